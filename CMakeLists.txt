@@ -11,3 +11,4 @@ find_package(Threads REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 
 add_subdirectory(lang)
+add_subdirectory(solver)

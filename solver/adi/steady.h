@@ -1,0 +1,24 @@
+/* sum(A_k) u + f = 0, by GMRES with a cycle of alternating-direction steps as preconditioner. */
+#ifndef SOLVER_STEADY_H
+#define SOLVER_STEADY_H
+
+#include "line/line.h"
+
+typedef struct {
+    /* The operators that the cycle solves with: the system's own, or cheaper ones like them. */
+    line_operator *const *approximate;
+    double tolerance;
+    size_t restart; /* GMRES holds this many vectors */
+} steady_options;
+
+typedef struct {
+    size_t iterations;
+    double error;         /* an estimate of what the iteration left, relative to u */
+    double amplification; /* of u over the cycle's first guess: large near a resonance */
+} steady_result;
+
+/* With SOLVER_NOT_CONVERGED, `u` and `result` still hold the best found. */
+solver_status steady_solve(const solver_context *solver, const line_system *system,
+                           const steady_options *options, double *u, steady_result *result);
+
+#endif

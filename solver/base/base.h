@@ -1,0 +1,79 @@
+/* What every part of the solver library shares: statuses, allocation and the caller's context. */
+#ifndef SOLVER_BASE_H
+#define SOLVER_BASE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdlib.h>
+
+enum { MAX_DIMENSION = 3 };
+
+typedef enum {
+    SOLVER_OK,
+    SOLVER_NO_MEMORY,
+    SOLVER_STOPPED, /* a callback asked to stop, and its owner knows why */
+    SOLVER_NOT_CONVERGED,
+    SOLVER_SINGULAR,
+    SOLVER_UNSTABLE,
+    SOLVER_NOT_PERIODIC /* opposite faces of a periodic domain do not match */
+} solver_status;
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const solver_status tried_ = (call);                                                       \
+        if (tried_ != SOLVER_OK)                                                                   \
+            return tried_;                                                                         \
+    } while (0)
+
+/* A zeroed array of `count` elements for `pointer`; true on success. */
+#define ALLOCATE(pointer, count) (((pointer) = calloc(at_least_one(count), sizeof *(pointer))) != NULL)
+
+static inline size_t at_least_one(size_t count)
+{
+    return count ? count : 1;
+}
+
+static inline size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline size_t larger(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+/* Compiles a function once for each x86-64 vector width, and picks one when the program loads. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__SANITIZE_THREAD__)
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define VECTORISED
+#endif
+
+typedef struct {
+    int threads;
+    /* Told the fraction done, on the calling thread. Any status but SOLVER_OK ends the work. */
+    solver_status (*progress)(void *context, double fraction);
+    void *context;
+} solver_context;
+
+static inline solver_status report_progress(const solver_context *solver, double fraction)
+{
+    return solver->progress ? solver->progress(solver->context, fraction) : SOLVER_OK;
+}
+
+/* Points whose coordinates are produced on demand, a block at a time, from any thread. */
+typedef struct {
+    size_t count;
+    void (*locate)(const void *context, size_t first, size_t count, double *const x[MAX_DIMENSION]);
+    const void *context;
+} point_set;
+
+/* Data on a fixed set of points. A source with no `fill` is zero. */
+typedef struct {
+    solver_status (*fill)(void *context, double time, double *values);
+    void *context;
+    bool steady;
+} data_source;
+
+#endif

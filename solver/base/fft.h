@@ -1,0 +1,22 @@
+/* Periodic filters through FFTW. Plans are made once per length and shared by the process. */
+#ifndef SOLVER_FFT_H
+#define SOLVER_FFT_H
+
+#include "base/base.h"
+
+typedef struct fft_plan fft_plan;
+
+/* The least length from `count` up that transforms quickly. */
+size_t fft_fast_length(size_t count);
+
+/* NULL when memory runs out. Safe from any thread; the plan is never freed. */
+const fft_plan *fft_plan_for(size_t length);
+
+/* The wavenumber of a mode, in radians per point, in (-pi, pi]. */
+double fft_wavenumber(size_t length, size_t mode);
+
+/* Multiplies each mode of the complex sequence `z` by a real `symbol`, and by the length.
+ * `z` and `work` hold 2 * length doubles each, aligned as by vector_new. */
+void fft_filter(const fft_plan *plan, const double *symbol, double *z, double *work);
+
+#endif

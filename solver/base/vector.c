@@ -1,0 +1,95 @@
+#include "base/vector.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum {
+    ALIGNMENT = 64,
+    HUGE_PAGE = 2 << 20,
+    SHORT_VECTOR = 1 << 15, /* not worth waking threads for */
+    PARTS = 64              /* a long vector is always cut the same way, so sums round the same */
+};
+
+double *vector_new(size_t count)
+{
+    if (count > SIZE_MAX / 2 / sizeof(double))
+        return NULL;
+    const size_t wanted = at_least_one(count) * sizeof(double);
+    const size_t alignment = wanted >= HUGE_PAGE ? HUGE_PAGE : ALIGNMENT;
+    const size_t bytes = (wanted + alignment - 1) / alignment * alignment;
+    double *vector = aligned_alloc(alignment, bytes);
+    if (!vector)
+        return NULL;
+#ifdef MADV_HUGEPAGE
+    /* A sweep across the rows touches a new small page at every point. This is only a hint. */
+    if (alignment == HUGE_PAGE)
+        (void)madvise(vector, bytes, MADV_HUGEPAGE);
+#endif
+    return memset(vector, 0, wanted);
+}
+
+VECTORISED static void combine(size_t count, double a, const double *x, double b, double *y)
+{
+    if (b == 0)
+        for (size_t i = 0; i < count; i++)
+            y[i] = a * x[i];
+    else
+        for (size_t i = 0; i < count; i++)
+            y[i] = a * x[i] + b * y[i];
+}
+
+VECTORISED static double dot(size_t count, const double *x, const double *y)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < count; i++)
+        sum += x[i] * y[i];
+    return sum;
+}
+
+static size_t part_start(size_t count, size_t part)
+{
+    return part == PARTS ? count : count / PARTS / 8 * 8 * part;
+}
+
+void vector_combine(int threads, size_t count, double a, const double *x, double b, double *y)
+{
+    if (count < SHORT_VECTOR || threads == 1) {
+        combine(count, a, x, b, y);
+        return;
+    }
+#pragma omp parallel for num_threads(threads)
+    for (size_t part = 0; part < PARTS; part++) {
+        const size_t first = part_start(count, part);
+        combine(part_start(count, part + 1) - first, a, x + first, b, y + first);
+    }
+}
+
+double vector_dot(int threads, size_t count, const double *x, const double *y)
+{
+    if (count < SHORT_VECTOR)
+        return dot(count, x, y);
+    double sums[PARTS], total = 0;
+#pragma omp parallel for num_threads(threads)
+    for (size_t part = 0; part < PARTS; part++) {
+        const size_t first = part_start(count, part);
+        sums[part] = dot(part_start(count, part + 1) - first, x + first, y + first);
+    }
+    for (size_t part = 0; part < PARTS; part++)
+        total += sums[part];
+    return total;
+}
+
+VECTORISED double vector_largest(size_t count, const double *x)
+{
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (size_t i = 0; i < count; i++) {
+        const double size = fabs(x[i]) <= DBL_MAX ? fabs(x[i]) : INFINITY;
+        largest = size > largest ? size : largest;
+    }
+    return largest;
+}

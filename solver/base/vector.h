@@ -1,0 +1,17 @@
+/* Operations on long vectors. Their results do not depend on the number of threads. */
+#ifndef SOLVER_VECTOR_H
+#define SOLVER_VECTOR_H
+
+#include "base/base.h"
+
+/* Zeroed and aligned for any vector unit; release with free. NULL when memory runs out. */
+double *vector_new(size_t count);
+
+/* y = a x + b y. With b = 0, y is not read. */
+void vector_combine(int threads, size_t count, double a, const double *x, double b, double *y);
+double vector_dot(int threads, size_t count, const double *x, const double *y);
+
+/* The largest magnitude, or infinity if any element is not finite. */
+double vector_largest(size_t count, const double *x);
+
+#endif

@@ -1,0 +1,30 @@
+/* A computed function of space at one or more times. Its users need not know its grid. */
+#ifndef SOLVER_FIELD_H
+#define SOLVER_FIELD_H
+
+#include "base/base.h"
+
+typedef struct field field;
+struct field {
+    size_t dimension;
+    size_t unknowns;  /* that were solved for */
+    size_t bytes;     /* that it holds */
+    size_t max_order; /* the highest total order of derivative that it can give */
+    point_set samples; /* its grid points and boundary points */
+
+    /* A partial derivative at a point, which is NaN outside the closed domain. Safe to call from
+     * several threads. */
+    solver_status (*evaluate)(const field *f, size_t snapshot, const unsigned char orders[MAX_DIMENSION],
+                              const double point[MAX_DIMENSION], double *value);
+    /* The distance between samples near a point. */
+    double (*resolution)(const field *f, const double point[MAX_DIMENSION]);
+    void (*destroy)(field *f);
+};
+
+static inline void field_free(field *f)
+{
+    if (f)
+        f->destroy(f);
+}
+
+#endif

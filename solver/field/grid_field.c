@@ -1,0 +1,202 @@
+/* Evaluation tries the cheapest rule that keeps the order: one grid line, then a block of points,
+ * and near a wall a least-squares fit. */
+#include "field/grid_field.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+#include "linalg/stencil.h"
+
+enum { NODES = 8, FEWEST_NODES = 6 };
+
+typedef struct {
+    const grid_field *field;
+    const double *values;
+    const unsigned char *orders;
+    double cell[MAX_DIMENSION];
+    bool settled[MAX_DIMENSION]; /* on a grid plane, with no derivative across it */
+    double slack;                /* in cells */
+} query;
+
+/* The segment along `axis` whose span, walls included, holds the point, and the place in it. */
+static const segment *find_span(const query *q, size_t axis, double *place)
+{
+    ptrdiff_t index[] = {lround(q->cell[0]), lround(q->cell[1]), lround(q->cell[2])};
+    const ptrdiff_t nearest = index[axis];
+    for (ptrdiff_t i = 0; i < 3; i++) {
+        size_t at = 0;
+        index[axis] = nearest + (i == 2 ? -1 : i);
+        const segment *s = grid_find(&q->field->grid, axis, index, &at);
+        *place = (double)at + q->cell[axis] - (double)index[axis];
+        if (s && (s->ring || (*place >= -s->gap[0] - q->slack &&
+                              *place <= (double)(s->count - 1) + s->gap[1] + q->slack)))
+            return s;
+    }
+    return NULL;
+}
+
+static bool along_line(const query *q, size_t axis, double *value)
+{
+    const grid_axis *a = &q->field->grid.axes[axis];
+    double place = 0;
+    const segment *s = find_span(q, axis, &place);
+    if (!s)
+        return false;
+    const ptrdiff_t n = (ptrdiff_t)s->count;
+    if (q->settled[axis] && place >= 0 && place < (double)n) {
+        *value = q->values[segment_point(a, s, (size_t)place)];
+        return true;
+    }
+    if (s->ring)
+        return false;
+
+    /* Node -1 and node n are the walls. A point that crowds its wall gives way to it. */
+    const double *walls = q->values + q->field->first_wall[axis] + s->wall;
+    const ptrdiff_t low = s->gap[0] < 0.3 ? 0 : -1, high = s->gap[1] < 0.3 && n > low + 1 ? n - 1 : n;
+    const ptrdiff_t count = high - low + 1 < NODES ? high - low + 1 : NODES;
+    const double centred = fmin(floor(place) - (NODES - 2) / 2.0, (double)(high - count + 1));
+    double nodes[NODES], data[NODES], weights[NODES];
+    for (ptrdiff_t k = 0, j = (ptrdiff_t)fmax(centred, (double)low); k < count; k++, j++) {
+        const bool is_wall = j == low || j == high;
+        nodes[k] = !is_wall ? (double)j : j == low ? -s->gap[0] : (double)(n - 1) + s->gap[1];
+        data[k] = is_wall ? walls[j == high] : q->values[segment_point(a, s, (size_t)j)];
+        if (q->orders[axis] == 0 && fabs(nodes[k] - place) <= q->slack) {
+            *value = data[k];
+            return true;
+        }
+    }
+    if (count < FEWEST_NODES && q->field->grid.dimension > 1)
+        return false;
+    stencil_weights((size_t)count, nodes, place, q->orders[axis], weights);
+    *value = vector_dot(1, (size_t)count, weights, data);
+    return true;
+}
+
+static bool in_block(const query *q, size_t width, double *value)
+{
+    double weights[MAX_DIMENSION][NODES] = {{1}, {1}, {1}};
+    size_t counts[MAX_DIMENSION];
+    ptrdiff_t corner[MAX_DIMENSION];
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        counts[k] = q->settled[k] ? 1 : width;
+        corner[k] = (ptrdiff_t)floor(q->cell[k]) - (ptrdiff_t)(counts[k] - 1) / 2;
+        if (!q->settled[k])
+            stencil_uniform(width, q->cell[k] - (double)corner[k], q->orders[k], weights[k]);
+    }
+    *value = 0;
+    for (size_t k = 0; k < counts[2]; k++) {
+        for (size_t j = 0; j < counts[1]; j++) {
+            const ptrdiff_t index[] = {corner[0], corner[1] + (ptrdiff_t)j, corner[2] + (ptrdiff_t)k};
+            size_t place = 0;
+            const segment *s = grid_find(&q->field->grid, 0, index, &place);
+            if (!s || (!s->ring && place + counts[0] > s->count))
+                return false;
+            double row = 0;
+            for (size_t i = 0; i < counts[0]; i++, place = place + 1 < s->count ? place + 1 : 0)
+                row += weights[0][i] * q->values[s->start + place];
+            *value += weights[2][k] * weights[1][j] * row;
+        }
+    }
+    return true;
+}
+
+static solver_status interpolate(const query *q, const double *point, double *value)
+{
+    const cut_grid *grid = &q->field->grid;
+    const size_t free_axes = (size_t)(!q->settled[0] + !q->settled[1] + !q->settled[2]);
+    for (size_t axis = 0; axis < grid->dimension; axis++)
+        if (free_axes == !q->settled[axis] && along_line(q, axis, value))
+            return SOLVER_OK;
+    const bool found = in_block(q, NODES, value) || in_block(q, FEWEST_NODES, value);
+    if (found && !grid->has_thin_feature)
+        return SOLVER_OK;
+    bool inside = false;
+    TRY(shape_contains(grid->shape, point, (q->slack + 1e-7) * grid->axes[0].spacing, &inside));
+    if (inside)
+        return grid_field_fit(q->field, q->values, q->orders, q->cell, value);
+    *value = NAN;
+    return SOLVER_OK;
+}
+
+static solver_status evaluate(const field *base, size_t snapshot,
+                              const unsigned char orders[MAX_DIMENSION],
+                              const double point[MAX_DIMENSION], double *value)
+{
+    const grid_field *f = (const grid_field *)base;
+    query q = {f, f->snapshots[snapshot], orders, {0}, {true, true, true}};
+    q.slack = 1e-12 + shape_slack(f->grid.shape) / f->grid.axes[0].spacing;
+    double per_cell = 1;
+    for (size_t k = 0; k < base->dimension; k++) {
+        const grid_axis *a = &f->grid.axes[k];
+        const double cell = (point[k] - a->origin) / a->spacing, nearest = round(cell);
+        if (!(cell >= -1e-7 - q.slack && cell <= (double)a->size + 1e-7 + q.slack)) {
+            *value = NAN;
+            return SOLVER_OK;
+        }
+        q.settled[k] = orders[k] == 0 && fabs(cell - nearest) <= q.slack;
+        q.cell[k] = q.settled[k] ? nearest : cell;
+        for (size_t order = 0; order < orders[k]; order++)
+            per_cell /= a->spacing;
+    }
+    TRY(interpolate(&q, point, value));
+    *value *= per_cell;
+    return SOLVER_OK;
+}
+
+static double resolution(const field *base, const double point[MAX_DIMENSION])
+{
+    (void)point;
+    return ((const grid_field *)base)->grid.axes[0].spacing;
+}
+
+static void locate_samples(const void *context, size_t first, size_t count,
+                           double *const x[MAX_DIMENSION])
+{
+    const grid_field *f = context;
+    for (size_t part = 0, start = 0, done = 0; done < count; part++) {
+        const point_set set = part ? grid_walls(&f->grid.axes[part - 1]) : grid_points(&f->grid);
+        if (first + done < start + set.count) {
+            const size_t run = smaller(count - done, start + set.count - first - done);
+            double *const rest[] = {x[0] + done, x[1] + done, x[2] + done};
+            set.locate(set.context, first + done - start, run, rest);
+            done += run;
+        }
+        start += set.count;
+    }
+}
+
+static void destroy(field *base)
+{
+    grid_field *f = (grid_field *)base;
+    for (size_t i = 0; f->snapshots && i < f->snapshot_count; i++)
+        free(f->snapshots[i]);
+    free(f->snapshots);
+    grid_free(&f->grid);
+    free(f);
+}
+
+solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, grid_field **out)
+{
+    grid_field *f = *out = calloc(1, sizeof *f);
+    if (!f)
+        return SOLVER_NO_MEMORY;
+    f->base = (field){.dimension = s->dimension, .max_order = 4, .evaluate = evaluate,
+                      .resolution = resolution, .destroy = destroy};
+    TRY(grid_build(s, spacing, &f->grid));
+    size_t count = f->base.unknowns = f->grid.point_count;
+    for (size_t k = 0; k < s->dimension; k++) {
+        f->first_wall[k] = count;
+        count += f->grid.axes[k].wall_count;
+    }
+    f->base.samples = (point_set){count, locate_samples, f};
+    f->base.bytes = count * (snapshots + 1) * sizeof(double);
+    f->snapshot_count = snapshots;
+    if (!ALLOCATE(f->snapshots, snapshots))
+        return SOLVER_NO_MEMORY;
+    for (size_t i = 0; i < snapshots; i++) {
+        f->snapshots[i] = vector_new(count);
+        if (!f->snapshots[i])
+            return SOLVER_NO_MEMORY;
+    }
+    return SOLVER_OK;
+}

@@ -1,0 +1,25 @@
+/* A field known at the points and walls of a cut grid. */
+#ifndef SOLVER_GRID_FIELD_H
+#define SOLVER_GRID_FIELD_H
+
+#include "field/field.h"
+#include "geometry/grid.h"
+
+typedef struct {
+    field base;
+    cut_grid grid;
+    size_t snapshot_count;
+    double **snapshots;               /* each holds the points, then the walls axis by axis */
+    size_t first_wall[MAX_DIMENSION]; /* in a snapshot */
+} grid_field;
+
+/* Builds the grid, with zeroed snapshots. Free *out whatever the status. */
+solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, grid_field **out);
+
+/* Evaluates by a weighted least-squares polynomial through the points and walls nearby. `cell` is
+ * the point in cells, and derivatives are per cell. NaN if no grid point is near. */
+solver_status grid_field_fit(const grid_field *f, const double *values,
+                             const unsigned char orders[MAX_DIMENSION],
+                             const double cell[MAX_DIMENSION], double *value);
+
+#endif

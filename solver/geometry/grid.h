@@ -1,0 +1,70 @@
+/* A Cartesian grid cut by a shape. Only the points inside are stored. Along each axis they fall
+ * into segments: runs of neighbours with a wall at either end. */
+#ifndef SOLVER_GRID_H
+#define SOLVER_GRID_H
+
+#include <stdint.h>
+
+#include "geometry/shape.h"
+
+typedef struct {
+    size_t line;   /* which of the axis's lines it lies on */
+    size_t first;  /* the index along the axis of its first point; the rest may wrap around */
+    size_t count;  /* of points */
+    size_t start;  /* the number of points in the axis's earlier segments */
+    size_t wall;   /* its low wall among the axis's walls; the high wall is the next */
+    double gap[2]; /* from its end points to its walls, in cells, in (0, 1] to rounding */
+    bool ring;     /* a whole periodic line, with no walls */
+} segment;
+
+typedef struct {
+    double x[MAX_DIMENSION];
+    wall_label label;
+} wall;
+
+typedef struct {
+    double origin, spacing;
+    size_t size; /* of the grid along this axis */
+    bool periodic;
+    size_t line_count, segment_count, wall_count, longest;
+    size_t *line_start; /* line l has segments line_start[l] up to line_start[l + 1] */
+    segment *segments;
+    wall *walls;
+    uint32_t *points; /* point numbers in segment order; NULL on axis 0, where that is 0, 1, ... */
+} grid_axis;
+
+typedef struct {
+    const shape *shape;
+    size_t dimension, point_count;
+    grid_axis axes[MAX_DIMENSION];
+    bool has_thin_feature;
+    double thin_feature[MAX_DIMENSION]; /* a place where the shape is finer than the grid */
+} cut_grid;
+
+/* Estimates the points of the grid's bounding box and those inside, without building it. */
+solver_status grid_estimate(const shape *s, double spacing, double *box_points, double *points);
+
+/* A periodic axis takes the next smaller spacing that divides its period. The shape must outlive
+ * the grid. Free the grid whatever the status. */
+solver_status grid_build(const shape *s, double spacing, cut_grid *grid);
+void grid_free(cut_grid *grid);
+
+static inline size_t segment_point(const grid_axis *axis, const segment *s, size_t j)
+{
+    return axis->points ? axis->points[s->start + j] : s->start + j;
+}
+
+/* The line along `axis` through a cell index, and the index on the other axes of a line. */
+size_t grid_line(const cut_grid *grid, size_t axis, const size_t index[MAX_DIMENSION]);
+void grid_line_index(const cut_grid *grid, size_t axis, size_t line, size_t index[MAX_DIMENSION]);
+
+/* The segment along `axis` that holds the point at `index`, with the point's place in it.
+ * Indices wrap on periodic axes. NULL if the point is outside. */
+const segment *grid_find(const cut_grid *grid, size_t axis, const ptrdiff_t index[MAX_DIMENSION],
+                         size_t *place);
+
+point_set grid_points(const cut_grid *grid);
+point_set grid_walls(const grid_axis *axis);
+void point_set_get(const point_set *points, size_t i, double x[MAX_DIMENSION]);
+
+#endif

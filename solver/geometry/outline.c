@@ -1,0 +1,158 @@
+/* Polygons and closed curves. A curve is kept as arcs that are monotone in both x and y, so that
+ * a line crosses an arc exactly when it crosses the arc's chord. */
+#include "geometry/primitive.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { CURVE_ARCS = 4096, HALVINGS = 60 };
+
+static void finish_outline(shape *s)
+{
+    vertex *v = s->outline.vertices;
+    memcpy(v[s->outline.edges].x, v[0].x, sizeof v[0].x);
+    double area = 0;
+    for (size_t k = 0; k < 2; k++)
+        s->low[k] = s->high[k] = v[0].x[k];
+    for (size_t i = 0; i < s->outline.edges; i++) {
+        area += (v[i].x[0] + v[i + 1].x[0] - 2 * v[0].x[0]) * (v[i + 1].x[1] - v[i].x[1]);
+        for (size_t k = 0; k < 2; k++) {
+            s->low[k] = fmin(s->low[k], v[i].x[k]);
+            s->high[k] = fmax(s->high[k], v[i].x[k]);
+        }
+    }
+    s->outline.clockwise = area < 0;
+}
+
+static solver_status start_outline(size_t edges, shape *out)
+{
+    *out = (shape){.kind = SHAPE_OUTLINE, .dimension = 2, .primitives = 1};
+    out->outline.edges = edges;
+    return ALLOCATE(out->outline.vertices, edges + 1) ? SOLVER_OK : SOLVER_NO_MEMORY;
+}
+
+solver_status shape_polygon(size_t count, const vertex *corners, shape *out)
+{
+    TRY(start_outline(count, out));
+    memcpy(out->outline.vertices, corners, count * sizeof *corners);
+    finish_outline(out);
+    return SOLVER_OK;
+}
+
+static solver_status place(const curve_path *path, double parameter, vertex *v)
+{
+    v->parameter = parameter;
+    return path->position(path->context, parameter, v->x);
+}
+
+/* Slides a vertex that is further out than both its neighbours to the curve's turning point. */
+static solver_status find_turn(const curve_path *path, size_t axis, vertex *v)
+{
+    const double rise = v[0].x[axis] - v[-1].x[axis], fall = v[0].x[axis] - v[1].x[axis];
+    if (rise == 0 || rise * fall < 0)
+        return SOLVER_OK;
+    double low = v[-1].parameter, high = v[1].parameter;
+    for (int i = 0; i < 2 * HALVINGS; i++) {
+        const bool above = high - v->parameter > v->parameter - low;
+        vertex trial;
+        TRY(place(path, ((above ? high : low) + v->parameter) / 2, &trial));
+        if ((trial.x[axis] - v->x[axis]) * rise > 0) {
+            *(above ? &low : &high) = v->parameter;
+            *v = trial;
+        } else {
+            *(above ? &high : &low) = trial.parameter;
+        }
+    }
+    return SOLVER_OK;
+}
+
+solver_status shape_curve(curve_path path, double first, double last, shape *out)
+{
+    TRY(start_outline(CURVE_ARCS, out));
+    out->outline.path = path;
+    vertex *v = out->outline.vertices;
+    for (size_t i = 0; i <= CURVE_ARCS; i++)
+        TRY(place(&path, fmin(last, first + (last - first) * (double)i / CURVE_ARCS), &v[i]));
+    for (size_t axis = 0; axis < 2; axis++)
+        for (size_t i = 1; i < CURVE_ARCS; i++)
+            TRY(find_turn(&path, axis, &v[i]));
+    finish_outline(out);
+    return SOLVER_OK;
+}
+
+static bool straddles(const vertex *edge, size_t across, double level)
+{
+    return (edge[0].x[across] <= level) != (edge[1].x[across] <= level);
+}
+
+/* Where an edge meets the line along `axis` whose other coordinate is `level`. */
+static solver_status meet(const shape *s, const vertex *edge, size_t axis, double level, double *at)
+{
+    const size_t across = 1 - axis;
+    const bool rises = edge[0].x[across] < edge[1].x[across];
+    vertex below = edge[!rises], above = edge[rises];
+    for (int i = 0; s->outline.path.position && i < HALVINGS / 2; i++) {
+        vertex middle;
+        TRY(place(&s->outline.path, (below.parameter + above.parameter) / 2, &middle));
+        *(middle.x[across] <= level ? &below : &above) = middle;
+    }
+    const double height = above.x[across] - below.x[across];
+    const double part = height > 0 ? fmin(fmax((level - below.x[across]) / height, 0), 1) : 0;
+    *at = below.x[axis] + part * (above.x[axis] - below.x[axis]);
+    return SOLVER_OK;
+}
+
+/* The move along `axis` that takes a point of a slanted edge a nudge into the outline. */
+static double step_inside(const shape *s, const vertex *edge, size_t axis)
+{
+    const double run = edge[1].x[axis] - edge[0].x[axis];
+    const double rise = edge[1].x[1 - axis] - edge[0].x[1 - axis];
+    const double step = fmin(shape_nudge(s) * hypot(run, rise) / fabs(rise), fabs(run));
+    return ((rise > 0) == (axis == 0)) == s->outline.clockwise ? step : -step;
+}
+
+static int by_position(const void *a, const void *b)
+{
+    const double left = ((const crossing *)a)->at, right = ((const crossing *)b)->at;
+    return (left > right) - (left < right);
+}
+
+solver_status outline_cut(const shape *s, probe *line)
+{
+    if (!probe_meets_box(line, s))
+        return SOLVER_OK;
+    const size_t across = 1 - line->axis, first = line->crossings->count;
+    const double level = line->point[across];
+    for (size_t i = 0; i < s->outline.edges; i++) {
+        const vertex *edge = &s->outline.vertices[i];
+        line->grazed |= fabs(edge->x[across] - level) <= line->slack;
+        if (!straddles(edge, across, level + line->lean[across]))
+            continue;
+        double at = 0;
+        TRY(meet(s, edge, line->axis, level, &at));
+        TRY(probe_add(line, at + line->inward * step_inside(s, edge, line->axis), s, NO_FACE));
+    }
+    if (line->crossings->count > first)
+        qsort(line->crossings->items + first, line->crossings->count - first, sizeof(crossing),
+              by_position);
+    return SOLVER_OK;
+}
+
+solver_status outline_contains(const shape *s, const double *point, double margin, bool *inside)
+{
+    bool odd = false, near = false;
+    for (size_t i = 0; i < s->outline.edges; i++) {
+        const vertex *edge = &s->outline.vertices[i];
+        near |= fabs(edge->x[0] - point[0]) + fabs(edge->x[1] - point[1]) <= fabs(margin);
+        for (size_t axis = 0; axis < 2; axis++) {
+            if (!straddles(edge, 1 - axis, point[1 - axis]))
+                continue;
+            double at = 0;
+            TRY(meet(s, edge, axis, point[1 - axis], &at));
+            near |= fabs(at - point[axis]) <= fabs(margin);
+            odd ^= axis == 0 && at < point[0];
+        }
+    }
+    *inside = near ? margin >= 0 : odd;
+    return SOLVER_OK;
+}

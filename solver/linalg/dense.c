@@ -1,0 +1,73 @@
+#include "linalg/dense.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+
+/* Removes from `v` its parts along the first `count` columns: modified Gram-Schmidt. */
+static void orthogonalise(const least_squares *problem, size_t count, double *v, double *parts)
+{
+    for (size_t i = 0; i < count; i++) {
+        const double *column = problem->q + i * problem->rows;
+        parts[i] = vector_dot(1, problem->rows, column, v);
+        vector_combine(1, problem->rows, -parts[i], column, 1, v);
+    }
+}
+
+void least_squares_factor(const least_squares *problem, double cutoff)
+{
+    for (size_t j = 0; j < problem->columns; j++) {
+        double *column = problem->q + j * problem->rows, *parts = problem->r + j * problem->columns;
+        const double before = sqrt(vector_dot(1, problem->rows, column, column));
+        orthogonalise(problem, j, column, parts);
+        const double after = sqrt(vector_dot(1, problem->rows, column, column));
+        parts[j] = after > cutoff * before ? after : 0;
+        vector_combine(1, problem->rows, parts[j] > 0 ? 1 / after : 0, column, 0, column);
+    }
+}
+
+void least_squares_solve(const least_squares *problem, double *data, double *coefficients)
+{
+    orthogonalise(problem, problem->columns, data, coefficients);
+    for (size_t j = problem->columns; j-- > 0;) {
+        const double *parts = problem->r + j * problem->columns;
+        coefficients[j] = parts[j] > 0 ? coefficients[j] / parts[j] : 0;
+        for (size_t i = 0; i < j; i++)
+            coefficients[i] -= parts[i] * coefficients[j];
+    }
+}
+
+solver_status dense_eliminate(size_t rows, size_t columns, double *matrix)
+{
+    for (size_t k = 0; k < rows; k++) {
+        double *row = matrix + k * columns, *best = row;
+        for (double *other = row; other < matrix + rows * columns; other += columns)
+            if (fabs(other[k]) > fabs(best[k]))
+                best = other;
+        const double pivot = best[k];
+        if (!(fabs(pivot) > 0))
+            return SOLVER_SINGULAR;
+        for (size_t j = k; j < columns; j++) {
+            const double scaled = best[j] / pivot;
+            best[j] = row[j];
+            row[j] = scaled;
+        }
+        for (double *other = matrix; other < matrix + rows * columns; other += columns)
+            if (other != row)
+                vector_combine(1, columns - k, -other[k], row + k, 1, other + k);
+    }
+    return SOLVER_OK;
+}
+
+bool dense_is_definite(size_t size, double *matrix)
+{
+    for (size_t k = 0; k < size; k++) {
+        const double *row = matrix + k * size;
+        if (!(row[k] > 0))
+            return false;
+        for (size_t i = k + 1; i < size; i++)
+            for (size_t j = i; j < size; j++)
+                matrix[i * size + j] -= row[i] * row[j] / row[k];
+    }
+    return true;
+}

@@ -1,0 +1,29 @@
+/* Restarted GMRES (Saad and Schultz). A left preconditioner belongs inside `apply` and `b`. */
+#ifndef SOLVER_GMRES_H
+#define SOLVER_GMRES_H
+
+#include "base/base.h"
+
+typedef struct {
+    size_t size, restart, max_iterations;
+    double tolerance; /* on |b - A x| / |b| */
+    int threads;
+    solver_status (*apply)(void *context, const double *x, double *y);
+    solver_status (*monitor)(void *context, double residual); /* may be NULL */
+    void *context;
+    double *work; /* gmres_work_size doubles */
+} gmres_problem;
+
+typedef struct {
+    size_t iterations;
+    double residual; /* relative to |b| */
+} gmres_result;
+
+size_t gmres_work_size(size_t size, size_t restart);
+
+/* Improves `x`. When the residual stalls or the iterations run out, the status is
+ * SOLVER_NOT_CONVERGED and `x` is the best found. */
+solver_status gmres_solve(const gmres_problem *problem, const double *b, double *x,
+                          gmres_result *result);
+
+#endif

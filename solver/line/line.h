@@ -1,0 +1,75 @@
+/* Line operators: A = q D^2 + p D + c along one axis, on every line of a grid at once.
+ * Time schemes and elliptic iterations see a discretisation only through this interface. */
+#ifndef SOLVER_LINE_H
+#define SOLVER_LINE_H
+
+#include "base/base.h"
+
+typedef struct {
+    double constant;
+    const double *values; /* at each point, or NULL for the constant */
+} coefficient;
+
+static inline double coefficient_at(coefficient c, size_t point)
+{
+    return c.values ? c.values[point] : c.constant;
+}
+
+typedef struct {
+    coefficient diffusion, drift, reaction; /* q > 0, p and c */
+} line_coefficients;
+
+/* One pass over the lines. It forms f = input + added_weight * added, finds a result r from f and
+ * the wall values, and writes each output that is not NULL. Outputs may overwrite inputs. */
+typedef struct {
+    const double *input, *added;
+    double added_weight;
+    const double *walls; /* NULL for zeros */
+    double *result;      /* = r */
+    double *carried;     /* = carried_weight * r - f */
+    double carried_weight;
+    double *sum; /* += sum_weight * r */
+    double sum_weight;
+} line_pass;
+
+typedef struct line_operator line_operator;
+
+/* I - shift A, ready to solve with. */
+typedef struct line_factors line_factors;
+struct line_factors {
+    solver_status (*solve)(const line_factors *factors, const line_pass *pass);
+    void (*destroy)(line_factors *factors);
+};
+
+struct line_operator {
+    size_t wall_count;
+    double slowest, fastest; /* rough bounds on the decay rates of the modes of A */
+    solver_status (*apply)(const line_operator *lines, const line_pass *pass);
+    /* `tolerance` bounds the relative error of a solve, where that is iterative. On failure
+     * *factors is NULL or still to be destroyed. */
+    solver_status (*factor)(const line_operator *lines, double shift, double tolerance,
+                            line_factors **factors);
+    void (*destroy)(line_operator *lines);
+};
+
+static inline void line_operator_free(line_operator *lines)
+{
+    if (lines)
+        lines->destroy(lines);
+}
+
+static inline void line_factors_free(line_factors *factors)
+{
+    if (factors)
+        factors->destroy(factors);
+}
+
+/* The operator sum(A_k) u + source, with values on the walls of each axis. */
+typedef struct {
+    size_t dimension, points;
+    line_operator *axes[MAX_DIMENSION];
+    data_source walls[MAX_DIMENSION];
+    data_source source;
+} line_system;
+
+#endif

@@ -1,0 +1,12 @@
+/* Three-point differences: a cheap, low-order likeness of an operator, to precondition it with. */
+#ifndef SOLVER_THREE_POINT_H
+#define SOLVER_THREE_POINT_H
+
+#include "geometry/grid.h"
+#include "line/line.h"
+
+/* A periodic axis needs three points or more. Free *lines whatever the status. */
+solver_status three_point_lines(const cut_grid *grid, size_t axis, int threads,
+                                const line_coefficients *coefficients, line_operator **lines);
+
+#endif
