@@ -12,3 +12,4 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 
 add_subdirectory(lang)
 add_subdirectory(solver)
+add_subdirectory(runtime)

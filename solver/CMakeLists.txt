@@ -7,5 +7,5 @@ target_include_directories(solver PUBLIC .)
 target_link_libraries(solver PUBLIC PkgConfig::FFTW OpenMP::OpenMP_C Threads::Threads m)
 
 # Fused multiply-adds are welcome in the numerics, but a wall must round alike wherever it is found.
-list(FILTER sources EXCLUDE REGEX /geometry/)
+list(FILTER sources EXCLUDE REGEX "/geometry/[^/]*$")
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)

@@ -69,6 +69,12 @@ typedef struct {
     const void *context;
 } point_set;
 
+static inline void point_set_get(const point_set *points, size_t i, double x[MAX_DIMENSION])
+{
+    double *const columns[] = {&x[0], &x[1], &x[2]};
+    points->locate(points->context, i, 1, columns);
+}
+
 /* Data on a fixed set of points. A source with no `fill` is zero. */
 typedef struct {
     solver_status (*fill)(void *context, double time, double *values);

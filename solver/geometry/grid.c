@@ -109,9 +109,3 @@ point_set grid_walls(const grid_axis *axis)
 {
     return (point_set){axis->wall_count, locate_walls, axis};
 }
-
-void point_set_get(const point_set *points, size_t i, double x[MAX_DIMENSION])
-{
-    double *const columns[] = {&x[0], &x[1], &x[2]};
-    points->locate(points->context, i, 1, columns);
-}

@@ -65,6 +65,5 @@ const segment *grid_find(const cut_grid *grid, size_t axis, const ptrdiff_t inde
 
 point_set grid_points(const cut_grid *grid);
 point_set grid_walls(const grid_axis *axis);
-void point_set_get(const point_set *points, size_t i, double x[MAX_DIMENSION]);
 
 #endif

@@ -1,0 +1,9 @@
+#ifndef RUNTIME_CALCULUS_H
+#define RUNTIME_CALCULUS_H
+
+#include "interp/value.h"
+
+/* Of a number, a formula, or each item of a list. */
+bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_span span, value *out);
+
+#endif

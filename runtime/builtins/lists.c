@@ -1,0 +1,99 @@
+#include <string.h>
+
+#include "builtins/builtin.h"
+
+static bool length_of(const invocation *call, size_t i, size_t *count)
+{
+    return sequence_length(call->state, call->arguments[i].value, call->arguments[i].span, count);
+}
+
+static bool len(const invocation *call, value *out)
+{
+    const value v = call->arguments[0].value;
+    size_t count = 0;
+    for (size_t i = 0; v.kind == VALUE_STRING && i < v.string->length; i++)
+        count += ((unsigned char)v.string->text[i] & 0xC0) != 0x80;
+    REQUIRE(v.kind == VALUE_STRING || length_of(call, 0, &count));
+    *out = number_value((double)count);
+    return true;
+}
+
+static bool append(const invocation *call, value *out)
+{
+    list *longer = NULL;
+    REQUIRE(need_kind(call, 0, VALUE_LIST, "a list"));
+    const list *items = call->arguments[0].value.list;
+    REQUIRE(list_new(call->state, items->count + 1, &longer));
+    memcpy(longer->items, items->items, items->count * sizeof(value));
+    longer->items[items->count] = call->arguments[1].value;
+    *out = list_value(longer);
+    return true;
+}
+
+static bool add_up(const invocation *call, value sequence, size_t count, value *out)
+{
+    *out = number_value(0);
+    for (size_t i = 0; i < count; i++)
+        REQUIRE(check_interrupt(call->state) && apply_op(call->state, F_ADD, *out, sequence_item(sequence, i), call->span, out));
+    return true;
+}
+
+static bool sum(const invocation *call, value *out)
+{
+    size_t count = 0;
+    return length_of(call, 0, &count) && add_up(call, call->arguments[0].value, count, out);
+}
+
+static bool dot(const invocation *call, value *out)
+{
+    value products;
+    return need_kind(call, 0, VALUE_LIST, "a list") && need_kind(call, 1, VALUE_LIST, "a list") &&
+           apply_op(call->state, F_MULTIPLY, call->arguments[0].value, call->arguments[1].value, call->span, &products) &&
+           add_up(call, products, products.list->count, out);
+}
+
+static bool linspace(const invocation *call, value *out)
+{
+    double first = 0, last = 0;
+    size_t count = 0;
+    list *items = NULL;
+    REQUIRE(need_number(call, 0, &first) && need_number(call, 1, &last));
+    REQUIRE(need_count(call, 2, 1, MAX_LIST_LENGTH, &count) && list_new(call->state, count, &items));
+    for (size_t i = 0; i < count; i++) {
+        const double part = (double)i / (double)at_least_one(count - 1);
+        items->items[i] = number_value(part == 1 ? last : first + (last - first) * part);
+    }
+    *out = list_value(items);
+    return true;
+}
+
+static bool sweep(const invocation *call, value *out)
+{
+    size_t count = 0;
+    list *results = NULL;
+    const value f = call->arguments[0].value;
+    if (f.kind != VALUE_FUNCTION && f.kind != VALUE_BUILTIN && f.kind != VALUE_FORMULA)
+        return WRONG_ARGUMENT(call, 0, "a function");
+    REQUIRE(length_of(call, 1, &count) && list_new(call->state, count, &results));
+    *out = list_value(results);
+    REQUIRE(value_pin(call->state, *out));
+    for (size_t i = 0; i < count; i++) {
+        const argument item = {NULL, sequence_item(call->arguments[1].value, i), call->arguments[1].span};
+        value result;
+        REQUIRE(call_value(call->state, f, 1, &item, call->span, &result));
+        if (result.kind == VALUE_NOTHING)
+            return FAIL(call->state, call->arguments[0].span, "this function returns no value");
+        results->items[i] = result;
+        *out = result.kind == VALUE_PENDING ? result : *out;
+    }
+    return true;
+}
+
+const builtin list_builtins[] = {
+    {"len", {"list"}, 1, len, "The number of items in a list or range, or of characters in a string."},
+    {"append", {"list", "item"}, 2, append, "A new list with one more item at the end."},
+    {"sum", {"list"}, 1, sum, "The sum of the items of a list or range."},
+    {"dot", {"a", "b"}, 2, dot, "The inner product of two lists."},
+    {"linspace", {"a", "b", "n"}, 3, linspace, "A list of n equally spaced numbers from a to b."},
+    {"sweep", {"f", "list"}, 2, sweep, "The list of f(item) for each item."},
+    {NULL}};

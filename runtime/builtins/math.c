@@ -1,0 +1,67 @@
+/* Functions that work alike on numbers, formulas, fields, and lists of them. */
+#include <math.h>
+
+#include "builtins/builtin.h"
+#include "model/fields.h"
+
+static bool elementary(const invocation *call, value *out)
+{
+    const value second = call->count > 1 ? call->arguments[1].value : (value){VALUE_NOTHING};
+    return apply_op(call->state, (formula_op)call->self->variant, call->arguments[0].value, second, call->span, out);
+}
+
+static bool bessel(const invocation *call, value *out)
+{
+    const value order = call->arguments[0].value;
+    if (order.kind != VALUE_NUMBER || order.number != floor(order.number) || fabs(order.number) > 1e5)
+        return WRONG_ARGUMENT(call, 0, "a whole number, of size at most 100000");
+    return elementary(call, out);
+}
+
+static bool extremum(const invocation *call, value *out)
+{
+    const formula_op op = (formula_op)call->self->variant;
+    const value first = *out = call->arguments[0].value;
+    for (size_t i = 1; i < call->count; i++)
+        REQUIRE(apply_op(call->state, op, *out, call->arguments[i].value, call->span, out));
+    if (call->count > 1 || first.kind == VALUE_NUMBER)
+        return true;
+    if (first.kind == VALUE_FORMULA && is_quantity(first) && first.formula->uses & USES_FIELD) {
+        *out = number_value(0);
+        return field_extremum(call->state, first.formula, op == F_MAX ? 1 : -1, call->span, &out->number);
+    }
+    if (first.kind != VALUE_LIST || first.list->count == 0)
+        return WRONG_ARGUMENT(call, 0, "a field or a list with items, when it stands alone");
+    *out = first.list->items[0];
+    for (size_t i = 0; i < first.list->count; i++)
+        REQUIRE(apply_op(call->state, op, *out, first.list->items[i], call->span, out));
+    return true;
+}
+
+const builtin math_builtins[] = {
+    {"sin", {"a"}, 1, elementary, "The sine of an angle in radians.", F_SIN},
+    {"cos", {"a"}, 1, elementary, "The cosine of an angle in radians.", F_COS},
+    {"tan", {"a"}, 1, elementary, "The tangent of an angle in radians.", F_TAN},
+    {"asin", {"a"}, 1, elementary, "The inverse sine.", F_ASIN},
+    {"acos", {"a"}, 1, elementary, "The inverse cosine.", F_ACOS},
+    {"atan", {"a"}, 1, elementary, "The inverse tangent.", F_ATAN},
+    {"atan2", {"y", "x"}, 2, elementary, "The angle of the point (x, y), from -pi to pi.", F_ATAN2},
+    {"sinh", {"a"}, 1, elementary, "The hyperbolic sine.", F_SINH},
+    {"cosh", {"a"}, 1, elementary, "The hyperbolic cosine.", F_COSH},
+    {"tanh", {"a"}, 1, elementary, "The hyperbolic tangent.", F_TANH},
+    {"exp", {"a"}, 1, elementary, "The exponential.", F_EXP},
+    {"log", {"a"}, 1, elementary, "The natural logarithm.", F_LOG},
+    {"log10", {"a"}, 1, elementary, "The logarithm to base 10.", F_LOG10},
+    {"sqrt", {"a"}, 1, elementary, "The square root.", F_SQRT},
+    {"abs", {"a"}, 1, elementary, "The absolute value.", F_ABS},
+    {"sign", {"a"}, 1, elementary, "-1, 0 or 1.", F_SIGN},
+    {"floor", {"a"}, 1, elementary, "The nearest whole number at or below.", F_FLOOR},
+    {"ceil", {"a"}, 1, elementary, "The nearest whole number at or above.", F_CEIL},
+    {"hypot", {"a", "b"}, 2, elementary, "sqrt(a^2 + b^2), without overflow.", F_HYPOT},
+    {"erf", {"a"}, 1, elementary, "The error function.", F_ERF},
+    {"erfc", {"a"}, 1, elementary, "1 - erf(a), accurate for large a.", F_ERFC},
+    {"besselj", {"n", "a"}, 2, bessel, "The Bessel function of the first kind, of whole order n.", F_BESSELJ},
+    {"bessely", {"n", "a"}, 2, bessel, "The Bessel function of the second kind, of whole order n.", F_BESSELY},
+    {"min", {"a"}, 1, extremum, "The least of several values, of a list, or of a field.", F_MIN, true},
+    {"max", {"a"}, 1, extremum, "The greatest of several values, of a list, or of a field.", F_MAX, true},
+    {NULL}};

@@ -1,0 +1,102 @@
+#include "core/state.h"
+
+#include <omp.h>
+#include <stdio.h>
+
+enum { FRAMES_SHOWN = 8 };
+
+static void add_call_chain(message *out, const call_frame *frame)
+{
+    for (size_t shown = 0; frame; frame = frame->caller, shown++) {
+        if (shown == FRAMES_SHOWN && frame->caller)
+            message_add(out, "note: (%zu more calls)\n", frame->depth - 1);
+        if (shown >= FRAMES_SHOWN && frame->caller)
+            continue;
+        message_add(out, "note: in '%s', called at ", frame->function);
+        message_add_place(out, frame->call);
+        message_add(out, "\n");
+    }
+}
+
+void report_error(fcs_state *state, source_span span, const char *format, ...)
+{
+    state->status = FCS_ERROR;
+    message_clear(&state->error);
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_report(&state->error, span.file ? span : state->statement, "error", format, arguments);
+    va_end(arguments);
+    add_call_chain(&state->error, state->frame);
+}
+
+void report_note(fcs_state *state, const char *format, ...)
+{
+    message_add(&state->error, "note: ");
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_list(&state->error, format, arguments);
+    va_end(arguments);
+    message_add(&state->error, "\n");
+}
+
+void report_no_memory(fcs_state *state)
+{
+    const bool crowded = state->formulas.count >= MAX_FORMULA_NODES;
+    report_error(state, state->statement, crowded ? "this formula is too large" : "out of memory");
+    state->status = crowded ? FCS_ERROR : FCS_NO_MEMORY;
+}
+
+void report_warning(fcs_state *state, source_span span, const char *format, ...)
+{
+    message text = {.length = 0};
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_report(&text, span, "warning", format, arguments);
+    va_end(arguments);
+    if (state->progress)
+        state->progress(state->progress_context, "", 1, 0);
+    (void)fflush(stdout);
+    (void)fputs(text.text, stderr);
+}
+
+bool fail_unknown(fcs_state *state, source_span span, const char *what, const name_guess *guess)
+{
+    report_error(state, span, "%s '%s'", what, guess->typed);
+    return guess->best && NOTE(state, "did you mean '%s'?", guess->best);
+}
+
+bool check_stack(fcs_state *state, source_span span)
+{
+    return (uintptr_t)__builtin_frame_address(0) > state->stack_limit ||
+           FAIL(state, span, "expressions or calls are nested too deeply");
+}
+
+bool check_interrupt(fcs_state *state)
+{
+    if (!atomic_load_explicit(&state->interrupted, memory_order_relaxed))
+        return true;
+    atomic_store(&state->interrupted, false);
+    report_error(state, state->statement, "interrupted");
+    state->status = FCS_INTERRUPTED;
+    return false;
+}
+
+short_text point_text(size_t dimension, const double *point)
+{
+    message text = {.length = 0};
+    for (size_t k = 0; k < dimension; k++)
+        message_add(&text, "%s%.8g", k ? ", " : dimension == 1 ? "x = " : "(", point[k]);
+    short_text out;
+    (void)snprintf(out.text, sizeof out.text, "%.90s%s", text.text, dimension > 1 ? ")" : "");
+    return out;
+}
+
+int state_threads(const fcs_state *state)
+{
+    return state->threads ? state->threads : omp_get_max_threads();
+}
+
+double wall_seconds(void)
+{
+    return omp_get_wtime();
+}

@@ -1,0 +1,84 @@
+/* The state, which owns everything, and the way errors travel.
+ *
+ * A function that can fail returns false, having put its message in the state. */
+#ifndef RUNTIME_STATE_H
+#define RUNTIME_STATE_H
+
+#include <locale.h>
+#include <stdatomic.h>
+#include <stdint.h>
+
+#include "fcs.h"
+#include "formula/formula.h"
+#include "lang/names.h"
+#include "lang/source.h"
+
+#define REQUIRE(succeeded)                                                                         \
+    do {                                                                                           \
+        if (!(succeeded))                                                                          \
+            return false;                                                                          \
+    } while (0)
+
+typedef struct scope scope;
+typedef struct chunk chunk;
+
+typedef struct call_frame call_frame;
+struct call_frame {
+    const char *function;
+    source_span call;
+    const call_frame *caller;
+    size_t depth;
+};
+
+struct fcs_state {
+    heap heap;
+    formula_pool formulas;
+    name_table names;
+    scope *builtins, *globals;
+    scope *overrides;   /* of params: numbers from the host, and strings to be read as -D values */
+    scope *params;      /* the names that scripts have declared as params */
+    scope *modules;     /* by path */
+    const chunk *chunk; /* the source that is running */
+    const call_frame *frame;
+    source_span statement; /* that is running, for errors that have no place of their own */
+    size_t lenient;        /* above 0 in a branch of a piecewise formula, which may be undefined */
+    uintptr_t stack_limit;
+
+    fcs_status status;
+    message error;
+    locale_t locale;
+    int threads;
+    bool check, explain, closed;
+    fcs_progress_handler progress;
+    void *progress_context;
+    atomic_bool interrupted;
+};
+
+void report_error(fcs_state *state, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
+void report_note(fcs_state *state, const char *format, ...) PRINTF_LIKE(2, 3);
+void report_no_memory(fcs_state *state);
+void report_warning(fcs_state *state, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* These record an error, and are false. NOTE adds a line to the latest error. */
+#define FAIL(state, span, ...) (report_error(state, span, __VA_ARGS__), false)
+#define NOTE(state, ...) (report_note(state, __VA_ARGS__), false)
+#define NO_MEMORY(state) (report_no_memory(state), false)
+
+/* Fails with "`what` 'name'", and a suggestion if the guess has one. */
+bool fail_unknown(fcs_state *state, source_span span, const char *what, const name_guess *guess);
+
+/* Fail when the C stack is nearly spent, and when the host has asked to stop. */
+bool check_stack(fcs_state *state, source_span span);
+bool check_interrupt(fcs_state *state);
+
+typedef struct {
+    char text[96];
+} short_text;
+
+/* "x = 0.4" or "(0.4, 0.1)". */
+short_text point_text(size_t dimension, const double *point);
+
+int state_threads(const fcs_state *state);
+double wall_seconds(void);
+
+#endif

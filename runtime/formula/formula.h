@@ -1,0 +1,138 @@
+/* Formulas: an expression graph in which equal subexpressions are the same node.
+ *
+ * Every function that makes a formula returns NULL when memory runs out, and passes on a NULL
+ * operand, so that a whole expression needs one check. */
+#ifndef RUNTIME_FORMULA_H
+#define RUNTIME_FORMULA_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+#include "core/heap.h"
+#include "field/field.h"
+#include "geometry/shape.h"
+
+enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 3, MAX_FORMULA_NODES = 1 << 22 };
+
+typedef enum {
+    /* Leaves. `index` is the axis, unknown or input. */
+    F_CONSTANT, F_COORDINATE, F_UNKNOWN, F_NORMAL, F_INPUT,
+    /* A solution's snapshot `index` at the coordinates in the operands. */
+    F_FIELD,
+    /* Operand 0 is the value: the derivative of operand 1 along axis `index`. It keeps the flux
+     * form of an equation, which matters where a coefficient jumps. */
+    F_FLUX,
+    F_SELECT,
+    /* Tests are 1, 0, or NaN if an operand that matters is. */
+    F_LESS, F_LESS_EQUAL, F_EQUAL, F_AND, F_OR, F_NOT,
+    F_ADD, F_SUBTRACT, F_MULTIPLY, F_DIVIDE, F_REMAINDER, F_POWER, F_NEGATE,
+    F_SIN, F_COS, F_TAN, F_ASIN, F_ACOS, F_ATAN, F_SINH, F_COSH, F_TANH, F_EXP, F_LOG, F_LOG10,
+    F_SQRT, F_ERF, F_ERFC, F_ABS, F_SIGN, F_FLOOR, F_CEIL,
+    F_ATAN2, F_HYPOT, F_MIN, F_MAX, F_BESSELJ, F_BESSELY,
+    FORMULA_OPS
+} formula_op;
+
+/* What a formula mentions. Bit k is axis k. */
+enum {
+    USES_SPACE = 7,
+    USES_TIME = 1 << AXIS_T,
+    USES_UNKNOWN = 1 << 4,
+    USES_NORMAL = 1 << 5,
+    USES_INPUT = 1 << 6,
+    USES_FIELD = 1 << 7,
+    USES_JUMP = 1 << 8, /* an operation that may be discontinuous */
+    USES_KINK = 1 << 9, /* or whose derivative may be */
+    USES_VARIABLE = USES_SPACE | USES_TIME | USES_UNKNOWN | USES_NORMAL | USES_INPUT
+};
+
+/* What a solve leaves behind. */
+typedef struct {
+    object header;
+    field *field; /* NULL until the solve has made it */
+    const object *domain;
+    const shape *shape;
+    size_t time_count; /* 0 for a steady problem, which has one snapshot */
+    double *times;
+    size_t steps;
+    double error; /* NaN where it was not estimated */
+    double setup_seconds, seconds;
+    char method[160];
+} solution;
+
+typedef struct formula formula;
+struct formula {
+    object header;
+    formula_op op;
+    unsigned uses;
+    size_t dimension; /* of its unknowns and fields; 0 if it has none */
+    size_t index;
+    unsigned char orders[AXES]; /* of the derivative of an unknown or a field */
+    double number;
+    const char *name; /* of an unknown */
+    const solution *solution;
+    const formula *operands[MAX_OPERANDS];
+    uint64_t serial;
+    formula *chained; /* in the pool's bucket */
+};
+
+typedef struct {
+    heap *heap;
+    formula **buckets;
+    size_t count, capacity;
+    uint64_t serial;
+} formula_pool;
+
+/* Forgets the nodes that a collection has left unmarked. */
+void formula_pool_prune(formula_pool *pool);
+void formula_pool_free(formula_pool *pool);
+
+/* The node equal to a prototype, with no simplification. */
+const formula *formula_intern(formula_pool *pool, const formula *prototype);
+
+const formula *formula_constant(formula_pool *pool, double number);
+const formula *formula_leaf(formula_pool *pool, formula_op op, size_t index);
+const formula *formula_field(formula_pool *pool, const solution *s, size_t snapshot);
+const formula *formula_unary(formula_pool *pool, formula_op op, const formula *a);
+const formula *formula_binary(formula_pool *pool, formula_op op, const formula *a, const formula *b);
+const formula *formula_select(formula_pool *pool, const formula *test, const formula *a,
+                              const formula *b);
+
+/* A node like `node`, on other operands. */
+const formula *formula_rebuild(formula_pool *pool, const formula *node,
+                               const formula *const operands[MAX_OPERANDS]);
+
+static inline bool formula_is(const formula *f, double number)
+{
+    return f->op == F_CONSTANT && f->number == number;
+}
+
+static inline bool op_is_test(formula_op op)
+{
+    return op >= F_LESS && op <= F_NOT;
+}
+
+const char *op_name(formula_op op);
+double op_compute(formula_op op, double a, double b, double c);
+
+/* The derivative with respect to a leaf: a coordinate, or an unknown's derivative with the others
+ * held fixed. A piecewise formula is differentiated piece by piece. */
+const formula *formula_derivative(formula_pool *pool, const formula *f, const formula *leaf);
+
+/* Replaces each coordinate whose entry is not NULL. */
+const formula *formula_substitute(formula_pool *pool, const formula *f,
+                                  const formula *const coordinates[AXES]);
+const formula *formula_at_time(formula_pool *pool, const formula *f, double time);
+
+/* Evaluates node by node at (x, y, z, t). If the result is NaN because a field was asked for a
+ * point outside its domain, `outside` receives that field and point. */
+typedef struct {
+    const solution *solution;
+    double point[MAX_DIMENSION];
+} stray_point;
+solver_status formula_evaluate(const formula *f, const double at[AXES], double *value,
+                               stray_point *outside);
+
+/* Very long formulas are cut short with "...". */
+void formula_print(FILE *out, const formula *f);
+
+#endif

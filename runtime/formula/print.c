@@ -1,0 +1,102 @@
+/* Formulas as text, in the language's own syntax. */
+#include "formula/walk.h"
+
+enum { MAX_PRINTED_NODES = 400 };
+
+typedef enum { CHOICE, DISJUNCTION, CONJUNCTION, NEGATION, COMPARISON, SUM, PRODUCT, SIGNED, EXPONENT, ATOM } precedence;
+
+typedef struct {
+    FILE *out;
+    size_t budget;
+} printer;
+
+static const char axis_names[] = "xyzt";
+
+static precedence precedence_of(const formula *f)
+{
+    static const precedence levels[] = {
+        [F_SELECT] = CHOICE,    [F_LESS] = COMPARISON,   [F_LESS_EQUAL] = COMPARISON,
+        [F_EQUAL] = COMPARISON, [F_AND] = CONJUNCTION,   [F_OR] = DISJUNCTION,
+        [F_NOT] = NEGATION,     [F_ADD] = SUM,           [F_SUBTRACT] = SUM,
+        [F_MULTIPLY] = PRODUCT, [F_DIVIDE] = PRODUCT,    [F_REMAINDER] = PRODUCT,
+        [F_POWER] = EXPONENT,   [F_NEGATE] = SIGNED};
+    if (f->op == F_CONSTANT && f->number < 0)
+        return SIGNED;
+    return f->op >= F_SELECT && f->op <= F_NEGATE ? levels[f->op] : ATOM;
+}
+
+static void print_node(printer *p, const formula *f, precedence least);
+
+static void print_arguments(printer *p, const formula *f, size_t first)
+{
+    for (size_t i = first; i < operand_count(f); i++) {
+        fputs(i == first ? "(" : ", ", p->out);
+        print_node(p, f->operands[i], CHOICE);
+    }
+    fputs(")", p->out);
+}
+
+static void print_derivative(printer *p, const formula *f)
+{
+    for (size_t k = 0; k < AXES; k++)
+        if (f->orders[k])
+            fprintf(p->out, "d%c%.*s(", axis_names[k], f->orders[k] == 2, &axis_names[k]);
+    fputs(f->name ? f->name : "field", p->out);
+    for (size_t k = AXES; k-- > 0;) {
+        if (f->orders[k] > 2)
+            fprintf(p->out, ", %d", f->orders[k]);
+        if (f->orders[k])
+            fputs(")", p->out);
+    }
+    if (f->op == F_FIELD)
+        print_arguments(p, f, 0);
+}
+
+static void print_atom(printer *p, const formula *f)
+{
+    if (f->op == F_COORDINATE || f->op == F_NORMAL) {
+        fprintf(p->out, f->op == F_NORMAL ? "dn(%c)" : "%c", axis_names[f->index]);
+    } else if (f->op == F_UNKNOWN || f->op == F_FIELD) {
+        print_derivative(p, f);
+    } else if (f->op == F_FLUX) {
+        fprintf(p->out, "d%c", axis_names[f->index]);
+        print_arguments(p, f, 1);
+    } else {
+        fputs(op_name(f->op), p->out);
+        print_arguments(p, f, 0);
+    }
+}
+
+static void print_node(printer *p, const formula *f, precedence least)
+{
+    if (p->budget == 0) {
+        fputs("...", p->out);
+        return;
+    }
+    p->budget--;
+    const precedence own = precedence_of(f);
+    fputs(own < least ? "(" : "", p->out);
+    if (f->op == F_CONSTANT) {
+        fprintf(p->out, "%.15g", f->number);
+    } else if (own == ATOM) {
+        print_atom(p, f);
+    } else if (own == CHOICE) {
+        for (size_t i = 0; i < 3; i++) {
+            fputs(i == 0 ? "if " : i == 1 ? " then " : " else ", p->out);
+            print_node(p, f->operands[i], CHOICE);
+        }
+    } else if (!f->operands[1]) {
+        fputs(op_name(f->op), p->out);
+        print_node(p, f->operands[0], own == SIGNED ? PRODUCT : own);
+    } else {
+        print_node(p, f->operands[0], own == EXPONENT ? ATOM : own);
+        fprintf(p->out, own >= PRODUCT ? "%s" : " %s ", op_name(f->op));
+        print_node(p, f->operands[1], own == EXPONENT ? SIGNED : own + 1);
+    }
+    fputs(own < least ? ")" : "", p->out);
+}
+
+void formula_print(FILE *out, const formula *f)
+{
+    print_node(&(printer){out, MAX_PRINTED_NODES}, f, CHOICE);
+}

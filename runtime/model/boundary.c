@@ -1,0 +1,110 @@
+#include "model/boundary.h"
+
+#include <math.h>
+
+#include "model/fields.h"
+
+bool boundary_init(fcs_state *state, const problem *p, boundary *out)
+{
+    *out = (boundary){state, p, domain_face_owner(p->domain)};
+    REQUIRE((ALLOCATE(out->tests, p->line_count) && ALLOCATE(out->used, p->line_count)) || NO_MEMORY(state));
+    for (size_t i = 0; i < p->line_count; i++)
+        if (p->lines[i].where && !kernel_compile(&state->formulas, p->lines[i].where, &out->tests[i]))
+            return NO_MEMORY(state);
+    return true;
+}
+
+void boundary_free(boundary *b)
+{
+    for (size_t i = 0; b->tests && i < b->problem->line_count; i++)
+        kernel_free(&b->tests[i]);
+    free(b->tests);
+    free(b->used);
+    *b = (boundary){0};
+}
+
+static double hair(const boundary *b, size_t axis)
+{
+    const shape *s = &b->problem->domain->shape;
+    return 1e-10 * (s->high[axis] - s->low[axis]) + 4 * shape_slack(s);
+}
+
+static int face_of(const boundary *b, const wall *w)
+{
+    return w->label.owner == b->face_owner ? w->label.face : NO_FACE;
+}
+
+static bool selects(const boundary *b, const problem_line *line, const wall *w, size_t axis)
+{
+    if (line->kind == LINE_AT)
+        return axis == line->axis && fabs(w->x[axis] - line->at) <= hair(b, axis);
+    const int face = face_of(b, w);
+    return line->kind == LINE_ON && (line->everywhere || (face != NO_FACE && line->faces >> face & 1) ||
+                                     (line->parts && shape_includes(&line->parts->shape, w->label.owner)));
+}
+
+bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, size_t *lines, size_t *count)
+{
+    const double *const point[] = {&w->x[0], &w->x[1], &w->x[2]};
+    *count = 0;
+    for (int pass = 0; pass < 2 && *count == 0; pass++) {
+        for (size_t i = 0; i < b->problem->line_count; i++) {
+            const problem_line *line = &b->problem->lines[i];
+            double holds = pass ? line->kind == LINE_ELSEWHERE : selects(b, line, w, axis);
+            if (holds == 1 && line->where)
+                REQUIRE(check_solver(b->state, kernel_run(&b->tests[i], 1, point, 0, &holds), line->span));
+            if (holds == 1 && *count < room)
+                lines[*count] = i;
+            *count += holds == 1;
+            b->used[i] |= holds == 1;
+        }
+    }
+    return true;
+}
+
+static bool fail_to_choose(const boundary *b, const wall *w, size_t count, const size_t lines[2])
+{
+    const problem *p = b->problem;
+    message place = {.length = 0}, other = {.length = 0};
+    if (face_of(b, w) != NO_FACE)
+        message_add(&place, "on the face '%s', ", face_name(w->label.face));
+    message_add(&place, "at %s", point_text(p->domain->shape.dimension, w->x).text);
+    if (count == 0)
+        return FAIL(b->state, p->span, "a boundary condition is missing %s", place.text) ||
+               NOTE(b->state, "'%s = ... elsewhere' covers whatever the other conditions leave", p->unknowns[0]);
+    message_add_place(&other, p->lines[lines[0]].span);
+    return FAIL(b->state, p->lines[lines[1]].span, "this condition is surplus: another already holds %s", place.text) ||
+           NOTE(b->state, "the other is at %s; no condition overrides another, but one may say 'elsewhere'", other.text);
+}
+
+bool boundary_choose(const boundary *b, const wall *w, size_t axis, size_t *line)
+{
+    size_t lines[2] = {0}, count = 0;
+    REQUIRE(boundary_match(b, w, axis, 2, lines, &count));
+    *line = lines[0];
+    const size_t dimension = b->problem->domain->shape.dimension;
+    for (unsigned signs = 0; count != 1 && signs < 1U << dimension; signs++) {
+        wall beside = *w;
+        for (size_t k = 0; k < dimension; k++) {
+            const bool slides = k != axis || (w->label.face == NO_FACE && dimension > 1);
+            beside.x[k] += slides * (signs >> k & 1 ? 1 : -1) * hair(b, k) / (double)(k + 2);
+        }
+        size_t nearby = 0;
+        REQUIRE(boundary_match(b, &beside, axis, 1, line, &nearby));
+        if (nearby == 1)
+            return true;
+    }
+    return count == 1 || fail_to_choose(b, w, count, lines);
+}
+
+bool boundary_check_used(const boundary *b)
+{
+    for (size_t i = 0; i < b->problem->line_count; i++) {
+        const problem_line *line = &b->problem->lines[i];
+        if (is_boundary_line(line) && !b->used[i])
+            return FAIL(b->state, line->span, "this condition is surplus: it holds on no part of the boundary") ||
+                   (line->kind == LINE_ON && b->problem->domain->shape.dimension > 1 &&
+                    NOTE(b->state, "or its part is too small for the grid to see"));
+    }
+    return true;
+}

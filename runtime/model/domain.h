@@ -1,0 +1,29 @@
+/* Domains: shapes as values. */
+#ifndef RUNTIME_DOMAIN_H
+#define RUNTIME_DOMAIN_H
+
+#include "formula/kernel.h"
+#include "interp/value.h"
+
+enum { MAX_PRIMITIVES = 5000 };
+
+struct domain {
+    object header;
+    shape shape;
+    const domain *parts[2];
+    kernel kernels[2]; /* a region's test, or a curve's coordinates */
+};
+
+/* The caller sets the shape, which the domain then owns. */
+bool domain_new(fcs_state *state, domain **out);
+bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const domain *b,
+                    source_span span, value *out);
+
+/* The primitive whose faces have names: the leftmost box, or else the leftmost region's box. */
+const shape *domain_face_owner(const domain *d);
+bool domain_shares_walls(const domain *whole, const domain *part);
+
+int face_named(const char *name); /* or NO_FACE */
+const char *face_name(int face);
+
+#endif

@@ -1,0 +1,126 @@
+/* The maximum of a field: the best of its samples, polished by a compass search near that one. */
+#include <math.h>
+#include <string.h>
+
+#include "base/vector.h"
+#include "formula/sampler.h"
+#include "model/fields.h"
+
+enum { HALVINGS = 24, MOVES_PER_SIZE = 4, WALL_HALVINGS = 36 };
+
+typedef struct {
+    const kernel *kernel;
+    const shape *shape;
+    double sign, best;
+    double point[MAX_DIMENSION];
+} climb;
+
+static solver_status try_point(climb *c, const double point[MAX_DIMENSION], bool *improved)
+{
+    const double *const arrays[] = {&point[0], &point[1], &point[2]};
+    double height = 0;
+    TRY(kernel_run(c->kernel, 1, arrays, 0, &height));
+    if (isfinite(height) && c->sign * height > c->best) {
+        c->best = c->sign * height;
+        memcpy(c->point, point, sizeof c->point);
+        *improved = true;
+    }
+    return SOLVER_OK;
+}
+
+/* Tries the wall between a point outside and the one `reach` from it along `axis`, if that is in. */
+static solver_status try_wall(climb *c, const double outside[MAX_DIMENSION], size_t axis, double reach, bool *improved)
+{
+    double point[] = {outside[0], outside[1], outside[2]}, out = outside[axis], in = out + reach;
+    for (int i = 0; i < WALL_HALVINGS; i++) {
+        bool inside = false;
+        point[axis] = i ? (in + out) / 2 : in;
+        TRY(shape_contains(c->shape, point, 0, &inside));
+        if (i == 0 && !inside)
+            return SOLVER_OK;
+        *(inside ? &in : &out) = point[axis];
+    }
+    point[axis] = in;
+    return try_point(c, point, improved);
+}
+
+/* A step that leaves the domain is brought back along each axis, so the search can follow a wall. */
+static solver_status try_step(climb *c, size_t axis, double step, bool *improved)
+{
+    double point[] = {c->point[0], c->point[1], c->point[2]};
+    point[axis] += step;
+    bool inside = false;
+    TRY(shape_contains(c->shape, point, 0, &inside));
+    if (inside)
+        return try_point(c, point, improved);
+    for (size_t k = 0; k < c->shape->dimension; k++) {
+        TRY(try_wall(c, point, k, k == axis ? -step : -2 * step, improved));
+        if (k != axis)
+            TRY(try_wall(c, point, k, 2 * step, improved));
+    }
+    return SOLVER_OK;
+}
+
+static solver_status polish(climb *c, double step)
+{
+    for (int size = 0; size < HALVINGS; size++, step /= 2) {
+        bool improved = true;
+        for (int move = 0; move < MOVES_PER_SIZE && improved; move++) {
+            improved = false;
+            for (size_t k = 0; k < 2 * c->shape->dimension; k++)
+                TRY(try_step(c, k / 2, k % 2 ? step : -step, &improved));
+        }
+    }
+    return SOLVER_OK;
+}
+
+static bool search(fcs_state *state, const formula *f, const field_survey *fields, sampler *samples,
+                   double *values, climb *c, source_span span)
+{
+    const field *grid = fields->widest->solution->field;
+    size_t bad = 0, best = 0;
+    REQUIRE(check_solver(state, sampler_init(samples, &state->formulas, f, grid->samples, state_threads(state)), span));
+    REQUIRE(check_solver(state, sampler_run(samples, 0, values, &bad), span));
+    for (size_t i = 0; i < grid->samples.count; i++) {
+        if (c->sign * values[i] > c->best) {
+            c->best = c->sign * values[i];
+            best = i;
+        }
+    }
+    /* A slice or a shifted field covers only some of the samples; anything else must cover all. */
+    for (size_t i = bad; i < grid->samples.count; i++) {
+        if (isfinite(values[i]) || (isinf(values[i]) && c->sign * values[i] < 0 && isfinite(c->best)))
+            continue;
+        double at[AXES] = {0}, number = 0;
+        stray_point stray;
+        point_set_get(&grid->samples, i, at);
+        REQUIRE(check_solver(state, formula_evaluate(f, at, &number, &stray), span));
+        if (!(fields->moved && stray.solution && isfinite(c->best))) {
+            report_not_finite(state, f, grid->dimension, at, "this field", span);
+            return false;
+        }
+    }
+    point_set_get(&grid->samples, best, c->point);
+    return check_solver(state, polish(c, grid->resolution(grid, c->point) / 2), span);
+}
+
+bool field_extremum(fcs_state *state, const formula *f, double sign, source_span span, double *out)
+{
+    field_survey fields;
+    REQUIRE(bind_field_time(state, f, span, &f) && survey_fields(state, f, &fields));
+    if (!fields.widest) {
+        *out = f->number;
+        return f->op == F_CONSTANT || FAIL(state, span, "no field is left in this, so it has no domain");
+    }
+    const solution *s = fields.widest->solution;
+    if ((f->uses & USES_VARIABLE) >> s->field->dimension)
+        return FAIL(state, span, "this depends on more than the coordinates of its %zuD field", s->field->dimension);
+    sampler samples = {0};
+    climb c = {&samples.kernel, s->shape, sign, -INFINITY};
+    double *values = vector_new(s->field->samples.count);
+    const bool found = values ? search(state, f, &fields, &samples, values, &c, span) : NO_MEMORY(state);
+    free(values);
+    sampler_free(&samples);
+    *out = sign * c.best;
+    return found;
+}

@@ -1,0 +1,253 @@
+#include "model/fields.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "formula/walk.h"
+#include "model/domain.h"
+
+bool check_solver(fcs_state *state, solver_status status, source_span span)
+{
+    switch (status) {
+    case SOLVER_OK:
+        return true;
+    case SOLVER_NO_MEMORY:
+        return NO_MEMORY(state);
+    case SOLVER_NOT_CONVERGED:
+        return FAIL(state, span, "a line solve did not converge; the coefficients may vary too fast for the grid");
+    case SOLVER_SINGULAR:
+        return FAIL(state, span, "the discrete problem is singular, or its scales are beyond floating point");
+    case SOLVER_UNSTABLE:
+        return FAIL(state, span, "the solution grew without bound") ||
+               NOTE(state, "unless the equation itself does that, the grid or the step is too coarse for it");
+    case SOLVER_NOT_PERIODIC:
+        return FAIL(state, span, "the domain's periodic faces do not match") ||
+               NOTE(state, "a hole that cuts one face must also be cut from the opposite face");
+    default:
+        return false;
+    }
+}
+
+static void trace_solution(heap *h, const object *self)
+{
+    heap_mark(h, ((const solution *)self)->domain);
+}
+
+static void release_solution(object *self)
+{
+    solution *s = (solution *)self;
+    field_free(s->field);
+    free(s->times);
+}
+
+static const object_type solution_type = {trace_solution, release_solution};
+
+bool solution_new(fcs_state *state, const domain *on, size_t time_count, const double *times, solution **out)
+{
+    solution *s = *out = (solution *)heap_new(&state->heap, &solution_type, sizeof *s);
+    if (!s || !ALLOCATE(s->times, time_count))
+        return NO_MEMORY(state);
+    s->domain = &on->header;
+    s->shape = &on->shape;
+    s->time_count = time_count;
+    s->error = NAN;
+    for (size_t i = 0; i < time_count; i++)
+        s->times[i] = times[i];
+    return true;
+}
+
+static bool is_moved(const formula *node)
+{
+    for (size_t k = 0; k < operand_count(node); k++)
+        if (node->operands[k]->op != F_COORDINATE || node->operands[k]->index != k)
+            return true;
+    return false;
+}
+
+static size_t total_order(const formula *node)
+{
+    return (size_t)node->orders[0] + node->orders[1] + node->orders[2];
+}
+
+bool field_is_whole(const formula *node)
+{
+    return total_order(node) == 0 && !is_moved(node);
+}
+
+static void survey_node(const formula *node, field_survey *out)
+{
+    const solution *s = node->solution;
+    const field *widest = out->widest ? out->widest->solution->field : NULL;
+    if (!widest || s->field->dimension > widest->dimension ||
+        (s->field->dimension == widest->dimension && s->field->samples.count > widest->samples.count))
+        out->widest = node;
+    out->moved |= is_moved(node);
+    out->too_many_derivatives |= total_order(node) > s->field->max_order;
+    if (s->time_count == 0)
+        return;
+    const double time = s->times[node->index];
+    out->one_time = !out->evolves || (out->one_time && fabs(time - out->time) <= 1e-12 * fabs(time));
+    out->evolves = true;
+    out->time = time;
+}
+
+bool survey_fields(fcs_state *state, const formula *f, field_survey *out)
+{
+    *out = (field_survey){0};
+    if (f && !(f->uses & USES_FIELD))
+        return true;
+    formula_walk walk;
+    REQUIRE(walk_formula(f, &walk) || NO_MEMORY(state));
+    for (size_t i = 0; i < walk.count; i++)
+        if (walk.steps[i].node->op == F_FIELD)
+            survey_node(walk.steps[i].node, out);
+    free(walk.steps);
+    return true;
+}
+
+bool bind_field_time(fcs_state *state, const formula *f, source_span span, const formula **out)
+{
+    *out = f;
+    if (!(f->uses & USES_TIME))
+        return true;
+    field_survey fields;
+    REQUIRE(survey_fields(state, f, &fields));
+    if (!fields.one_time)
+        return FAIL(state, span, "this depends on t, but its fields %s; give one, as in (...)(t = 1)",
+                    fields.evolves ? "are at different times" : "have no time");
+    *out = formula_at_time(&state->formulas, f, fields.time);
+    return *out || NO_MEMORY(state);
+}
+
+/* The kept time nearest to `time`, and whether it is the same to rounding. */
+static bool find_snapshot(const solution *s, double time, size_t *nearest)
+{
+    *nearest = 0;
+    for (size_t i = 1; i < s->time_count; i++)
+        if (fabs(s->times[i] - time) < fabs(s->times[*nearest] - time))
+            *nearest = i;
+    const double span = s->times[s->time_count - 1] - s->times[0];
+    return fabs(s->times[*nearest] - time) <= 1e-12 * (fabs(time) + span);
+}
+
+static const formula *snapshot_rule(formula_pool *pool, const formula *node,
+                                    const formula *const images[MAX_OPERANDS], const void *context)
+{
+    const formula *rebuilt = formula_rebuild(pool, node, images);
+    if (!rebuilt || node->op != F_FIELD || node->solution->time_count == 0)
+        return rebuilt;
+    formula moved = *rebuilt;
+    find_snapshot(node->solution, *(const double *)context, &moved.index);
+    return formula_intern(pool, &moved);
+}
+
+static bool select_time(fcs_state *state, const formula *time, source_span span, const formula **f)
+{
+    if (time->op != F_CONSTANT)
+        return FAIL(state, span, "the time of a field must be a number");
+    formula_walk walk;
+    REQUIRE(walk_formula(*f, &walk) || NO_MEMORY(state));
+    const solution *lacking = NULL;
+    size_t nearest = 0;
+    for (size_t i = 0; i < walk.count && !lacking; i++) {
+        const solution *s = walk.steps[i].node->solution;
+        if (s && s->time_count && !find_snapshot(s, time->number, &nearest))
+            lacking = s;
+    }
+    free(walk.steps);
+    if (lacking)
+        return FAIL(state, span, "the field was not kept at t = %.15g; the nearest kept time is %.15g",
+                    time->number, lacking->times[nearest]) ||
+               NOTE(state, "ask for it with solve(..., keep = [%.15g])", time->number);
+    *f = formula_rewrite(&state->formulas, *f, snapshot_rule, &time->number);
+    return *f || NO_MEMORY(state);
+}
+
+bool substitute_in_fields(fcs_state *state, const formula *f, const formula *const coordinates[AXES],
+                          source_span span, const formula **out)
+{
+    field_survey fields;
+    REQUIRE(survey_fields(state, f, &fields));
+    for (size_t k = f->dimension; fields.widest && k < MAX_DIMENSION; k++)
+        if (coordinates[k] && !(f->uses >> k & 1))
+            return FAIL(state, span, "this field is %zuD, so it has no %c", f->dimension, "xyz"[k]) ||
+                   (fields.evolves && NOTE(state, "a time is given by name, as in u(0.5, t = 1)"));
+    if (fields.evolves && coordinates[AXIS_T])
+        REQUIRE(select_time(state, coordinates[AXIS_T], span, &f));
+    *out = formula_substitute(&state->formulas, f, coordinates);
+    REQUIRE(*out || NO_MEMORY(state));
+    if (fields.one_time && !coordinates[AXIS_T] && !((*out)->uses & USES_SPACE))
+        *out = formula_at_time(&state->formulas, *out, fields.time);
+    return *out || NO_MEMORY(state);
+}
+
+static bool fail_outside(fcs_state *state, const stray_point *stray, source_span span)
+{
+    return FAIL(state, span, "the point %s is outside the field's domain",
+                point_text(stray->solution->field->dimension, stray->point).text);
+}
+
+bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], source_span span, double *out)
+{
+    stray_point stray;
+    REQUIRE(check_solver(state, formula_evaluate(f, at, out, &stray), span));
+    if (!isnan(*out))
+        return true;
+    return stray.solution ? fail_outside(state, &stray, span)
+                          : FAIL(state, span, "the formula is not a number at this point");
+}
+
+void report_not_finite(fcs_state *state, const formula *f, size_t dimension, const double at[AXES],
+                       const char *what, source_span span)
+{
+    stray_point stray;
+    double number = 0;
+    if (!check_solver(state, formula_evaluate(f, at, &number, &stray), span))
+        return;
+    message when = {.length = 0};
+    if (f->uses & USES_TIME)
+        message_add(&when, ", t = %.8g", at[AXIS_T]);
+    if (stray.solution)
+        report_error(state, span, "%s needs a field at %s, which is outside that field's domain", what,
+                     point_text(stray.solution->field->dimension, stray.point).text);
+    else
+        report_error(state, span, "%s is not finite at %s%s: it is %s there", what, point_text(dimension, at).text,
+                     when.text, isinf(number) ? "infinite" : "not a number");
+}
+
+bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out)
+{
+    field_survey fields = {0};
+    if (v.kind == VALUE_FORMULA)
+        REQUIRE(survey_fields(state, v.formula, &fields));
+    if (!fields.widest)
+        return FAIL(state, span, "%s has no member '%s'", value_description(v), name);
+    const solution *s = fields.widest->solution;
+    if (strcmp(name, "method") == 0)
+        return string_new(state, s->method, strlen(s->method), out);
+
+    const bool whole = v.formula->op == F_FIELD && field_is_whole(v.formula);
+    const struct {
+        const char *name;
+        double number;
+        const char *lack;
+    } members[] = {
+        {"error", whole ? s->error : NAN,
+         whole ? "there is no error estimate: the scheme was fixed, so solve ran it just once"
+               : "only a field that solve returned has an error estimate"},
+        {"time", fields.one_time ? fields.time : NAN,
+         fields.evolves ? "these fields are at different times" : "a steady field has no time"},
+        {"points", (double)s->field->unknowns},
+        {"steps", (double)s->steps},
+        {"setup_seconds", s->setup_seconds},
+        {"seconds", s->seconds}};
+    name_guess guess = {name};
+    name_guess_offer(&guess, "method");
+    for (size_t i = 0; i < sizeof members / sizeof *members; i++) {
+        *out = number_value(members[i].number);
+        if (strcmp(name, members[i].name) == 0)
+            return !isnan(out->number) || FAIL(state, span, "%s", members[i].lack);
+        name_guess_offer(&guess, members[i].name);
+    }
+    return fail_unknown(state, span, "a field has no member", &guess);
+}

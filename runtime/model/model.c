@@ -1,0 +1,159 @@
+#include "model/model.h"
+
+#include "formula/algebra.h"
+#include "formula/walk.h"
+
+static const formula *drop_unknowns(formula_pool *pool, const formula *node,
+                                    const formula *const images[MAX_OPERANDS], const void *context)
+{
+    (void)context;
+    return node->op == F_UNKNOWN ? NUMBER(0) : formula_rebuild(pool, node, images);
+}
+
+/* A step in the unknown has a zero derivative, so the coefficients alone would not show it. */
+static bool steps_in_unknown(const formula *node)
+{
+    const bool steps = op_is_test(node->op) || node->op == F_REMAINDER || (node->op >= F_SIGN && node->op <= F_CEIL);
+    return steps && node->uses & USES_UNKNOWN;
+}
+
+static bool read_node(fcs_state *state, const formula *residual, const formula *node, linear_form *form)
+{
+    form->nonlinear |= steps_in_unknown(node);
+    if ((node->op == F_FLUX && form->flux_count == MAX_FLUXES) || (node->op == F_UNKNOWN && form->count == MAX_TERMS))
+        return FAIL(state, form->line->span, "this equation has too many different derivatives");
+    if (node->op == F_FLUX)
+        form->fluxes[form->flux_count++] = node;
+    if (node->op != F_UNKNOWN)
+        return true;
+    const formula *coefficient = formula_derivative(&state->formulas, residual, node);
+    REQUIRE(coefficient || NO_MEMORY(state));
+    form->nonlinear |= (coefficient->uses & USES_UNKNOWN) != 0;
+    if (!formula_is(coefficient, 0))
+        form->terms[form->count++] = (term){node, coefficient};
+    return true;
+}
+
+bool form_read(fcs_state *state, const formula *residual, const problem_line *line, linear_form *out)
+{
+    *out = (linear_form){line, .rest = formula_rewrite(&state->formulas, residual, drop_unknowns, NULL)};
+    formula_walk walk;
+    REQUIRE((out->rest && walk_formula(residual, &walk)) || NO_MEMORY(state));
+    bool read = true;
+    for (size_t i = 0; read && i < walk.count; i++)
+        read = read_node(state, residual, walk.steps[i].node, out);
+    free(walk.steps);
+    return read;
+}
+
+const formula *form_solved(formula_pool *pool, const linear_form *form)
+{
+    const formula *rest = form->rest;
+    return OVER(NEGATIVE(rest), form->terms[0].coefficient);
+}
+
+bool form_is_dirichlet(const linear_form *form)
+{
+    const formula *of = form->terms[0].of;
+    return !form->nonlinear && form->count == 1 && space_order(of) + of->orders[AXIS_T] == 0;
+}
+
+static bool add_equation(fcs_state *state, model *m, const linear_form *form, size_t *count)
+{
+    if (*count == m->problem->unknown_count)
+        return FAIL(state, form->line->span, "there are more equations than unknowns") ||
+               NOTE(state, "a condition needs a place, such as 'on boundary' or 'at t = 0'");
+    if (form->line->residual->uses & USES_NORMAL)
+        return FAIL(state, form->line->span, "dn has a meaning only in a boundary condition");
+    m->equations[(*count)++] = form;
+    for (size_t i = 0; i < form->count; i++) {
+        const formula *of = form->terms[i].of;
+        m->time_order[of->index] = larger(m->time_order[of->index], of->orders[AXIS_T]);
+        m->evolves |= of->orders[AXIS_T] > 0;
+        if (of->orders[AXIS_T] > MAX_TIME_ORDER)
+            return FAIL(state, form->line->span, "no method covers more than two derivatives in time");
+    }
+    return true;
+}
+
+static bool add_initial(fcs_state *state, model *m, const linear_form *form, bool *started)
+{
+    const source_span span = form->line->span;
+    const formula *of = form->terms[0].of;
+    if (form->nonlinear || form->count != 1 || space_order(of) > 0 || form->line->residual->uses & USES_NORMAL)
+        return FAIL(state, span, "an initial condition gives an unknown, or dt of it, as a formula");
+    const size_t order = of->orders[AXIS_T];
+    if (order >= m->time_order[of->index])
+        return FAIL(state, span, "this initial condition is surplus: the equation has no %s(%s)",
+                    order == 0 ? "dt" : order == 1 ? "dtt" : "higher derivative than dtt", of->name);
+    if (m->initial[of->index][order].state)
+        return FAIL(state, span, "this initial condition is surplus: an earlier line gives the same quantity");
+    if (*started && form->line->at != m->start)
+        return FAIL(state, span, "this is at t = %g, but an earlier initial condition is at t = %g", form->line->at, m->start);
+    *started = true;
+    m->start = form->line->at;
+    const formula *data = formula_at_time(&state->formulas, form_solved(&state->formulas, form), m->start);
+    m->initial[of->index][order] = (initial_data){data, span};
+    return data || NO_MEMORY(state);
+}
+
+static bool check_time(fcs_state *state, model *m)
+{
+    const problem *p = m->problem;
+    bool started = false;
+    for (size_t i = 0; i < p->line_count; i++) {
+        if (p->lines[i].kind == LINE_INITIAL)
+            REQUIRE(add_initial(state, m, &m->forms[i], &started));
+        if (!m->evolves && p->lines[i].residual->uses & USES_TIME)
+            return FAIL(state, p->lines[i].span, "this depends on t, but the equation has no derivative in time");
+    }
+    for (size_t u = 0; u < p->unknown_count; u++)
+        for (size_t order = 0; order < m->time_order[u]; order++)
+            if (!m->initial[u][order].state)
+                return FAIL(state, p->span, "an initial condition is missing; add: %s%s%s = ... at t = %g",
+                            order ? "dt(" : "", p->unknowns[u], order ? ")" : "", m->start);
+    return true;
+}
+
+bool model_read(fcs_state *state, const problem *p, model *out)
+{
+    *out = (model){p, p->domain->shape.dimension};
+    REQUIRE(ALLOCATE(out->forms, p->line_count) || NO_MEMORY(state));
+    size_t equations = 0;
+    for (size_t i = 0; i < p->line_count; i++) {
+        linear_form *form = &out->forms[i];
+        REQUIRE(form_read(state, p->lines[i].residual, &p->lines[i], form));
+        if (form->count == 0)
+            return FAIL(state, form->line->span, "no unknown is left in this line");
+        if (p->lines[i].kind == LINE_EQUATION)
+            REQUIRE(add_equation(state, out, form, &equations));
+    }
+    if (equations < p->unknown_count)
+        return FAIL(state, p->span, "this problem has fewer equations (%zu) than unknowns (%zu)", equations, p->unknown_count);
+    return check_time(state, out);
+}
+
+void model_free(model *m)
+{
+    free(m->forms);
+    m->forms = NULL;
+}
+
+void form_print(FILE *out, const linear_form *form)
+{
+    for (size_t i = 0; i < form->count; i++) {
+        if (!formula_is(form->terms[i].coefficient, 1)) {
+            fputs("(", out);
+            formula_print(out, form->terms[i].coefficient);
+            fputs(")*", out);
+        }
+        formula_print(out, form->terms[i].of);
+        fputs(i + 1 < form->count ? " + " : "", out);
+    }
+    if (!formula_is(form->rest, 0)) {
+        fputs(" + (", out);
+        formula_print(out, form->rest);
+        fputs(")", out);
+    }
+    fputs(" = 0", out);
+}

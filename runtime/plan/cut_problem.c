@@ -1,0 +1,187 @@
+#include "plan/cut_problem.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+#include "formula/algebra.h"
+#include "model/fields.h"
+
+static bool check_size(const request *r, double spacing, double bytes_per_point)
+{
+    const shape *s = &r->model->problem->domain->shape;
+    double box_points = 0, points = 0;
+    REQUIRE(check_solver(r->state, grid_estimate(s, spacing, &box_points, &points), r->span));
+    const double bytes = box_points + points * (bytes_per_point + 8 * (double)at_least_one(r->time_count));
+    const double available = memory_available();
+    if (!(bytes < available && points < UINT32_MAX))
+        return FAIL(r->state, r->span, "the grid is too large: h = %g gives about %.2g points, which need %.3g GB of memory, and there is %.3g GB",
+                    spacing, fmax(points, 1), bytes / 1e9, available / 1e9);
+    return spacing > 1000 * shape_slack(s) ||
+           FAIL(r->state, r->span, "h = %g is too fine for floating point this far from the origin; move the domain nearer", spacing);
+}
+
+static bool build_grid(cut_problem *p, double spacing, solution *out)
+{
+    const request *r = p->request;
+    const problem *declared = r->model->problem;
+    const solver_status status = grid_field_new(out->shape, spacing, at_least_one(r->time_count), &p->field);
+    out->field = (field *)p->field;
+    REQUIRE(check_solver(r->state, status, declared->span));
+    const cut_grid *grid = &p->field->grid;
+    if (grid->point_count == 0)
+        return FAIL(r->state, declared->span, "the domain has no grid points at h = %g: it is empty, or thinner than that", spacing);
+    for (size_t k = 0; k < grid->dimension; k++)
+        if (grid->axes[k].periodic && grid->axes[k].size < 3)
+            return FAIL(r->state, r->span, "h = %g leaves fewer than 3 points on the periodic axis %c", spacing, "xyz"[k]);
+    if (grid->has_thin_feature)
+        WARN(r, declared->span, "the domain has a feature near %s that is too thin for h = %g; the answer may be poor there",
+             point_text(grid->dimension, grid->thin_feature).text, spacing);
+    return true;
+}
+
+static short_text place_of(const cut_problem *p, size_t point)
+{
+    const point_set points = grid_points(&p->field->grid);
+    double x[MAX_DIMENSION];
+    point_set_get(&points, point, x);
+    return point_text(p->system.dimension, x);
+}
+
+static size_t distinct_values(const cut_problem *p, coefficient c)
+{
+    return c.values ? p->system.points : 1;
+}
+
+static bool sample_coefficient(cut_problem *p, const formula *f, coefficient *out)
+{
+    REQUIRE(f || NO_MEMORY(p->request->state));
+    *out = (coefficient){f->number};
+    if (f->op == F_CONSTANT && isfinite(f->number))
+        return true;
+    size_t i = 0;
+    while (i < p->array_count && p->arrays[i].of != f)
+        i++;
+    if (i == p->array_count) {
+        p->arrays[p->array_count++].of = f;
+        const named_formula of = {f, "a coefficient", p->equation->form->line->span};
+        REQUIRE(data_array(p->request, of, grid_points(&p->field->grid), &p->arrays[i].values));
+    }
+    *out = (coefficient){0, p->arrays[i].values};
+    return true;
+}
+
+/* Dividing by a coefficient that passes through zero would hide that the problem is ill-posed. */
+static bool check_divisor(const cut_problem *p)
+{
+    const request *r = p->request;
+    const source_span span = p->equation->form->line->span;
+    if (p->equation->divisor->op == F_CONSTANT)
+        return true;
+    double *values = NULL;
+    bool sound = data_array(r, (named_formula){p->equation->divisor, "a coefficient", span}, grid_points(&p->field->grid), &values);
+    for (size_t i = 0; sound && i < p->system.points; i++)
+        if (values[i] == 0 || (values[i] > 0) != (values[0] > 0))
+            sound = FAIL(r->state, span, "the %s passes through zero near %s and is negative on one side, so this problem is ill-posed",
+                         r->model->evolves ? "coefficient of the time derivative" : "diffusion coefficient", place_of(p, i).text);
+    free(values);
+    return sound;
+}
+
+static bool check_axis(const cut_problem *p, size_t k)
+{
+    const request *r = p->request;
+    const line_coefficients *c = &p->coefficients[k];
+    const source_span span = p->equation->form->line->span;
+    for (size_t i = 0; i < distinct_values(p, c->diffusion); i++) {
+        const double q = coefficient_at(c->diffusion, i);
+        if (q <= 0 && !r->model->evolves)
+            return FAIL(r->state, span, "the second derivatives in x and %c do not have the same sign at %s, so this boundary value problem is ill-posed",
+                        "xyz"[k], place_of(p, i).text);
+        if (q <= 0)
+            return FAIL(r->state, span, "the %s is %s (%.3g) at %s, so this problem is ill-posed; check the sign of the second derivative in %c",
+                        p->equation->time_order == 1 ? "diffusion coefficient" : "square of the wave speed",
+                        q < 0 ? "negative" : "zero", q, place_of(p, i).text, "xyz"[k]);
+    }
+    const double h = p->field->grid.axes[k].spacing;
+    for (size_t i = 0; i < larger(distinct_values(p, c->diffusion), distinct_values(p, c->drift)); i++) {
+        const double peclet = fabs(coefficient_at(c->drift, i)) * h / coefficient_at(c->diffusion, i);
+        if (peclet > 2.5) {
+            WARN(r, span, "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), so the answer may oscillate; use a smaller h",
+                 place_of(p, i).text, peclet);
+            break;
+        }
+    }
+    return true;
+}
+
+static bool sample_coefficients(cut_problem *p)
+{
+    formula_pool *pool = &p->request->state->formulas;
+    const size_t dimension = p->system.dimension;
+    coefficient share;
+    REQUIRE(check_divisor(p) && check_fluxes(p->request, p->equation->form, &p->field->grid));
+    REQUIRE(sample_coefficient(p, OVER(p->equation->reaction, NUMBER((double)dimension)), &share));
+    p->least_reaction = INFINITY;
+    p->most_reaction = -INFINITY;
+    for (size_t i = 0; i < distinct_values(p, share); i++) {
+        p->least_reaction = fmin(p->least_reaction, (double)dimension * coefficient_at(share, i));
+        p->most_reaction = fmax(p->most_reaction, (double)dimension * coefficient_at(share, i));
+    }
+    for (size_t k = 0; k < dimension; k++) {
+        line_coefficients *c = &p->coefficients[k];
+        c->reaction = share;
+        REQUIRE(sample_coefficient(p, p->equation->diffusion[k], &c->diffusion) &&
+                sample_coefficient(p, p->equation->drift[k], &c->drift) && check_axis(p, k));
+    }
+    return true;
+}
+
+bool cut_problem_set_walls(cut_problem *p, size_t snapshot, double time)
+{
+    for (size_t k = 0; k < p->system.dimension; k++) {
+        const data_source *walls = &p->system.walls[k];
+        double *values = p->field->snapshots[snapshot] + p->field->first_wall[k];
+        REQUIRE(check_solver(p->request->state, walls->fill(walls->context, time, values), p->request->span));
+    }
+    return true;
+}
+
+/* Sampling at the final time now finds data that go bad later, before the long work. */
+static bool bind_data(cut_problem *p)
+{
+    const request *r = p->request;
+    const cut_grid *grid = &p->field->grid;
+    const named_formula source = {p->equation->source, "the source", p->equation->form->line->span};
+    REQUIRE(walls_bind(r, grid, p->walls) && data_init(&p->source, r, source, grid_points(grid)));
+    p->system.source = data_as_source(&p->source);
+    for (size_t k = 0; k < grid->dimension; k++)
+        p->system.walls[k] = walls_as_source(&p->walls[k]);
+
+    const size_t last = p->field->snapshot_count - 1;
+    const double end = r->time_count ? r->times[last] : 0;
+    double *scratch = p->field->snapshots[last];
+    REQUIRE(check_solver(r->state, data_fill(&p->source, end, scratch), r->span));
+    vector_combine(r->solver.threads, grid->point_count, 0, scratch, 0, scratch);
+    return cut_problem_set_walls(p, last, end);
+}
+
+bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation, double spacing,
+                      double bytes_per_point, solution *out)
+{
+    *p = (cut_problem){r, equation};
+    REQUIRE(check_size(r, spacing, bytes_per_point) && build_grid(p, spacing, out));
+    p->system.dimension = r->model->dimension;
+    p->system.points = p->field->grid.point_count;
+    return sample_coefficients(p) && bind_data(p);
+}
+
+void cut_problem_free(cut_problem *p)
+{
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        line_operator_free(p->system.axes[k]);
+        walls_free(&p->walls[k]);
+    }
+    for (size_t i = 0; i < p->array_count; i++)
+        free(p->arrays[i].values);
+    data_free(&p->source);
+}

@@ -1,0 +1,38 @@
+/* A second-order problem laid on a cut grid: its coefficients and data, sampled and checked. */
+#ifndef RUNTIME_CUT_PROBLEM_H
+#define RUNTIME_CUT_PROBLEM_H
+
+#include "field/grid_field.h"
+#include "line/line.h"
+#include "model/second_order.h"
+#include "plan/walls.h"
+
+typedef struct {
+    const request *request;
+    const second_order *equation;
+    grid_field *field; /* the solution owns it */
+    line_coefficients coefficients[MAX_DIMENSION]; /* each axis has an equal share of the reaction */
+    double least_reaction, most_reaction;          /* of the whole reaction */
+    formula_data source;
+    wall_data walls[MAX_DIMENSION];
+    line_system system; /* the method supplies its operators, which are freed with the rest */
+
+    struct {
+        const formula *of;
+        double *values;
+    } arrays[2 * MAX_DIMENSION + 1];
+    size_t array_count;
+} cut_problem;
+
+/* The method will need `bytes_per_point` of its own. Free the problem whatever the result. */
+bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation, double spacing,
+                      double bytes_per_point, solution *out);
+void cut_problem_free(cut_problem *p);
+
+/* Writes the boundary data at a time into a snapshot's walls. */
+bool cut_problem_set_walls(cut_problem *p, size_t snapshot, double time);
+
+/* Refuses a coefficient that jumps inside a flux, and warns of one that the grid cannot follow. */
+bool check_fluxes(const request *r, const linear_form *form, const cut_grid *grid);
+
+#endif

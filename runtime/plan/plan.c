@@ -1,0 +1,119 @@
+#include "plan/plan.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "builtins/builtin.h"
+#include "model/fields.h"
+
+/* In order of preference. */
+static const method *const methods[] = {&fc_method};
+enum { METHOD_COUNT = sizeof methods / sizeof(const method *) };
+
+double scheme_number(const scheme *s, size_t parameter)
+{
+    return s && s->arguments[parameter].kind == VALUE_NUMBER ? s->arguments[parameter].number : NAN;
+}
+
+void explain(const request *r, const char *format, ...)
+{
+    if (!r->state->explain || r->trial)
+        return;
+    message line = {.length = 0};
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_list(&line, format, arguments);
+    va_end(arguments);
+    (void)fprintf(stderr, "  %s\n", line.text);
+}
+
+static void explain_model(const request *r)
+{
+    static const char *const kinds[] = {"equation", "initially", "boundary", "boundary", "boundary"};
+    const problem *p = r->model->problem;
+    (void)fflush(stdout);
+    (void)fprintf(stderr, "problem %s, in %zuD:\n", p->name, r->model->dimension);
+    for (size_t i = 0; i < p->line_count; i++) {
+        (void)fprintf(stderr, "  %s: ", kinds[p->lines[i].kind]);
+        form_print(stderr, &r->model->forms[i]);
+        (void)fputs(r->model->forms[i].nonlinear ? ", linearised\n" : "\n", stderr);
+    }
+}
+
+static bool pairs_with(const method *m, const scheme *time)
+{
+    for (size_t i = 0; time && m->times[i]; i++)
+        if (strcmp(m->times[i], time->maker->name) == 0)
+            return true;
+    return !time;
+}
+
+static bool is_named(const request *r, const method *m)
+{
+    return !r->space || strcmp(r->space->maker->name, m->space) == 0;
+}
+
+static bool fail_to_choose(const request *r, const method *refuser, const refusal *why)
+{
+    if (!refuser)
+        report_error(r->state, r->span, "space = %s does not pair with time = %s",
+                     r->space ? r->space->maker->name : "any", r->time ? r->time->maker->name : "any");
+    else if (r->space)
+        report_error(r->state, why->span, "%s cannot solve this problem: %s", refuser->space, why->reason.text);
+    else
+        report_error(r->state, why->span, "no method covers this problem: %s", why->reason.text);
+    for (size_t i = 0; i < METHOD_COUNT; i++) {
+        refusal ignored;
+        if (methods[i]->accepts(r->model, &ignored))
+            report_note(r->state, "it can be solved with space = %s()%s%s%s", methods[i]->space,
+                        r->model->evolves ? ", time = " : "", r->model->evolves ? methods[i]->times[0] : "",
+                        r->model->evolves ? "()" : "");
+    }
+    return false;
+}
+
+static bool choose_method(const request *r, const method **chosen)
+{
+    refusal why;
+    const method *refuser = NULL;
+    for (size_t i = 0; i < METHOD_COUNT; i++) {
+        *chosen = methods[i];
+        if (!is_named(r, *chosen) || !pairs_with(*chosen, r->time))
+            continue;
+        if ((*chosen)->accepts(r->model, &why)) {
+            explain(r, "method: %s, %s", (*chosen)->space, r->space ? "as asked" : "the first that covers the problem");
+            return true;
+        }
+        refuser = *chosen;
+        explain(r, "not %s: %s", refuser->space, why.reason.text);
+    }
+    return fail_to_choose(r, refuser, &why);
+}
+
+static solver_status relay_progress(void *context, double fraction)
+{
+    const request *r = context;
+    fcs_state *state = r->state;
+    if (state->progress)
+        state->progress(state->progress_context, r->model->problem->name, fmin(fraction, 0.999),
+                        wall_seconds() - r->started);
+    return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;
+}
+
+bool plan_solve(request *r, solution **out)
+{
+    fcs_state *state = r->state;
+    const method *chosen = NULL;
+    r->solver = (solver_context){state_threads(state), relay_progress, r};
+    if (state->explain)
+        explain_model(r);
+    REQUIRE(choose_method(r, &chosen));
+    REQUIRE(solution_new(state, r->model->problem->domain, r->time_count, r->times, out));
+    const bool solved = chosen->run(r, *out);
+    (*out)->seconds = wall_seconds() - r->started;
+    if ((*out)->field)
+        heap_charge(&state->heap, &(*out)->header, (*out)->field->bytes);
+    if (state->progress)
+        state->progress(state->progress_context, r->model->problem->name, 1, (*out)->seconds);
+    return solved;
+}
