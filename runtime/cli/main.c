@@ -1,7 +1,5 @@
 /* The fcs command. It reaches the library through fcs.h alone. */
 #include <getopt.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,9 +7,10 @@
 
 #include <fcs.h>
 
+#include "interrupt.h"
 #include "progress.h"
 
-enum { GO_ON = -1, EXIT_USAGE = 2, EXIT_INTERRUPTED = 130 };
+enum { GO_ON = -1, EXIT_USAGE = 2 };
 
 static const char usage[] =
     "usage: fcs [options] FILE | -e CODE | -\n"
@@ -138,41 +137,6 @@ static int run(fcs_state *state, const command *c)
     return run_input(state);
 }
 
-static sigset_t interrupt_signal(void)
-{
-    sigset_t signals;
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGINT);
-    return signals;
-}
-
-/* Asks the run to stop. If it does not within a second, as when it waits for input, ends it. */
-static void *await_interrupt(void *context)
-{
-    const sigset_t signals = interrupt_signal();
-    int received = 0;
-    if (sigwait(&signals, &received) != 0)
-        return NULL;
-    fcs_interrupt(context);
-    sleep(1);
-    _exit(EXIT_INTERRUPTED);
-}
-
-/* A thread that waits for the signal needs no global, as a handler would. */
-static int run_interruptibly(fcs_state *state, const command *c)
-{
-    const sigset_t signals = interrupt_signal();
-    pthread_t watcher;
-    const bool watching = pthread_sigmask(SIG_BLOCK, &signals, NULL) == 0 &&
-                          pthread_create(&watcher, NULL, await_interrupt, state) == 0;
-    if (!watching)
-        (void)pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
-    const int status = run(state, c);
-    if (watching && pthread_cancel(watcher) == 0)
-        (void)pthread_join(watcher, NULL);
-    return status;
-}
-
 int main(int count, char **words)
 {
     fcs_state *state = fcs_open();
@@ -186,7 +150,10 @@ int main(int count, char **words)
     if (status == GO_ON) {
         if (!c.quiet && isatty(STDERR_FILENO))
             fcs_on_progress(state, progress_draw, &bar);
-        status = run_interruptibly(state, &c);
+        interrupt_watcher watcher;
+        watcher_start(&watcher, state);
+        status = run(state, &c);
+        watcher_stop(&watcher);
     }
     fcs_close(state);
     return status;

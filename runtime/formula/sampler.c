@@ -136,11 +136,11 @@ solver_status sampler_run(const sampler *s, double time, double *values, size_t 
         return SOLVER_OK;
     }
     size_t bad = count;
-    int worst = SOLVER_OK;
+    unsigned worst = SOLVER_OK;
 #pragma omp parallel for num_threads(s->threads) schedule(guided) reduction(min : bad) reduction(max : worst)
     for (size_t first = 0; first < count; first += CHUNK)
         if (worst == SOLVER_OK)
-            worst = (int)run_chunk(s, first, time, values, &bad);
+            worst = (unsigned)run_chunk(s, first, time, values, &bad);
     *first_bad = smaller(bad, count);
     return (solver_status)worst;
 }

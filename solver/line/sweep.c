@@ -115,11 +115,11 @@ solver_status sweep_lines(const sweeper *sweep, const line_pass *pass, batch_met
             TRY(run_batch(sweep, first, pass, method, context, sweep->buffers));
         return SOLVER_OK;
     }
-    int worst = SOLVER_OK;
+    unsigned worst = SOLVER_OK;
 #pragma omp parallel for num_threads(sweep->threads) schedule(guided) reduction(max : worst)
     for (size_t first = 0; first < count; first += BATCH)
         if (worst == SOLVER_OK)
-            worst = (int)run_batch(sweep, first, pass, method, context, thread_buffer(sweep));
+            worst = (unsigned)run_batch(sweep, first, pass, method, context, thread_buffer(sweep));
     return (solver_status)worst;
 }
 
@@ -128,11 +128,11 @@ solver_status sweep_segments(const sweeper *sweep,
                                                       double *scratch),
                              const void *context)
 {
-    int worst = SOLVER_OK;
+    unsigned worst = SOLVER_OK;
 #pragma omp parallel for num_threads(sweep->threads) schedule(dynamic, BATCH) reduction(max : worst)
     for (size_t number = 0; number < sweep->axis->segment_count; number++)
         if (worst == SOLVER_OK)
-            worst = (int)prepare(context, number, thread_buffer(sweep));
+            worst = (unsigned)prepare(context, number, thread_buffer(sweep));
     return (solver_status)worst;
 }
 

@@ -1,0 +1,46 @@
+#include "interrupt.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+static sigset_t interrupt_signal(void)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    return signals;
+}
+
+/* A run that has not stopped after a second or a second signal, as when it waits for input, is
+ * ended here. */
+static void *watch(void *context)
+{
+    interrupt_watcher *watcher = context;
+    const sigset_t signals = interrupt_signal();
+    int received = 0;
+    if (sigwait(&signals, &received) != 0 || atomic_load(&watcher->finished))
+        return NULL;
+    fcs_interrupt(watcher->state);
+    (void)sigtimedwait(&signals, NULL, &(struct timespec){.tv_sec = 1});
+    if (!atomic_load(&watcher->finished))
+        _exit(EXIT_INTERRUPTED);
+    return NULL;
+}
+
+void watcher_start(interrupt_watcher *watcher, fcs_state *state)
+{
+    const sigset_t signals = interrupt_signal();
+    watcher->state = state;
+    atomic_init(&watcher->finished, false);
+    watcher->running = pthread_sigmask(SIG_BLOCK, &signals, NULL) == 0 &&
+                       pthread_create(&watcher->thread, NULL, watch, watcher) == 0;
+    if (!watcher->running)
+        (void)pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
+}
+
+void watcher_stop(interrupt_watcher *watcher)
+{
+    atomic_store(&watcher->finished, true);
+    if (watcher->running && pthread_kill(watcher->thread, SIGINT) == 0)
+        (void)pthread_join(watcher->thread, NULL);
+}
