@@ -36,7 +36,8 @@ static solver_status damped_half_step(adi_run *run, double time)
     return SOLVER_OK;
 }
 
-/* Crank-Nicolson in 1D, and Peaceman-Rachford in 2D (Lyon, eq. 6.22). */
+/* Crank-Nicolson in 1D, and Peaceman-Rachford in 2D (Lyon, eq. 6.22). The first half step leaves
+ * its source in what it carries, which is just what the second would add. */
 static solver_status peaceman_rachford_step(adi_run *run, size_t step)
 {
     const size_t dimension = run->system->dimension;
@@ -45,8 +46,8 @@ static solver_status peaceman_rachford_step(adi_run *run, size_t step)
     for (size_t k = 0; k < dimension; k++) {
         const bool wanted = k + 1 == dimension && run_wants_state(run, step);
         TRY(run_solve(run, k, run_time(run, (double)(step - 1) + (double)(k + 1) * part),
-                      (line_pass){.input = run->work[0], .added = run->source.values,
-                                  .added_weight = run->step * part, .result = wanted ? run->u : NULL,
+                      (line_pass){.input = run->work[0], .added = k == 0 ? run->source.values : NULL,
+                                  .added_weight = run->step * part, .skip_added = k + 1 < dimension, .result = wanted ? run->u : NULL,
                                   .carried = run->work[0], .carried_weight = 2}));
     }
     return SOLVER_OK;

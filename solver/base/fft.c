@@ -19,10 +19,11 @@ static struct {
     fft_plan *plans;
 } cache = {PTHREAD_MUTEX_INITIALIZER, NULL}; /* NOLINT(*-non-const-global-variables) */
 
-/* Few lengths, so that planning stays cheap, each a power of two times a small factor. */
+/* Few lengths, so that planning stays cheap. Those with a factor of 3 are left out, because the
+ * plans that FFTW estimates for them run at half the speed. */
 size_t fft_fast_length(size_t count)
 {
-    static const size_t factors[] = {8, 9, 10, 12, 14};
+    static const size_t factors[] = {8, 10, 14};
     for (size_t power = 1;; power *= 2)
         for (size_t i = 0; i < sizeof factors / sizeof *factors; i++)
             if (factors[i] * power >= count)

@@ -16,7 +16,7 @@ enum {
 typedef struct {
     size_t degree;
     double basis[WINDOW][WINDOW];    /* Gram polynomial d at point j is basis[j][d] */
-    double projection[WINDOW][WIDE]; /* symmetric */
+    _Alignas(64) double projection[WINDOW][WIDE]; /* symmetric */
     double blend[WINDOW][2 * WIDE];  /* of each unit window */
 } fc_gram;
 

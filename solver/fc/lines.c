@@ -31,7 +31,7 @@ static solver_status prepare_segment(fc_lines *lines, size_t number)
     size_t known = 0;
     while (known < lines->period_count && lines->periods[known].length != length)
         known++;
-    lines->period_of[number] = (unsigned char)known; /* five lengths an octave: under 256 in all */
+    lines->period_of[number] = (unsigned char)known; /* three lengths an octave: under 256 in all */
     return known < lines->period_count ? SOLVER_OK : add_period(lines, length);
 }
 
@@ -97,7 +97,7 @@ solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coeffic
                            fc_options options, line_operator **out)
 {
     const grid_axis *a = &grid->axes[axis];
-    fc_lines *lines = calloc(1, sizeof *lines);
+    fc_lines *lines = aligned_alloc(_Alignof(fc_lines), sizeof *lines);
     *out = (line_operator *)lines;
     if (!lines)
         return SOLVER_NO_MEMORY;

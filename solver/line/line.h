@@ -26,8 +26,9 @@ typedef struct {
     double added_weight;
     const double *walls; /* NULL for zeros */
     double *result;      /* = r */
-    double *carried;     /* = carried_weight * r - f */
+    double *carried;     /* = carried_weight * r - f, or with `skip_added`, ... - input */
     double carried_weight;
+    bool skip_added;
     double *sum; /* += sum_weight * r */
     double sum_weight;
 } line_pass;

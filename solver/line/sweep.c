@@ -6,7 +6,10 @@
 
 #include "base/vector.h"
 
-enum { POINTS_PER_THREAD = 1000 }; /* with fewer, waking a thread costs more than it saves */
+enum {
+    POINTS_PER_THREAD = 1000, /* with fewer, waking a thread costs more than it saves */
+    TILE_ROWS = 32
+};
 
 solver_status sweeper_init(sweeper *sweep, const grid_axis *axis, int threads, size_t scratch)
 {
@@ -26,55 +29,97 @@ void sweeper_free(sweeper *sweep)
     sweep->buffers = NULL;
 }
 
-VECTORISED static void gather(const grid_axis *axis, const segment *s, const line_pass *pass,
-                              double *restrict f)
+/* Axis 0: each segment is a run of consecutive points. */
+VECTORISED static void gather_run(const line_task *task, const line_pass *pass)
 {
-    const size_t n = s->count;
-    const double *input = pass->input, *added = pass->added, weight = pass->added_weight;
-    if (!axis->points) {
-        memcpy(f, input + s->start, n * sizeof *f);
-        if (added)
-            for (size_t j = 0; j < n; j++)
-                f[j] += weight * added[s->start + j];
-        return;
-    }
-    const uint32_t *points = axis->points + s->start;
-    for (size_t j = 0; j < n; j++)
-        f[j] = input[points[j]];
-    if (added)
+    const size_t n = task->segment->count, start = task->segment->start;
+    const double *input = pass->input + start, weight = pass->added_weight;
+    double *restrict f = task->f;
+    if (!pass->added)
+        memcpy(f, input, n * sizeof *f);
+    else
         for (size_t j = 0; j < n; j++)
-            f[j] += weight * added[points[j]];
+            f[j] = input[j] + weight * pass->added[start + j];
 }
 
 VECTORISED static void scatter_run(const line_task *task, const line_pass *pass)
 {
     const size_t n = task->segment->count, start = task->segment->start;
-    const double *r = task->result, *f = task->f;
+    const double *r = task->result, *taken = pass->skip_added ? pass->input + start : task->f;
     const double carried_weight = pass->carried_weight, sum_weight = pass->sum_weight;
+    if (pass->carried)
+#pragma omp simd
+        for (size_t j = 0; j < n; j++)
+            pass->carried[start + j] = carried_weight * r[j] - taken[j];
     if (pass->result)
         memcpy(pass->result + start, r, n * sizeof *r);
-    if (pass->carried)
-        for (size_t j = 0; j < n; j++)
-            pass->carried[start + j] = carried_weight * r[j] - f[j];
     if (pass->sum)
         for (size_t j = 0; j < n; j++)
             pass->sum[start + j] += sum_weight * r[j];
 }
 
-VECTORISED static void scatter(const uint32_t *points, const line_task *task, const line_pass *pass)
+/* On the other axes a segment's points lie in different rows, and neighbouring segments share each
+ * row's cache lines. So a batch moves a few rows at a time, while the next few are fetched. */
+typedef void (*tile_mover)(const uint32_t *points, const line_task *task, size_t from, size_t to,
+                           const line_pass *pass);
+
+static void gather_tile(const uint32_t *points, const line_task *task, size_t from, size_t to,
+                        const line_pass *pass)
 {
-    const size_t n = task->segment->count;
+    const double *input = pass->input, *added = pass->added, weight = pass->added_weight;
+    double *restrict f = task->f;
+    if (added)
+        for (size_t j = from; j < to; j++)
+            f[j] = input[points[j]] + weight * added[points[j]];
+    else
+        for (size_t j = from; j < to; j++)
+            f[j] = input[points[j]];
+
+    /* Each segment asks for a quarter of the next rows, so that four in a row cover them all. */
+    const size_t lane = task->number % 4, end = smaller(to + TILE_ROWS, task->segment->count);
+    for (size_t j = to + lane; j < end; j += 4) {
+        __builtin_prefetch(input + points[j]);
+        if (added)
+            __builtin_prefetch(added + points[j]);
+    }
+}
+
+static void scatter_tile(const uint32_t *points, const line_task *task, size_t from, size_t to,
+                         const line_pass *pass)
+{
     const double *r = task->result, *f = task->f;
     const double carried_weight = pass->carried_weight, sum_weight = pass->sum_weight;
-    if (pass->result)
-        for (size_t j = 0; j < n; j++)
-            pass->result[points[j]] = r[j];
-    if (pass->carried)
-        for (size_t j = 0; j < n; j++)
-            pass->carried[points[j]] = carried_weight * r[j] - f[j];
-    if (pass->sum)
-        for (size_t j = 0; j < n; j++)
-            pass->sum[points[j]] += sum_weight * r[j];
+    double *carried = pass->carried, *result = pass->result, *sum = pass->sum;
+    if (carried && pass->skip_added)
+        for (size_t j = from; j < to; j++)
+            carried[points[j]] = carried_weight * r[j] - pass->input[points[j]];
+    else if (carried)
+        for (size_t j = from; j < to; j++)
+            carried[points[j]] = carried_weight * r[j] - f[j];
+    if (result)
+        for (size_t j = from; j < to; j++)
+            result[points[j]] = r[j];
+    if (sum)
+        for (size_t j = from; j < to; j++)
+            sum[points[j]] += sum_weight * r[j];
+}
+
+static inline void move_tiles(const grid_axis *axis, size_t count, const line_task *tasks,
+                              const line_pass *pass, tile_mover move)
+{
+    size_t low = SIZE_MAX, high = 0;
+    for (size_t i = 0; i < count; i++) {
+        low = smaller(low, tasks[i].segment->first);
+        high = larger(high, tasks[i].segment->first + tasks[i].segment->count);
+    }
+    for (size_t row = low; row < high; row += TILE_ROWS) {
+        for (size_t i = 0; i < count; i++) {
+            const segment *s = tasks[i].segment;
+            const size_t from = larger(row, s->first), to = smaller(row + TILE_ROWS, s->first + s->count);
+            if (from < to)
+                move(axis->points + s->start, &tasks[i], from - s->first, to - s->first, pass);
+        }
+    }
 }
 
 static double *thread_buffer(const sweeper *sweep)
@@ -91,18 +136,19 @@ static solver_status run_batch(const sweeper *sweep, size_t first, const line_pa
     for (size_t i = 0; i < count; i++) {
         const segment *s = &axis->segments[first + i];
         double *f = buffer + 2 * i * sweep->stride;
-        gather(axis, s, pass, f);
         tasks[i] = (line_task){first + i, s, f, f + sweep->stride};
         if (pass->walls && !s->ring)
             memcpy(tasks[i].walls, pass->walls + s->wall, sizeof tasks[i].walls);
     }
+    if (axis->points)
+        move_tiles(axis, count, tasks, pass, gather_tile);
+    for (size_t i = 0; i < count && !axis->points; i++)
+        gather_run(&tasks[i], pass);
     TRY(method(context, count, tasks, buffer + 2 * sweep->batch * sweep->stride));
-    for (size_t i = 0; i < count; i++) {
-        if (axis->points)
-            scatter(axis->points + tasks[i].segment->start, &tasks[i], pass);
-        else
-            scatter_run(&tasks[i], pass);
-    }
+    if (axis->points)
+        move_tiles(axis, count, tasks, pass, scatter_tile);
+    for (size_t i = 0; i < count && !axis->points; i++)
+        scatter_run(&tasks[i], pass);
     return SOLVER_OK;
 }
 
