@@ -18,8 +18,8 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
     case SOLVER_SINGULAR:
         return FAIL(state, span, "the discrete problem is singular, or its scales are beyond floating point");
     case SOLVER_UNSTABLE:
-        return FAIL(state, span, "the solution grew without bound") ||
-               NOTE(state, "unless the equation itself does that, the grid or the step is too coarse for it");
+        return FAIL(state, span, "the run went unstable, or overflowed") ||
+               NOTE(state, "the grid may be too coarse for the coefficients, or the step too long");
     case SOLVER_NOT_PERIODIC:
         return FAIL(state, span, "the domain's periodic faces do not match") ||
                NOTE(state, "a hole that cuts one face must also be cut from the opposite face");

@@ -55,7 +55,7 @@ static bool march_from(cut_problem *p, const initial_arrays *start, size_t steps
 {
     const request *r = p->request;
     const adi_problem march = {.start = r->model->start, .end = r->times[r->time_count - 1], .steps = steps,
-                                 .runs = runs, .tolerance = r->tolerance, .initial = start->state,
+                                 .runs = runs, .tolerance = r->tolerance, .growth = fmax(p->most_reaction, 0), .initial = start->state,
                                  .velocity = start->velocity, .rough = start->rough,
                                  .kept_count = r->time_count, .kept_times = r->times, .kept = p->field->snapshots};
     REQUIRE(check_step(p, (march.end - march.start) / (double)steps));

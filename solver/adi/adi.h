@@ -11,6 +11,7 @@ typedef struct {
     size_t steps;     /* of the first run */
     size_t runs;      /* run k takes k times the steps, and Richardson's method combines them */
     double tolerance; /* for all the inner iterations of a run together */
+    double growth;    /* the largest reaction coefficient, or 0 if that is negative */
     const double *initial;
     const double *velocity; /* given for u_tt = A u + f; NULL for u_t = A u + f */
     bool rough;             /* the initial state jumps, or disagrees with the walls */

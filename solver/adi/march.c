@@ -19,7 +19,9 @@ solver_status run_sample(sampled_data *data, double time)
     if (!data->values || data->time == time || (data->source->steady && !isnan(data->time)))
         return SOLVER_OK;
     data->time = time;
-    return data->source->fill(data->source->context, time, data->values);
+    TRY(data->source->fill(data->source->context, time, data->values));
+    data->largest = fmax(data->largest, vector_largest(data->count, data->values));
+    return SOLVER_OK;
 }
 
 solver_status run_factor(adi_run *run, double shift)
@@ -71,6 +73,18 @@ bool run_wants_state(const adi_run *run, size_t step)
     return is_checkpoint(step);
 }
 
+/* Far above what the maximum principle allows heat, or what resonance and focusing can do to a wave. */
+static double plausible_size(const adi_run *run)
+{
+    const adi_problem *problem = run->problem;
+    const double duration = problem->end - problem->start, order = problem->velocity ? 2 : 1;
+    double data = run->largest_initial + pow(duration, order) * run->source.largest;
+    for (size_t k = 0; k < run->system->dimension; k++)
+        data += run->walls[k].largest;
+    const double growth = exp(fmin(1.5 * duration * pow(problem->growth, 1 / order), 600));
+    return fmin(100 * data * growth * (problem->velocity ? (double)run->steps : 1), 1e300);
+}
+
 solver_status run_record(const adi_run *run, size_t step, const double *u)
 {
     const size_t points = run->system->points;
@@ -79,14 +93,14 @@ solver_status run_record(const adi_run *run, size_t step, const double *u)
         if (weight != 0)
             vector_combine(run->solver->threads, points, weight, u, 1, run->problem->kept[kept]);
     }
-    if ((is_checkpoint(step) || step == run->steps) && vector_largest(points, u) > 1e150)
+    if ((is_checkpoint(step) || step == run->steps) && !(vector_largest(points, u) <= plausible_size(run)))
         return SOLVER_UNSTABLE;
     return report_progress(run->solver, run->done + run->share * (double)step / (double)run->steps);
 }
 
 static solver_status allocate_samples(sampled_data *data, const data_source *source, size_t count)
 {
-    *data = (sampled_data){source, source->fill ? vector_new(count) : NULL, NAN};
+    *data = (sampled_data){source, source->fill ? vector_new(count) : NULL, count, NAN};
     return source->fill && !data->values ? SOLVER_NO_MEMORY : SOLVER_OK;
 }
 
@@ -121,6 +135,9 @@ static solver_status run_all(adi_run *run)
     const adi_problem *problem = run->problem;
     const size_t order = problem->velocity ? 1 : 2;
     TRY(allocate_run(run));
+    run->largest_initial = vector_largest(run->system->points, problem->initial);
+    if (problem->velocity)
+        run->largest_initial += (problem->end - problem->start) * vector_largest(run->system->points, problem->velocity);
     for (size_t k = 1; k <= problem->runs; k++) {
         run->steps = k * problem->steps;
         run->step = (problem->end - problem->start) / (double)run->steps;

@@ -7,7 +7,9 @@
 typedef struct {
     const data_source *source;
     double *values; /* NULL for zero */
+    size_t count;
     double time;    /* of the values; NaN before the first sample */
+    double largest; /* of all the samples so far */
 } sampled_data;
 
 typedef struct {
@@ -19,6 +21,7 @@ typedef struct {
     double weight;      /* of this run in the extrapolation */
     size_t nodes;       /* steps that a kept time is interpolated from */
     double done, share; /* of the whole march: before this run, and in it */
+    double largest_initial; /* of |u| + duration |u_t| */
     line_factors *factors[MAX_DIMENSION];
     sampled_data source, walls[MAX_DIMENSION];
     double *u;                   /* the state; a scheme may skip writing it where it is not wanted */

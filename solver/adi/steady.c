@@ -5,7 +5,12 @@
 #include "base/vector.h"
 #include "linalg/gmres.h"
 
-enum { MAX_SHIFTS = 16, SHIFT_RATIO = 8, MAX_ITERATIONS = 3000 };
+enum {
+    MAX_SHIFTS = 20,
+    SHIFT_RATIO = 8,
+    WALL_STIFFNESS = 64, /* modes at a wall can decay this much faster than any inside */
+    MAX_ITERATIONS = 3000
+};
 
 /* The preconditioned residual is a mean error, and the tolerance is on the largest. */
 static const double safety = 0.02;
@@ -26,12 +31,12 @@ static solver_status prepare_cycle(iteration *it)
     double slowest = INFINITY, fastest = 0;
     for (size_t k = 0; k < dimension; k++) {
         slowest = fmin(slowest, it->options->approximate[k]->slowest);
-        fastest = fmax(fastest, it->options->approximate[k]->fastest);
+        fastest = fmax(fastest, WALL_STIFFNESS * it->options->approximate[k]->fastest);
     }
     const double count = ceil(log(fastest / slowest) / log(SHIFT_RATIO));
     it->shift_count = (size_t)fmin(fmax(count, 2), MAX_SHIFTS);
     for (size_t i = 0; i < it->shift_count; i++) {
-        it->shifts[i] = pow(slowest / fastest, ((double)i + 0.5) / (double)it->shift_count) / slowest;
+        it->shifts[i] = pow(fastest / slowest, ((double)i + 0.5) / (double)it->shift_count) / fastest;
         for (size_t k = 0; k < dimension; k++) {
             const line_operator *lines = it->options->approximate[k];
             TRY(lines->factor(lines, it->shifts[i], 0, &it->factors[i][k]));

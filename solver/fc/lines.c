@@ -80,6 +80,11 @@ static solver_status apply(const line_operator *base, const line_pass *pass)
     return sweep_lines(&lines->sweep, pass, apply_batch, lines);
 }
 
+static solver_status roughness(const line_operator *base, const line_pass *pass)
+{
+    return sweep_roughness(&((const fc_lines *)base)->sweep, pass);
+}
+
 static void destroy(line_operator *base)
 {
     fc_lines *lines = (fc_lines *)base;
@@ -101,7 +106,7 @@ solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coeffic
     *out = (line_operator *)lines;
     if (!lines)
         return SOLVER_NO_MEMORY;
-    *lines = (fc_lines){{.apply = apply, .destroy = destroy}, a, *c, options};
+    *lines = (fc_lines){{.apply = apply, .roughness = roughness, .destroy = destroy}, a, *c, options};
     lines->variable = c->diffusion.values || c->drift.values || c->reaction.values ||
                       c->drift.constant != 0;
     lines->base.factor = lines->variable ? fc_factor_variable : fc_factor_constant;

@@ -1,11 +1,12 @@
 #include "gram/differences.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "linalg/dense.h"
 #include "linalg/stencil.h"
 
-enum { TOP_DEGREE = 7, FIT_POINTS = 10, PENALTY = 100 };
+enum { TOP_DEGREE = 7, FIT_POINTS = 10, PENALTY = 25 };
 
 /* Polynomials of a given degree through one or two walls, fitted to consecutive points. */
 typedef struct {
@@ -85,9 +86,10 @@ static void evaluate(const wall_fit *fit, const polynomial *p, double point, dou
 }
 
 /* One polynomial through both walls, differentiated. */
-static void use_one_fit(size_t n, const double gap[2], gram_differences *out)
+static void use_one_fit(const gram_segment *s, const double *penalty, gram_matrix *out)
 {
-    wall_fit fit = {0, n, out->degree, 2, {-gap[0], (double)(n - 1) + gap[1]}};
+    const size_t n = s->count;
+    wall_fit fit = {0, n, out->degree, 2, {-s->gap[0], (double)(n - 1) + s->gap[1]}};
     fit_prepare(&fit);
     for (size_t j = 0; j < n + 2; j++) {
         double unit[SHORT_SEGMENT + 2] = {0}, at[3];
@@ -95,17 +97,17 @@ static void use_one_fit(size_t n, const double gap[2], gram_differences *out)
         const polynomial p = fit_data(&fit, unit, unit + n);
         for (size_t i = 0; i < n; i++) {
             evaluate(&fit, &p, (double)i, at);
-            out->first[i][j] = at[1];
-            out->second[i][j] = at[2] - PENALTY * (unit[i] - at[0]);
+            out->entries[i][j] = s->q[i] * at[2] + s->p[i] * at[1] - penalty[i] * (unit[i] - at[0]);
         }
     }
 }
 
 /* A polynomial at each end supplies the points that central differences need beyond it. */
-static void use_two_fits(size_t n, const double gap[2], gram_differences *out)
+static void use_two_fits(const gram_segment *s, const double *penalty, gram_matrix *out)
 {
-    wall_fit fits[2] = {{0, FIT_POINTS, out->degree, 1, {-gap[0]}},
-                        {n - FIT_POINTS, FIT_POINTS, out->degree, 1, {(double)(n - 1) + gap[1]}}};
+    const size_t n = s->count;
+    wall_fit fits[2] = {{0, FIT_POINTS, out->degree, 1, {-s->gap[0]}},
+                        {n - FIT_POINTS, FIT_POINTS, out->degree, 1, {(double)(n - 1) + s->gap[1]}}};
     fit_prepare(&fits[0]);
     fit_prepare(&fits[1]);
     for (size_t j = 0; j < n + 2; j++) {
@@ -126,37 +128,51 @@ static void use_two_fits(size_t n, const double gap[2], gram_differences *out)
             }
         }
         for (size_t i = 0; i < n; i++) {
-            out->first[i][j] = 0;
-            out->second[i][j] = -PENALTY * residual[i];
-            for (size_t k = 0; k < 2 * CENTRAL_RADIUS + 1; k++) {
-                out->first[i][j] += central_first[k] * extended[i + k];
-                out->second[i][j] += central_second[k] * extended[i + k];
-            }
+            out->entries[i][j] = -penalty[i] * residual[i];
+            for (size_t k = 0; k < 2 * CENTRAL_RADIUS + 1; k++)
+                out->entries[i][j] += (s->q[i] * central_second[k] + s->p[i] * central_first[k]) * extended[i + k];
         }
     }
 }
 
-static bool is_dissipative(size_t n, const gram_differences *d)
+static bool is_dissipative(size_t n, const double *mass, const gram_matrix *a)
 {
     double symmetric[SHORT_SEGMENT * SHORT_SEGMENT];
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
-            symmetric[i * n + j] = -d->second[i][j] - d->second[j][i];
+            symmetric[i * n + j] = -mass[i] * a->entries[i][j] - mass[j] * a->entries[j][i];
     return dense_is_definite(n, symmetric);
 }
 
-void gram_differentiate(size_t count, const double gap[2], gram_differences *out)
+/* The operator is D(k D) / mass, with k = exp(integral of p / q) and mass = k / q. It is in the norm
+ * of that mass that it must dissipate, and the penalty is uniform in that norm. */
+static void find_weights(const gram_segment *s, double *mass, double *penalty)
 {
-    /* A point almost on a wall adds no information, and interpolating it would amplify rounding. */
-    const size_t distinct = count + 2 - (gap[0] < 1e-4) - (gap[1] < 1e-4);
+    double k = 1, largest = 1;
+    for (size_t i = 0; i < s->count; i++) {
+        const double rise = i ? (s->p[i - 1] / s->q[i - 1] + s->p[i] / s->q[i]) / 2 : 0;
+        k *= rise == 0 ? 1 : exp(fmin(fmax(rise, -1), 1));
+        largest = fmax(largest, k);
+        mass[i] = k / s->q[i];
+    }
+    for (size_t i = 0; i < s->count; i++)
+        penalty[i] = PENALTY * largest / mass[i];
+}
+
+void gram_discretise(const gram_segment *s, gram_matrix *out)
+{
+    double mass[SHORT_SEGMENT], penalty[SHORT_SEGMENT];
+    find_weights(s, mass, penalty);
+    /* A point almost on a wall adds little, and interpolating it would make the operator stiff. */
+    const size_t distinct = s->count + 2 - (s->gap[0] < 0.02) - (s->gap[1] < 0.02);
     for (out->degree = smaller(TOP_DEGREE, larger(distinct, 2) - 1);; out->degree--) {
-        if (count >= FIT_POINTS) {
-            use_two_fits(count, gap, out);
-            if (is_dissipative(count, out))
+        if (s->count >= FIT_POINTS) {
+            use_two_fits(s, penalty, out);
+            if (is_dissipative(s->count, mass, out))
                 return;
         }
-        use_one_fit(count, gap, out);
-        if (out->degree == 1 || is_dissipative(count, out)) /* degree 1 is a pure penalty */
+        use_one_fit(s, penalty, out);
+        if (out->degree == 1 || is_dissipative(s->count, mass, out)) /* degree 1 is a pure penalty */
             return;
     }
 }

@@ -1,8 +1,8 @@
-/* Derivatives on a short segment, by least-squares polynomials that pass through the walls.
+/* q D^2 + p D on a short segment, by least-squares polynomials that pass through the walls.
  *
- * The second derivative is penalised by the fit's residual, which is of the order of the method on
- * smooth data and makes D + transpose(D) negative definite. The degree is the highest, up to 7,
- * for which Cholesky's method confirms that. */
+ * The operator is penalised by the fit's residual, which is of the order of the method on smooth
+ * data and makes the operator dissipative. The degree is the highest, up to 7, for which Cholesky's
+ * method confirms that. */
 #ifndef SOLVER_GRAM_DIFFERENCES_H
 #define SOLVER_GRAM_DIFFERENCES_H
 
@@ -10,12 +10,17 @@
 
 enum { SHORT_SEGMENT = 20 }; /* the least count of points that is not short */
 
-/* Rows are points. Columns are the points, then the low and the high wall. The spacing is 1. */
 typedef struct {
-    double first[SHORT_SEGMENT][SHORT_SEGMENT + 2], second[SHORT_SEGMENT][SHORT_SEGMENT + 2];
-    size_t degree;
-} gram_differences;
+    size_t count;
+    double gap[2], q[SHORT_SEGMENT], p[SHORT_SEGMENT]; /* in cells */
+} gram_segment;
 
-void gram_differentiate(size_t count, const double gap[2], gram_differences *out);
+/* Rows are points. Columns are the points, then the low and the high wall. */
+typedef struct {
+    double entries[SHORT_SEGMENT][SHORT_SEGMENT + 2];
+    size_t degree;
+} gram_matrix;
+
+void gram_discretise(const gram_segment *s, gram_matrix *out);
 
 #endif

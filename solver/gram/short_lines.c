@@ -32,17 +32,19 @@ static solver_status build_one(const void *context, size_t number, double *scrat
     const segment *s = &axis->segments[number];
     if (!segment_is_short(s))
         return SOLVER_OK;
-    gram_differences d;
-    gram_differentiate(s->count, s->gap, &d);
+    const line_coefficients *c = job->coefficients;
+    gram_segment cells = {s->count, {s->gap[0], s->gap[1]}};
+    for (size_t i = 0; i < s->count; i++) {
+        cells.q[i] = coefficient_at(c->diffusion, segment_point(axis, s, i)) / (axis->spacing * axis->spacing);
+        cells.p[i] = coefficient_at(c->drift, segment_point(axis, s, i)) / axis->spacing;
+    }
+    gram_matrix a;
+    gram_discretise(&cells, &a);
     double *matrix = job->to->entries + job->to->start[number];
     for (size_t i = 0; i < s->count; i++) {
-        const size_t point = segment_point(axis, s, i);
-        const double h = axis->spacing;
-        const double q = coefficient_at(job->coefficients->diffusion, point) / (h * h);
-        const double p = coefficient_at(job->coefficients->drift, point) / h;
         for (size_t j = 0; j < s->count + 2; j++)
-            matrix[j * s->count + i] = q * d.second[i][j] + p * d.first[i][j];
-        matrix[i * s->count + i] += coefficient_at(job->coefficients->reaction, point);
+            matrix[j * s->count + i] = a.entries[i][j];
+        matrix[i * s->count + i] += coefficient_at(c->reaction, segment_point(axis, s, i));
     }
     return SOLVER_OK;
 }

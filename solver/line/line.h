@@ -46,6 +46,8 @@ struct line_operator {
     size_t wall_count;
     double slowest, fastest; /* rough bounds on the decay rates of the modes of A */
     solver_status (*apply)(const line_operator *lines, const line_pass *pass);
+    /* A symmetric operator with eigenvalues from 0, on smooth data, to 1, on the shortest wave. */
+    solver_status (*roughness)(const line_operator *lines, const line_pass *pass);
     /* `tolerance` bounds the relative error of a solve, where that is iterative. On failure
      * *factors is NULL or still to be destroyed. */
     solver_status (*factor)(const line_operator *lines, double shift, double tolerance,

@@ -18,7 +18,7 @@ solver_status sweeper_init(sweeper *sweep, const grid_axis *axis, int threads, s
     *sweep = (sweeper){axis, (int)smaller((size_t)threads, at_least_one(useful))};
     sweep->batch = smaller(BATCH, axis->segment_count);
     sweep->stride = (axis->longest / 8 | 1) * 8 + 16; /* odd in cache lines, to spread the sets */
-    sweep->per_thread = 2 * sweep->batch * sweep->stride + (scratch + 7) / 8 * 8;
+    sweep->per_thread = 2 * sweep->batch * sweep->stride + larger((scratch + 7) / 8 * 8, sweep->stride);
     sweep->buffers = vector_new(sweep->per_thread * (size_t)sweep->threads);
     return sweep->buffers ? SOLVER_OK : SOLVER_NO_MEMORY;
 }

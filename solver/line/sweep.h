@@ -26,11 +26,15 @@ typedef struct {
     double *buffers;
 } sweeper;
 
-/* Each call of a method gets `scratch` doubles, aligned as by vector_new. */
+/* Each call of a method gets `scratch` doubles, and at least 8 more than the longest segment,
+ * aligned as by vector_new. */
 solver_status sweeper_init(sweeper *sweep, const grid_axis *axis, int threads, size_t scratch);
 void sweeper_free(sweeper *sweep);
 solver_status sweep_lines(const sweeper *sweep, const line_pass *pass, batch_method method,
                           const void *context);
+
+/* A line operator's `roughness`: transpose(S) S, where S is the sixth difference over 64. */
+solver_status sweep_roughness(const sweeper *sweep, const line_pass *pass);
 
 /* Calls `prepare` for each segment's number, on all threads. */
 solver_status sweep_segments(const sweeper *sweep,
