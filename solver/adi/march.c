@@ -117,7 +117,8 @@ static solver_status allocate_run(adi_run *run)
             return SOLVER_NO_MEMORY;
     }
     run->u = vector_new(system->points);
-    return run->u ? SOLVER_OK : SOLVER_NO_MEMORY;
+    run->wall_change = vector_new(larger(run->walls[0].count, larger(run->walls[1].count, run->walls[2].count)));
+    return run->u && run->wall_change ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
 
 /* The error is a series in step^order, so the runs are extrapolated to zero in that variable. */
@@ -164,5 +165,6 @@ solver_status adi_march(const solver_context *solver, const line_system *system,
     }
     free(run.source.values);
     free(run.u);
+    free(run.wall_change);
     return status;
 }

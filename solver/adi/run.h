@@ -26,6 +26,7 @@ typedef struct {
     sampled_data source, walls[MAX_DIMENSION];
     double *u;                   /* the state; a scheme may skip writing it where it is not wanted */
     double *work[MAX_DIMENSION]; /* one array, or one per axis for heat in 3D */
+    double *wall_change;         /* room for any axis's walls */
 } adi_run;
 
 /* The time after a count of steps, which may be fractional. */

@@ -2,23 +2,43 @@
  *
  *     product(I - dt^2 A_k) u(t + dt) = 2 u(t) - u(t - dt) + dt^2 f(t + dt).
  *
- * The scheme damps a wave of frequency w at the rate w^2 dt / 2; extrapolation removes that. */
+ * The scheme damps a wave of frequency w at the rate w^2 dt / 2; extrapolation removes that.
+ *
+ * Line operators are not symmetric at their walls, and on a curved domain some rough modes outgrow
+ * that damping once a wave crosses under about a twentieth of a cell in a step. So the velocity also
+ * loses its roughness, at a rate of one per cell crossed. At ten points a wavelength this takes under
+ * 1e-6 of a wave per cell. */
 #include <math.h>
 
 #include "adi/run.h"
 #include "base/vector.h"
 
-/* A line operator is not quite symmetric at its walls, so the shortest waves grow slowly unless the
- * scheme damps them, and at small steps it hardly does. So their velocity is filtered each time the
- * fastest wave has crossed this much of a cell. At ten points a wavelength that takes under 1e-6
- * of the amplitude per cell crossed. */
-static const double filter_interval = 0.5;
+static const double cells_between_filters = 0.4, strongest_filter = 0.6;
 
-static solver_status filter_velocity(const adi_run *run, double strength, const double *now, double *previous)
+static solver_status advance(adi_run *run, double time, const double *now, double *previous_then_next)
+{
+    double *u = previous_then_next;
+    TRY(run_sample(&run->source, time));
+    vector_combine(run->solver->threads, run->system->points, 2, now, -1, u);
+    for (size_t k = 0; k < run->system->dimension; k++)
+        TRY(run_solve(run, k, time, (line_pass){.input = u, .added = k == 0 ? run->source.values : NULL,
+                                                .added_weight = run->step * run->step, .result = u}));
+    return SOLVER_OK;
+}
+
+/* The step's change is its velocity, on the walls as inside. */
+static solver_status filter_velocity(adi_run *run, size_t step, double strength, const double *now, double *previous)
 {
     for (size_t k = 0; k < run->system->dimension; k++) {
         const line_operator *lines = run->system->axes[k];
+        sampled_data *walls = &run->walls[k];
+        if (walls->values) {
+            vector_combine(1, walls->count, 1, walls->values, 0, run->wall_change);
+            TRY(run_sample(walls, run_time(run, (double)(step - 1))));
+            vector_combine(1, walls->count, -1, walls->values, 1, run->wall_change);
+        }
         TRY(lines->roughness(lines, &(line_pass){.input = now, .added = previous, .added_weight = -1,
+                                                 .walls = walls->values ? run->wall_change : NULL,
                                                  .sum = previous, .sum_weight = strength}));
     }
     return SOLVER_OK;
@@ -26,35 +46,25 @@ static solver_status filter_velocity(const adi_run *run, double strength, const 
 
 solver_status run_wave(adi_run *run)
 {
-    const size_t points = run->system->points;
-    const int threads = run->solver->threads;
-    const double square = run->step * run->step;
-    double *now = run->u, *other = run->work[0]; /* the previous state, and then the next */
-    TRY(run_factor(run, square));
-    vector_combine(threads, points, 1, now, 0, other);
-    vector_combine(threads, points, -run->step, run->problem->velocity, 1, other);
-
-    double cells_per_step = 0, crossed = 0;
-    for (size_t k = 0; k < run->system->dimension; k++)
-        cells_per_step = fmax(cells_per_step, run->step * sqrt(run->system->axes[k]->fastest) / 2);
+    const line_system *system = run->system;
+    double *now = run->u, *previous = run->work[0], cells_per_step = 0, crossed = 0;
+    TRY(run_factor(run, run->step * run->step));
+    vector_combine(run->solver->threads, system->points, 1, now, 0, previous);
+    vector_combine(run->solver->threads, system->points, -run->step, run->problem->velocity, 1, previous);
+    for (size_t k = 0; k < system->dimension; k++)
+        cells_per_step = fmax(cells_per_step, run->step * sqrt(system->axes[k]->fastest) / 2);
 
     for (size_t step = 1; step <= run->steps; step++) {
-        const double time = run_time(run, (double)step);
-        TRY(run_sample(&run->source, time));
-        crossed += cells_per_step;
-        if (crossed >= filter_interval) {
-            TRY(filter_velocity(run, fmin(crossed, 1), now, other));
-            crossed = 0;
-        }
-        vector_combine(threads, points, 2, now, -1, other);
-        for (size_t k = 0; k < run->system->dimension; k++)
-            TRY(run_solve(run, k, time,
-                          (line_pass){.input = other, .added = k == 0 ? run->source.values : NULL,
-                                      .added_weight = square, .result = other}));
-        double *next = other;
-        other = now;
+        double *next = previous;
+        TRY(advance(run, run_time(run, (double)step), now, next));
+        previous = now;
         now = next;
         TRY(run_record(run, step, now));
+        crossed += cells_per_step;
+        if (system->axes[0]->roughness && crossed >= cells_between_filters) {
+            TRY(filter_velocity(run, step, fmin(crossed, strongest_filter), now, previous));
+            crossed = 0;
+        }
     }
     return SOLVER_OK;
 }

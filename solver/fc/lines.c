@@ -106,7 +106,7 @@ solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coeffic
     *out = (line_operator *)lines;
     if (!lines)
         return SOLVER_NO_MEMORY;
-    *lines = (fc_lines){{.apply = apply, .roughness = roughness, .destroy = destroy}, a, *c, options};
+    *lines = (fc_lines){{.apply = apply, .destroy = destroy}, a, *c, options};
     lines->variable = c->diffusion.values || c->drift.values || c->reaction.values ||
                       c->drift.constant != 0;
     lines->base.factor = lines->variable ? fc_factor_variable : fc_factor_constant;
@@ -116,8 +116,12 @@ solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coeffic
     if (!ALLOCATE(lines->walls, a->wall_count) || !ALLOCATE(lines->periods, UCHAR_MAX) ||
         !ALLOCATE(lines->period_of, a->segment_count))
         return SOLVER_NO_MEMORY;
-    for (size_t number = 0; number < a->segment_count; number++)
+    for (size_t number = 0; number < a->segment_count; number++) {
         TRY(prepare_segment(lines, number));
+        /* On its own, a continued line has a real spectrum. */
+        if (grid->dimension > 1 || segment_is_short(&a->segments[number]))
+            lines->base.roughness = roughness;
+    }
     const size_t scratch = lines->variable ? fc_variable_scratch(lines->room) : 4 * lines->room;
     TRY(sweeper_init(&lines->sweep, a, options.threads, scratch));
     return short_lines_build(&lines->sweep, c, &lines->shorts);

@@ -46,7 +46,8 @@ struct line_operator {
     size_t wall_count;
     double slowest, fastest; /* rough bounds on the decay rates of the modes of A */
     solver_status (*apply)(const line_operator *lines, const line_pass *pass);
-    /* A symmetric operator with eigenvalues from 0, on smooth data, to 1, on the shortest wave. */
+    /* Symmetric, with eigenvalues from 0, on data that are smooth up to the walls, to at most 3.
+     * Wave schemes damp with it. NULL where A has a real spectrum, so that they need not. */
     solver_status (*roughness)(const line_operator *lines, const line_pass *pass);
     /* `tolerance` bounds the relative error of a solve, where that is iterative. On failure
      * *factors is NULL or still to be destroyed. */

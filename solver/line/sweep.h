@@ -33,7 +33,7 @@ void sweeper_free(sweeper *sweep);
 solver_status sweep_lines(const sweeper *sweep, const line_pass *pass, batch_method method,
                           const void *context);
 
-/* A line operator's `roughness`: transpose(S) S, where S is the sixth difference over 64. */
+/* A line operator's `roughness`. */
 solver_status sweep_roughness(const sweeper *sweep, const line_pass *pass);
 
 /* Calls `prepare` for each segment's number, on all threads. */
