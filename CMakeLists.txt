@@ -3,12 +3,13 @@ project(fcs VERSION 0.1.0 LANGUAGES C)
 
 option(FCS_WERROR "Treat warnings as errors" OFF)
 option(FCS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
-option(FCS_TESTS "Build the tests and benchmarks (needs CMocka and MPFR)" ON)
 
 include(cmake/compiler.cmake)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
+pkg_check_modules(TEST_LIBRARIES QUIET cmocka mpfr)
+option(FCS_TESTS "Build the tests and benchmarks (needs CMocka and MPFR)" ${TEST_LIBRARIES_FOUND})
 
 add_subdirectory(lang)
 add_subdirectory(solver)
