@@ -16,7 +16,7 @@ typedef struct {
     message *error;
     syntax_status status;
     const unsigned char *cursor;
-    int token, previous; /* the last two tokens handed to the grammar */
+    int token, previous;           /* the last two tokens handed to the grammar */
     size_t brackets[MAX_BRACKETS]; /* offsets of the open ones */
     size_t depth;
 } parser;

@@ -42,7 +42,8 @@ void fcs_close(fcs_state *state)
     free(state);
 }
 
-/* The lowest address that the interpreter may recurse to on this thread, leaving room for a solve. */
+/* The lowest address that the interpreter may recurse to on this thread, leaving room for a solve.
+ */
 static uintptr_t find_stack_limit(void)
 {
     uintptr_t limit = (uintptr_t)__builtin_frame_address(0) - ASSUMED_STACK;
@@ -108,7 +109,9 @@ fcs_status fcs_run_string(fcs_state *state, const char *source, const char *name
 {
     const locale_t host = enter(state);
     chunk *parsed = NULL;
-    return leave(state, host, chunk_parse(state, name ? name : "<string>", source, strlen(source), &parsed) && run(state, parsed));
+    return leave(state, host,
+                 chunk_parse(state, name ? name : "<string>", source, strlen(source), &parsed) &&
+                     run(state, parsed));
 }
 
 fcs_status fcs_run_file(fcs_state *state, const char *path)
@@ -121,10 +124,13 @@ fcs_status fcs_run_file(fcs_state *state, const char *path)
 static bool set_number(fcs_state *state, const char *name, double number)
 {
     if (isnan(number))
-        return FAIL(state, nowhere, "the value for '%s' is not a number", name) || blame_host(state);
+        return FAIL(state, nowhere, "the value for '%s' is not a number", name) ||
+               blame_host(state);
     if (strlen(name) == 1 && strchr("xyzt", name[0]))
-        return FAIL(state, nowhere, "'%s' is a coordinate and cannot be bound", name) || blame_host(state);
-    return intern_name(state, name, &name) && scope_bind(state, state->globals, name, number_value(number)) &&
+        return FAIL(state, nowhere, "'%s' is a coordinate and cannot be bound", name) ||
+               blame_host(state);
+    return intern_name(state, name, &name) &&
+           scope_bind(state, state->globals, name, number_value(number)) &&
            scope_bind(state, state->overrides, name, number_value(number));
 }
 
@@ -141,7 +147,8 @@ static bool get_number(fcs_state *state, const char *name, double *number)
     if (!found)
         return fail_unknown_name(state, state->globals, &(ast){.text = name}) || blame_host(state);
     if (found->kind != VALUE_NUMBER)
-        return FAIL(state, nowhere, "'%s' is %s, not a number", name, value_description(*found)) || blame_host(state);
+        return FAIL(state, nowhere, "'%s' is %s, not a number", name, value_description(*found)) ||
+               blame_host(state);
     *number = found->number;
     return true;
 }
@@ -156,8 +163,9 @@ fcs_status fcs_define(fcs_state *state, const char *name, const char *text)
 {
     const locale_t host = enter(state);
     value given;
-    return leave(state, host, intern_name(state, name, &name) && string_new(state, text, strlen(text), &given) &&
-                                  scope_bind(state, state->overrides, name, given));
+    return leave(state, host,
+                 intern_name(state, name, &name) && string_new(state, text, strlen(text), &given) &&
+                     scope_bind(state, state->overrides, name, given));
 }
 
 const char *fcs_error_message(const fcs_state *state)
@@ -167,7 +175,9 @@ const char *fcs_error_message(const fcs_state *state)
 
 static bool set_option(fcs_state *state, fcs_option option, int setting)
 {
-    bool *const flags[] = {[FCS_CHECK] = &state->check, [FCS_EXPLAIN] = &state->explain, [FCS_CLOSED] = &state->closed};
+    bool *const flags[] = {[FCS_CHECK] = &state->check,
+                           [FCS_EXPLAIN] = &state->explain,
+                           [FCS_CLOSED] = &state->closed};
     if ((unsigned)option > FCS_CLOSED)
         return FAIL(state, nowhere, "there is no option %d", (int)option) || blame_host(state);
     if (option != FCS_THREADS)
@@ -175,7 +185,8 @@ static bool set_option(fcs_state *state, fcs_option option, int setting)
     else if (setting >= 0 && setting <= MAX_THREADS)
         state->threads = setting;
     else
-        return FAIL(state, nowhere, "the number of threads must be at most %d", MAX_THREADS) || blame_host(state);
+        return FAIL(state, nowhere, "the number of threads must be at most %d", MAX_THREADS) ||
+               blame_host(state);
     return true;
 }
 

@@ -10,15 +10,17 @@ static bool install(fcs_state *state, const char *spelling, value v)
 
 bool builtins_install(fcs_state *state)
 {
-    static const builtin *const topics[] = {math_builtins, list_builtins, text_builtins, calculus_builtins,
-                                            domain_builtins, scheme_builtins, solve_builtins};
+    static const builtin *const topics[] = {math_builtins,     list_builtins,   text_builtins,
+                                            calculus_builtins, domain_builtins, scheme_builtins,
+                                            solve_builtins};
     static const char *const coordinates[AXES] = {"x", "y", "z", "t"};
     for (size_t i = 0; i < sizeof topics / sizeof(const builtin *); i++)
         for (const builtin *b = topics[i]; b->name; b++)
             REQUIRE(install(state, b->name, (value){VALUE_BUILTIN, .builtin = b}));
     for (size_t k = 0; k < AXES; k++) {
         value v;
-        REQUIRE(from_formula(state, formula_leaf(&state->formulas, F_COORDINATE, k), false, state->statement, &v));
+        REQUIRE(from_formula(state, formula_leaf(&state->formulas, F_COORDINATE, k), false,
+                             state->statement, &v));
         REQUIRE(install(state, coordinates[k], v));
     }
     return install(state, "pi", number_value(M_PI));
@@ -45,13 +47,14 @@ void report_argument(const invocation *call, size_t i, const char *wanted)
     else
         message_add(&found, "%s", value_description(given->value));
     const char *name = call->self->parameters[smaller(i, builtin_parameter_count(call->self) - 1)];
-    report_error(call->state, given->span, "the argument '%s' of %s must be %s, but this is %s", name,
-                 call->self->name, wanted, found.text);
+    report_error(call->state, given->span, "the argument '%s' of %s must be %s, but this is %s",
+                 name, call->self->name, wanted, found.text);
 }
 
 bool need_kind(const invocation *call, size_t i, value_kind kind, const char *wanted)
 {
-    return !is_given(call, i) || call->arguments[i].value.kind == kind || WRONG_ARGUMENT(call, i, wanted);
+    return !is_given(call, i) || call->arguments[i].value.kind == kind ||
+           WRONG_ARGUMENT(call, i, wanted);
 }
 
 static bool is_finite_number(value v)
@@ -72,7 +75,8 @@ bool need_positive(const invocation *call, size_t i, double *out)
     if (!is_given(call, i))
         return true;
     *out = call->arguments[i].value.number;
-    return (is_finite_number(call->arguments[i].value) && *out > 0) || WRONG_ARGUMENT(call, i, "a positive number");
+    return (is_finite_number(call->arguments[i].value) && *out > 0) ||
+           WRONG_ARGUMENT(call, i, "a positive number");
 }
 
 bool need_count(const invocation *call, size_t i, size_t least, size_t most, size_t *out)
@@ -80,7 +84,8 @@ bool need_count(const invocation *call, size_t i, size_t least, size_t most, siz
     if (!is_given(call, i))
         return true;
     const value v = call->arguments[i].value;
-    if (v.kind == VALUE_NUMBER && v.number >= (double)least && v.number <= (double)most && v.number == floor(v.number)) {
+    if (v.kind == VALUE_NUMBER && v.number >= (double)least && v.number <= (double)most &&
+        v.number == floor(v.number)) {
         *out = (size_t)v.number;
         return true;
     }
@@ -94,7 +99,8 @@ bool need_extent(const invocation *call, size_t i, double *low, double *high)
     if (!is_given(call, i))
         return true;
     const value v = call->arguments[i].value;
-    if (v.kind != VALUE_RANGE || !(v.range.low < v.range.high) || !isfinite(v.range.high - v.range.low))
+    if (v.kind != VALUE_RANGE || !(v.range.low < v.range.high) ||
+        !isfinite(v.range.high - v.range.low))
         return WRONG_ARGUMENT(call, i, "a finite, rising range such as 0..1");
     *low = v.range.low;
     *high = v.range.high;

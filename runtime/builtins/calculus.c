@@ -18,13 +18,15 @@ static bool differentiate_formula(fcs_state *state, const formula *f, size_t axi
         return FAIL(state, span, "a field has no derivative in time: it stands for one moment") ||
                NOTE(state, "keep two nearby times, and take their difference");
     if (fields.too_many_derivatives)
-        return FAIL(state, span, "this field has no accurate derivatives beyond order %zu", fields.widest->solution->field->max_order);
+        return FAIL(state, span, "this field has no accurate derivatives beyond order %zu",
+                    fields.widest->solution->field->max_order);
     if (axis != AXIS_T && f->op != F_UNKNOWN && (*out)->uses & USES_UNKNOWN)
         *out = formula_intern(pool, &(formula){.op = F_FLUX, .index = axis, .operands = {*out, f}});
     return *out || NO_MEMORY(state);
 }
 
-bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_span span, value *out)
+bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_span span,
+                   value *out)
 {
     if (v.kind == VALUE_LIST) {
         list *items = NULL;
@@ -36,7 +38,8 @@ bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_
         return true;
     }
     if (!is_quantity(v))
-        return FAIL(state, span, "only formulas have derivatives, but this is %s", value_description(v)) ||
+        return FAIL(state, span, "only formulas have derivatives, but this is %s",
+                    value_description(v)) ||
                ((v.kind == VALUE_FUNCTION || v.kind == VALUE_BUILTIN) &&
                 NOTE(state, "call it on x to get a formula, as in f(x)'"));
     const formula *f = as_formula(state, v);
@@ -44,7 +47,8 @@ bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_
     if (f->uses & USES_NORMAL && axis != AXIS_T)
         return FAIL(state, span, "a normal derivative cannot be differentiated in space");
     if (f->uses & USES_UNKNOWN && axis != AXIS_T && axis >= f->dimension)
-        return FAIL(state, span, "this problem is %zuD, so it has no %c", f->dimension, "xyz"[axis]);
+        return FAIL(state, span, "this problem is %zuD, so it has no %c", f->dimension,
+                    "xyz"[axis]);
     for (size_t i = 0; i < order; i++)
         REQUIRE(differentiate_formula(state, f, axis, span, &f));
     return from_formula(state, f, false, span, out);
@@ -56,7 +60,8 @@ static bool partial(const invocation *call, value *out)
     const size_t variant = (size_t)call->self->variant;
     size_t order = 1 + variant / AXES;
     return need_count(call, 1, 0, MAX_ORDER, &order) &&
-           differentiate(call->state, call->arguments[0].value, variant % AXES, order, call->span, out);
+           differentiate(call->state, call->arguments[0].value, variant % AXES, order, call->span,
+                         out);
 }
 
 static bool gradient_of(const invocation *call, value v, value *out)
@@ -65,7 +70,8 @@ static bool gradient_of(const invocation *call, value v, value *out)
         return WRONG_ARGUMENT(call, 0, "a formula");
     const size_t own = v.kind == VALUE_FORMULA ? v.formula->dimension : 0;
     /* A field of fewer dimensions may be mixed with the other coordinates. */
-    const bool fixed = own && (v.formula->uses & USES_UNKNOWN || !((v.formula->uses & USES_SPACE) >> own));
+    const bool fixed =
+        own && (v.formula->uses & USES_UNKNOWN || !((v.formula->uses & USES_SPACE) >> own));
     list *components = NULL;
     REQUIRE(list_new(call->state, fixed ? own : MAX_DIMENSION, &components));
     components->elastic = !fixed;
@@ -78,12 +84,16 @@ static bool gradient_of(const invocation *call, value v, value *out)
 static bool divergence_of(const invocation *call, value v, value *out)
 {
     if (v.kind != VALUE_LIST || v.list->count == 0 || v.list->count > MAX_DIMENSION)
-        return WRONG_ARGUMENT(call, 0, "a list with one component for each axis, such as k * grad(u)");
+        return WRONG_ARGUMENT(call, 0,
+                              "a list with one component for each axis, such as k * grad(u)");
     *out = number_value(0);
     for (size_t k = 0; k < v.list->count; k++) {
         const value component = v.list->items[k];
-        if (component.kind == VALUE_FORMULA && component.formula->uses & USES_UNKNOWN && component.formula->dimension != v.list->count)
-            return FAIL(call->state, call->span, "this list has %zu components, but the problem is %zuD", v.list->count, component.formula->dimension);
+        if (component.kind == VALUE_FORMULA && component.formula->uses & USES_UNKNOWN &&
+            component.formula->dimension != v.list->count)
+            return FAIL(call->state, call->span,
+                        "this list has %zu components, but the problem is %zuD", v.list->count,
+                        component.formula->dimension);
         value part;
         REQUIRE(differentiate(call->state, component, k, 1, call->span, &part));
         REQUIRE(apply_op(call->state, F_ADD, *out, part, call->span, out));
@@ -112,7 +122,8 @@ static bool normal_derivative(const invocation *call, value *out)
     REQUIRE(gradient(call, out));
     const formula *sum = NUMBER(0);
     for (size_t k = 0; k < out->list->count; k++)
-        sum = PLUS(sum, TIMES(formula_leaf(pool, F_NORMAL, k), as_formula(call->state, out->list->items[k])));
+        sum = PLUS(sum, TIMES(formula_leaf(pool, F_NORMAL, k),
+                              as_formula(call->state, out->list->items[k])));
     return from_formula(call->state, sum, false, call->span, out);
 }
 

@@ -4,6 +4,7 @@
 #include "interp/value.h"
 
 /* Of a number, a formula, or each item of a list. */
-bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_span span, value *out);
+bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_span span,
+                   value *out);
 
 #endif

@@ -19,11 +19,13 @@ static bool read_periodic(const invocation *call, size_t i, shape *s)
     bool valid = v.kind == VALUE_NOTHING || v.kind == VALUE_BOOLEAN || v.kind == VALUE_LIST;
     for (size_t j = 0; valid && v.kind == VALUE_LIST && j < v.list->count; j++) {
         const value axis = v.list->items[j];
-        valid = axis.kind == VALUE_FORMULA && axis.formula->op == F_COORDINATE && axis.formula->index < s->dimension;
+        valid = axis.kind == VALUE_FORMULA && axis.formula->op == F_COORDINATE &&
+                axis.formula->index < s->dimension;
         if (valid)
             s->periodic[axis.formula->index] = true;
     }
-    return valid || WRONG_ARGUMENT(call, i, "true, false, or a list of the domain's axes such as [x]");
+    return valid ||
+           WRONG_ARGUMENT(call, i, "true, false, or a list of the domain's axes such as [x]");
 }
 
 static bool box(const invocation *call, value *out)
@@ -38,7 +40,8 @@ static bool box(const invocation *call, value *out)
     return read_periodic(call, dimension, &d->shape);
 }
 
-static bool finish_ellipsoid(const invocation *call, size_t dimension, const double *radii, value *out)
+static bool finish_ellipsoid(const invocation *call, size_t dimension, const double *radii,
+                             value *out)
 {
     double centre[MAX_DIMENSION];
     domain *d = NULL;
@@ -53,7 +56,8 @@ static bool round_shape(const invocation *call, value *out)
 {
     double radius = 0;
     return need_positive(call, 1, &radius) &&
-           finish_ellipsoid(call, (size_t)call->self->variant, (const double[]){radius, radius, radius}, out);
+           finish_ellipsoid(call, (size_t)call->self->variant,
+                            (const double[]){radius, radius, radius}, out);
 }
 
 static bool ellipse(const invocation *call, value *out)
@@ -79,17 +83,20 @@ static bool polygon(const invocation *call, value *out)
         return WRONG_ARGUMENT(call, 0, "a list of three or more points [x, y]");
     domain *d = NULL;
     vertex *corners = NULL;
-    REQUIRE(start_domain(call, &d, out) && (ALLOCATE(corners, points.list->count) || NO_MEMORY(call->state)));
+    REQUIRE(start_domain(call, &d, out) &&
+            (ALLOCATE(corners, points.list->count) || NO_MEMORY(call->state)));
     bool made = true;
     for (size_t i = 0; made && i < points.list->count; i++)
         made = read_numbers(points.list->items[i], 2, corners[i].x) ||
-               FAIL(call->state, call->arguments[0].span, "item %zu of this list is not a point [x, y]", i);
+               FAIL(call->state, call->arguments[0].span,
+                    "item %zu of this list is not a point [x, y]", i);
     made = made && finish_outline(call, d, shape_polygon(points.list->count, corners, &d->shape));
     free(corners);
     return made;
 }
 
-static solver_status test_region(const void *context, size_t count, const double *const x[MAX_DIMENSION], double *inside)
+static solver_status test_region(const void *context, size_t count,
+                                 const double *const x[MAX_DIMENSION], double *inside)
 {
     TRY(kernel_run(context, count, x, 0, inside));
     for (size_t i = 0; i < count; i++)
@@ -102,14 +109,17 @@ static bool region(const invocation *call, value *out)
     const size_t dimension = is_given(call, 3) ? 3 : 2;
     const value test = call->arguments[0].value;
     if (!is_test(test) || (test.formula->uses & USES_VARIABLE) >> dimension)
-        return WRONG_ARGUMENT(call, 0, dimension == 2 ? "an inequality in x and y alone" : "an inequality in x, y and z alone");
+        return WRONG_ARGUMENT(call, 0,
+                              dimension == 2 ? "an inequality in x and y alone"
+                                             : "an inequality in x, y and z alone");
     double low[MAX_DIMENSION] = {0}, high[MAX_DIMENSION] = {0};
     domain *d = NULL;
     for (size_t k = 0; k < dimension; k++)
         REQUIRE(need_extent(call, k + 1, &low[k], &high[k]));
     REQUIRE(start_domain(call, &d, out));
     d->shape = shape_region(dimension, low, high, (region_test){test_region, d->kernels});
-    return kernel_compile(&call->state->formulas, test.formula, d->kernels) || NO_MEMORY(call->state);
+    return kernel_compile(&call->state->formulas, test.formula, d->kernels) ||
+           NO_MEMORY(call->state);
 }
 
 static solver_status trace_curve(const void *context, double parameter, double point[2])
@@ -129,28 +139,56 @@ static bool curve(const invocation *call, value *out)
         const value v = call->arguments[k].value;
         if (v.kind != VALUE_FORMULA || is_test(v) || (v.formula->uses & USES_VARIABLE) != USES_TIME)
             return WRONG_ARGUMENT(call, k, "a formula in t alone");
-        REQUIRE(kernel_compile(&call->state->formulas, v.formula, &d->kernels[k]) || NO_MEMORY(call->state));
+        REQUIRE(kernel_compile(&call->state->formulas, v.formula, &d->kernels[k]) ||
+                NO_MEMORY(call->state));
     }
-    solver_status status = shape_curve((curve_path){trace_curve, d->kernels}, first, last, &d->shape);
+    solver_status status =
+        shape_curve((curve_path){trace_curve, d->kernels}, first, last, &d->shape);
     for (size_t i = 0; i < 2 && status == SOLVER_OK; i++)
         status = trace_curve(d->kernels, i ? last : first, ends[i]);
     if (status == SOLVER_SINGULAR)
         return FAIL(call->state, call->span, "this curve is not finite for every t in its range");
     REQUIRE(finish_outline(call, d, status));
-    const double size = hypot(d->shape.high[0] - d->shape.low[0], d->shape.high[1] - d->shape.low[1]);
-    return hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]) <= 1e-6 * size + shape_slack(&d->shape) ||
+    const double size =
+        hypot(d->shape.high[0] - d->shape.low[0], d->shape.high[1] - d->shape.low[1]);
+    return hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]) <=
+               1e-6 * size + shape_slack(&d->shape) ||
            FAIL(call->state, call->span, "this curve is not closed: it starts at %s and ends at %s",
                 point_text(2, ends[0]).text, point_text(2, ends[1]).text);
 }
 
 const builtin domain_builtins[] = {
-    {"interval", {"x", "periodic"}, 1, box, "The domain between the ends of a range, named left and right."},
-    {"rectangle", {"x", "y", "periodic"}, 2, box, "A rectangle, with faces left, right, bottom and top."},
-    {"box", {"x", "y", "z", "periodic"}, 3, box, "A box, with faces left, right, bottom, top, back and front."},
+    {"interval",
+     {"x", "periodic"},
+     1,
+     box,
+     "The domain between the ends of a range, named left and right."},
+    {"rectangle",
+     {"x", "y", "periodic"},
+     2,
+     box,
+     "A rectangle, with faces left, right, bottom and top."},
+    {"box",
+     {"x", "y", "z", "periodic"},
+     3,
+     box,
+     "A box, with faces left, right, bottom, top, back and front."},
     {"disk", {"centre", "radius"}, 2, round_shape, "A disk about [x, y].", 2},
     {"ball", {"centre", "radius"}, 2, round_shape, "A ball about [x, y, z].", 3},
     {"ellipse", {"centre", "radii"}, 2, ellipse, "An ellipse about [x, y], with half-axes [a, b]."},
-    {"polygon", {"points"}, 1, polygon, "The inside of the polygon through a list of points [x, y]."},
-    {"region", {"test", "x", "y", "z"}, 3, region, "The part of a rectangle or box where an inequality holds."},
-    {"curve", {"x", "y", "t"}, 3, curve, "The inside of the closed curve (x(t), y(t)), over a range of t."},
+    {"polygon",
+     {"points"},
+     1,
+     polygon,
+     "The inside of the polygon through a list of points [x, y]."},
+    {"region",
+     {"test", "x", "y", "z"},
+     3,
+     region,
+     "The part of a rectangle or box where an inequality holds."},
+    {"curve",
+     {"x", "y", "t"},
+     3,
+     curve,
+     "The inside of the closed curve (x(t), y(t)), over a range of t."},
     {NULL}};

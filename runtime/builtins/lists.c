@@ -34,7 +34,8 @@ static bool add_up(const invocation *call, value sequence, size_t count, value *
 {
     *out = number_value(0);
     for (size_t i = 0; i < count; i++)
-        REQUIRE(check_interrupt(call->state) && apply_op(call->state, F_ADD, *out, sequence_item(sequence, i), call->span, out));
+        REQUIRE(check_interrupt(call->state) &&
+                apply_op(call->state, F_ADD, *out, sequence_item(sequence, i), call->span, out));
     return true;
 }
 
@@ -48,7 +49,8 @@ static bool dot(const invocation *call, value *out)
 {
     value products;
     return need_kind(call, 0, VALUE_LIST, "a list") && need_kind(call, 1, VALUE_LIST, "a list") &&
-           apply_op(call->state, F_MULTIPLY, call->arguments[0].value, call->arguments[1].value, call->span, &products) &&
+           apply_op(call->state, F_MULTIPLY, call->arguments[0].value, call->arguments[1].value,
+                    call->span, &products) &&
            add_up(call, products, products.list->count, out);
 }
 
@@ -58,7 +60,8 @@ static bool linspace(const invocation *call, value *out)
     size_t count = 0;
     list *items = NULL;
     REQUIRE(need_number(call, 0, &first) && need_number(call, 1, &last));
-    REQUIRE(need_count(call, 2, 1, MAX_LIST_LENGTH, &count) && list_new(call->state, count, &items));
+    REQUIRE(need_count(call, 2, 1, MAX_LIST_LENGTH, &count) &&
+            list_new(call->state, count, &items));
     for (size_t i = 0; i < count; i++) {
         const double part = (double)i / (double)at_least_one(count - 1);
         items->items[i] = number_value(part == 1 ? last : first + (last - first) * part);
@@ -78,7 +81,8 @@ static bool sweep(const invocation *call, value *out)
     *out = list_value(results);
     REQUIRE(value_pin(call->state, *out));
     for (size_t i = 0; i < count; i++) {
-        const argument item = {NULL, sequence_item(call->arguments[1].value, i), call->arguments[1].span};
+        const argument item = {NULL, sequence_item(call->arguments[1].value, i),
+                               call->arguments[1].span};
         value result;
         REQUIRE(call_value(call->state, f, 1, &item, call->span, &result));
         if (result.kind == VALUE_NOTHING)
@@ -90,7 +94,11 @@ static bool sweep(const invocation *call, value *out)
 }
 
 const builtin list_builtins[] = {
-    {"len", {"list"}, 1, len, "The number of items in a list or range, or of characters in a string."},
+    {"len",
+     {"list"},
+     1,
+     len,
+     "The number of items in a list or range, or of characters in a string."},
     {"append", {"list", "item"}, 2, append, "A new list with one more item at the end."},
     {"sum", {"list"}, 1, sum, "The sum of the items of a list or range."},
     {"dot", {"a", "b"}, 2, dot, "The inner product of two lists."},

@@ -7,13 +7,15 @@
 static bool elementary(const invocation *call, value *out)
 {
     const value second = call->count > 1 ? call->arguments[1].value : (value){VALUE_NOTHING};
-    return apply_op(call->state, (formula_op)call->self->variant, call->arguments[0].value, second, call->span, out);
+    return apply_op(call->state, (formula_op)call->self->variant, call->arguments[0].value, second,
+                    call->span, out);
 }
 
 static bool bessel(const invocation *call, value *out)
 {
     const value order = call->arguments[0].value;
-    if (order.kind != VALUE_NUMBER || order.number != floor(order.number) || fabs(order.number) > 1e5)
+    if (order.kind != VALUE_NUMBER || order.number != floor(order.number) ||
+        fabs(order.number) > 1e5)
         return WRONG_ARGUMENT(call, 0, "a whole number, of size at most 100000");
     return elementary(call, out);
 }
@@ -28,7 +30,8 @@ static bool extremum(const invocation *call, value *out)
         return true;
     if (first.kind == VALUE_FORMULA && is_quantity(first) && first.formula->uses & USES_FIELD) {
         *out = number_value(0);
-        return field_extremum(call->state, first.formula, op == F_MAX ? 1 : -1, call->span, &out->number);
+        return field_extremum(call->state, first.formula, op == F_MAX ? 1 : -1, call->span,
+                              &out->number);
     }
     if (first.kind != VALUE_LIST || first.list->count == 0)
         return WRONG_ARGUMENT(call, 0, "a field or a list with items, when it stands alone");
@@ -60,8 +63,30 @@ const builtin math_builtins[] = {
     {"hypot", {"a", "b"}, 2, elementary, "sqrt(a^2 + b^2), without overflow.", F_HYPOT},
     {"erf", {"a"}, 1, elementary, "The error function.", F_ERF},
     {"erfc", {"a"}, 1, elementary, "1 - erf(a), accurate for large a.", F_ERFC},
-    {"besselj", {"n", "a"}, 2, bessel, "The Bessel function of the first kind, of whole order n.", F_BESSELJ},
-    {"bessely", {"n", "a"}, 2, bessel, "The Bessel function of the second kind, of whole order n.", F_BESSELY},
-    {"min", {"a"}, 1, extremum, "The least of several values, of a list, or of a field.", F_MIN, true},
-    {"max", {"a"}, 1, extremum, "The greatest of several values, of a list, or of a field.", F_MAX, true},
+    {"besselj",
+     {"n", "a"},
+     2,
+     bessel,
+     "The Bessel function of the first kind, of whole order n.",
+     F_BESSELJ},
+    {"bessely",
+     {"n", "a"},
+     2,
+     bessel,
+     "The Bessel function of the second kind, of whole order n.",
+     F_BESSELY},
+    {"min",
+     {"a"},
+     1,
+     extremum,
+     "The least of several values, of a list, or of a field.",
+     F_MIN,
+     true},
+    {"max",
+     {"a"},
+     1,
+     extremum,
+     "The greatest of several values, of a list, or of a field.",
+     F_MAX,
+     true},
     {NULL}};

@@ -33,11 +33,21 @@ static bool adi(const invocation *call, value *out)
 {
     double step = 0;
     size_t runs = 0;
-    return need_positive(call, ADI_STEP, &step) && need_count(call, ADI_RICHARDSON, 1, MAX_RICHARDSON, &runs) &&
-           make_scheme(call, out);
+    return need_positive(call, ADI_STEP, &step) &&
+           need_count(call, ADI_RICHARDSON, 1, MAX_RICHARDSON, &runs) && make_scheme(call, out);
 }
 
 const builtin scheme_builtins[] = {
-    {"fc", {"h"}, 0, fc, "Fourier continuation on a grid of spacing h, for any domain.", SCHEME_SPACE},
-    {"adi", {"step", "richardson"}, 0, adi, "Alternating directions in time; richardson = n combines runs at step, step/2, ..., step/n.", SCHEME_TIME},
+    {"fc",
+     {"h"},
+     0,
+     fc,
+     "Fourier continuation on a grid of spacing h, for any domain.",
+     SCHEME_SPACE},
+    {"adi",
+     {"step", "richardson"},
+     0,
+     adi,
+     "Alternating directions in time; richardson = n combines runs at step, step/2, ..., step/n.",
+     SCHEME_TIME},
     {NULL}};

@@ -13,10 +13,14 @@ static bool read_scheme(const invocation *call, size_t i, scheme_role role, cons
         return true;
     const value v = call->arguments[i].value;
     if (v.kind == VALUE_SCHEME && v.scheme->maker->variant != (int)role)
-        return FAIL(call->state, call->arguments[i].span, "%s is a scheme in %s; pass it as %s = ...", v.scheme->maker->name,
-                    role == SCHEME_SPACE ? "time" : "space", role == SCHEME_SPACE ? "time" : "space");
+        return FAIL(call->state, call->arguments[i].span,
+                    "%s is a scheme in %s; pass it as %s = ...", v.scheme->maker->name,
+                    role == SCHEME_SPACE ? "time" : "space",
+                    role == SCHEME_SPACE ? "time" : "space");
     *out = v.scheme;
-    return need_kind(call, i, VALUE_SCHEME, role == SCHEME_SPACE ? "a scheme such as fc(h = 0.01)" : "a scheme such as adi(step = 1e-3)");
+    return need_kind(call, i, VALUE_SCHEME,
+                     role == SCHEME_SPACE ? "a scheme such as fc(h = 0.01)"
+                                          : "a scheme such as adi(step = 1e-3)");
 }
 
 static int by_time(const void *a, const void *b)
@@ -26,14 +30,17 @@ static int by_time(const void *a, const void *b)
 }
 
 /* Sorts the times, drops repeats, and adds the final time, for which there is room. */
-static bool tidy_times(const invocation *call, double start, double end, double *times, size_t *count)
+static bool tidy_times(const invocation *call, double start, double end, double *times,
+                       size_t *count)
 {
     const double slack = 1e-12 * (end - start);
     qsort(times, *count, sizeof *times, by_time);
     size_t kept = 0;
     for (size_t i = 0; i < *count; i++) {
         if (times[i] < start - slack || times[i] > end + slack)
-            return FAIL(call->state, call->arguments[KEEP].span, "the kept time %g is outside the run, which is from %g to %g", times[i], start, end);
+            return FAIL(call->state, call->arguments[KEEP].span,
+                        "the kept time %g is outside the run, which is from %g to %g", times[i],
+                        start, end);
         if (times[i] < end - slack && (kept == 0 || times[i] > times[kept - 1] + slack))
             times[kept++] = fmax(times[i], start);
     }
@@ -45,21 +52,28 @@ static bool tidy_times(const invocation *call, double start, double end, double 
 static bool read_times(const invocation *call, double start, double **times, size_t *count)
 {
     if (!is_given(call, UNTIL))
-        return FAIL(call->state, call->span, "this problem evolves in time, so solve needs a final time: until = ...");
+        return FAIL(call->state, call->span,
+                    "this problem evolves in time, so solve needs a final time: until = ...");
     double end = 0;
     REQUIRE(need_number(call, UNTIL, &end));
     if (!(end > start))
-        return FAIL(call->state, call->arguments[UNTIL].span, "the final time must be after the start, t = %g", start);
+        return FAIL(call->state, call->arguments[UNTIL].span,
+                    "the final time must be after the start, t = %g", start);
     const value keep = call->arguments[KEEP].value;
     const bool listed = keep.kind == VALUE_LIST || keep.kind == VALUE_RANGE;
-    REQUIRE(listed ? sequence_length(call->state, keep, call->span, count) : need_count(call, KEEP, 1, MAX_KEPT_TIMES, count));
+    REQUIRE(listed ? sequence_length(call->state, keep, call->span, count)
+                   : need_count(call, KEEP, 1, MAX_KEPT_TIMES, count));
     if (*count > MAX_KEPT_TIMES)
-        return FAIL(call->state, call->arguments[KEEP].span, "at most %d times can be kept", MAX_KEPT_TIMES);
+        return FAIL(call->state, call->arguments[KEEP].span, "at most %d times can be kept",
+                    MAX_KEPT_TIMES);
     REQUIRE(ALLOCATE(*times, *count + 1) || NO_MEMORY(call->state));
     for (size_t i = 0; i < *count; i++) {
-        const value time = listed ? sequence_item(keep, i) : number_value(start + (end - start) * (double)i / (double)*count);
+        const value time = listed
+                               ? sequence_item(keep, i)
+                               : number_value(start + (end - start) * (double)i / (double)*count);
         if (time.kind != VALUE_NUMBER)
-            return FAIL(call->state, call->arguments[KEEP].span, "a kept time is a number, but item %zu is %s", i, value_description(time));
+            return FAIL(call->state, call->arguments[KEEP].span,
+                        "a kept time is a number, but item %zu is %s", i, value_description(time));
         (*times)[i] = time.number;
     }
     return tidy_times(call, start, end, *times, count);
@@ -70,7 +84,8 @@ static bool check_steady(const invocation *call)
     static const size_t only_in_time[] = {UNTIL, TIME, KEEP};
     for (size_t i = 0; i < sizeof only_in_time / sizeof *only_in_time; i++)
         if (is_given(call, only_in_time[i]))
-            return FAIL(call->state, call->arguments[only_in_time[i]].span, "this problem is steady, so '%s' does not apply",
+            return FAIL(call->state, call->arguments[only_in_time[i]].span,
+                        "this problem is steady, so '%s' does not apply",
                         call->self->parameters[only_in_time[i]]);
     return true;
 }
@@ -78,17 +93,21 @@ static bool check_steady(const invocation *call)
 static bool solve_model(const invocation *call, request *r, double **times, value *out)
 {
     REQUIRE(need_positive(call, TOLERANCE, &r->tolerance));
-    REQUIRE(read_scheme(call, SPACE, SCHEME_SPACE, &r->space) && read_scheme(call, TIME, SCHEME_TIME, &r->time));
+    REQUIRE(read_scheme(call, SPACE, SCHEME_SPACE, &r->space) &&
+            read_scheme(call, TIME, SCHEME_TIME, &r->time));
     /* Every method solves linear problems, whose answer no guess can change. */
     if (is_given(call, GUESS) && !is_quantity(call->arguments[GUESS].value))
         return WRONG_ARGUMENT(call, GUESS, "a number, a formula or a field");
-    REQUIRE(r->model->evolves ? read_times(call, r->model->start, times, &r->time_count) : check_steady(call));
+    REQUIRE(r->model->evolves ? read_times(call, r->model->start, times, &r->time_count)
+                              : check_steady(call));
     r->times = *times;
     solution *result = NULL;
     REQUIRE(plan_solve(r, &result));
     *out = (value){VALUE_PENDING};
-    return call->state->check ||
-           from_formula(call->state, formula_field(&call->state->formulas, result, at_least_one(r->time_count) - 1), false, call->span, out);
+    return call->state->check || from_formula(call->state,
+                                              formula_field(&call->state->formulas, result,
+                                                            at_least_one(r->time_count) - 1),
+                                              false, call->span, out);
 }
 
 static bool solve(const invocation *call, value *out)
@@ -96,14 +115,23 @@ static bool solve(const invocation *call, value *out)
     REQUIRE(need_kind(call, PROBLEM, VALUE_PROBLEM, "a problem"));
     model m;
     double *times = NULL;
-    request r = {.state = call->state, .model = &m, .span = call->span, .tolerance = 1e-6,
-                 .tolerance_given = is_given(call, TOLERANCE), .started = wall_seconds()};
-    const bool solved = model_read(call->state, call->arguments[PROBLEM].value.problem, &m) && solve_model(call, &r, &times, out);
+    request r = {.state = call->state,
+                 .model = &m,
+                 .span = call->span,
+                 .tolerance = 1e-6,
+                 .tolerance_given = is_given(call, TOLERANCE),
+                 .started = wall_seconds()};
+    const bool solved = model_read(call->state, call->arguments[PROBLEM].value.problem, &m) &&
+                        solve_model(call, &r, &times, out);
     model_free(&m);
     free(times);
     return solved;
 }
 
 const builtin solve_builtins[] = {
-    {"solve", {"problem", "until", "tol", "space", "time", "keep", "guess"}, 1, solve, "Solves a problem, up to the time `until` if it evolves, and returns a field."},
+    {"solve",
+     {"problem", "until", "tol", "space", "time", "keep", "guess"},
+     1,
+     solve,
+     "Solves a problem, up to the time `until` if it evolves, and returns a field."},
     {NULL}};

@@ -6,7 +6,8 @@
 
 static bool finish_output(const invocation *call)
 {
-    return (fflush(stdout) == 0 && !ferror(stdout)) || FAIL(call->state, call->span, "cannot write to standard output");
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           FAIL(call->state, call->span, "cannot write to standard output");
 }
 
 static bool print(const invocation *call, value *out)
@@ -62,7 +63,9 @@ static bool capture(const invocation *call, size_t i, text_writer write, value *
         return NO_MEMORY(call->state);
     const bool written = write(call, i, stream), whole = !ferror(stream);
     const bool closed = fclose(stream) == 0;
-    const bool made = written && (whole && closed && text ? string_new(call->state, text, length, out) : NO_MEMORY(call->state));
+    const bool made =
+        written && (whole && closed && text ? string_new(call->state, text, length, out)
+                                            : NO_MEMORY(call->state));
     free(text);
     return made;
 }
@@ -77,13 +80,15 @@ static bool convert(const invocation *call, size_t i, conversion c, FILE *out)
     value v = call->arguments[i].value;
     if (c.letter == 's') {
         REQUIRE(capture(call, i, write_argument, &v));
-        fprintf(out, "%*.*s", strchr(c.flags, '-') ? -c.width : c.width, c.precision, v.string->text);
+        fprintf(out, "%*.*s", strchr(c.flags, '-') ? -c.width : c.width, c.precision,
+                v.string->text);
         return true;
     }
     const bool whole = c.letter == 'd' || c.letter == 'i';
     if (v.kind != VALUE_NUMBER || (whole && v.number != floor(v.number)))
-        return FAIL(call->state, call->arguments[i].span, "%%%c needs a %snumber, but this is %s", c.letter,
-                    whole ? "whole " : "", v.kind == VALUE_NUMBER ? "a fraction" : value_description(v));
+        return FAIL(call->state, call->arguments[i].span, "%%%c needs a %snumber, but this is %s",
+                    c.letter, whole ? "whole " : "",
+                    v.kind == VALUE_NUMBER ? "a fraction" : value_description(v));
     message pattern = {.length = 0};
     message_add(&pattern, "%%%s*.*%c", c.flags, whole ? 'f' : c.letter);
 #pragma GCC diagnostic push
@@ -103,12 +108,16 @@ static bool write_formatted(const invocation *call, size_t next, FILE *out)
         }
         conversion c;
         if (!read_conversion(&cursor, &c))
-            return FAIL(call->state, span, "a '%%' here must start %%d, %%e, %%f, %%g, %%s or %%%%, with a width and precision below 1000");
+            return FAIL(call->state, span,
+                        "a '%%' here must start %%d, %%e, %%f, %%g, %%s or %%%%, with a width and "
+                        "precision below 1000");
         if (next == call->count)
-            return FAIL(call->state, span, "this pattern needs more values than the %zu given", call->count - 1);
+            return FAIL(call->state, span, "this pattern needs more values than the %zu given",
+                        call->count - 1);
         REQUIRE(convert(call, next++, c, out));
     }
-    return next == call->count || FAIL(call->state, call->arguments[next].span, "the pattern has no place for this value");
+    return next == call->count ||
+           FAIL(call->state, call->arguments[next].span, "the pattern has no place for this value");
 }
 
 static bool format(const invocation *call, value *out)
@@ -126,7 +135,8 @@ static bool assert_true(const invocation *call, value *out)
         return FAIL(call->state, call->arguments[0].span, "assertion failed");
     value text;
     return capture(call, 1, write_argument, &text) &&
-           FAIL(call->state, call->arguments[0].span, "assertion failed: %.2000s", text.string->text);
+           FAIL(call->state, call->arguments[0].span, "assertion failed: %.2000s",
+                text.string->text);
 }
 
 static bool clock_seconds(const invocation *call, value *out)
@@ -153,15 +163,30 @@ static bool help(const invocation *call, value *out)
     const builtin *b = topic.builtin;
     printf("%s(", b->name);
     for (size_t i = 0; i < builtin_parameter_count(b); i++)
-        printf("%s%s%s", i ? ", " : "", b->parameters[i], i < b->required || b->variadic ? "" : " = ...");
+        printf("%s%s%s", i ? ", " : "", b->parameters[i],
+               i < b->required || b->variadic ? "" : " = ...");
     printf("%s)\n    %s\n", b->variadic ? ", ..." : "", b->help);
     return finish_output(call);
 }
 
 const builtin text_builtins[] = {
-    {"print", {"a"}, 0, print, "Writes its arguments on one line, with numbers to 15 digits.", .variadic = true},
-    {"format", {"pattern"}, 1, format, "A string from a pattern with %d, %e, %f, %g and %s, as in C.", .variadic = true},
-    {"assert", {"condition", "message"}, 1, assert_true, "Stops with an error unless the condition is true."},
+    {"print",
+     {"a"},
+     0,
+     print,
+     "Writes its arguments on one line, with numbers to 15 digits.",
+     .variadic = true},
+    {"format",
+     {"pattern"},
+     1,
+     format,
+     "A string from a pattern with %d, %e, %f, %g and %s, as in C.",
+     .variadic = true},
+    {"assert",
+     {"condition", "message"},
+     1,
+     assert_true,
+     "Stops with an error unless the condition is true."},
     {"clock", {NULL}, 0, clock_seconds, "Wall-clock seconds since some fixed moment."},
     {"help", {"name"}, 1, help, "Describes a built-in function."},
     {NULL}};

@@ -1,4 +1,5 @@
-/* Turns Ctrl-C into fcs_interrupt. A thread waits for the signal, as a handler would need a global. */
+/* Turns Ctrl-C into fcs_interrupt. A thread waits for the signal, as a handler would need a global.
+ */
 #ifndef CLI_INTERRUPT_H
 #define CLI_INTERRUPT_H
 

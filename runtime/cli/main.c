@@ -12,18 +12,17 @@
 
 enum { GO_ON = -1, EXIT_USAGE = 2 };
 
-static const char usage[] =
-    "usage: fcs [options] FILE | -e CODE | -\n"
-    "\n"
-    "Runs a script from a file, from CODE, or from standard input.\n"
-    "\n"
-    "  -D name=value  override a param of the script\n"
-    "  --threads N    solve on N threads (default: one per processor)\n"
-    "  --quiet        hide the progress bar\n"
-    "  --check        look for errors without solving\n"
-    "  --explain      say how each problem is read and solved\n"
-    "  --version      show the version\n"
-    "  -h, --help     show this help\n";
+static const char usage[] = "usage: fcs [options] FILE | -e CODE | -\n"
+                            "\n"
+                            "Runs a script from a file, from CODE, or from standard input.\n"
+                            "\n"
+                            "  -D name=value  override a param of the script\n"
+                            "  --threads N    solve on N threads (default: one per processor)\n"
+                            "  --quiet        hide the progress bar\n"
+                            "  --check        look for errors without solving\n"
+                            "  --explain      say how each problem is read and solved\n"
+                            "  --version      show the version\n"
+                            "  -h, --help     show this help\n";
 
 typedef struct {
     const char *code, *path;
@@ -41,7 +40,10 @@ static int wrong_usage(const char *reason)
 static int exit_status(const fcs_state *state, fcs_status status)
 {
     fprintf(stderr, "%s%s", status == FCS_BAD_REQUEST ? "fcs: " : "", fcs_error_message(state));
-    return status == FCS_OK ? EXIT_SUCCESS : status == FCS_BAD_REQUEST ? EXIT_USAGE : status == FCS_INTERRUPTED ? EXIT_INTERRUPTED : EXIT_FAILURE;
+    return status == FCS_OK            ? EXIT_SUCCESS
+           : status == FCS_BAD_REQUEST ? EXIT_USAGE
+           : status == FCS_INTERRUPTED ? EXIT_INTERRUPTED
+                                       : EXIT_FAILURE;
 }
 
 static int go_on_if(const fcs_state *state, fcs_status status)
@@ -98,9 +100,13 @@ static int take_option(fcs_state *state, int option, command *c)
 
 static int read_command(fcs_state *state, int count, char **words, command *c)
 {
-    static const struct option options[] = {{"threads", required_argument, NULL, 't'}, {"quiet", no_argument, NULL, 'q'},
-                                            {"check", no_argument, NULL, 'c'}, {"explain", no_argument, NULL, 'x'},
-                                            {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'v'}, {NULL}};
+    static const struct option options[] = {{"threads", required_argument, NULL, 't'},
+                                            {"quiet", no_argument, NULL, 'q'},
+                                            {"check", no_argument, NULL, 'c'},
+                                            {"explain", no_argument, NULL, 'x'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {"version", no_argument, NULL, 'v'},
+                                            {NULL}};
     for (int option = 0; (option = getopt_long(count, words, "D:e:h", options, NULL)) != -1;) {
         const int status = take_option(state, option, c);
         if (status != GO_ON)

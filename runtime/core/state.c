@@ -24,7 +24,8 @@ void report_error(fcs_state *state, source_span span, const char *format, ...)
     message_clear(&state->error);
     va_list arguments;
     va_start(arguments, format);
-    message_add_report(&state->error, span.file ? span : state->statement, "error", format, arguments);
+    message_add_report(&state->error, span.file ? span : state->statement, "error", format,
+                       arguments);
     va_end(arguments);
     add_call_chain(&state->error, state->frame);
 }

@@ -55,7 +55,8 @@ static const formula *product(formula_pool *pool, const formula *a, const formul
         return a->number == 0 ? a : b;
     if (a->op == F_CONSTANT && is_scaled(b) && isnormal(a->number * b->operands[0]->number))
         return formula_binary(pool, F_MULTIPLY,
-                              formula_constant(pool, a->number * b->operands[0]->number), b->operands[1]);
+                              formula_constant(pool, a->number * b->operands[0]->number),
+                              b->operands[1]);
     if (a->op == F_CONSTANT && b->op == F_NEGATE)
         return formula_binary(pool, F_MULTIPLY, formula_constant(pool, -a->number), b->operands[0]);
     return formula_is(a, -1) ? formula_unary(pool, F_NEGATE, b) : plain(pool, F_MULTIPLY, a, b);
@@ -69,6 +70,8 @@ static const formula *quotient(formula_pool *pool, const formula *a, const formu
         return formula_binary(pool, F_MULTIPLY, b, a);
     if (a->op == F_NEGATE && b->op == F_NEGATE)
         return formula_binary(pool, F_DIVIDE, a->operands[0], b->operands[0]);
+    if (a->op == F_NEGATE)
+        return formula_unary(pool, F_NEGATE, formula_binary(pool, F_DIVIDE, a->operands[0], b));
     return plain(pool, F_DIVIDE, a, b);
 }
 
@@ -78,6 +81,8 @@ static const formula *difference(formula_pool *pool, const formula *a, const for
         return formula_constant(pool, 0);
     if (formula_is(a, 0))
         return formula_unary(pool, F_NEGATE, b);
+    if (b->op == F_NEGATE)
+        return formula_binary(pool, F_ADD, a, b->operands[0]);
     return formula_is(b, 0) ? a : plain(pool, F_SUBTRACT, a, b);
 }
 
@@ -101,10 +106,14 @@ const formula *formula_binary(formula_pool *pool, formula_op op, const formula *
     case F_DIVIDE:
         return quotient(pool, a, b);
     case F_POWER:
-        return formula_is(b, 0) ? formula_constant(pool, 1) : formula_is(b, 1) ? a : plain(pool, op, a, b);
+        return formula_is(b, 0)   ? formula_constant(pool, 1)
+               : formula_is(b, 1) ? a
+                                  : plain(pool, op, a, b);
     case F_AND:
     case F_OR:
-        return formula_is(a, op == F_AND) ? b : formula_is(a, op == F_OR) ? a : plain(pool, op, a, b);
+        return formula_is(a, op == F_AND)  ? b
+               : formula_is(a, op == F_OR) ? a
+                                           : plain(pool, op, a, b);
     default:
         return plain(pool, op, a, b);
     }

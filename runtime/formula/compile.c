@@ -114,10 +114,10 @@ bool kernel_compile(formula_pool *pool, const formula *f, kernel *out)
     *out = (kernel){.source = formula_rewrite(pool, f, lower_rule, NULL), .simd = widest_simd()};
     formula_walk walk;
     compiler c = {out, &walk};
-    const bool allocated = walk_formula(out->source, &walk) && ALLOCATE(c.place, walk.count) &&
-                           ALLOCATE(c.last_use, walk.count) && ALLOCATE(c.spare, walk.count + MAX_OPERANDS) &&
-                           ALLOCATE(out->scalars, walk.count) &&
-                           ALLOCATE(out->vectors, MAX_OPERANDS * walk.count);
+    const bool allocated =
+        walk_formula(out->source, &walk) && ALLOCATE(c.place, walk.count) &&
+        ALLOCATE(c.last_use, walk.count) && ALLOCATE(c.spare, walk.count + MAX_OPERANDS) &&
+        ALLOCATE(out->scalars, walk.count) && ALLOCATE(out->vectors, MAX_OPERANDS * walk.count);
     if (allocated)
         compile_steps(&c);
     free(c.place);

@@ -37,7 +37,8 @@ static const formula *outer_derivative(formula_pool *pool, const formula *f)
         return OVER(NUMBER(0.5), f);
     case F_ERF:
     case F_ERFC:
-        return TIMES(NUMBER(f->op == F_ERF ? M_2_SQRTPI : -M_2_SQRTPI), APPLY(F_EXP, NEGATIVE(SQUARE(a))));
+        return TIMES(NUMBER(f->op == F_ERF ? M_2_SQRTPI : -M_2_SQRTPI),
+                     APPLY(F_EXP, NEGATIVE(SQUARE(a))));
     case F_ABS:
         return APPLY(F_SIGN, a);
     default: /* sign, floor and ceil are piecewise constant */
@@ -57,7 +58,8 @@ static const formula *binary_derivative(formula_pool *pool, const formula *f, co
     case F_REMAINDER:
         return MINUS(da, TIMES(APPLY(F_FLOOR, OVER(a, b)), db));
     case F_POWER:
-        return PLUS(TIMES(TIMES(b, da), POWER(a, MINUS(b, NUMBER(1)))), TIMES(TIMES(db, APPLY(F_LOG, a)), f));
+        return PLUS(TIMES(TIMES(b, da), POWER(a, MINUS(b, NUMBER(1)))),
+                    TIMES(TIMES(db, APPLY(F_LOG, a)), f));
     case F_ATAN2:
         return OVER(MINUS(TIMES(b, da), TIMES(a, db)), PLUS(SQUARE(a), SQUARE(b)));
     case F_HYPOT:
@@ -68,8 +70,9 @@ static const formula *binary_derivative(formula_pool *pool, const formula *f, co
         return formula_select(pool, formula_binary(pool, F_LESS, b, a), da, db);
     case F_BESSELJ:
     case F_BESSELY:
-        return TIMES(TIMES(NUMBER(0.5), db), MINUS(formula_binary(pool, f->op, MINUS(a, NUMBER(1)), b),
-                                                   formula_binary(pool, f->op, PLUS(a, NUMBER(1)), b)));
+        return TIMES(TIMES(NUMBER(0.5), db),
+                     MINUS(formula_binary(pool, f->op, MINUS(a, NUMBER(1)), b),
+                           formula_binary(pool, f->op, PLUS(a, NUMBER(1)), b)));
     default: /* a sum or a difference */
         return formula_binary(pool, f->op, da, db);
     }

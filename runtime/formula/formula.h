@@ -16,7 +16,11 @@ enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 3, MAX_FORMULA_NODES = 1 << 22 };
 
 typedef enum {
     /* Leaves. `index` is the axis, unknown or input. */
-    F_CONSTANT, F_COORDINATE, F_UNKNOWN, F_NORMAL, F_INPUT,
+    F_CONSTANT,
+    F_COORDINATE,
+    F_UNKNOWN,
+    F_NORMAL,
+    F_INPUT,
     /* A solution's snapshot `index` at the coordinates in the operands. */
     F_FIELD,
     /* Operand 0 is the value: the derivative of operand 1 along axis `index`. It keeps the flux
@@ -24,11 +28,44 @@ typedef enum {
     F_FLUX,
     F_SELECT,
     /* Tests are 1, 0, or NaN if an operand that matters is. */
-    F_LESS, F_LESS_EQUAL, F_EQUAL, F_AND, F_OR, F_NOT,
-    F_ADD, F_SUBTRACT, F_MULTIPLY, F_DIVIDE, F_REMAINDER, F_POWER, F_NEGATE,
-    F_SIN, F_COS, F_TAN, F_ASIN, F_ACOS, F_ATAN, F_SINH, F_COSH, F_TANH, F_EXP, F_LOG, F_LOG10,
-    F_SQRT, F_ERF, F_ERFC, F_ABS, F_SIGN, F_FLOOR, F_CEIL,
-    F_ATAN2, F_HYPOT, F_MIN, F_MAX, F_BESSELJ, F_BESSELY,
+    F_LESS,
+    F_LESS_EQUAL,
+    F_EQUAL,
+    F_AND,
+    F_OR,
+    F_NOT,
+    F_ADD,
+    F_SUBTRACT,
+    F_MULTIPLY,
+    F_DIVIDE,
+    F_REMAINDER,
+    F_POWER,
+    F_NEGATE,
+    F_SIN,
+    F_COS,
+    F_TAN,
+    F_ASIN,
+    F_ACOS,
+    F_ATAN,
+    F_SINH,
+    F_COSH,
+    F_TANH,
+    F_EXP,
+    F_LOG,
+    F_LOG10,
+    F_SQRT,
+    F_ERF,
+    F_ERFC,
+    F_ABS,
+    F_SIGN,
+    F_FLOOR,
+    F_CEIL,
+    F_ATAN2,
+    F_HYPOT,
+    F_MIN,
+    F_MAX,
+    F_BESSELJ,
+    F_BESSELY,
     FORMULA_OPS
 } formula_op;
 
@@ -93,7 +130,8 @@ const formula *formula_constant(formula_pool *pool, double number);
 const formula *formula_leaf(formula_pool *pool, formula_op op, size_t index);
 const formula *formula_field(formula_pool *pool, const solution *s, size_t snapshot);
 const formula *formula_unary(formula_pool *pool, formula_op op, const formula *a);
-const formula *formula_binary(formula_pool *pool, formula_op op, const formula *a, const formula *b);
+const formula *formula_binary(formula_pool *pool, formula_op op, const formula *a,
+                              const formula *b);
 const formula *formula_select(formula_pool *pool, const formula *test, const formula *a,
                               const formula *b);
 

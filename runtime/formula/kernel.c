@@ -57,7 +57,8 @@ VECTORISED static void fill(size_t count, double value, double *out)
         out[i] = value;
 }
 
-static solver_status compute_one(const formula *node, const double operands[MAX_OPERANDS], double *out)
+static solver_status compute_one(const formula *node, const double operands[MAX_OPERANDS],
+                                 double *out)
 {
     if (node->op == F_FIELD) {
         const field *f = node->solution->field;
@@ -99,7 +100,8 @@ static solver_status compute(const machine *m, const instruction *in, size_t cou
         return SOLVER_OK;
     const size_t arity = operand_count(in->node);
     for (size_t i = 0; i < count; i++)
-        TRY(compute_one(in->node, (const double[]){a[i], arity > 1 ? b[i] : 0, arity > 2 ? c[i] : 0}, &out[i]));
+        TRY(compute_one(
+            in->node, (const double[]){a[i], arity > 1 ? b[i] : 0, arity > 2 ? c[i] : 0}, &out[i]));
     fill(padded - count, 1, out + count);
     return SOLVER_OK;
 }

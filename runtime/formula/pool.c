@@ -24,9 +24,13 @@ static formula **bucket_of(const formula_pool *pool, const formula *f)
 {
     uint32_t orders = 0;
     memcpy(&orders, f->orders, sizeof orders);
-    const uint64_t parts[] = {f->op + ((uint64_t)orders << 8), f->index, bits_of(f->number),
-                              (uintptr_t)f->solution, (uintptr_t)f->operands[0],
-                              (uintptr_t)f->operands[1], (uintptr_t)f->operands[2]};
+    const uint64_t parts[] = {f->op + ((uint64_t)orders << 8),
+                              f->index,
+                              bits_of(f->number),
+                              (uintptr_t)f->solution,
+                              (uintptr_t)f->operands[0],
+                              (uintptr_t)f->operands[1],
+                              (uintptr_t)f->operands[2]};
     uint64_t hash = 0;
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
         hash = (hash ^ parts[i]) * 0x9E3779B97F4A7C15U;

@@ -3,7 +3,18 @@
 
 enum { MAX_PRINTED_NODES = 400 };
 
-typedef enum { CHOICE, DISJUNCTION, CONJUNCTION, NEGATION, COMPARISON, SUM, PRODUCT, SIGNED, EXPONENT, ATOM } precedence;
+typedef enum {
+    CHOICE,
+    DISJUNCTION,
+    CONJUNCTION,
+    NEGATION,
+    COMPARISON,
+    SUM,
+    PRODUCT,
+    SIGNED,
+    EXPONENT,
+    ATOM
+} precedence;
 
 typedef struct {
     FILE *out;
@@ -15,10 +26,10 @@ static const char axis_names[] = "xyzt";
 static precedence precedence_of(const formula *f)
 {
     static const precedence levels[] = {
-        [F_SELECT] = CHOICE,    [F_LESS] = COMPARISON,   [F_LESS_EQUAL] = COMPARISON,
-        [F_EQUAL] = COMPARISON, [F_AND] = CONJUNCTION,   [F_OR] = DISJUNCTION,
-        [F_NOT] = NEGATION,     [F_ADD] = SUM,           [F_SUBTRACT] = SUM,
-        [F_MULTIPLY] = PRODUCT, [F_DIVIDE] = PRODUCT,    [F_REMAINDER] = PRODUCT,
+        [F_SELECT] = CHOICE,    [F_LESS] = COMPARISON, [F_LESS_EQUAL] = COMPARISON,
+        [F_EQUAL] = COMPARISON, [F_AND] = CONJUNCTION, [F_OR] = DISJUNCTION,
+        [F_NOT] = NEGATION,     [F_ADD] = SUM,         [F_SUBTRACT] = SUM,
+        [F_MULTIPLY] = PRODUCT, [F_DIVIDE] = PRODUCT,  [F_REMAINDER] = PRODUCT,
         [F_POWER] = EXPONENT,   [F_NEGATE] = SIGNED};
     if (f->op == F_CONSTANT && f->number < 0)
         return SIGNED;

@@ -7,8 +7,8 @@
 
 enum {
     CHUNK = 1024,
-    WORTH_STORING = 6,       /* multiplications that cost as much as reading a stored value */
-    FREE_DOUBLES = 1 << 20,  /* stored without a second thought */
+    WORTH_STORING = 6,      /* multiplications that cost as much as reading a stored value */
+    FREE_DOUBLES = 1 << 20, /* stored without a second thought */
     ARRAYS_AT_ANY_SIZE = 2
 };
 
@@ -31,7 +31,8 @@ static void offer(hoisted_parts *parts, const formula *node, double cost)
     for (size_t i = 0; i < parts->count; i++)
         if (parts->nodes[i] == node)
             return;
-    if (cost < WORTH_STORING || (parts->count == parts->limit && cost <= parts->costs[parts->count - 1]))
+    if (cost < WORTH_STORING ||
+        (parts->count == parts->limit && cost <= parts->costs[parts->count - 1]))
         return;
     parts->count += parts->count < parts->limit;
     size_t place = parts->count - 1;
@@ -54,7 +55,8 @@ static bool choose_parts(const formula *f, hoisted_parts *parts)
         for (size_t k = 0; k < operand_count(step->node); k++) {
             const formula *operand = step->node->operands[k];
             costs[i] += costs[step->operands[k]];
-            if (step->node->uses & USES_TIME && !(operand->uses & USES_TIME) && operand->uses & USES_SPACE)
+            if (step->node->uses & USES_TIME && !(operand->uses & USES_TIME) &&
+                operand->uses & USES_SPACE)
                 offer(parts, operand, costs[step->operands[k]]);
         }
     }
@@ -73,7 +75,8 @@ static const formula *hoist_rule(formula_pool *pool, const formula *node,
     return formula_rebuild(pool, node, images);
 }
 
-static solver_status store_part(const sampler *s, formula_pool *pool, const formula *part, double **values)
+static solver_status store_part(const sampler *s, formula_pool *pool, const formula *part,
+                                double **values)
 {
     *values = vector_new(s->points.count);
     if (!*values)
@@ -87,11 +90,13 @@ static solver_status store_part(const sampler *s, formula_pool *pool, const form
     return status;
 }
 
-solver_status sampler_init(sampler *s, formula_pool *pool, const formula *f, point_set points, int threads)
+solver_status sampler_init(sampler *s, formula_pool *pool, const formula *f, point_set points,
+                           int threads)
 {
     *s = (sampler){.points = points, .threads = threads};
     hoisted_parts parts = {.count = 0};
-    parts.limit = smaller(MAX_INPUTS, ARRAYS_AT_ANY_SIZE + FREE_DOUBLES / at_least_one(points.count));
+    parts.limit =
+        smaller(MAX_INPUTS, ARRAYS_AT_ANY_SIZE + FREE_DOUBLES / at_least_one(points.count));
     if (!choose_parts(f, &parts))
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < parts.count; i++)
@@ -137,7 +142,10 @@ solver_status sampler_run(const sampler *s, double time, double *values, size_t 
     }
     size_t bad = count;
     unsigned worst = SOLVER_OK;
-#pragma omp parallel for num_threads(s->threads) schedule(guided) reduction(min : bad) reduction(max : worst)
+#pragma omp parallel for num_threads(s->threads) schedule(guided) reduction(min                    \
+                                                                            : bad)                 \
+    reduction(max                                                                                  \
+              : worst)
     for (size_t first = 0; first < count; first += CHUNK)
         if (worst == SOLVER_OK)
             worst = (unsigned)run_chunk(s, first, time, values, &bad);

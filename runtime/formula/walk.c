@@ -77,7 +77,8 @@ const formula *formula_rewrite(formula_pool *pool, const formula *root, rewrite_
                                const void *context)
 {
     formula_walk walk;
-    const formula **images = walk_formula(root, &walk) ? calloc(at_least_one(walk.count), sizeof(formula *)) : NULL;
+    const formula **images =
+        walk_formula(root, &walk) ? calloc(at_least_one(walk.count), sizeof(formula *)) : NULL;
     const formula *image = NULL;
     for (size_t i = 0; images && i < walk.count && (i == 0 || image); i++) {
         const walk_step *step = &walk.steps[i];
@@ -92,7 +93,8 @@ const formula *formula_rewrite(formula_pool *pool, const formula *root, rewrite_
 }
 
 static const formula *substitute_rule(formula_pool *pool, const formula *node,
-                                      const formula *const images[MAX_OPERANDS], const void *context)
+                                      const formula *const images[MAX_OPERANDS],
+                                      const void *context)
 {
     const formula *const *coordinates = context;
     if (node->op == F_COORDINATE && coordinates[node->index])
@@ -135,7 +137,8 @@ solver_status formula_evaluate(const formula *f, const double at[AXES], double *
     formula_walk walk;
     double *values = NULL;
     *outside = (stray_point){0};
-    solver_status status = walk_formula(f, &walk) && ALLOCATE(values, walk.count) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    solver_status status =
+        walk_formula(f, &walk) && ALLOCATE(values, walk.count) ? SOLVER_OK : SOLVER_NO_MEMORY;
     for (size_t i = 0; i < walk.count && status == SOLVER_OK; i++) {
         double operands[MAX_OPERANDS] = {0};
         for (size_t k = 0; k < operand_count(walk.steps[i].node); k++)

@@ -24,7 +24,8 @@ static inline size_t operand_count(const formula *node)
 
 /* Gives a node's image from the images of its operands. */
 typedef const formula *(*rewrite_rule)(formula_pool *pool, const formula *node,
-                                       const formula *const images[MAX_OPERANDS], const void *context);
+                                       const formula *const images[MAX_OPERANDS],
+                                       const void *context);
 
 const formula *formula_rewrite(formula_pool *pool, const formula *root, rewrite_rule rule,
                                const void *context);

@@ -14,19 +14,23 @@ typedef struct {
 } signature;
 
 /* Sets slots[i] to the argument for parameter i. The slots start as nothing. */
-static bool match_arguments(fcs_state *state, signature to, size_t count, const argument *given, argument *slots)
+static bool match_arguments(fcs_state *state, signature to, size_t count, const argument *given,
+                            argument *slots)
 {
     for (size_t i = 0; i < count; i++) {
         size_t slot = given[i].name ? 0 : i;
         name_guess guess = {given[i].name};
-        for (; given[i].name && slot < to.count && strcmp(to.names[slot], given[i].name) != 0; slot++)
+        for (; given[i].name && slot < to.count && strcmp(to.names[slot], given[i].name) != 0;
+             slot++)
             name_guess_offer(&guess, to.names[slot]);
         if (slot >= to.count && given[i].name) {
-            report_error(state, given[i].span, "%s has no argument named '%s'", to.callee, given[i].name);
+            report_error(state, given[i].span, "%s has no argument named '%s'", to.callee,
+                         given[i].name);
             return guess.best && NOTE(state, "did you mean '%s'?", guess.best);
         }
         if (slot >= to.count)
-            return FAIL(state, given[i].span, "too many arguments: %s takes %zu", to.callee, to.count);
+            return FAIL(state, given[i].span, "too many arguments: %s takes %zu", to.callee,
+                        to.count);
         if (slots[slot].value.kind != VALUE_NOTHING)
             return FAIL(state, given[i].span, "the argument '%s' is given twice", to.names[slot]);
         slots[slot] = given[i];
@@ -46,7 +50,8 @@ static bool call_builtin(fcs_state *state, const builtin *self, size_t count, co
         call.count = count;
         call.arguments = given;
     } else {
-        REQUIRE(match_arguments(state, (signature){self->name, call.count, self->parameters}, count, given, slots));
+        REQUIRE(match_arguments(state, (signature){self->name, call.count, self->parameters}, count,
+                                given, slots));
     }
     for (size_t i = 0; i < self->required; i++)
         if (!is_given(&call, i))
@@ -60,13 +65,14 @@ static bool call_builtin(fcs_state *state, const builtin *self, size_t count, co
 }
 
 /* A default is evaluated at each call, and sees the parameters before it. */
-static bool bind_parameters(fcs_state *state, const ast *definition, scope *locals, const argument *slots,
-                            source_span span)
+static bool bind_parameters(fcs_state *state, const ast *definition, scope *locals,
+                            const argument *slots, source_span span)
 {
     for (const ast *parameter = definition->b; parameter; parameter = parameter->next, slots++) {
         value v = slots->value;
         if (v.kind == VALUE_NOTHING && !parameter->a)
-            return FAIL(state, span, "%s needs its argument '%s'", definition->a->text, parameter->text);
+            return FAIL(state, span, "%s needs its argument '%s'", definition->a->text,
+                        parameter->text);
         REQUIRE(v.kind != VALUE_NOTHING || evaluate(state, locals, parameter->a, &v));
         REQUIRE(scope_bind(state, locals, parameter->text, v));
     }
@@ -132,7 +138,8 @@ static bool call_formula(fcs_state *state, value callee, size_t count, const arg
         if (out->kind == VALUE_PENDING)
             return true;
         if (!is_quantity(*out))
-            return FAIL(state, slots[k].span, "a coordinate is a number or a formula, but this is %s",
+            return FAIL(state, slots[k].span,
+                        "a coordinate is a number or a formula, but this is %s",
                         value_description(*out));
         coordinates[k] = as_formula(state, *out);
         REQUIRE(coordinates[k] || NO_MEMORY(state));

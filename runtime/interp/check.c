@@ -24,7 +24,8 @@ static bool check_all(checker c, const ast *nodes)
 static bool declare(checker c, const char *name, source_span span, bool may_hide_coordinates)
 {
     if (!may_hide_coordinates && !name[1] && strchr("xyzt", name[0]))
-        return FAIL(c.state, span, "'%s' is a coordinate and cannot be bound; choose another name", name);
+        return FAIL(c.state, span, "'%s' is a coordinate and cannot be bound; choose another name",
+                    name);
     return scope_bind(c.state, c.names, name, (value){VALUE_NOTHING});
 }
 
@@ -59,7 +60,8 @@ static bool check_block(checker c, const ast *statements)
             continue;
         if (c.in_function || c.names->parent->parent->parent != c.state->builtins)
             return FAIL(c.state, node->span, "an import belongs at the top level of a script");
-        REQUIRE(module_load(c.state, node, &module) && declare_bindings(c, module->tree.statements));
+        REQUIRE(module_load(c.state, node, &module) &&
+                declare_bindings(c, module->tree.statements));
     }
     return check_all(c, statements);
 }
@@ -71,7 +73,8 @@ static bool declare_distinct(checker *c, const ast *names, bool may_hide_coordin
     for (; names; names = names->next) {
         if (scope_own(c->names, names->text))
             return FAIL(c->state, names->span, "the name '%s' is listed twice", names->text);
-        REQUIRE(check_all(*c, names->a) && declare(*c, names->text, names->span, may_hide_coordinates));
+        REQUIRE(check_all(*c, names->a) &&
+                declare(*c, names->text, names->span, may_hide_coordinates));
     }
     return true;
 }
@@ -103,7 +106,8 @@ static bool check_call(checker c, const ast *call)
 {
     for (const ast *given = call->b; given; given = given->next)
         if (given->text && given->next && !given->next->text)
-            return FAIL(c.state, given->next->span, "an argument after a named one needs a name too");
+            return FAIL(c.state, given->next->span,
+                        "an argument after a named one needs a name too");
     return check_node(c, call->a) && check_all(c, call->b);
 }
 
@@ -114,8 +118,10 @@ static bool check_alone(checker c, const ast *expression)
     const char first = expression->span.file->text[expression->span.begin];
     return FAIL(c.state, expression->span, "this expression has no effect") ||
            NOTE(c.state, first == '-' || first == '+' || !c.in_function
-                             ? "to continue the previous line, end it with the operator; to show a value, use print(...)"
-                             : "to give a function's result, use return; to continue the previous line, end it with the operator");
+                             ? "to continue the previous line, end it with the operator; to show a "
+                               "value, use print(...)"
+                             : "to give a function's result, use return; to continue the previous "
+                               "line, end it with the operator");
 }
 
 static bool check_assignment(checker c, const ast *node)
@@ -142,7 +148,8 @@ static bool check_node(checker c, const ast *node)
         c.in_loop = false;
         return declare_distinct(&c, node->b, true) && check_node(c, node->c);
     case AST_PROBLEM:
-        return check_node(c, node->b) && declare_distinct(&c, node->a, false) && check_all(c, node->c);
+        return check_node(c, node->b) && declare_distinct(&c, node->a, false) &&
+               check_all(c, node->c);
     case AST_FOR:
         REQUIRE(check_node(c, node->b) && scope_new(c.state, c.names, &c.names));
         c.in_loop = true;
@@ -154,7 +161,8 @@ static bool check_node(checker c, const ast *node)
     case AST_CONTINUE:
         return c.in_loop || FAIL(c.state, node->span, "this is not inside a loop");
     case AST_RETURN:
-        return (c.in_function || FAIL(c.state, node->span, "this is not inside a function")) && check_all(c, node->a);
+        return (c.in_function || FAIL(c.state, node->span, "this is not inside a function")) &&
+               check_all(c, node->a);
     case AST_EXPRESSION:
         return check_alone(c, node->a);
     case AST_ON:

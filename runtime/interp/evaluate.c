@@ -12,22 +12,27 @@ static bool evaluate_truth(fcs_state *state, scope *s, const ast *node, value *o
 {
     REQUIRE(evaluate(state, s, node, out));
     return out->kind == VALUE_BOOLEAN || out->kind == VALUE_PENDING || is_test(*out) ||
-           FAIL(state, node->span, "expected a test such as a < b, but this is %s", value_description(*out));
+           FAIL(state, node->span, "expected a test such as a < b, but this is %s",
+                value_description(*out));
 }
 
-static bool combine_truths(fcs_state *state, formula_op op, value a, value b, source_span span, value *out)
+static bool combine_truths(fcs_state *state, formula_op op, value a, value b, source_span span,
+                           value *out)
 {
     if (a.kind == VALUE_BOOLEAN || b.kind == VALUE_PENDING) { /* a has left the decision to b */
         *out = b;
         return true;
     }
-    return from_formula(state, formula_binary(&state->formulas, op, a.formula, as_formula(state, b)),
-                        true, span, out) && value_pin(state, *out);
+    return from_formula(state,
+                        formula_binary(&state->formulas, op, a.formula, as_formula(state, b)), true,
+                        span, out) &&
+           value_pin(state, *out);
 }
 
 static bool decides(value truth, bool outcome_that_decides)
 {
-    return truth.kind == VALUE_PENDING || (truth.kind == VALUE_BOOLEAN && truth.boolean == outcome_that_decides);
+    return truth.kind == VALUE_PENDING ||
+           (truth.kind == VALUE_BOOLEAN && truth.boolean == outcome_that_decides);
 }
 
 static bool evaluate_logic(fcs_state *state, scope *s, const ast *node, value *out)
@@ -44,8 +49,8 @@ static bool evaluate_not(fcs_state *state, scope *s, const ast *node, value *out
 {
     REQUIRE(evaluate_truth(state, s, node->a, out));
     return out->kind == VALUE_PENDING ||
-           from_formula(state, formula_unary(&state->formulas, F_NOT, as_formula(state, *out)), true,
-                        node->span, out);
+           from_formula(state, formula_unary(&state->formulas, F_NOT, as_formula(state, *out)),
+                        true, node->span, out);
 }
 
 static bool evaluate_comparison(fcs_state *state, scope *s, const ast *node, value *out)
@@ -53,15 +58,18 @@ static bool evaluate_comparison(fcs_state *state, scope *s, const ast *node, val
     value left, right, holds;
     REQUIRE(evaluate(state, s, node->a, &left));
     *out = boolean_value(true);
-    for (const ast *link = node->b; link && !decides(*out, false); link = link->next, left = right) {
+    for (const ast *link = node->b; link && !decides(*out, false);
+         link = link->next, left = right) {
         REQUIRE(evaluate(state, s, link->a, &right));
-        REQUIRE(apply_operator(state, link->op, left, right, node->span, &holds) && value_pin(state, holds));
+        REQUIRE(apply_operator(state, link->op, left, right, node->span, &holds) &&
+                value_pin(state, holds));
         REQUIRE(combine_truths(state, F_AND, *out, holds, node->span, out));
     }
     return true;
 }
 
-static bool choose(fcs_state *state, const formula *test, value a, value b, source_span span, value *out)
+static bool choose(fcs_state *state, const formula *test, value a, value b, source_span span,
+                   value *out)
 {
     REQUIRE(check_stack(state, span));
     if (a.kind == VALUE_PENDING || b.kind == VALUE_PENDING) {
@@ -71,17 +79,21 @@ static bool choose(fcs_state *state, const formula *test, value a, value b, sour
     if (a.kind == VALUE_LIST && b.kind == VALUE_LIST) {
         size_t count = 0;
         list *items = NULL;
-        REQUIRE(common_length(state, a.list, b.list, span, &count) && list_new(state, count, &items));
+        REQUIRE(common_length(state, a.list, b.list, span, &count) &&
+                list_new(state, count, &items));
         for (size_t i = 0; i < count; i++)
-            REQUIRE(choose(state, test, a.list->items[i], b.list->items[i], span, &items->items[i]));
+            REQUIRE(
+                choose(state, test, a.list->items[i], b.list->items[i], span, &items->items[i]));
         *out = list_value(items);
         return true;
     }
     if (!is_quantity(a) || !is_quantity(b))
-        return FAIL(state, span, "the branches of a piecewise formula are numbers or formulas, but one is %s",
+        return FAIL(state, span,
+                    "the branches of a piecewise formula are numbers or formulas, but one is %s",
                     value_description(is_quantity(a) ? b : a));
-    return from_formula(state, formula_select(&state->formulas, test, as_formula(state, a), as_formula(state, b)),
-                        false, span, out);
+    return from_formula(
+        state, formula_select(&state->formulas, test, as_formula(state, a), as_formula(state, b)),
+        false, span, out);
 }
 
 static bool evaluate_choice(fcs_state *state, scope *s, const ast *node, value *out)
@@ -90,7 +102,8 @@ static bool evaluate_choice(fcs_state *state, scope *s, const ast *node, value *
     REQUIRE(evaluate_truth(state, s, node->a, &test));
     *out = pending;
     if (test.kind != VALUE_FORMULA)
-        return test.kind == VALUE_PENDING || evaluate(state, s, test.boolean ? node->b : node->c, out);
+        return test.kind == VALUE_PENDING ||
+               evaluate(state, s, test.boolean ? node->b : node->c, out);
     state->lenient++;
     const bool evaluated = evaluate(state, s, node->b, &a) && evaluate(state, s, node->c, &b);
     state->lenient--;
@@ -130,8 +143,9 @@ static bool take_item(fcs_state *state, const ast *node, value sequence, value i
     if (index.kind != VALUE_NUMBER || index.number != floor(index.number))
         return FAIL(state, node->b->span, "an index is a whole number");
     if (index.number < 0 || index.number >= (double)count)
-        return FAIL(state, node->b->span, "index %g is out of range: there are %zu items, counted from 0",
-                    index.number, count);
+        return FAIL(state, node->b->span,
+                    "index %g is out of range: there are %zu items, counted from 0", index.number,
+                    count);
     *out = sequence_item(sequence, (size_t)index.number);
     return true;
 }
@@ -188,7 +202,8 @@ static bool evaluate_node(fcs_state *state, scope *s, const ast *node, value *ou
         return evaluate_choice(state, s, node, out);
     case AST_CALL:
         return evaluate_call(state, s, node, out) &&
-               (out->kind != VALUE_NOTHING || FAIL(state, node->span, "this call returns no value"));
+               (out->kind != VALUE_NOTHING ||
+                FAIL(state, node->span, "this call returns no value"));
     default:
         return evaluate_strict(state, s, node, out);
     }

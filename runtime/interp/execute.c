@@ -12,7 +12,8 @@ static const object_type function_type = {trace_function, NULL};
 
 static void collect_garbage(fcs_state *state)
 {
-    scope *const roots[] = {state->builtins, state->globals, state->overrides, state->params, state->modules};
+    scope *const roots[] = {state->builtins, state->globals, state->overrides, state->params,
+                            state->modules};
     for (size_t i = 0; i < sizeof roots / sizeof(scope *); i++)
         heap_mark(&state->heap, &roots[i]->header);
     heap_trace(&state->heap);
@@ -27,9 +28,11 @@ static bool bind_pattern(fcs_state *state, scope *s, const ast *pattern, value v
     const size_t wanted = ast_count(pattern->a);
     const bool known = v.kind != VALUE_PENDING;
     if (known && v.kind != VALUE_LIST)
-        return FAIL(state, pattern->span, "only a list can be unpacked, but this is %s", value_description(v));
+        return FAIL(state, pattern->span, "only a list can be unpacked, but this is %s",
+                    value_description(v));
     if (known && v.list->count != wanted && !(v.list->elastic && v.list->count > wanted))
-        return FAIL(state, pattern->span, "cannot unpack %zu items into %zu names", v.list->count, wanted);
+        return FAIL(state, pattern->span, "cannot unpack %zu items into %zu names", v.list->count,
+                    wanted);
     size_t i = 0;
     for (const ast *part = pattern->a; part; part = part->next)
         REQUIRE(bind_pattern(state, s, part, known ? v.list->items[i++] : v));
@@ -53,13 +56,16 @@ static bool execute_binding(fcs_state *state, scope *s, const ast *node)
 {
     value v;
     REQUIRE(evaluate(state, s, node->b, &v));
-    const value *override = node->kind == AST_PARAM ? scope_own(state->overrides, node->a->text) : NULL;
+    const value *override =
+        node->kind == AST_PARAM ? scope_own(state->overrides, node->a->text) : NULL;
     if (override && override->kind == VALUE_STRING && v.kind != VALUE_STRING)
         REQUIRE(evaluate_definition(state, node->a->text, override->string, &v));
     else if (override && override->kind != VALUE_NOTHING)
         v = *override;
 
-    const value_kind wanted = node->kind == AST_DOMAIN ? VALUE_DOMAIN : node->kind == AST_SCHEME ? VALUE_SCHEME : v.kind;
+    const value_kind wanted = node->kind == AST_DOMAIN   ? VALUE_DOMAIN
+                              : node->kind == AST_SCHEME ? VALUE_SCHEME
+                                                         : v.kind;
     if (v.kind != wanted && v.kind != VALUE_PENDING)
         return FAIL(state, node->b->span, "expected %s, but this is %s",
                     wanted == VALUE_DOMAIN ? "a domain" : "a scheme", value_description(v));
@@ -96,10 +102,12 @@ static bool evaluate_condition(fcs_state *state, scope *s, const ast *node, valu
 {
     REQUIRE(evaluate(state, s, node, out));
     if (is_test(*out))
-        return FAIL(state, node->span, "this test is a formula, so it is neither true nor false here") ||
+        return FAIL(state, node->span,
+                    "this test is a formula, so it is neither true nor false here") ||
                NOTE(state, "a piecewise formula is written as: if x < 0.5 then a else b");
     return out->kind == VALUE_BOOLEAN || out->kind == VALUE_PENDING ||
-           FAIL(state, node->span, "expected true or false, but this is %s", value_description(*out));
+           FAIL(state, node->span, "expected true or false, but this is %s",
+                value_description(*out));
 }
 
 /* Checking cannot tell whether code that hangs on a solve would run, so it forgets what that code
@@ -170,7 +178,8 @@ static bool execute_for(fcs_state *state, scope *s, const ast *node, outcome *ou
     for (size_t i = 0; i < count; i++) {
         scope *inner = NULL;
         state->heap.pin_count = pins;
-        REQUIRE(scope_new(state, s, &inner) && bind_pattern(state, inner, node->a, sequence_item(sequence, i)));
+        REQUIRE(scope_new(state, s, &inner) &&
+                bind_pattern(state, inner, node->a, sequence_item(sequence, i)));
         REQUIRE(execute_all(state, inner, node->c->a, out));
         if (!loop_goes_on(out))
             break;

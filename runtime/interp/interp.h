@@ -27,7 +27,8 @@ bool call_value(fcs_state *state, value callee, size_t count, const argument *ar
                 source_span span, value *out);
 
 /* Arithmetic on numbers, formulas, lists and domains, and comparison. */
-bool apply_operator(fcs_state *state, ast_operator op, value a, value b, source_span span, value *out);
+bool apply_operator(fcs_state *state, ast_operator op, value a, value b, source_span span,
+                    value *out);
 
 /* A formula operation on quantities. `b` is nothing for an operation with one operand. */
 bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span span, value *out);

@@ -23,7 +23,8 @@ bool chunk_parse(fcs_state *state, const char *name, const char *text, size_t le
     chunk *source = *out = (chunk *)heap_new(&state->heap, &chunk_type, sizeof *source);
     if (!source || !heap_pin(&state->heap, &source->header))
         return NO_MEMORY(state);
-    const syntax_status status = syntax_parse(&source->tree, name, text, length, &state->names, &state->error);
+    const syntax_status status =
+        syntax_parse(&source->tree, name, text, length, &state->names, &state->error);
     heap_charge(&state->heap, &source->header, source->tree.bytes);
     if (status == SYNTAX_ERROR)
         state->status = FCS_ERROR;
@@ -65,7 +66,8 @@ bool chunk_read(fcs_state *state, const char *path, source_span span, chunk **ou
     char *text = NULL;
     size_t length = 0;
     const int error = read_file(path, &text, &length);
-    const bool parsed = error ? fail_to_read(state, path, error, span) : chunk_parse(state, path, text, length, out);
+    const bool parsed = error ? fail_to_read(state, path, error, span)
+                              : chunk_parse(state, path, text, length, out);
     free(text);
     return parsed;
 }
@@ -121,7 +123,8 @@ bool module_load(fcs_state *state, const ast *import, chunk **out)
     }
 
     scope *top = NULL;
-    REQUIRE(name->kind == AST_STRING ? chunk_read(state, path.text, name->span, out) : parse_standard(state, name, out));
+    REQUIRE(name->kind == AST_STRING ? chunk_read(state, path.text, name->span, out)
+                                     : parse_standard(state, name, out));
     REQUIRE(scope_new_top(state, &top));
     REQUIRE(scope_bind(state, state->modules, key, (value){VALUE_MODULE, .module = *out}));
     (*out)->checking = true;

@@ -22,7 +22,8 @@ bool common_length(fcs_state *state, const list *a, const list *b, source_span s
            FAIL(state, span, "these lists have different lengths, %zu and %zu", a->count, b->count);
 }
 
-static bool apply_to_items(fcs_state *state, formula_op op, value a, value b, source_span span, value *out)
+static bool apply_to_items(fcs_state *state, formula_op op, value a, value b, source_span span,
+                           value *out)
 {
     const bool in_a = a.kind == VALUE_LIST, in_b = b.kind == VALUE_LIST;
     size_t count = (in_a ? a : b).list->count;
@@ -69,8 +70,9 @@ bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span spa
     if (!is_quantity(a) || !(unary || is_quantity(b)))
         return fail_operand(state, op, is_quantity(a) ? b : a, span);
     formula_pool *pool = &state->formulas;
-    const formula *result = unary ? formula_unary(pool, op, a.formula)
-                                  : formula_binary(pool, op, as_formula(state, a), as_formula(state, b));
+    const formula *result =
+        unary ? formula_unary(pool, op, a.formula)
+              : formula_binary(pool, op, as_formula(state, a), as_formula(state, b));
     return from_formula(state, result, op_is_test(op), span, out);
 }
 
@@ -78,7 +80,8 @@ static bool are_equal(fcs_state *state, value a, value b, source_span span, bool
 {
     REQUIRE(check_stack(state, span));
     if (a.kind != b.kind || a.kind == VALUE_FORMULA)
-        return FAIL(state, span, "cannot compare %s with %s", value_description(a), value_description(b));
+        return FAIL(state, span, "cannot compare %s with %s", value_description(a),
+                    value_description(b));
     switch (a.kind) {
     case VALUE_NUMBER:
         *equal = a.number == b.number;
@@ -103,12 +106,14 @@ static bool are_equal(fcs_state *state, value a, value b, source_span span, bool
     }
 }
 
-static bool test_equality(fcs_state *state, bool wanted, value a, value b, source_span span, value *out)
+static bool test_equality(fcs_state *state, bool wanted, value a, value b, source_span span,
+                          value *out)
 {
     if (is_quantity(a) && is_quantity(b)) {
         REQUIRE(apply_op(state, F_EQUAL, a, b, span, out));
-        return wanted || from_formula(state, formula_unary(&state->formulas, F_NOT, as_formula(state, *out)),
-                                      true, span, out);
+        return wanted ||
+               from_formula(state, formula_unary(&state->formulas, F_NOT, as_formula(state, *out)),
+                            true, span, out);
     }
     bool equal = false;
     REQUIRE(are_equal(state, a, b, span, &equal));
@@ -116,15 +121,22 @@ static bool test_equality(fcs_state *state, bool wanted, value a, value b, sourc
     return true;
 }
 
-bool apply_operator(fcs_state *state, ast_operator op, value a, value b, source_span span, value *out)
+bool apply_operator(fcs_state *state, ast_operator op, value a, value b, source_span span,
+                    value *out)
 {
-    static const formula_op ops[] = {
-        [OP_ADD] = F_ADD,         [OP_SUBTRACT] = F_SUBTRACT,       [OP_MULTIPLY] = F_MULTIPLY,
-        [OP_DIVIDE] = F_DIVIDE,   [OP_REMAINDER] = F_REMAINDER,     [OP_POWER] = F_POWER,
-        [OP_LESS] = F_LESS,       [OP_LESS_EQUAL] = F_LESS_EQUAL,   [OP_GREATER] = F_LESS,
-        [OP_GREATER_EQUAL] = F_LESS_EQUAL};
-    static const shape_kind combinations[] = {
-        [OP_ADD] = SHAPE_UNION, [OP_SUBTRACT] = SHAPE_DIFFERENCE, [OP_MULTIPLY] = SHAPE_INTERSECTION};
+    static const formula_op ops[] = {[OP_ADD] = F_ADD,
+                                     [OP_SUBTRACT] = F_SUBTRACT,
+                                     [OP_MULTIPLY] = F_MULTIPLY,
+                                     [OP_DIVIDE] = F_DIVIDE,
+                                     [OP_REMAINDER] = F_REMAINDER,
+                                     [OP_POWER] = F_POWER,
+                                     [OP_LESS] = F_LESS,
+                                     [OP_LESS_EQUAL] = F_LESS_EQUAL,
+                                     [OP_GREATER] = F_LESS,
+                                     [OP_GREATER_EQUAL] = F_LESS_EQUAL};
+    static const shape_kind combinations[] = {[OP_ADD] = SHAPE_UNION,
+                                              [OP_SUBTRACT] = SHAPE_DIFFERENCE,
+                                              [OP_MULTIPLY] = SHAPE_INTERSECTION};
 
     if (a.kind == VALUE_PENDING || b.kind == VALUE_PENDING) {
         *out = (value){VALUE_PENDING};

@@ -21,11 +21,13 @@ bool value_pin(fcs_state *state, value v)
 const char *value_description(value v)
 {
     static const char *const descriptions[] = {
-        "nothing",  "a result", "a number",   "a truth value", "a range",  "a function", "a string",
-        "a list",   "a function", "a formula", "a domain",      "a problem", "a scheme",  "a module"};
+        "nothing",    "a result",  "a number", "a truth value", "a range",
+        "a function", "a string",  "a list",   "a function",    "a formula",
+        "a domain",   "a problem", "a scheme", "a module"};
     if (is_test(v))
         return "a test";
-    return v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD ? "a field" : descriptions[v.kind];
+    return v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD ? "a field"
+                                                                   : descriptions[v.kind];
 }
 
 static const object_type string_type = {NULL, NULL};
@@ -53,8 +55,8 @@ static const object_type list_type = {trace_list, NULL};
 bool list_new(fcs_state *state, size_t count, list **out)
 {
     if (count > MAX_LIST_LENGTH)
-        return FAIL(state, state->statement, "a list of %zu items is too long; the limit is %d", count,
-                    MAX_LIST_LENGTH);
+        return FAIL(state, state->statement, "a list of %zu items is too long; the limit is %d",
+                    count, MAX_LIST_LENGTH);
     *out = (list *)heap_new(&state->heap, &list_type, sizeof **out + count * sizeof(value));
     if (!*out)
         return NO_MEMORY(state);
@@ -69,7 +71,8 @@ bool sequence_length(fcs_state *state, value v, source_span span, size_t *count)
         return true;
     }
     if (v.kind != VALUE_RANGE)
-        return FAIL(state, span, "expected a list or a range, but this is %s", value_description(v));
+        return FAIL(state, span, "expected a list or a range, but this is %s",
+                    value_description(v));
     const double length = fmax(0, floor(v.range.high - v.range.low + 1e-9) + 1);
     if (!(length < 1e15))
         return FAIL(state, span, "this range is too long to count through");
@@ -135,7 +138,8 @@ static bool print_scheme(fcs_state *state, FILE *out, const scheme *s)
 static void print_formula(FILE *out, const formula *f)
 {
     if (f->op == F_FIELD && field_is_whole(f))
-        fprintf(out, "<field on %zu points, by %s>", f->solution->field->unknowns, f->solution->method);
+        fprintf(out, "<field on %zu points, by %s>", f->solution->field->unknowns,
+                f->solution->method);
     else
         formula_print(out, f);
 }
@@ -159,7 +163,8 @@ bool value_print(fcs_state *state, FILE *out, value v)
         return print_items(state, out, v.list);
     case VALUE_BUILTIN:
     case VALUE_FUNCTION:
-        fprintf(out, "<function %s>", v.kind == VALUE_BUILTIN ? v.builtin->name : v.function->definition->a->text);
+        fprintf(out, "<function %s>",
+                v.kind == VALUE_BUILTIN ? v.builtin->name : v.function->definition->a->text);
         return true;
     case VALUE_FORMULA:
         print_formula(out, v.formula);

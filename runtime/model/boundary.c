@@ -7,9 +7,11 @@
 bool boundary_init(fcs_state *state, const problem *p, boundary *out)
 {
     *out = (boundary){state, p, domain_face_owner(p->domain)};
-    REQUIRE((ALLOCATE(out->tests, p->line_count) && ALLOCATE(out->used, p->line_count)) || NO_MEMORY(state));
+    REQUIRE((ALLOCATE(out->tests, p->line_count) && ALLOCATE(out->used, p->line_count)) ||
+            NO_MEMORY(state));
     for (size_t i = 0; i < p->line_count; i++)
-        if (p->lines[i].where && !kernel_compile(&state->formulas, p->lines[i].where, &out->tests[i]))
+        if (p->lines[i].where &&
+            !kernel_compile(&state->formulas, p->lines[i].where, &out->tests[i]))
             return NO_MEMORY(state);
     return true;
 }
@@ -39,11 +41,13 @@ static bool selects(const boundary *b, const problem_line *line, const wall *w, 
     if (line->kind == LINE_AT)
         return axis == line->axis && fabs(w->x[axis] - line->at) <= hair(b, axis);
     const int face = face_of(b, w);
-    return line->kind == LINE_ON && (line->everywhere || (face != NO_FACE && line->faces >> face & 1) ||
-                                     (line->parts && shape_includes(&line->parts->shape, w->label.owner)));
+    return line->kind == LINE_ON &&
+           (line->everywhere || (face != NO_FACE && line->faces >> face & 1) ||
+            (line->parts && shape_includes(&line->parts->shape, w->label.owner)));
 }
 
-bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, size_t *lines, size_t *count)
+bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, size_t *lines,
+                    size_t *count)
 {
     const double *const point[] = {&w->x[0], &w->x[1], &w->x[2]};
     *count = 0;
@@ -52,7 +56,8 @@ bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, 
             const problem_line *line = &b->problem->lines[i];
             double holds = pass ? line->kind == LINE_ELSEWHERE : selects(b, line, w, axis);
             if (holds == 1 && line->where)
-                REQUIRE(check_solver(b->state, kernel_run(&b->tests[i], 1, point, 0, &holds), line->span));
+                REQUIRE(check_solver(b->state, kernel_run(&b->tests[i], 1, point, 0, &holds),
+                                     line->span));
             if (holds == 1 && *count < room)
                 lines[*count] = i;
             *count += holds == 1;
@@ -71,10 +76,14 @@ static bool fail_to_choose(const boundary *b, const wall *w, size_t count, const
     message_add(&place, "at %s", point_text(p->domain->shape.dimension, w->x).text);
     if (count == 0)
         return FAIL(b->state, p->span, "a boundary condition is missing %s", place.text) ||
-               NOTE(b->state, "'%s = ... elsewhere' covers whatever the other conditions leave", p->unknowns[0]);
+               NOTE(b->state, "'%s = ... elsewhere' covers whatever the other conditions leave",
+                    p->unknowns[0]);
     message_add_place(&other, p->lines[lines[0]].span);
-    return FAIL(b->state, p->lines[lines[1]].span, "this condition is surplus: another already holds %s", place.text) ||
-           NOTE(b->state, "the other is at %s; no condition overrides another, but one may say 'elsewhere'", other.text);
+    return FAIL(b->state, p->lines[lines[1]].span,
+                "this condition is surplus: another already holds %s", place.text) ||
+           NOTE(b->state,
+                "the other is at %s; no condition overrides another, but one may say 'elsewhere'",
+                other.text);
 }
 
 bool boundary_choose(const boundary *b, const wall *w, size_t axis, size_t *line)
@@ -102,7 +111,8 @@ bool boundary_check_used(const boundary *b)
     for (size_t i = 0; i < b->problem->line_count; i++) {
         const problem_line *line = &b->problem->lines[i];
         if (is_boundary_line(line) && !b->used[i])
-            return FAIL(b->state, line->span, "this condition is surplus: it holds on no part of the boundary") ||
+            return FAIL(b->state, line->span,
+                        "this condition is surplus: it holds on no part of the boundary") ||
                    (line->kind == LINE_ON && b->problem->domain->shape.dimension > 1 &&
                     NOTE(b->state, "or its part is too small for the grid to see"));
     }

@@ -17,8 +17,10 @@ typedef struct {
 bool boundary_init(fcs_state *state, const problem *p, boundary *out);
 void boundary_free(boundary *b);
 
-/* Counts the lines that hold at a wall of a line along `axis`, and lists the first `room` of them. */
-bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, size_t *lines, size_t *count);
+/* Counts the lines that hold at a wall of a line along `axis`, and lists the first `room` of them.
+ */
+bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, size_t *lines,
+                    size_t *count);
 
 /* The one line that holds there. It is an error if there are none or several, except at the very
  * point where two parts of the boundary meet. */

@@ -39,7 +39,8 @@ bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const do
                     source_span span, value *out)
 {
     if (a->shape.dimension != b->shape.dimension)
-        return FAIL(state, span, "cannot combine a %zuD domain with a %zuD one", a->shape.dimension, b->shape.dimension);
+        return FAIL(state, span, "cannot combine a %zuD domain with a %zuD one", a->shape.dimension,
+                    b->shape.dimension);
     const shape combined = shape_combine(kind, &a->shape, &b->shape);
     if (combined.primitives > MAX_PRIMITIVES)
         return FAIL(state, span, "a domain is built from at most %d shapes", MAX_PRIMITIVES);

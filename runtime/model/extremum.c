@@ -28,8 +28,10 @@ static solver_status try_point(climb *c, const double point[MAX_DIMENSION], bool
     return SOLVER_OK;
 }
 
-/* Tries the wall between a point outside and the one `reach` from it along `axis`, if that is in. */
-static solver_status try_wall(climb *c, const double outside[MAX_DIMENSION], size_t axis, double reach, bool *improved)
+/* Tries the wall between a point outside and the one `reach` from it along `axis`, if that is in.
+ */
+static solver_status try_wall(climb *c, const double outside[MAX_DIMENSION], size_t axis,
+                              double reach, bool *improved)
 {
     double point[] = {outside[0], outside[1], outside[2]}, out = outside[axis], in = out + reach;
     for (int i = 0; i < WALL_HALVINGS; i++) {
@@ -44,7 +46,8 @@ static solver_status try_wall(climb *c, const double outside[MAX_DIMENSION], siz
     return try_point(c, point, improved);
 }
 
-/* A step that leaves the domain is brought back along each axis, so the search can follow a wall. */
+/* A step that leaves the domain is brought back along each axis, so the search can follow a wall.
+ */
 static solver_status try_step(climb *c, size_t axis, double step, bool *improved)
 {
     double point[] = {c->point[0], c->point[1], c->point[2]};
@@ -79,7 +82,9 @@ static bool search(fcs_state *state, const formula *f, const field_survey *field
 {
     const field *grid = fields->widest->solution->field;
     size_t bad = 0, best = 0;
-    REQUIRE(check_solver(state, sampler_init(samples, &state->formulas, f, grid->samples, state_threads(state)), span));
+    REQUIRE(check_solver(
+        state, sampler_init(samples, &state->formulas, f, grid->samples, state_threads(state)),
+        span));
     REQUIRE(check_solver(state, sampler_run(samples, 0, values, &bad), span));
     for (size_t i = 0; i < grid->samples.count; i++) {
         if (c->sign * values[i] > c->best) {
@@ -87,16 +92,17 @@ static bool search(fcs_state *state, const formula *f, const field_survey *field
             best = i;
         }
     }
-    /* A slice or a shifted field covers only some of the samples; anything else must cover all. */
+    /* A slice, or fields on different domains, may cover only some of the samples. */
     for (size_t i = bad; i < grid->samples.count; i++) {
-        if (isfinite(values[i]) || (isinf(values[i]) && c->sign * values[i] < 0 && isfinite(c->best)))
+        if (isfinite(values[i]) ||
+            (isinf(values[i]) && c->sign * values[i] < 0 && isfinite(c->best)))
             continue;
         double at[AXES] = {0}, number = 0;
         stray_point stray;
         point_set_get(&grid->samples, i, at);
         REQUIRE(check_solver(state, formula_evaluate(f, at, &number, &stray), span));
-        if (!(fields->moved && stray.solution && isfinite(c->best))) {
-            report_not_finite(state, f, grid->dimension, at, "this field", span);
+        if (!(fields->partial && stray.solution && isfinite(c->best))) {
+            report_not_finite(state, f, grid->dimension, at, "this expression", span);
             return false;
         }
     }
@@ -110,15 +116,18 @@ bool field_extremum(fcs_state *state, const formula *f, double sign, source_span
     REQUIRE(bind_field_time(state, f, span, &f) && survey_fields(state, f, &fields));
     if (!fields.widest) {
         *out = f->number;
-        return f->op == F_CONSTANT || FAIL(state, span, "no field is left in this, so it has no domain");
+        return f->op == F_CONSTANT ||
+               FAIL(state, span, "no field is left in this, so it has no domain");
     }
     const solution *s = fields.widest->solution;
     if ((f->uses & USES_VARIABLE) >> s->field->dimension)
-        return FAIL(state, span, "this depends on more than the coordinates of its %zuD field", s->field->dimension);
+        return FAIL(state, span, "this depends on more than the coordinates of its %zuD field",
+                    s->field->dimension);
     sampler samples = {0};
     climb c = {&samples.kernel, s->shape, sign, -INFINITY};
     double *values = vector_new(s->field->samples.count);
-    const bool found = values ? search(state, f, &fields, &samples, values, &c, span) : NO_MEMORY(state);
+    const bool found =
+        values ? search(state, f, &fields, &samples, values, &c, span) : NO_MEMORY(state);
     free(values);
     sampler_free(&samples);
     *out = sign * c.best;

@@ -14,9 +14,12 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
     case SOLVER_NO_MEMORY:
         return NO_MEMORY(state);
     case SOLVER_NOT_CONVERGED:
-        return FAIL(state, span, "a line solve did not converge; the coefficients may vary too fast for the grid");
+        return FAIL(
+            state, span,
+            "a line solve did not converge; the coefficients may vary too fast for the grid");
     case SOLVER_SINGULAR:
-        return FAIL(state, span, "the discrete problem is singular, or its scales are beyond floating point");
+        return FAIL(state, span,
+                    "the discrete problem is singular, or its scales are beyond floating point");
     case SOLVER_UNSTABLE:
         return FAIL(state, span, "the run went unstable, or overflowed") ||
                NOTE(state, "the grid may be too coarse for the coefficients, or the step too long");
@@ -42,7 +45,8 @@ static void release_solution(object *self)
 
 static const object_type solution_type = {trace_solution, release_solution};
 
-bool solution_new(fcs_state *state, const domain *on, size_t time_count, const double *times, solution **out)
+bool solution_new(fcs_state *state, const domain *on, size_t time_count, const double *times,
+                  solution **out)
 {
     solution *s = *out = (solution *)heap_new(&state->heap, &solution_type, sizeof *s);
     if (!s || !ALLOCATE(s->times, time_count))
@@ -78,15 +82,17 @@ static void survey_node(const formula *node, field_survey *out)
 {
     const solution *s = node->solution;
     const field *widest = out->widest ? out->widest->solution->field : NULL;
+    out->partial |= is_moved(node) || (widest && out->widest->solution->shape != s->shape);
     if (!widest || s->field->dimension > widest->dimension ||
-        (s->field->dimension == widest->dimension && s->field->samples.count > widest->samples.count))
+        (s->field->dimension == widest->dimension &&
+         s->field->samples.count > widest->samples.count))
         out->widest = node;
-    out->moved |= is_moved(node);
     out->too_many_derivatives |= total_order(node) > s->field->max_order;
     if (s->time_count == 0)
         return;
     const double time = s->times[node->index];
-    out->one_time = !out->evolves || (out->one_time && fabs(time - out->time) <= 1e-12 * fabs(time));
+    out->one_time =
+        !out->evolves || (out->one_time && fabs(time - out->time) <= 1e-12 * fabs(time));
     out->evolves = true;
     out->time = time;
 }
@@ -113,7 +119,8 @@ bool bind_field_time(fcs_state *state, const formula *f, source_span span, const
     field_survey fields;
     REQUIRE(survey_fields(state, f, &fields));
     if (!fields.one_time)
-        return FAIL(state, span, "this depends on t, but its fields %s; give one, as in (...)(t = 1)",
+        return FAIL(state, span,
+                    "this depends on t, but its fields %s; give one, as in (...)(t = 1)",
                     fields.evolves ? "are at different times" : "have no time");
     *out = formula_at_time(&state->formulas, f, fields.time);
     return *out || NO_MEMORY(state);
@@ -156,21 +163,24 @@ static bool select_time(fcs_state *state, const formula *time, source_span span,
     }
     free(walk.steps);
     if (lacking)
-        return FAIL(state, span, "the field was not kept at t = %.15g; the nearest kept time is %.15g",
+        return FAIL(state, span,
+                    "the field was not kept at t = %.15g; the nearest kept time is %.15g",
                     time->number, lacking->times[nearest]) ||
                NOTE(state, "ask for it with solve(..., keep = [%.15g])", time->number);
     *f = formula_rewrite(&state->formulas, *f, snapshot_rule, &time->number);
     return *f || NO_MEMORY(state);
 }
 
-bool substitute_in_fields(fcs_state *state, const formula *f, const formula *const coordinates[AXES],
-                          source_span span, const formula **out)
+bool substitute_in_fields(fcs_state *state, const formula *f,
+                          const formula *const coordinates[AXES], source_span span,
+                          const formula **out)
 {
     field_survey fields;
     REQUIRE(survey_fields(state, f, &fields));
     for (size_t k = f->dimension; fields.widest && k < MAX_DIMENSION; k++)
         if (coordinates[k] && !(f->uses >> k & 1))
-            return FAIL(state, span, "this field is %zuD, so it has no %c", f->dimension, "xyz"[k]) ||
+            return FAIL(state, span, "this field is %zuD, so it has no %c", f->dimension,
+                        "xyz"[k]) ||
                    (fields.evolves && NOTE(state, "a time is given by name, as in u(0.5, t = 1)"));
     if (fields.evolves && coordinates[AXIS_T])
         REQUIRE(select_time(state, coordinates[AXIS_T], span, &f));
@@ -187,7 +197,8 @@ static bool fail_outside(fcs_state *state, const stray_point *stray, source_span
                 point_text(stray->solution->field->dimension, stray->point).text);
 }
 
-bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], source_span span, double *out)
+bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], source_span span,
+                 double *out)
 {
     stray_point stray;
     REQUIRE(check_solver(state, formula_evaluate(f, at, out, &stray), span));
@@ -208,11 +219,12 @@ void report_not_finite(fcs_state *state, const formula *f, size_t dimension, con
     if (f->uses & USES_TIME)
         message_add(&when, ", t = %.8g", at[AXIS_T]);
     if (stray.solution)
-        report_error(state, span, "%s needs a field at %s, which is outside that field's domain", what,
-                     point_text(stray.solution->field->dimension, stray.point).text);
+        report_error(state, span, "%s needs a field at %s, which is outside that field's domain",
+                     what, point_text(stray.solution->field->dimension, stray.point).text);
     else
-        report_error(state, span, "%s is not finite at %s%s: it is %s there", what, point_text(dimension, at).text,
-                     when.text, isinf(number) ? "infinite" : "not a number");
+        report_error(state, span, "%s is not finite at %s%s: it is %s there", what,
+                     point_text(dimension, at).text, when.text,
+                     isinf(number) ? "infinite" : "not a number");
 }
 
 bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out)

@@ -7,9 +7,11 @@
 /* Turns a solver's failure into an error. */
 bool check_solver(fcs_state *state, solver_status status, source_span span);
 
-bool solution_new(fcs_state *state, const domain *on, size_t time_count, const double *times, solution **out);
+bool solution_new(fcs_state *state, const domain *on, size_t time_count, const double *times,
+                  solution **out);
 
-/* Whether a field node is its solution as it stands: no derivative, and no change of coordinates. */
+/* Whether a field node is its solution as it stands: no derivative, and no change of coordinates.
+ */
 bool field_is_whole(const formula *node);
 
 typedef struct {
@@ -17,7 +19,7 @@ typedef struct {
     bool evolves;          /* some field has a time, */
     bool one_time;         /* and all that do agree on it */
     double time;
-    bool moved;            /* some field is taken at coordinates other than x, y, z */
+    bool partial; /* fields are on different domains, or at coordinates other than x, y, z */
     bool too_many_derivatives;
 } field_survey;
 
@@ -27,11 +29,13 @@ bool survey_fields(fcs_state *state, const formula *f, field_survey *out);
 bool bind_field_time(fcs_state *state, const formula *f, source_span span, const formula **out);
 
 /* A call: substitutes coordinates, where t also selects a kept time of each field. */
-bool substitute_in_fields(fcs_state *state, const formula *f, const formula *const coordinates[AXES],
-                          source_span span, const formula **out);
+bool substitute_in_fields(fcs_state *state, const formula *f,
+                          const formula *const coordinates[AXES], source_span span,
+                          const formula **out);
 
 /* The value at (x, y, z, t). It is an error if that is NaN. */
-bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], source_span span, double *out);
+bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], source_span span,
+                 double *out);
 
 /* Reports why `f`, which is `what`, is not finite at (x, y, z, t). */
 void report_not_finite(fcs_state *state, const formula *f, size_t dimension, const double at[AXES],

@@ -13,14 +13,17 @@ static const formula *drop_unknowns(formula_pool *pool, const formula *node,
 /* A step in the unknown has a zero derivative, so the coefficients alone would not show it. */
 static bool steps_in_unknown(const formula *node)
 {
-    const bool steps = op_is_test(node->op) || node->op == F_REMAINDER || (node->op >= F_SIGN && node->op <= F_CEIL);
+    const bool steps = op_is_test(node->op) || node->op == F_REMAINDER ||
+                       (node->op >= F_SIGN && node->op <= F_CEIL);
     return steps && node->uses & USES_UNKNOWN;
 }
 
-static bool read_node(fcs_state *state, const formula *residual, const formula *node, linear_form *form)
+static bool read_node(fcs_state *state, const formula *residual, const formula *node,
+                      linear_form *form)
 {
     form->nonlinear |= steps_in_unknown(node);
-    if ((node->op == F_FLUX && form->flux_count == MAX_FLUXES) || (node->op == F_UNKNOWN && form->count == MAX_TERMS))
+    if ((node->op == F_FLUX && form->flux_count == MAX_FLUXES) ||
+        (node->op == F_UNKNOWN && form->count == MAX_TERMS))
         return FAIL(state, form->line->span, "this equation has too many different derivatives");
     if (node->op == F_FLUX)
         form->fluxes[form->flux_count++] = node;
@@ -34,9 +37,11 @@ static bool read_node(fcs_state *state, const formula *residual, const formula *
     return true;
 }
 
-bool form_read(fcs_state *state, const formula *residual, const problem_line *line, linear_form *out)
+bool form_read(fcs_state *state, const formula *residual, const problem_line *line,
+               linear_form *out)
 {
-    *out = (linear_form){line, .rest = formula_rewrite(&state->formulas, residual, drop_unknowns, NULL)};
+    *out = (linear_form){line,
+                         .rest = formula_rewrite(&state->formulas, residual, drop_unknowns, NULL)};
     formula_walk walk;
     REQUIRE((out->rest && walk_formula(residual, &walk)) || NO_MEMORY(state));
     bool read = true;
@@ -71,7 +76,8 @@ static bool add_equation(fcs_state *state, model *m, const linear_form *form, si
         m->time_order[of->index] = larger(m->time_order[of->index], of->orders[AXIS_T]);
         m->evolves |= of->orders[AXIS_T] > 0;
         if (of->orders[AXIS_T] > MAX_TIME_ORDER)
-            return FAIL(state, form->line->span, "no method covers more than two derivatives in time");
+            return FAIL(state, form->line->span,
+                        "no method covers more than two derivatives in time");
     }
     return true;
 }
@@ -80,19 +86,27 @@ static bool add_initial(fcs_state *state, model *m, const linear_form *form, boo
 {
     const source_span span = form->line->span;
     const formula *of = form->terms[0].of;
-    if (form->nonlinear || form->count != 1 || space_order(of) > 0 || form->line->residual->uses & USES_NORMAL)
-        return FAIL(state, span, "an initial condition gives an unknown, or dt of it, as a formula");
+    if (form->nonlinear || form->count != 1 || space_order(of) > 0 ||
+        form->line->residual->uses & USES_NORMAL)
+        return FAIL(state, span,
+                    "an initial condition gives an unknown, or dt of it, as a formula");
     const size_t order = of->orders[AXIS_T];
     if (order >= m->time_order[of->index])
         return FAIL(state, span, "this initial condition is surplus: the equation has no %s(%s)",
-                    order == 0 ? "dt" : order == 1 ? "dtt" : "higher derivative than dtt", of->name);
+                    order == 0   ? "dt"
+                    : order == 1 ? "dtt"
+                                 : "higher derivative than dtt",
+                    of->name);
     if (m->initial[of->index][order].state)
-        return FAIL(state, span, "this initial condition is surplus: an earlier line gives the same quantity");
+        return FAIL(state, span,
+                    "this initial condition is surplus: an earlier line gives the same quantity");
     if (*started && form->line->at != m->start)
-        return FAIL(state, span, "this is at t = %g, but an earlier initial condition is at t = %g", form->line->at, m->start);
+        return FAIL(state, span, "this is at t = %g, but an earlier initial condition is at t = %g",
+                    form->line->at, m->start);
     *started = true;
     m->start = form->line->at;
-    const formula *data = formula_at_time(&state->formulas, form_solved(&state->formulas, form), m->start);
+    const formula *data =
+        formula_at_time(&state->formulas, form_solved(&state->formulas, form), m->start);
     m->initial[of->index][order] = (initial_data){data, span};
     return data || NO_MEMORY(state);
 }
@@ -105,12 +119,14 @@ static bool check_time(fcs_state *state, model *m)
         if (p->lines[i].kind == LINE_INITIAL)
             REQUIRE(add_initial(state, m, &m->forms[i], &started));
         if (!m->evolves && p->lines[i].residual->uses & USES_TIME)
-            return FAIL(state, p->lines[i].span, "this depends on t, but the equation has no derivative in time");
+            return FAIL(state, p->lines[i].span,
+                        "this depends on t, but the equation has no derivative in time");
     }
     for (size_t u = 0; u < p->unknown_count; u++)
         for (size_t order = 0; order < m->time_order[u]; order++)
             if (!m->initial[u][order].state)
-                return FAIL(state, p->span, "an initial condition is missing; add: %s%s%s = ... at t = %g",
+                return FAIL(state, p->span,
+                            "an initial condition is missing; add: %s%s%s = ... at t = %g",
                             order ? "dt(" : "", p->unknowns[u], order ? ")" : "", m->start);
     return true;
 }
@@ -129,7 +145,8 @@ bool model_read(fcs_state *state, const problem *p, model *out)
             REQUIRE(add_equation(state, out, form, &equations));
     }
     if (equations < p->unknown_count)
-        return FAIL(state, p->span, "this problem has fewer equations (%zu) than unknowns (%zu)", equations, p->unknown_count);
+        return FAIL(state, p->span, "this problem has fewer equations (%zu) than unknowns (%zu)",
+                    equations, p->unknown_count);
     return check_time(state, out);
 }
 

@@ -1,5 +1,6 @@
 /* A problem in canonical form. Coefficients come from differentiating each residual with respect to
- * the unknowns' derivatives, so it does not matter on which side or in what order a term was typed. */
+ * the unknowns' derivatives, so it does not matter on which side or in what order a term was typed.
+ */
 #ifndef RUNTIME_MODEL_H
 #define RUNTIME_MODEL_H
 
@@ -43,7 +44,8 @@ typedef struct {
 bool model_read(fcs_state *state, const problem *p, model *out);
 void model_free(model *m);
 
-bool form_read(fcs_state *state, const formula *residual, const problem_line *line, linear_form *out);
+bool form_read(fcs_state *state, const formula *residual, const problem_line *line,
+               linear_form *out);
 
 /* For a linear form with a single term: what that term's derivative equals. */
 const formula *form_solved(formula_pool *pool, const linear_form *form);
@@ -66,6 +68,7 @@ typedef struct {
 
 /* Records the reason, and is false. */
 #define REFUSE(why, place, ...)                                                                    \
-    (message_clear(&(why)->reason), message_add(&(why)->reason, __VA_ARGS__), (why)->span = (place), false)
+    (message_clear(&(why)->reason), message_add(&(why)->reason, __VA_ARGS__),                      \
+     (why)->span = (place), false)
 
 #endif

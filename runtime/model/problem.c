@@ -16,7 +16,8 @@ static const object_type problem_type = {trace_problem, NULL};
 
 bool problem_new(fcs_state *state, const domain *on, size_t line_count, problem **out)
 {
-    problem *p = (problem *)heap_new(&state->heap, &problem_type, sizeof *p + line_count * sizeof(problem_line));
+    problem *p = (problem *)heap_new(&state->heap, &problem_type,
+                                     sizeof *p + line_count * sizeof(problem_line));
     if (!p)
         return NO_MEMORY(state);
     p->chunk = state->chunk;

@@ -13,8 +13,8 @@ typedef struct {
     const formula *residual; /* the left side minus the right */
     source_span span;
 
-    bool everywhere; /* on: the whole boundary, */
-    unsigned faces;  /* these faces, one bit each, */
+    bool everywhere;      /* on: the whole boundary, */
+    unsigned faces;       /* these faces, one bit each, */
     const domain *parts;  /* and the walls of this, if it is not NULL; */
     const formula *where; /* but only where this holds, if it is not NULL */
 

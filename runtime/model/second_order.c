@@ -8,9 +8,11 @@ static bool term_fits(const term *t, size_t time_order, source_span span, refusa
     if ((orders[0] > 0) + (orders[1] > 0) + (orders[2] > 0) + (orders[AXIS_T] > 0) > 1)
         return REFUSE(why, span, "it has a mixed derivative");
     if (space_order(t->of) > 2)
-        return REFUSE(why, span, "it is of order %zu in space, and the limit is 2", space_order(t->of));
+        return REFUSE(why, span, "it is of order %zu in space, and the limit is 2",
+                      space_order(t->of));
     if (orders[AXIS_T] > 0 && orders[AXIS_T] < time_order)
-        return REFUSE(why, span, "it has a damping term, dt(%s) beside dtt(%s)", t->of->name, t->of->name);
+        return REFUSE(why, span, "it has a damping term, dt(%s) beside dtt(%s)", t->of->name,
+                      t->of->name);
     return !(t->coefficient->uses & USES_TIME) || REFUSE(why, span, "a coefficient depends on t");
 }
 
@@ -35,7 +37,8 @@ bool second_order_fits(const model *m, refusal *why)
 }
 
 /* The coefficient of the derivative of this order along one axis. */
-static const formula *coefficient_of(formula_pool *pool, const linear_form *form, size_t axis, size_t order)
+static const formula *coefficient_of(formula_pool *pool, const linear_form *form, size_t axis,
+                                     size_t order)
 {
     for (size_t i = 0; i < form->count; i++) {
         const formula *of = form->terms[i].of;
@@ -51,8 +54,9 @@ bool second_order_read(fcs_state *state, const model *m, second_order *out)
     const linear_form *form = m->equations[0];
     *out = (second_order){m->time_order[0], .form = form};
     /* Dividing a steady equation by its diffusion makes its axes nearly commute. */
-    const formula *divisor = m->evolves ? NEGATIVE(coefficient_of(pool, form, AXIS_T, out->time_order))
-                                        : coefficient_of(pool, form, 0, 2);
+    const formula *divisor = m->evolves
+                                 ? NEGATIVE(coefficient_of(pool, form, AXIS_T, out->time_order))
+                                 : coefficient_of(pool, form, 0, 2);
     out->divisor = divisor;
     out->reaction = OVER(coefficient_of(pool, form, 0, 0), divisor);
     out->source = OVER(form->rest, divisor);

@@ -11,30 +11,42 @@ static bool check_size(const request *r, double spacing, double bytes_per_point)
     const shape *s = &r->model->problem->domain->shape;
     double box_points = 0, points = 0;
     REQUIRE(check_solver(r->state, grid_estimate(s, spacing, &box_points, &points), r->span));
-    const double bytes = box_points + points * (bytes_per_point + 8 * (double)at_least_one(r->time_count));
+    const double bytes =
+        box_points + points * (bytes_per_point + 8 * (double)at_least_one(r->time_count));
     const double available = memory_available();
     if (!(bytes < available && points < UINT32_MAX))
-        return FAIL(r->state, r->span, "the grid is too large: h = %g gives about %.2g points, which need %.3g GB of memory, and there is %.3g GB",
+        return FAIL(r->state, r->span,
+                    "the grid is too large: h = %g gives about %.2g points, which need %.3g GB of "
+                    "memory, and there is %.3g GB",
                     spacing, fmax(points, 1), bytes / 1e9, available / 1e9);
-    return spacing > 1000 * shape_slack(s) ||
-           FAIL(r->state, r->span, "h = %g is too fine for floating point this far from the origin; move the domain nearer", spacing);
+    return spacing > 1000 * shape_slack(s) || FAIL(r->state, r->span,
+                                                   "h = %g is too fine for floating point this far "
+                                                   "from the origin; move the domain nearer",
+                                                   spacing);
 }
 
 static bool build_grid(cut_problem *p, double spacing, solution *out)
 {
     const request *r = p->request;
     const problem *declared = r->model->problem;
-    const solver_status status = grid_field_new(out->shape, spacing, at_least_one(r->time_count), &p->field);
+    const solver_status status =
+        grid_field_new(out->shape, spacing, at_least_one(r->time_count), &p->field);
     out->field = (field *)p->field;
     REQUIRE(check_solver(r->state, status, declared->span));
     const cut_grid *grid = &p->field->grid;
     if (grid->point_count == 0)
-        return FAIL(r->state, declared->span, "the domain has no grid points at h = %g: it is empty, or thinner than that", spacing);
+        return FAIL(r->state, declared->span,
+                    "the domain has no grid points at h = %g: it is empty, or thinner than that",
+                    spacing);
     for (size_t k = 0; k < grid->dimension; k++)
         if (grid->axes[k].periodic && grid->axes[k].size < 3)
-            return FAIL(r->state, r->span, "h = %g leaves fewer than 3 points on the periodic axis %c", spacing, "xyz"[k]);
+            return FAIL(r->state, r->span,
+                        "h = %g leaves fewer than 3 points on the periodic axis %c", spacing,
+                        "xyz"[k]);
     if (grid->has_thin_feature)
-        WARN(r, declared->span, "the domain has a feature near %s that is too thin for h = %g; the answer may be poor there",
+        WARN(r, declared->span,
+             "the domain has a feature near %s that is too thin for h = %g; the answer may be poor "
+             "there",
              point_text(grid->dimension, grid->thin_feature).text, spacing);
     return true;
 }
@@ -78,11 +90,16 @@ static bool check_divisor(const cut_problem *p)
     if (p->equation->divisor->op == F_CONSTANT)
         return true;
     double *values = NULL;
-    bool sound = data_array(r, (named_formula){p->equation->divisor, "a coefficient", span}, grid_points(&p->field->grid), &values);
+    bool sound = data_array(r, (named_formula){p->equation->divisor, "a coefficient", span},
+                            grid_points(&p->field->grid), &values);
     for (size_t i = 0; sound && i < p->system.points; i++)
         if (values[i] == 0 || (values[i] > 0) != (values[0] > 0))
-            sound = FAIL(r->state, span, "the %s passes through zero near %s and is negative on one side, so this problem is ill-posed",
-                         r->model->evolves ? "coefficient of the time derivative" : "diffusion coefficient", place_of(p, i).text);
+            sound = FAIL(r->state, span,
+                         "the %s passes through zero near %s and is negative on one side, so this "
+                         "problem is ill-posed",
+                         r->model->evolves ? "coefficient of the time derivative"
+                                           : "diffusion coefficient",
+                         place_of(p, i).text);
     free(values);
     return sound;
 }
@@ -95,18 +112,27 @@ static bool check_axis(const cut_problem *p, size_t k)
     for (size_t i = 0; i < distinct_values(p, c->diffusion); i++) {
         const double q = coefficient_at(c->diffusion, i);
         if (q <= 0 && !r->model->evolves)
-            return FAIL(r->state, span, "the second derivatives in x and %c do not have the same sign at %s, so this boundary value problem is ill-posed",
+            return FAIL(r->state, span,
+                        "the second derivatives in x and %c do not have the same sign at %s, so "
+                        "this boundary value problem is ill-posed",
                         "xyz"[k], place_of(p, i).text);
         if (q <= 0)
-            return FAIL(r->state, span, "the %s is %s (%.3g) at %s, so this problem is ill-posed; check the sign of the second derivative in %c",
-                        p->equation->time_order == 1 ? "diffusion coefficient" : "square of the wave speed",
+            return FAIL(r->state, span,
+                        "the %s is %s (%.3g) at %s, so this problem is ill-posed; check the sign "
+                        "of the second derivative in %c",
+                        p->equation->time_order == 1 ? "diffusion coefficient"
+                                                     : "square of the wave speed",
                         q < 0 ? "negative" : "zero", q, place_of(p, i).text, "xyz"[k]);
     }
     const double h = p->field->grid.axes[k].spacing;
-    for (size_t i = 0; i < larger(distinct_values(p, c->diffusion), distinct_values(p, c->drift)); i++) {
-        const double peclet = fabs(coefficient_at(c->drift, i)) * h / coefficient_at(c->diffusion, i);
+    for (size_t i = 0; i < larger(distinct_values(p, c->diffusion), distinct_values(p, c->drift));
+         i++) {
+        const double peclet =
+            fabs(coefficient_at(c->drift, i)) * h / coefficient_at(c->diffusion, i);
         if (peclet > 2.5) {
-            WARN(r, span, "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), so the answer may oscillate; use a smaller h",
+            WARN(r, span,
+                 "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), "
+                 "so the answer may oscillate; use a smaller h",
                  place_of(p, i).text, peclet);
             break;
         }
@@ -141,7 +167,8 @@ bool cut_problem_set_walls(cut_problem *p, size_t snapshot, double time)
     for (size_t k = 0; k < p->system.dimension; k++) {
         const data_source *walls = &p->system.walls[k];
         double *values = p->field->snapshots[snapshot] + p->field->first_wall[k];
-        REQUIRE(check_solver(p->request->state, walls->fill(walls->context, time, values), p->request->span));
+        REQUIRE(check_solver(p->request->state, walls->fill(walls->context, time, values),
+                             p->request->span));
     }
     return true;
 }
@@ -165,8 +192,8 @@ static bool bind_data(cut_problem *p)
     return cut_problem_set_walls(p, last, end);
 }
 
-bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation, double spacing,
-                      double bytes_per_point, solution *out)
+bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,
+                      double spacing, double bytes_per_point, solution *out)
 {
     *p = (cut_problem){r, equation};
     REQUIRE(check_size(r, spacing, bytes_per_point) && build_grid(p, spacing, out));

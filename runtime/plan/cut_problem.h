@@ -11,8 +11,9 @@ typedef struct {
     const request *request;
     const second_order *equation;
     grid_field *field; /* the solution owns it */
-    line_coefficients coefficients[MAX_DIMENSION]; /* each axis has an equal share of the reaction */
-    double least_reaction, most_reaction;          /* of the whole reaction */
+    line_coefficients
+        coefficients[MAX_DIMENSION];      /* each axis has an equal share of the reaction */
+    double least_reaction, most_reaction; /* of the whole reaction */
     formula_data source;
     wall_data walls[MAX_DIMENSION];
     line_system system; /* the method supplies its operators, which are freed with the rest */
@@ -25,8 +26,8 @@ typedef struct {
 } cut_problem;
 
 /* The method will need `bytes_per_point` of its own. Free the problem whatever the result. */
-bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation, double spacing,
-                      double bytes_per_point, solution *out);
+bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,
+                      double spacing, double bytes_per_point, solution *out);
 void cut_problem_free(cut_problem *p);
 
 /* Writes the boundary data at a time into a snapshot's walls. */

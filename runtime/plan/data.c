@@ -9,7 +9,10 @@
 bool data_init(formula_data *data, const request *r, named_formula of, point_set points)
 {
     *data = (formula_data){r, of};
-    return check_solver(r->state, sampler_init(&data->sampler, &r->state->formulas, of.formula, points, r->solver.threads), of.span);
+    return check_solver(
+        r->state,
+        sampler_init(&data->sampler, &r->state->formulas, of.formula, points, r->solver.threads),
+        of.span);
 }
 
 void data_free(formula_data *data)
@@ -26,7 +29,8 @@ solver_status data_fill(void *context, double time, double *values)
         return SOLVER_OK;
     double at[AXES] = {[AXIS_T] = time};
     point_set_get(&data->sampler.points, bad, at);
-    report_not_finite(data->request->state, data->of.formula, data->request->model->dimension, at, data->of.what, data->of.span);
+    report_not_finite(data->request->state, data->of.formula, data->request->model->dimension, at,
+                      data->of.what, data->of.span);
     return SOLVER_STOPPED;
 }
 
@@ -39,7 +43,8 @@ data_source data_as_source(formula_data *data)
 bool data_sample(const request *r, named_formula of, point_set points, double *values)
 {
     formula_data data;
-    const bool sampled = data_init(&data, r, of, points) && check_solver(r->state, data_fill(&data, 0, values), of.span);
+    const bool sampled = data_init(&data, r, of, points) &&
+                         check_solver(r->state, data_fill(&data, 0, values), of.span);
     data_free(&data);
     return sampled;
 }
@@ -54,13 +59,15 @@ bool data_sample_unchecked(const request *r, const formula *f, point_set points,
 {
     formula_data data;
     size_t bad = 0;
-    const bool sampled = data_init(&data, r, (named_formula){f, "", r->span}, points) &&
-                         check_solver(r->state, sampler_run(&data.sampler, 0, values, &bad), r->span);
+    const bool sampled =
+        data_init(&data, r, (named_formula){f, "", r->span}, points) &&
+        check_solver(r->state, sampler_run(&data.sampler, 0, values, &bad), r->span);
     data_free(&data);
     return sampled;
 }
 
-static bool largest_on(const request *r, const formula *f, point_set points, double *values, double *largest)
+static bool largest_on(const request *r, const formula *f, point_set points, double *values,
+                       double *largest)
 {
     REQUIRE(data_sample_unchecked(r, f, points, values));
     *largest = 0;
@@ -69,7 +76,8 @@ static bool largest_on(const request *r, const formula *f, point_set points, dou
     return true;
 }
 
-bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse, double *out)
+bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
+                         double *out)
 {
     formula_pool *pool = &r->state->formulas;
     const point_set points = coarse->field->samples;
@@ -81,8 +89,9 @@ bool solutions_differ_by(const request *r, const solution *fine, const solution 
             continue;
         const formula *u = formula_field(pool, fine, i);
         double size = 0, difference = 0;
-        compared = largest_on(r, u, points, values, &size) &&
-                   largest_on(r, MINUS(u, formula_field(pool, coarse, i)), points, values, &difference);
+        compared =
+            largest_on(r, u, points, values, &size) &&
+            largest_on(r, MINUS(u, formula_field(pool, coarse, i)), points, values, &difference);
         *out = fmax(*out, difference > 0 ? difference / fmax(size, difference) : 0);
     }
     free(values);

@@ -18,8 +18,11 @@ static bool accepts(const model *m, refusal *why)
     REQUIRE(second_order_fits(m, why));
     for (size_t i = 0; i < m->problem->line_count; i++) {
         const linear_form *form = &m->forms[i];
-        if (is_boundary_line(form->line) && (!form_is_dirichlet(form) || form->line->residual->uses & USES_NORMAL))
-            return REFUSE(why, form->line->span, "this condition does not give the value of %s, and flux and Robin conditions are not supported",
+        if (is_boundary_line(form->line) &&
+            (!form_is_dirichlet(form) || form->line->residual->uses & USES_NORMAL))
+            return REFUSE(why, form->line->span,
+                          "this condition does not give the value of %s, and flux and Robin "
+                          "conditions are not supported",
                           m->problem->unknowns[0]);
     }
     return true;
@@ -46,9 +49,13 @@ static bool default_spacing(const request *r, double *spacing)
 
 static double default_steps(const cut_problem *p, double span)
 {
-    const double for_growth = 10 * span * pow(fmax(p->most_reaction, 0), 1 / (double)p->equation->time_order);
+    const double for_growth =
+        10 * span * pow(fmax(p->most_reaction, 0), 1 / (double)p->equation->time_order);
     if (p->equation->time_order == 1)
-        return fmax(p->system.dimension == 1 ? 1000 : p->system.dimension == 2 ? 200 : 100, 2 * ceil(for_growth));
+        return fmax(p->system.dimension == 1   ? 1000
+                    : p->system.dimension == 2 ? 200
+                                               : 100,
+                    2 * ceil(for_growth));
     double fastest = 0;
     for (size_t k = 0; k < p->system.dimension; k++)
         fastest = fmax(fastest, p->system.axes[k]->fastest);
@@ -64,14 +71,18 @@ static double bytes_per_point(const second_order *equation, size_t dimension)
     for (size_t k = 0; k < dimension; k++)
         variable |= equation->diffusion[k]->op != F_CONSTANT || !formula_is(equation->drift[k], 0);
     /* On an interval, the work arrays of its one line are as long as the grid. */
-    return (dimension == 1 ? 160 : 32 * (double)dimension) + (variable ? 200 + 250 * (double)dimension : 0);
+    return (dimension == 1 ? 160 : 32 * (double)dimension) +
+           (variable ? 200 + 250 * (double)dimension : 0);
 }
 
 static bool build_lines(cut_problem *p, const line_coefficients *coefficients, fc_options options)
 {
     options.threads = p->request->solver.threads;
     for (size_t k = 0; k < p->system.dimension; k++)
-        REQUIRE(check_solver(p->request->state, fc_lines_new(&p->field->grid, k, &coefficients[k], options, &p->system.axes[k]), p->request->span));
+        REQUIRE(check_solver(
+            p->request->state,
+            fc_lines_new(&p->field->grid, k, &coefficients[k], options, &p->system.axes[k]),
+            p->request->span));
     return true;
 }
 
@@ -80,7 +91,8 @@ static bool build_lines(cut_problem *p, const line_coefficients *coefficients, f
 static bool is_line_solve(const cut_problem *p)
 {
     const grid_axis *axis = p->field->grid.axes;
-    return p->system.dimension == 1 && p->most_reaction * pow((double)axis->size * axis->spacing, 2) < -0.01;
+    return p->system.dimension == 1 &&
+           p->most_reaction * pow((double)axis->size * axis->spacing, 2) < -0.01;
 }
 
 static bool solve_line(cut_problem *p, double *p_and_q)
@@ -99,19 +111,23 @@ static bool solve_line(cut_problem *p, double *p_and_q)
     const line_coefficients scaled = {.diffusion = {0, p_and_q + n}, .drift = {0, p_and_q}};
     REQUIRE(build_lines(p, &scaled, (fc_options){FC_WAVE_DEGREE, .single_solve = true}));
     line_factors *factors = NULL;
-    solver_status status = p->system.axes[0]->factor(p->system.axes[0], 1, r->tolerance / 100, &factors);
+    solver_status status =
+        p->system.axes[0]->factor(p->system.axes[0], 1, r->tolerance / 100, &factors);
     if (status == SOLVER_OK)
         status = factors->solve(factors, &(line_pass){.input = u, .walls = u + n, .result = u});
     line_factors_free(factors);
     if (sqrt(fmin(p_and_q[n], p_and_q[2 * n - 1])) < p->field->grid.axes[0].spacing)
-        WARN(r, r->span, "a boundary layer is thinner than h, so values between the grid points next to an end are unreliable");
+        WARN(r, r->span,
+             "a boundary layer is thinner than h, so values between the grid points next to an end "
+             "are unreliable");
     return check_solver(r->state, status, r->span);
 }
 
 static bool solve_steady(cut_problem *p, solution *out)
 {
     if (!is_line_solve(p))
-        return build_lines(p, p->coefficients, (fc_options){FC_WAVE_DEGREE}) && cut_iterate(p, &out->steps);
+        return build_lines(p, p->coefficients, (fc_options){FC_WAVE_DEGREE}) &&
+               cut_iterate(p, &out->steps);
     double *p_and_q = vector_new(2 * p->system.points);
     const bool solved = p_and_q ? solve_line(p, p_and_q) : NO_MEMORY(p->request->state);
     free(p_and_q);
@@ -126,13 +142,16 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
     message_add(&name, "fc(h = %g)", settings->spacing);
     if (time_order > 0) {
         const double span = r->times[r->time_count - 1] - r->model->start;
-        REQUIRE(build_lines(p, p->coefficients, (fc_options){time_order == 1 ? FC_HEAT_DEGREE : FC_WAVE_DEGREE}));
+        REQUIRE(build_lines(p, p->coefficients,
+                            (fc_options){time_order == 1 ? FC_HEAT_DEGREE : FC_WAVE_DEGREE}));
         if (isnan(settings->steps))
             settings->steps = default_steps(p, span);
         if (!(settings->steps < 1e12))
-            return FAIL(r->state, r->span, "this run would take too many steps: %.3g", settings->steps);
+            return FAIL(r->state, r->span, "this run would take too many steps: %.3g",
+                        settings->steps);
         out->steps = (size_t)settings->steps;
-        message_add(&name, " and adi(step = %g, richardson = %zu)", span / settings->steps, settings->runs);
+        message_add(&name, " and adi(step = %g, richardson = %zu)", span / settings->steps,
+                    settings->runs);
     }
     (void)snprintf(out->method, sizeof out->method, "%.150s", name.text);
     explain(r, "run: %s, on %zu points", out->method, p->system.points);
@@ -140,10 +159,12 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
     return time_order ? cut_march(p, out->steps, settings->runs) : solve_steady(p, out);
 }
 
-static bool solve_with(const request *r, const second_order *equation, fc_settings *settings, solution *out)
+static bool solve_with(const request *r, const second_order *equation, fc_settings *settings,
+                       solution *out)
 {
     cut_problem p;
-    const bool solved = cut_problem_init(&p, r, equation, settings->spacing, bytes_per_point(equation, r->model->dimension), out) &&
+    const bool solved = cut_problem_init(&p, r, equation, settings->spacing,
+                                         bytes_per_point(equation, r->model->dimension), out) &&
                         solve_on_grid(&p, settings, out);
     cut_problem_free(&p);
     return solved;
@@ -151,7 +172,8 @@ static bool solve_with(const request *r, const second_order *equation, fc_settin
 
 /* The change from a run at twice the spacing and step, which overstates the error of a run that
  * converges at first order or better. */
-static bool estimate_error(const request *r, const second_order *equation, fc_settings settings, solution *out)
+static bool estimate_error(const request *r, const second_order *equation, fc_settings settings,
+                           solution *out)
 {
     request trial = *r;
     trial.trial = true;
@@ -169,7 +191,9 @@ static bool estimate_error(const request *r, const second_order *equation, fc_se
     coarse->field = NULL;
     explain(r, "error: about %.1e, from a second run that is twice as coarse", out->error);
     if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
-        WARN(r, r->span, "the estimated error is %.1e with %s; for a better answer, give finer settings", out->error, out->method);
+        WARN(r, r->span,
+             "the estimated error is %.1e with %s; for a better answer, give finer settings",
+             out->error, out->method);
     return true;
 }
 
@@ -177,7 +201,8 @@ static bool run(const request *r, solution *out)
 {
     second_order equation;
     REQUIRE(second_order_read(r->state, r->model, &equation));
-    const double step = scheme_number(r->time, ADI_STEP), runs = scheme_number(r->time, ADI_RICHARDSON);
+    const double step = scheme_number(r->time, ADI_STEP),
+                 runs = scheme_number(r->time, ADI_RICHARDSON);
     const double span = r->time_count ? r->times[r->time_count - 1] - r->model->start : 0;
     fc_settings settings = {scheme_number(r->space, FC_SPACING), ceil(span / step * (1 - 1e-9))};
     settings.runs = !isnan(runs) ? (size_t)runs : isnan(step) ? equation.time_order + 1 : 1;

@@ -24,7 +24,8 @@ typedef struct {
 } suspect_cell;
 
 /* Keeps the worst of `cells` equal cells from `low`. */
-static solver_status scan(const flux_check *c, double low, double width, size_t cells, suspect_cell *worst)
+static solver_status scan(const flux_check *c, double low, double width, size_t cells,
+                          suspect_cell *worst)
 {
     double x[MAX_DIMENSION][RUN + 1], k[RUN + 1], slope[RUN + 1];
     const double *const arrays[] = {x[0], x[1], x[2]};
@@ -71,18 +72,24 @@ static bool check_segment(flux_check *c, const segment *s)
         const size_t cells = (size_t)fmax(0, ceil(to - from)) * (may_jump ? FINE_SAMPLES : 1);
         const double width = (to - from) * a->spacing / (double)at_least_one(cells);
         for (size_t i = 0; i < cells; i += RUN)
-            REQUIRE(check_solver(state, scan(c, a->origin + from * a->spacing + width * (double)i, width, smaller(RUN, cells - i), &worst), c->span));
+            REQUIRE(check_solver(state,
+                                 scan(c, a->origin + from * a->spacing + width * (double)i, width,
+                                      smaller(RUN, cells - i), &worst),
+                                 c->span));
     }
     const bool steep = worst.unexplained > (may_jump ? 0.02 / FINE_SAMPLES : 0.02) * worst.size;
     if (may_jump)
         REQUIRE(check_solver(state, narrow(c, &worst), c->span));
     c->point[c->axis] = worst.high;
     if (may_jump && worst.unexplained > 1e-7 * worst.size)
-        return FAIL(state, c->span, "a coefficient inside a derivative jumps at %s, and this method needs it to be continuous",
+        return FAIL(state, c->span,
+                    "a coefficient inside a derivative jumps at %s, and this method needs it to be "
+                    "continuous",
                     point_text(c->grid->dimension, c->point).text) ||
                NOTE(state, "smooth the jump over several cells, with tanh for instance");
     if (steep && !c->warned)
-        WARN(c->request, c->span, "a coefficient changes too sharply near %s for h = %g, so the answer may be poor",
+        WARN(c->request, c->span,
+             "a coefficient changes too sharply near %s for h = %g, so the answer may be poor",
              point_text(c->grid->dimension, c->point).text, a->spacing);
     c->warned |= steep;
     return true;
@@ -95,7 +102,8 @@ static bool check_coefficient(flux_check *c, const formula *k)
     fcs_state *state = c->request->state;
     formula_pool *pool = &state->formulas;
     const formula *slope = formula_derivative(pool, k, formula_leaf(pool, F_COORDINATE, c->axis));
-    bool sound = (kernel_compile(pool, k, &c->value) && kernel_compile(pool, slope, &c->slope)) || NO_MEMORY(state);
+    bool sound = (kernel_compile(pool, k, &c->value) && kernel_compile(pool, slope, &c->slope)) ||
+                 NO_MEMORY(state);
     const grid_axis *a = &c->grid->axes[c->axis];
     for (size_t i = 0; sound && i < a->segment_count; i++)
         sound = check_segment(c, &a->segments[i]);

@@ -29,7 +29,8 @@ void explain(const request *r, const char *format, ...)
 
 static void explain_model(const request *r)
 {
-    static const char *const kinds[] = {"equation", "initially", "boundary", "boundary", "boundary"};
+    static const char *const kinds[] = {"equation", "initially", "boundary", "boundary",
+                                        "boundary"};
     const problem *p = r->model->problem;
     (void)fflush(stdout);
     (void)fprintf(stderr, "problem %s, in %zuD:\n", p->name, r->model->dimension);
@@ -57,16 +58,19 @@ static bool fail_to_choose(const request *r, const method *refuser, const refusa
 {
     if (!refuser)
         report_error(r->state, r->span, "space = %s does not pair with time = %s",
-                     r->space ? r->space->maker->name : "any", r->time ? r->time->maker->name : "any");
+                     r->space ? r->space->maker->name : "any",
+                     r->time ? r->time->maker->name : "any");
     else if (r->space)
-        report_error(r->state, why->span, "%s cannot solve this problem: %s", refuser->space, why->reason.text);
+        report_error(r->state, why->span, "%s cannot solve this problem: %s", refuser->space,
+                     why->reason.text);
     else
         report_error(r->state, why->span, "no method covers this problem: %s", why->reason.text);
     for (size_t i = 0; i < METHOD_COUNT; i++) {
         refusal ignored;
         if (methods[i]->accepts(r->model, &ignored))
             report_note(r->state, "it can be solved with space = %s()%s%s%s", methods[i]->space,
-                        r->model->evolves ? ", time = " : "", r->model->evolves ? methods[i]->times[0] : "",
+                        r->model->evolves ? ", time = " : "",
+                        r->model->evolves ? methods[i]->times[0] : "",
                         r->model->evolves ? "()" : "");
     }
     return false;
@@ -81,7 +85,8 @@ static bool choose_method(const request *r, const method **chosen)
         if (!is_named(r, *chosen) || !pairs_with(*chosen, r->time))
             continue;
         if ((*chosen)->accepts(r->model, &why)) {
-            explain(r, "method: %s, %s", (*chosen)->space, r->space ? "as asked" : "the first that covers the problem");
+            explain(r, "method: %s, %s", (*chosen)->space,
+                    r->space ? "as asked" : "the first that covers the problem");
             return true;
         }
         refuser = *chosen;

@@ -7,7 +7,7 @@
 typedef struct {
     fcs_state *state;
     const model *model;
-    source_span span; /* of the call */
+    source_span span;           /* of the call */
     const scheme *space, *time; /* NULL where the user named none */
     double tolerance;
     bool tolerance_given;
@@ -45,6 +45,7 @@ double memory_available(void);
 
 /* The largest difference between two solutions at the samples of `coarse`, relative to the largest
  * value, at the worst of their times. */
-bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse, double *out);
+bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
+                         double *out);
 
 #endif

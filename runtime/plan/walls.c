@@ -1,6 +1,7 @@
 #include "plan/walls.h"
 
-static void locate_part(const void *context, size_t first, size_t count, double *const x[MAX_DIMENSION])
+static void locate_part(const void *context, size_t first, size_t count,
+                        double *const x[MAX_DIMENSION])
 {
     const wall_part *part = context;
     for (size_t i = 0; i < count; i++)
@@ -17,17 +18,20 @@ static bool bind_part(const request *r, size_t line, const size_t *owners, wall_
         if (owners[i] == line)
             part->walls[found++] = i;
     const linear_form *form = &r->model->forms[line];
-    const named_formula of = {form_solved(&r->state->formulas, form), "the boundary value", form->line->span};
+    const named_formula of = {form_solved(&r->state->formulas, form), "the boundary value",
+                              form->line->span};
     return data_init(&part->data, r, of, (point_set){part->count, locate_part, part});
 }
 
-static bool bind_axis(const request *r, const boundary *b, const cut_grid *grid, size_t k, wall_data *out)
+static bool bind_axis(const request *r, const boundary *b, const cut_grid *grid, size_t k,
+                      wall_data *out)
 {
     const grid_axis *axis = &grid->axes[k];
     const size_t lines = r->model->problem->line_count;
     size_t *owners = NULL;
     bool bound = (ALLOCATE(out->parts, lines) && ALLOCATE(out->scratch, axis->wall_count) &&
-                  ALLOCATE(owners, axis->wall_count)) || NO_MEMORY(r->state);
+                  ALLOCATE(owners, axis->wall_count)) ||
+                 NO_MEMORY(r->state);
     out->part_count = bound ? lines : 0;
     for (size_t i = 0; bound && i < axis->wall_count; i++) {
         bound = boundary_choose(b, &axis->walls[i], k, &owners[i]);

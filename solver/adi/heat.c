@@ -1,5 +1,6 @@
 /* u_t = sum(A_k) u + f, to second order. With s half the step, every solve is with I - s A_k.
- * A solve that takes r to u also yields s A_k u = u - r, so no derivative is taken after the start. */
+ * A solve that takes r to u also yields s A_k u = u - r, so no derivative is taken after the start.
+ */
 #include "adi/run.h"
 #include "base/vector.h"
 
@@ -14,7 +15,9 @@ static solver_status start(adi_run *run)
         double *carried = run->work[douglas ? k : 0];
         vector_combine(run->solver->threads, system->points, !douglas, run->u, 0, carried);
         TRY(run_sample(&run->walls[k], run->problem->start));
-        const line_pass pass = {.input = run->u, .walls = run->walls[k].values, .sum = carried,
+        const line_pass pass = {.input = run->u,
+                                .walls = run->walls[k].values,
+                                .sum = carried,
                                 .sum_weight = run->step / 2};
         TRY(system->axes[k]->apply(system->axes[k], &pass));
     }
@@ -29,8 +32,10 @@ static solver_status damped_half_step(adi_run *run, double time)
     TRY(run_sample(&run->source, time));
     for (size_t k = 0; k < run->system->dimension; k++)
         TRY(run_solve(run, k, time,
-                      (line_pass){.input = run->u, .added = k == 0 ? run->source.values : NULL,
-                                  .added_weight = run->step / 2, .result = run->u,
+                      (line_pass){.input = run->u,
+                                  .added = k == 0 ? run->source.values : NULL,
+                                  .added_weight = run->step / 2,
+                                  .result = run->u,
                                   .carried = run->work[douglas ? k : 0],
                                   .carried_weight = douglas ? 1 : 2}));
     return SOLVER_OK;
@@ -46,9 +51,13 @@ static solver_status peaceman_rachford_step(adi_run *run, size_t step)
     for (size_t k = 0; k < dimension; k++) {
         const bool wanted = k + 1 == dimension && run_wants_state(run, step);
         TRY(run_solve(run, k, run_time(run, (double)(step - 1) + (double)(k + 1) * part),
-                      (line_pass){.input = run->work[0], .added = k == 0 ? run->source.values : NULL,
-                                  .added_weight = run->step * part, .skip_added = k + 1 < dimension, .result = wanted ? run->u : NULL,
-                                  .carried = run->work[0], .carried_weight = 2}));
+                      (line_pass){.input = run->work[0],
+                                  .added = k == 0 ? run->source.values : NULL,
+                                  .added_weight = run->step * part,
+                                  .skip_added = k + 1 < dimension,
+                                  .result = wanted ? run->u : NULL,
+                                  .carried = run->work[0],
+                                  .carried_weight = 2}));
     }
     return SOLVER_OK;
 }
@@ -65,9 +74,12 @@ static solver_status douglas_step(adi_run *run, size_t step)
         vector_combine(threads, points, 2, run->work[k], 1, run->u);
     for (size_t k = 0; k < 3; k++)
         TRY(run_solve(run, k, run_time(run, (double)step),
-                      (line_pass){.input = run->u, .added = run->work[k],
-                                  .added_weight = k == 0 ? 1 : -1, .result = run->u,
-                                  .carried = run->work[k], .carried_weight = 1}));
+                      (line_pass){.input = run->u,
+                                  .added = run->work[k],
+                                  .added_weight = k == 0 ? 1 : -1,
+                                  .result = run->u,
+                                  .carried = run->work[k],
+                                  .carried_weight = 1}));
     return SOLVER_OK;
 }
 

@@ -26,12 +26,14 @@ solver_status run_sample(sampled_data *data, double time)
 
 solver_status run_factor(adi_run *run, double shift)
 {
-    const double tolerance = run->problem->tolerance / (double)run->steps / fmax(1, fabs(run->weight));
+    const double tolerance =
+        run->problem->tolerance / (double)run->steps / fmax(1, fabs(run->weight));
     for (size_t k = 0; k < run->system->dimension; k++) {
         const line_operator *lines = run->system->axes[k];
         line_factors_free(run->factors[k]);
         /* A wave scheme sums each step's error twice over. */
-        TRY(lines->factor(lines, shift, tolerance / (run->problem->velocity ? (double)run->steps : 1),
+        TRY(lines->factor(lines, shift,
+                          tolerance / (run->problem->velocity ? (double)run->steps : 1),
                           &run->factors[k]));
     }
     return SOLVER_OK;
@@ -73,7 +75,8 @@ bool run_wants_state(const adi_run *run, size_t step)
     return is_checkpoint(step);
 }
 
-/* Far above what the maximum principle allows heat, or what resonance and focusing can do to a wave. */
+/* Far above what the maximum principle allows heat, or what resonance and focusing can do to a
+ * wave. */
 static double plausible_size(const adi_run *run)
 {
     const adi_problem *problem = run->problem;
@@ -93,7 +96,8 @@ solver_status run_record(const adi_run *run, size_t step, const double *u)
         if (weight != 0)
             vector_combine(run->solver->threads, points, weight, u, 1, run->problem->kept[kept]);
     }
-    if ((is_checkpoint(step) || step == run->steps) && !(vector_largest(points, u) <= plausible_size(run)))
+    if ((is_checkpoint(step) || step == run->steps) &&
+        !(vector_largest(points, u) <= plausible_size(run)))
         return SOLVER_UNSTABLE;
     return report_progress(run->solver, run->done + run->share * (double)step / (double)run->steps);
 }
@@ -117,7 +121,8 @@ static solver_status allocate_run(adi_run *run)
             return SOLVER_NO_MEMORY;
     }
     run->u = vector_new(system->points);
-    run->wall_change = vector_new(larger(run->walls[0].count, larger(run->walls[1].count, run->walls[2].count)));
+    run->wall_change =
+        vector_new(larger(run->walls[0].count, larger(run->walls[1].count, run->walls[2].count)));
     return run->u && run->wall_change ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
 
@@ -138,7 +143,8 @@ static solver_status run_all(adi_run *run)
     TRY(allocate_run(run));
     run->largest_initial = vector_largest(run->system->points, problem->initial);
     if (problem->velocity)
-        run->largest_initial += (problem->end - problem->start) * vector_largest(run->system->points, problem->velocity);
+        run->largest_initial += (problem->end - problem->start) *
+                                vector_largest(run->system->points, problem->velocity);
     for (size_t k = 1; k <= problem->runs; k++) {
         run->steps = k * problem->steps;
         run->step = (problem->end - problem->start) / (double)run->steps;

@@ -18,13 +18,13 @@ typedef struct {
     const adi_problem *problem;
     size_t steps;
     double step;
-    double weight;      /* of this run in the extrapolation */
-    size_t nodes;       /* steps that a kept time is interpolated from */
-    double done, share; /* of the whole march: before this run, and in it */
+    double weight;          /* of this run in the extrapolation */
+    size_t nodes;           /* steps that a kept time is interpolated from */
+    double done, share;     /* of the whole march: before this run, and in it */
     double largest_initial; /* of |u| + duration |u_t| */
     line_factors *factors[MAX_DIMENSION];
     sampled_data source, walls[MAX_DIMENSION];
-    double *u;                   /* the state; a scheme may skip writing it where it is not wanted */
+    double *u; /* the state; a scheme may skip writing it where it is not wanted */
     double *work[MAX_DIMENSION]; /* one array, or one per axis for heat in 3D */
     double *wall_change;         /* room for any axis's walls */
 } adi_run;

@@ -36,7 +36,8 @@ static solver_status prepare_cycle(iteration *it)
     const double count = ceil(log(fastest / slowest) / log(SHIFT_RATIO));
     it->shift_count = (size_t)fmin(fmax(count, 2), MAX_SHIFTS);
     for (size_t i = 0; i < it->shift_count; i++) {
-        it->shifts[i] = pow(fastest / slowest, ((double)i + 0.5) / (double)it->shift_count) / fastest;
+        it->shifts[i] =
+            pow(fastest / slowest, ((double)i + 0.5) / (double)it->shift_count) / fastest;
         for (size_t k = 0; k < dimension; k++) {
             const line_operator *lines = it->options->approximate[k];
             TRY(lines->factor(lines, it->shifts[i], 0, &it->factors[i][k]));
@@ -54,7 +55,8 @@ static solver_status add_operator(size_t dimension, line_operator *const *axes, 
     return SOLVER_OK;
 }
 
-/* Marches v_t = A v + residual from zero, by one Douglas step of each size. Uses up the residual. */
+/* Marches v_t = A v + residual from zero, by one Douglas step of each size. Uses up the residual.
+ */
 static solver_status run_cycle(const iteration *it, double *v)
 {
     const size_t dimension = it->system->dimension;
@@ -62,8 +64,10 @@ static solver_status run_cycle(const iteration *it, double *v)
     for (size_t i = 0; i < it->shift_count; i++) {
         const double step = 2 * it->shifts[i];
         for (size_t k = 0; k < dimension; k++) {
-            const line_pass pass = {.input = k == 0 ? it->residual : it->change, .result = it->change,
-                                    .sum = k + 1 == dimension ? v : NULL, .sum_weight = step};
+            const line_pass pass = {.input = k == 0 ? it->residual : it->change,
+                                    .result = it->change,
+                                    .sum = k + 1 == dimension ? v : NULL,
+                                    .sum_weight = step};
             TRY(it->factors[i][k]->solve(it->factors[i][k], &pass));
         }
         if (i + 1 < it->shift_count)
@@ -97,8 +101,8 @@ static solver_status gather_data(const iteration *it)
         if (!system->walls[k].fill)
             continue;
         TRY(system->walls[k].fill(system->walls[k].context, 0, it->walls));
-        const line_pass pass = {.input = it->change, .walls = it->walls, .sum = it->residual,
-                                .sum_weight = 1};
+        const line_pass pass = {
+            .input = it->change, .walls = it->walls, .sum = it->residual, .sum_weight = 1};
         TRY(system->axes[k]->apply(system->axes[k], &pass));
     }
     return SOLVER_OK;
@@ -112,10 +116,14 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
     TRY(prepare_cycle(it));
     TRY(run_cycle(it, it->first_guess));
     vector_combine(threads, points, 1, it->first_guess, 0, u);
-    const gmres_problem problem = {.size = points, .restart = it->options->restart, .threads = threads,
+    const gmres_problem problem = {.size = points,
+                                   .restart = it->options->restart,
+                                   .threads = threads,
                                    .max_iterations = MAX_ITERATIONS,
                                    .tolerance = safety * it->options->tolerance,
-                                   .apply = apply_preconditioned, .monitor = monitor, .context = it,
+                                   .apply = apply_preconditioned,
+                                   .monitor = monitor,
+                                   .context = it,
                                    .work = it->krylov};
     gmres_result reached;
     const solver_status status = gmres_solve(&problem, it->first_guess, u, &reached);

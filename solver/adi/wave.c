@@ -5,9 +5,9 @@
  * The scheme damps a wave of frequency w at the rate w^2 dt / 2; extrapolation removes that.
  *
  * Line operators are not symmetric at their walls, and on a curved domain some rough modes outgrow
- * that damping once a wave crosses under about a twentieth of a cell in a step. So the velocity also
- * loses its roughness, at a rate of one per cell crossed. At ten points a wavelength this takes under
- * 1e-6 of a wave per cell. */
+ * that damping once a wave crosses under about a twentieth of a cell in a step. So the velocity
+ * also loses its roughness, at a rate of one per cell crossed. At ten points a wavelength this
+ * takes under 1e-6 of a wave per cell. */
 #include <math.h>
 
 #include "adi/run.h"
@@ -15,19 +15,24 @@
 
 static const double cells_between_filters = 0.4, strongest_filter = 0.6;
 
-static solver_status advance(adi_run *run, double time, const double *now, double *previous_then_next)
+static solver_status advance(adi_run *run, double time, const double *now,
+                             double *previous_then_next)
 {
     double *u = previous_then_next;
     TRY(run_sample(&run->source, time));
     vector_combine(run->solver->threads, run->system->points, 2, now, -1, u);
     for (size_t k = 0; k < run->system->dimension; k++)
-        TRY(run_solve(run, k, time, (line_pass){.input = u, .added = k == 0 ? run->source.values : NULL,
-                                                .added_weight = run->step * run->step, .result = u}));
+        TRY(run_solve(run, k, time,
+                      (line_pass){.input = u,
+                                  .added = k == 0 ? run->source.values : NULL,
+                                  .added_weight = run->step * run->step,
+                                  .result = u}));
     return SOLVER_OK;
 }
 
 /* The step's change is its velocity, on the walls as inside. */
-static solver_status filter_velocity(adi_run *run, size_t step, double strength, const double *now, double *previous)
+static solver_status filter_velocity(adi_run *run, size_t step, double strength, const double *now,
+                                     double *previous)
 {
     for (size_t k = 0; k < run->system->dimension; k++) {
         const line_operator *lines = run->system->axes[k];
@@ -37,9 +42,12 @@ static solver_status filter_velocity(adi_run *run, size_t step, double strength,
             TRY(run_sample(walls, run_time(run, (double)(step - 1))));
             vector_combine(1, walls->count, -1, walls->values, 1, run->wall_change);
         }
-        TRY(lines->roughness(lines, &(line_pass){.input = now, .added = previous, .added_weight = -1,
+        TRY(lines->roughness(lines, &(line_pass){.input = now,
+                                                 .added = previous,
+                                                 .added_weight = -1,
                                                  .walls = walls->values ? run->wall_change : NULL,
-                                                 .sum = previous, .sum_weight = strength}));
+                                                 .sum = previous,
+                                                 .sum_weight = strength}));
     }
     return SOLVER_OK;
 }
@@ -50,7 +58,8 @@ solver_status run_wave(adi_run *run)
     double *now = run->u, *previous = run->work[0], cells_per_step = 0, crossed = 0;
     TRY(run_factor(run, run->step * run->step));
     vector_combine(run->solver->threads, system->points, 1, now, 0, previous);
-    vector_combine(run->solver->threads, system->points, -run->step, run->problem->velocity, 1, previous);
+    vector_combine(run->solver->threads, system->points, -run->step, run->problem->velocity, 1,
+                   previous);
     for (size_t k = 0; k < system->dimension; k++)
         cells_per_step = fmax(cells_per_step, run->step * sqrt(system->axes[k]->fastest) / 2);
 

@@ -26,7 +26,8 @@ typedef enum {
     } while (0)
 
 /* A zeroed array of `count` elements for `pointer`; true on success. */
-#define ALLOCATE(pointer, count) (((pointer) = calloc(at_least_one(count), sizeof *(pointer))) != NULL)
+#define ALLOCATE(pointer, count)                                                                   \
+    (((pointer) = calloc(at_least_one(count), sizeof *(pointer))) != NULL)
 
 static inline size_t at_least_one(size_t count)
 {

@@ -48,7 +48,8 @@ static void meet_walls(const constant_factors *factors, const line_task *task, s
     const fc_wall *walls = &lines->walls[task->segment->wall];
     double wall_values[2];
     for (size_t side = 0; side < 2; side++)
-        wall_values[side] = fc_wall_value(&walls[side], side, task->segment->count, period, periodic, 2);
+        wall_values[side] =
+            fc_wall_value(&walls[side], side, task->segment->count, period, periodic, 2);
     add_layers(factors, task, wall_values);
     for (size_t side = 0; side < 2 && !lines->options.single_solve; side++)
         fc_wall_stabilise(&walls[side], &lines->gram, &factors->filter, side, task);
@@ -86,7 +87,8 @@ VECTORISED static void solve_pair(const constant_factors *factors, const line_ta
     }
 }
 
-static solver_status solve_batch(const void *context, size_t count, line_task *tasks, double *scratch)
+static solver_status solve_batch(const void *context, size_t count, line_task *tasks,
+                                 double *scratch)
 {
     const constant_factors *factors = context;
     const line_task *sorted[BATCH]; /* longest first, so that partners are alike */
@@ -104,12 +106,14 @@ static solver_status solve_batch(const void *context, size_t count, line_task *t
         sorted[place] = task;
     }
     for (size_t i = 0; i < waiting; i++) {
-        const bool paired = i + 1 < waiting && sorted[i]->segment->ring == sorted[i + 1]->segment->ring;
+        const bool paired =
+            i + 1 < waiting && sorted[i]->segment->ring == sorted[i + 1]->segment->ring;
         solve_pair(factors, sorted[i], sorted[i + paired], scratch);
         i += paired;
     }
     for (size_t i = 0; i < waiting && factors->weight != 1; i++)
-        vector_combine(1, sorted[i]->segment->count, 1 / factors->weight, sorted[i]->f, 0, sorted[i]->f);
+        vector_combine(1, sorted[i]->segment->count, 1 / factors->weight, sorted[i]->f, 0,
+                       sorted[i]->f);
     return SOLVER_OK;
 }
 
@@ -150,7 +154,8 @@ static void tabulate(const constant_factors *factors, double a)
         const segment *s = &lines->axis->segments[i];
         const double length = (double)(s->count - 1) + s->gap[0] + s->gap[1];
         factors->layers[i] = (layer_pair){{decay_over(s->gap[0], a), decay_over(s->gap[1], a)},
-                                          decay_over(length, a), -1 / expm1(-2 * length / a)};
+                                          decay_over(length, a),
+                                          -1 / expm1(-2 * length / a)};
     }
 }
 

@@ -15,9 +15,9 @@ enum {
 /* Windows run outward: element 9 is the segment's end point. */
 typedef struct {
     size_t degree;
-    double basis[WINDOW][WINDOW];    /* Gram polynomial d at point j is basis[j][d] */
+    double basis[WINDOW][WINDOW];                 /* Gram polynomial d at point j is basis[j][d] */
     _Alignas(64) double projection[WINDOW][WIDE]; /* symmetric */
-    double blend[WINDOW][2 * WIDE];  /* of each unit window */
+    double blend[WINDOW][2 * WIDE];               /* of each unit window */
 } fc_gram;
 
 /* Degrees up to 9 are tabulated. The continuation has order degree + 1. */

@@ -12,7 +12,8 @@ typedef struct {
 /* A thick layer is the periodic response to a source outside the segment. A thin one would drown
  * in that solve's rounding error, and is unstable below one cell, so it is found asymptotically.
  * `scratch` holds 2 * room + periodic_scratch(room) doubles. */
-solver_status wall_layer_find(const periodic_problem *problem, const segment *s, const fc_wall *walls,
-                              size_t side, double *scratch, wall_layer *layer);
+solver_status wall_layer_find(const periodic_problem *problem, const segment *s,
+                              const fc_wall *walls, size_t side, double *scratch,
+                              wall_layer *layer);
 
 #endif

@@ -62,7 +62,8 @@ VECTORISED static void apply_segment(const fc_lines *lines, const line_task *tas
     }
 }
 
-static solver_status apply_batch(const void *context, size_t count, line_task *tasks, double *scratch)
+static solver_status apply_batch(const void *context, size_t count, line_task *tasks,
+                                 double *scratch)
 {
     const fc_lines *lines = context;
     for (const line_task *task = tasks; task < tasks + count; task++) {
@@ -107,8 +108,8 @@ solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coeffic
     if (!lines)
         return SOLVER_NO_MEMORY;
     *lines = (fc_lines){{.apply = apply, .destroy = destroy}, a, *c, options};
-    lines->variable = c->diffusion.values || c->drift.values || c->reaction.values ||
-                      c->drift.constant != 0;
+    lines->variable =
+        c->diffusion.values || c->drift.values || c->reaction.values || c->drift.constant != 0;
     lines->base.factor = lines->variable ? fc_factor_variable : fc_factor_constant;
     line_operator_describe(&lines->base, a, grid->point_count, c->diffusion);
     fc_gram_init(&lines->gram, options.degree);

@@ -125,11 +125,14 @@ int main(void)
         fit(w, terms);
     }
 
-    printf("/* Printed by make_blends.c. Row d blends the Gram polynomial of degree d to zero. */\n");
+    printf(
+        "/* Printed by make_blends.c. Row d blends the Gram polynomial of degree d to zero. */\n");
     for (size_t d = 0; d < WINDOW; d++)
         for (size_t k = 0; k < BLEND; k++)
             printf("%s%23.16e%s", k == 0 ? "{" : " ", mpfr_get_d(w->blends[d][k], MPFR_RNDN) / 2,
-                   k + 1 == BLEND ? "},\n" : k % 4 == 3 ? ",\n" : ",");
+                   k + 1 == BLEND ? "},\n"
+                   : k % 4 == 3   ? ",\n"
+                                  : ",");
     visit_numbers(w, mpfr_clear);
     free(w);
     mpfr_free_cache();

@@ -108,14 +108,18 @@ size_t periodic_scratch(size_t room)
     return 4 * room + gmres_work_size(room, RESTART);
 }
 
-solver_status periodic_solve(const periodic_problem *problem, double tolerance, double *f, double *u,
-                             double *scratch, size_t *iterations)
+solver_status periodic_solve(const periodic_problem *problem, double tolerance, double *f,
+                             double *u, double *scratch, size_t *iterations)
 {
     const size_t length = problem->period->length, room = (length + 7) / 8 * 8;
     collocation c = {problem, scratch, scratch + 2 * room};
-    const gmres_problem system = {.size = length, .restart = RESTART, .threads = 1,
-                                  .max_iterations = MAX_ITERATIONS, .tolerance = tolerance,
-                                  .apply = apply_preconditioned, .context = &c,
+    const gmres_problem system = {.size = length,
+                                  .restart = RESTART,
+                                  .threads = 1,
+                                  .max_iterations = MAX_ITERATIONS,
+                                  .tolerance = tolerance,
+                                  .apply = apply_preconditioned,
+                                  .context = &c,
                                   .work = scratch + 4 * room};
     ring_band_solve(&problem->differences, f, f, c.work);
     memcpy(u, f, length * sizeof *u);

@@ -25,7 +25,7 @@ size_t periodic_scratch(size_t room);
 
 /* Overwrites `f`. `scratch` is aligned, and holds periodic_scratch(room) doubles, where room is
  * the period rounded up to a multiple of 8. */
-solver_status periodic_solve(const periodic_problem *problem, double tolerance, double *f, double *u,
-                             double *scratch, size_t *iterations);
+solver_status periodic_solve(const periodic_problem *problem, double tolerance, double *f,
+                             double *u, double *scratch, size_t *iterations);
 
 #endif

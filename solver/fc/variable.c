@@ -67,14 +67,16 @@ static solver_status solve_segment(const variable_factors *factors, line_task ta
     const fc_wall *walls = &lines->walls[s->wall];
     double mismatch[2];
     for (size_t side = 0; side < 2; side++)
-        mismatch[side] = task.walls[side] - fc_wall_value(&walls[side], side, s->count, period, v, 1);
+        mismatch[side] =
+            task.walls[side] - fc_wall_value(&walls[side], side, s->count, period, v, 1);
     add_layers(line, &task, v, mismatch);
     for (size_t side = 0; side < 2 && !lines->options.single_solve; side++)
         fc_wall_stabilise(&walls[side], &lines->gram, &line->filters[side], side, &task);
     return SOLVER_OK;
 }
 
-static solver_status solve_batch(const void *context, size_t count, line_task *tasks, double *scratch)
+static solver_status solve_batch(const void *context, size_t count, line_task *tasks,
+                                 double *scratch)
 {
     const variable_factors *factors = context;
     for (const line_task *task = tasks; task < tasks + count; task++) {

@@ -64,8 +64,8 @@ static inline void finish(const fc_wall *w, const fc_gram *gram, size_t side, co
             projected[j] + rough[j] + push * w->extrapolation[j];
 }
 
-VECTORISED void fc_wall_stabilise(const fc_wall *w, const fc_gram *gram, const window_filter *filter,
-                                  size_t side, const line_task *task)
+VECTORISED void fc_wall_stabilise(const fc_wall *w, const fc_gram *gram,
+                                  const window_filter *filter, size_t side, const line_task *task)
 {
     double f[WINDOW], v[WINDOW], smooth[WIDE], rough[WINDOW], neighbour = 0;
     take_window(task->f, task->segment->count, side, f);

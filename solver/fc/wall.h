@@ -40,6 +40,7 @@ void fc_wall_stabilise(const fc_wall *w, const fc_gram *gram, const window_filte
                        size_t side, const line_task *task);
 
 /* The same in the limit a -> 0: corrects the continuation's second derivative in the result. */
-void fc_wall_differentiate(const fc_wall *w, const fc_gram *gram, size_t side, const line_task *task);
+void fc_wall_differentiate(const fc_wall *w, const fc_gram *gram, size_t side,
+                           const line_task *task);
 
 #endif

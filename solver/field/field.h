@@ -7,14 +7,15 @@
 typedef struct field field;
 struct field {
     size_t dimension;
-    size_t unknowns;  /* that were solved for */
-    size_t bytes;     /* that it holds */
-    size_t max_order; /* the highest total order of derivative that it can give */
+    size_t unknowns;   /* that were solved for */
+    size_t bytes;      /* that it holds */
+    size_t max_order;  /* the highest total order of derivative that it can give */
     point_set samples; /* its grid points and boundary points */
 
     /* A partial derivative at a point, which is NaN outside the closed domain. Safe to call from
      * several threads. */
-    solver_status (*evaluate)(const field *f, size_t snapshot, const unsigned char orders[MAX_DIMENSION],
+    solver_status (*evaluate)(const field *f, size_t snapshot,
+                              const unsigned char orders[MAX_DIMENSION],
                               const double point[MAX_DIMENSION], double *value);
     /* The distance between samples near a point. */
     double (*resolution)(const field *f, const double point[MAX_DIMENSION]);

@@ -145,8 +145,9 @@ static solver_status fit(const neighbourhood *n, const unsigned char *orders, do
         data[i] = weight * n->data[i].value;
     }
     least_squares_factor(&problem, 1e-5);
-    least_squares_solve(&problem, data, row);
-    *value = vector_dot(1, terms, row, wanted);
+    /* In a cusp the data cannot fix every power. */
+    *value = least_squares_predict(&problem, data, wanted,
+                                   50 * pow(4, orders[0] + orders[1] + orders[2]));
     free(storage);
     return SOLVER_OK;
 }

@@ -52,7 +52,8 @@ static bool along_line(const query *q, size_t axis, double *value)
 
     /* Node -1 and node n are the walls. A point that crowds its wall gives way to it. */
     const double *walls = q->values + q->field->first_wall[axis] + s->wall;
-    const ptrdiff_t low = s->gap[0] < 0.3 ? 0 : -1, high = s->gap[1] < 0.3 && n > low + 1 ? n - 1 : n;
+    const ptrdiff_t low = s->gap[0] < 0.3 ? 0 : -1,
+                    high = s->gap[1] < 0.3 && n > low + 1 ? n - 1 : n;
     const ptrdiff_t count = high - low + 1 < NODES ? high - low + 1 : NODES;
     const double centred = fmin(floor(place) - (NODES - 2) / 2.0, (double)(high - count + 1));
     double nodes[NODES], data[NODES], weights[NODES];
@@ -86,7 +87,8 @@ static bool in_block(const query *q, size_t width, double *value)
     *value = 0;
     for (size_t k = 0; k < counts[2]; k++) {
         for (size_t j = 0; j < counts[1]; j++) {
-            const ptrdiff_t index[] = {corner[0], corner[1] + (ptrdiff_t)j, corner[2] + (ptrdiff_t)k};
+            const ptrdiff_t index[] = {corner[0], corner[1] + (ptrdiff_t)j,
+                                       corner[2] + (ptrdiff_t)k};
             size_t place = 0;
             const segment *s = grid_find(&q->field->grid, 0, index, &place);
             if (!s || (!s->ring && place + counts[0] > s->count))
@@ -180,8 +182,11 @@ solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, g
     grid_field *f = *out = calloc(1, sizeof *f);
     if (!f)
         return SOLVER_NO_MEMORY;
-    f->base = (field){.dimension = s->dimension, .max_order = 4, .evaluate = evaluate,
-                      .resolution = resolution, .destroy = destroy};
+    f->base = (field){.dimension = s->dimension,
+                      .max_order = 4,
+                      .evaluate = evaluate,
+                      .resolution = resolution,
+                      .destroy = destroy};
     TRY(grid_build(s, spacing, &f->grid));
     size_t count = f->base.unknowns = f->grid.point_count;
     for (size_t k = 0; k < s->dimension; k++) {

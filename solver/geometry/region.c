@@ -59,7 +59,8 @@ solver_status region_cut(const shape *s, probe *line)
         const size_t count = smaller(SAMPLES, cells + 1 - first);
         double at[SAMPLES], inside[SAMPLES];
         for (size_t i = 0; i < count; i++)
-            at[i] = first + i == cells ? high : low + (high - low) / (double)cells * (double)(first + i);
+            at[i] = first + i == cells ? high
+                                       : low + (high - low) / (double)cells * (double)(first + i);
         TRY(test_along(s, line, count, at, inside));
         for (size_t i = 0; i < count; previous = at[i++]) {
             if ((inside[i] != 0) == was_inside)

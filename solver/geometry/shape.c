@@ -96,7 +96,8 @@ static bool combine(shape_kind kind, bool left, bool right)
 }
 
 /* Replaces the runs of crossings from `first` and from `middle` by their combination. Crossings
- * that coincide are taken together, so that abutting parts fuse, and the left one gives the label. */
+ * that coincide are taken together, so that abutting parts fuse, and the left one gives the label.
+ */
 static solver_status merge(shape_kind kind, const probe *line, size_t first, size_t middle)
 {
     crossing_list *list = line->crossings;
@@ -167,7 +168,8 @@ solver_status shape_contains(const shape *s, const double *point, double margin,
         return primitives[s->kind].contains(s, point, margin, inside);
     bool left = false, right = false;
     TRY(shape_contains(s->parts.left, point, margin, &left));
-    TRY(shape_contains(s->parts.right, point, s->kind == SHAPE_DIFFERENCE ? -margin : margin, &right));
+    TRY(shape_contains(s->parts.right, point, s->kind == SHAPE_DIFFERENCE ? -margin : margin,
+                       &right));
     *inside = combine(s->kind, left, right);
     return SOLVER_OK;
 }

@@ -57,7 +57,8 @@ static void newton_step(polynomial *p, double root, double constant)
 static polynomial fit_data(wall_fit *fit, const double *data, const double *wall_values)
 {
     const bool both = fit->wall_count == 2;
-    const double slope = both ? (wall_values[1] - wall_values[0]) / (fit->walls[1] - fit->walls[0]) : 0;
+    const double slope =
+        both ? (wall_values[1] - wall_values[0]) / (fit->walls[1] - fit->walls[0]) : 0;
     double rest[SHORT_SEGMENT];
     for (size_t i = 0; i < fit->count; i++)
         rest[i] = data[fit->first + i] - wall_values[0] -
@@ -106,8 +107,9 @@ static void use_one_fit(const gram_segment *s, const double *penalty, gram_matri
 static void use_two_fits(const gram_segment *s, const double *penalty, gram_matrix *out)
 {
     const size_t n = s->count;
-    wall_fit fits[2] = {{0, FIT_POINTS, out->degree, 1, {-s->gap[0]}},
-                        {n - FIT_POINTS, FIT_POINTS, out->degree, 1, {(double)(n - 1) + s->gap[1]}}};
+    wall_fit fits[2] = {
+        {0, FIT_POINTS, out->degree, 1, {-s->gap[0]}},
+        {n - FIT_POINTS, FIT_POINTS, out->degree, 1, {(double)(n - 1) + s->gap[1]}}};
     fit_prepare(&fits[0]);
     fit_prepare(&fits[1]);
     for (size_t j = 0; j < n + 2; j++) {
@@ -130,7 +132,8 @@ static void use_two_fits(const gram_segment *s, const double *penalty, gram_matr
         for (size_t i = 0; i < n; i++) {
             out->entries[i][j] = -penalty[i] * residual[i];
             for (size_t k = 0; k < 2 * CENTRAL_RADIUS + 1; k++)
-                out->entries[i][j] += (s->q[i] * central_second[k] + s->p[i] * central_first[k]) * extended[i + k];
+                out->entries[i][j] +=
+                    (s->q[i] * central_second[k] + s->p[i] * central_first[k]) * extended[i + k];
         }
     }
 }
@@ -144,8 +147,8 @@ static bool is_dissipative(size_t n, const double *mass, const gram_matrix *a)
     return dense_is_definite(n, symmetric);
 }
 
-/* The operator is D(k D) / mass, with k = exp(integral of p / q) and mass = k / q. It is in the norm
- * of that mass that it must dissipate, and the penalty is uniform in that norm. */
+/* The operator is D(k D) / mass, with k = exp(integral of p / q) and mass = k / q. It is in the
+ * norm of that mass that it must dissipate, and the penalty is uniform in that norm. */
 static void find_weights(const gram_segment *s, double *mass, double *penalty)
 {
     double k = 1, largest = 1;
@@ -172,7 +175,8 @@ void gram_discretise(const gram_segment *s, gram_matrix *out)
                 return;
         }
         use_one_fit(s, penalty, out);
-        if (out->degree == 1 || is_dissipative(s->count, mass, out)) /* degree 1 is a pure penalty */
+        if (out->degree == 1 ||
+            is_dissipative(s->count, mass, out)) /* degree 1 is a pure penalty */
             return;
     }
 }

@@ -35,7 +35,8 @@ static solver_status build_one(const void *context, size_t number, double *scrat
     const line_coefficients *c = job->coefficients;
     gram_segment cells = {s->count, {s->gap[0], s->gap[1]}};
     for (size_t i = 0; i < s->count; i++) {
-        cells.q[i] = coefficient_at(c->diffusion, segment_point(axis, s, i)) / (axis->spacing * axis->spacing);
+        cells.q[i] = coefficient_at(c->diffusion, segment_point(axis, s, i)) /
+                     (axis->spacing * axis->spacing);
         cells.p[i] = coefficient_at(c->drift, segment_point(axis, s, i)) / axis->spacing;
     }
     gram_matrix a;

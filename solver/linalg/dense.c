@@ -37,6 +37,21 @@ void least_squares_solve(const least_squares *problem, double *data, double *coe
     }
 }
 
+double least_squares_predict(const least_squares *problem, double *data, double *wanted,
+                             double limit)
+{
+    double prediction = 0;
+    for (size_t j = 0; j < problem->columns; j++) {
+        const double *column = problem->q + j * problem->rows,
+                     *parts = problem->r + j * problem->columns;
+        wanted[j] = parts[j] > 0 ? (wanted[j] - vector_dot(1, j, parts, wanted)) / parts[j] : 0;
+        const double part = vector_dot(1, problem->rows, column, data);
+        vector_combine(1, problem->rows, -part, column, 1, data);
+        prediction += fabs(wanted[j]) <= limit ? wanted[j] * part : 0;
+    }
+    return prediction;
+}
+
 solver_status dense_eliminate(size_t rows, size_t columns, double *matrix)
 {
     for (size_t k = 0; k < rows; k++) {

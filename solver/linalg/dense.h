@@ -17,6 +17,11 @@ void least_squares_factor(const least_squares *problem, double cutoff);
 /* Leaves the residual in `data`. */
 void least_squares_solve(const least_squares *problem, double *data, double *coefficients);
 
+/* The inner product of `wanted` with the fit's coefficients, leaving out each orthogonal part of
+ * the fit that would magnify errors in the data more than `limit` times. Overwrites both arrays. */
+double least_squares_predict(const least_squares *problem, double *data, double *wanted,
+                             double limit);
+
 /* Gauss-Jordan elimination on the rows [A B], which leaves inverse(A) B in place of B. */
 solver_status dense_eliminate(size_t rows, size_t columns, double *matrix);
 

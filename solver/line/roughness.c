@@ -4,7 +4,8 @@
 
 enum { TAPS = 7, FIT_POINTS = 10, FIT_DEGREE = 4 };
 
-static const double sixth[TAPS] = {1 / 64.0, -6 / 64.0, 15 / 64.0, -20 / 64.0, 15 / 64.0, -6 / 64.0, 1 / 64.0};
+static const double sixth[TAPS] = {1 / 64.0,  -6 / 64.0, 15 / 64.0, -20 / 64.0,
+                                   15 / 64.0, -6 / 64.0, 1 / 64.0};
 
 VECTORISED static void difference_twice(const line_task *task, double *restrict padded)
 {
@@ -34,7 +35,8 @@ static void remove_fit(size_t count, size_t terms, double *basis, double *rest)
             moment += basis[j] * basis[j] * (double)j;
             along += basis[j] * rest[j];
         }
-        const double part = along / square, centre = moment / square, back = square / previous_square;
+        const double part = along / square, centre = moment / square,
+                     back = square / previous_square;
         for (size_t j = 0; j < count; j++) {
             const double next = ((double)j - centre) * basis[j] - back * previous[j];
             rest[j] -= part * basis[j];
@@ -59,7 +61,8 @@ static void add_residual(const line_task *task, size_t side)
         basis[j] = both ? distance * (length - distance) : distance;
         rest[j] = task->f[side ? s->count - 1 - j : j] - task->walls[side] - slope * distance;
     }
-    remove_fit(count, both ? smaller(FIT_DEGREE - 1, larger(count, 2) - 2) : FIT_DEGREE, basis, rest);
+    remove_fit(count, both ? smaller(FIT_DEGREE - 1, larger(count, 2) - 2) : FIT_DEGREE, basis,
+               rest);
     for (size_t j = 0; j < count; j++)
         task->result[side ? s->count - 1 - j : j] += rest[j];
 }

@@ -18,7 +18,8 @@ solver_status sweeper_init(sweeper *sweep, const grid_axis *axis, int threads, s
     *sweep = (sweeper){axis, (int)smaller((size_t)threads, at_least_one(useful))};
     sweep->batch = smaller(BATCH, axis->segment_count);
     sweep->stride = (axis->longest / 8 | 1) * 8 + 16; /* odd in cache lines, to spread the sets */
-    sweep->per_thread = 2 * sweep->batch * sweep->stride + larger((scratch + 7) / 8 * 8, sweep->stride);
+    sweep->per_thread =
+        2 * sweep->batch * sweep->stride + larger((scratch + 7) / 8 * 8, sweep->stride);
     sweep->buffers = vector_new(sweep->per_thread * (size_t)sweep->threads);
     return sweep->buffers ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
@@ -115,7 +116,8 @@ static inline void move_tiles(const grid_axis *axis, size_t count, const line_ta
     for (size_t row = low; row < high; row += TILE_ROWS) {
         for (size_t i = 0; i < count; i++) {
             const segment *s = tasks[i].segment;
-            const size_t from = larger(row, s->first), to = smaller(row + TILE_ROWS, s->first + s->count);
+            const size_t from = larger(row, s->first),
+                         to = smaller(row + TILE_ROWS, s->first + s->count);
             if (from < to)
                 move(axis->points + s->start, &tasks[i], from - s->first, to - s->first, pass);
         }

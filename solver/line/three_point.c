@@ -94,15 +94,18 @@ static void solve_ring(const three_point_factors *factors, const line_task *task
     const three_point *lines = factors->lines;
     const size_t start = task->segment->start, last = task->segment->count - 1, row = start + last;
     const double *response = factors->response + start;
-    const double lower = factors->shift * lines->lower[row], upper = factors->shift * lines->upper[row];
+    const double lower = factors->shift * lines->lower[row],
+                 upper = factors->shift * lines->upper[row];
     double *u = task->result;
     substitute(factors, start, last, (const double[]){0, 0}, task->f, u);
     u[last] = (task->f[last] + lower * u[last - 1] + upper * u[0]) /
-              (1 - factors->shift * lines->centre[row] - lower * response[last - 1] - upper * response[0]);
+              (1 - factors->shift * lines->centre[row] - lower * response[last - 1] -
+               upper * response[0]);
     vector_combine(1, last, u[last], response, 1, u);
 }
 
-static solver_status solve_batch(const void *context, size_t count, line_task *tasks, double *scratch)
+static solver_status solve_batch(const void *context, size_t count, line_task *tasks,
+                                 double *scratch)
 {
     (void)scratch;
     const three_point_factors *factors = context;
@@ -132,7 +135,8 @@ static solver_status factor_segment(const void *context, size_t number, double *
     const segment *s = &lines->sweep.axis->segments[number];
     double carried = 0;
     for (size_t row = s->start; row < s->start + s->count; row++) {
-        factors->pivots[row] = 1 / (1 - factors->shift * (lines->centre[row] + lines->lower[row] * carried));
+        factors->pivots[row] =
+            1 / (1 - factors->shift * (lines->centre[row] + lines->lower[row] * carried));
         carried = factors->shift * lines->upper[row] * factors->pivots[row];
     }
     if (s->ring)

@@ -24,12 +24,14 @@
 
 #define assert_ok(call) assert_holds((call) == 0)
 
-#define assert_between(actual, low, high) check_between(actual, low, high, #actual, __FILE__, __LINE__)
+#define assert_between(actual, low, high)                                                          \
+    check_between(actual, low, high, #actual, __FILE__, __LINE__)
 #define assert_below(actual, limit) assert_between(actual, -INFINITY, limit)
 #define assert_near(actual, expected, tolerance)                                                   \
     assert_between(actual, (expected) - (tolerance), (expected) + (tolerance))
 
-static inline void check_between(double actual, double low, double high, const char *text, const char *file, int line)
+static inline void check_between(double actual, double low, double high, const char *text,
+                                 const char *file, int line)
 {
     if (actual >= low && actual <= high)
         return;

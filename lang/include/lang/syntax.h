@@ -9,46 +9,46 @@
 
 /* Each comment names what the node holds. "a..." is a list, linked through `next`. */
 typedef enum {
-    AST_NUMBER,      /* number */
-    AST_BOOLEAN,     /* number */
-    AST_STRING,      /* text */
-    AST_NAME,        /* text */
-    AST_LIST,        /* [a...] */
-    AST_RANGE,       /* a..b */
-    AST_NEGATE,      /* -a */
-    AST_NOT,         /* not a */
-    AST_ARITHMETIC,  /* a op b */
-    AST_LOGIC,       /* a op b */
-    AST_COMPARISON,  /* a, then links b... */
-    AST_LINK,        /* op a */
-    AST_CHOICE,      /* if a then b else c */
-    AST_CALL,        /* a(b...) */
-    AST_ARGUMENT,    /* text = a, where text may be NULL */
-    AST_INDEX,       /* a[b] */
-    AST_MEMBER,      /* a.text */
-    AST_PRIME,       /* a' */
-    AST_LET,         /* let a = b, where a is a name or a list of patterns */
-    AST_PARAM,       /* param a = b */
-    AST_DOMAIN,      /* domain a = b */
-    AST_SCHEME,      /* scheme a = b */
-    AST_ASSIGN,      /* a = b */
-    AST_FUNCTION,    /* fn a(b...) c, where c is a block or an expression */
-    AST_PARAMETER,   /* text = a, where a may be NULL */
-    AST_BLOCK,       /* { a... } */
-    AST_IF,          /* if a b else c, where c may be NULL */
-    AST_FOR,         /* for a in b c */
-    AST_WHILE,       /* while a b */
-    AST_BREAK,       /* */
-    AST_CONTINUE,    /* */
-    AST_RETURN,      /* return a, where a may be NULL */
-    AST_IMPORT,      /* import a, a name or a string */
-    AST_EXPRESSION,  /* a */
-    AST_PROBLEM,     /* problem text(a...) on b { c... } */
-    AST_EQUATION,    /* a = b c, where the qualifier c may be NULL */
-    AST_ON,          /* on a... where b, where b may be NULL */
-    AST_BOUNDARY,    /* */
-    AST_ELSEWHERE,   /* */
-    AST_AT           /* at a = b */
+    AST_NUMBER,     /* number */
+    AST_BOOLEAN,    /* number */
+    AST_STRING,     /* text */
+    AST_NAME,       /* text */
+    AST_LIST,       /* [a...] */
+    AST_RANGE,      /* a..b */
+    AST_NEGATE,     /* -a */
+    AST_NOT,        /* not a */
+    AST_ARITHMETIC, /* a op b */
+    AST_LOGIC,      /* a op b */
+    AST_COMPARISON, /* a, then links b... */
+    AST_LINK,       /* op a */
+    AST_CHOICE,     /* if a then b else c */
+    AST_CALL,       /* a(b...) */
+    AST_ARGUMENT,   /* text = a, where text may be NULL */
+    AST_INDEX,      /* a[b] */
+    AST_MEMBER,     /* a.text */
+    AST_PRIME,      /* a' */
+    AST_LET,        /* let a = b, where a is a name or a list of patterns */
+    AST_PARAM,      /* param a = b */
+    AST_DOMAIN,     /* domain a = b */
+    AST_SCHEME,     /* scheme a = b */
+    AST_ASSIGN,     /* a = b */
+    AST_FUNCTION,   /* fn a(b...) c, where c is a block or an expression */
+    AST_PARAMETER,  /* text = a, where a may be NULL */
+    AST_BLOCK,      /* { a... } */
+    AST_IF,         /* if a b else c, where c may be NULL */
+    AST_FOR,        /* for a in b c */
+    AST_WHILE,      /* while a b */
+    AST_BREAK,      /* */
+    AST_CONTINUE,   /* */
+    AST_RETURN,     /* return a, where a may be NULL */
+    AST_IMPORT,     /* import a, a name or a string */
+    AST_EXPRESSION, /* a */
+    AST_PROBLEM,    /* problem text(a...) on b { c... } */
+    AST_EQUATION,   /* a = b c, where the qualifier c may be NULL */
+    AST_ON,         /* on a... where b, where b may be NULL */
+    AST_BOUNDARY,   /* */
+    AST_ELSEWHERE,  /* */
+    AST_AT          /* at a = b */
 } ast_kind;
 
 typedef enum {

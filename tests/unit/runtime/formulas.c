@@ -9,15 +9,21 @@ enum { POINTS = 301, FORMULAS = 400 };
 static const formula *random_formula(formula_pool *pool, uint64_t *seed, int depth, bool smooth)
 {
     if (depth == 0)
-        return uniform(seed, 0, 1) < 0.2 ? NUMBER(uniform(seed, -1, 1)) : formula_leaf(pool, F_COORDINATE, (size_t)uniform(seed, 0, AXES));
-    const formula *a = random_formula(pool, seed, depth - 1, smooth), *b = random_formula(pool, seed, depth - 1, smooth);
-    const formula *small = TIMES(NUMBER(0.4), APPLY(F_SIN, a)), *positive = PLUS(NUMBER(1.5), APPLY(F_COS, b));
+        return uniform(seed, 0, 1) < 0.2
+                   ? NUMBER(uniform(seed, -1, 1))
+                   : formula_leaf(pool, F_COORDINATE, (size_t)uniform(seed, 0, AXES));
+    const formula *a = random_formula(pool, seed, depth - 1, smooth),
+                  *b = random_formula(pool, seed, depth - 1, smooth);
+    const formula *small = TIMES(NUMBER(0.4), APPLY(F_SIN, a)),
+                  *positive = PLUS(NUMBER(1.5), APPLY(F_COS, b));
     const formula_op op = (formula_op)uniform(seed, F_ADD, FORMULA_OPS);
-    const bool rough = op == F_REMAINDER || (op >= F_ABS && op <= F_CEIL) || op == F_MIN || op == F_MAX;
+    const bool rough =
+        op == F_REMAINDER || (op >= F_ABS && op <= F_CEIL) || op == F_MIN || op == F_MAX;
     if (rough && smooth)
         return POWER(positive, NUMBER(round(uniform(seed, -6, 6)) / 2));
     if (op == F_SIGN)
-        return formula_select(pool, formula_binary(pool, F_LESS, NUMBER(0), small), APPLY(F_LOG, small), b);
+        return formula_select(pool, formula_binary(pool, F_LESS, NUMBER(0), small),
+                              APPLY(F_LOG, small), b);
     if (op >= F_BESSELJ)
         return formula_binary(pool, op, NUMBER(1), positive);
     if (op >= F_NEGATE && op <= F_CEIL)
@@ -71,7 +77,8 @@ static void derivatives_match_differences(void **state)
         const formula *f = random_formula(pool, &seed, 3, true);
         double at[AXES] = {0.3, -0.6, 0.8, 0.1};
         const size_t axis = trial % AXES;
-        const double exact = value_at(formula_derivative(pool, f, formula_leaf(pool, F_COORDINATE, axis)), at);
+        const double exact =
+            value_at(formula_derivative(pool, f, formula_leaf(pool, F_COORDINATE, axis)), at);
         at[axis] += h;
         const double above = value_at(f, at);
         at[axis] -= 2 * h;
@@ -82,10 +89,12 @@ static void derivatives_match_differences(void **state)
 static void steady_parts_are_shared_and_hoisted(void **state)
 {
     formula_pool *pool = *state;
-    const formula *x = formula_leaf(pool, F_COORDINATE, 0), *t = formula_leaf(pool, F_COORDINATE, AXIS_T);
+    const formula *x = formula_leaf(pool, F_COORDINATE, 0),
+                  *t = formula_leaf(pool, F_COORDINATE, AXIS_T);
     assert_ptr_equal(APPLY(F_SIN, TIMES(x, t)), APPLY(F_SIN, TIMES(t, x)));
     sampler s;
-    assert_ok(sampler_init(&s, pool, TIMES(APPLY(F_EXP, t), APPLY(F_SIN, SQUARE(x))), (point_set){POINTS, locate}, 1));
+    assert_ok(sampler_init(&s, pool, TIMES(APPLY(F_EXP, t), APPLY(F_SIN, SQUARE(x))),
+                           (point_set){POINTS, locate}, 1));
     assert_int_equal(s.kernel.vector_count, 3); /* load, broadcast, multiply */
     sampler_free(&s);
 }
@@ -94,9 +103,10 @@ int main(void)
 {
     heap h = {0};
     formula_pool pool = {&h};
-    const struct CMUnitTest tests[] = {cmocka_unit_test_prestate(kernels_match_plain_evaluation, &pool),
-                                       cmocka_unit_test_prestate(derivatives_match_differences, &pool),
-                                       cmocka_unit_test_prestate(steady_parts_are_shared_and_hoisted, &pool)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_prestate(kernels_match_plain_evaluation, &pool),
+        cmocka_unit_test_prestate(derivatives_match_differences, &pool),
+        cmocka_unit_test_prestate(steady_parts_are_shared_and_hoisted, &pool)};
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     formula_pool_free(&pool);
     heap_free(&h);

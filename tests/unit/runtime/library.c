@@ -44,9 +44,11 @@ static void an_error_loses_nothing(void **state)
 static void garbage_is_collected_and_the_rest_is_kept(void **state)
 {
     assert_ok(fcs_run_string(*state,
-                             "fn churn(n) { for i in 1..n { fn cycle() { return [cycle, sin(i*x)] }; cycle() }; return 1 }\n"
+                             "fn churn(n) { for i in 1..n { fn cycle() { return [cycle, sin(i*x)] "
+                             "}; cycle() }; return 1 }\n"
                              "problem p(u) on region(x^2 + y^2 < churn(9000), -1..1, -1..1) {\n"
-                             "  lap(u) + 3*x = 3*x + churn(9000); u = (x^2 + y^2) / 4 on boundary where x < 2 * churn(9000) }\n"
+                             "  lap(u) + 3*x = 3*x + churn(9000); u = (x^2 + y^2) / 4 on boundary "
+                             "where x < 2 * churn(9000) }\n"
                              "let fields = [solve(p, space = fc(h = 0.2)), churn(9000)]\n"
                              "let result = (2*fields[0])(0.6, 0.8 * churn(200000))",
                              "churn"));
@@ -58,7 +60,8 @@ static void garbage_is_collected_and_the_rest_is_kept(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {STATE_TEST(a_host_overrides_params), STATE_TEST(an_error_loses_nothing),
+    const struct CMUnitTest tests[] = {STATE_TEST(a_host_overrides_params),
+                                       STATE_TEST(an_error_loses_nothing),
                                        STATE_TEST(garbage_is_collected_and_the_rest_is_kept)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

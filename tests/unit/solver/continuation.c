@@ -24,7 +24,8 @@ static double midpoint_error(size_t degree, size_t count, size_t period)
         double sum = 0;
         for (size_t j = 0; j < period; j++) {
             const double distance = (double)i + 0.5 - (double)j, angle = M_PI * distance / n;
-            sum += continued[j] * ((i + j) % 2 ? -1 : 1) / (n * (period % 2 ? sin(angle) : tan(angle)));
+            sum += continued[j] * ((i + j) % 2 ? -1 : 1) /
+                   (n * (period % 2 ? sin(angle) : tan(angle)));
         }
         worst = worse(worst, sum - sample(((double)i + 0.5) * h));
     }
@@ -33,7 +34,8 @@ static double midpoint_error(size_t degree, size_t count, size_t period)
 
 static double observed_order(size_t degree, size_t count)
 {
-    return log2(midpoint_error(degree, count, count + BLEND) / midpoint_error(degree, 2 * count - 1, 2 * count - 1 + BLEND));
+    return log2(midpoint_error(degree, count, count + BLEND) /
+                midpoint_error(degree, 2 * count - 1, 2 * count - 1 + BLEND));
 }
 
 static void has_orders_5_6_and_10(void **state)
@@ -47,7 +49,9 @@ static void has_orders_5_6_and_10(void **state)
 static void padding_costs_no_accuracy(void **state)
 {
     (void)state;
-    assert_near(midpoint_error(5, 100, fft_fast_length(100 + 3 * BLEND)) / midpoint_error(5, 100, 100 + BLEND), 1, 0.01);
+    assert_near(midpoint_error(5, 100, fft_fast_length(100 + 3 * BLEND)) /
+                    midpoint_error(5, 100, 100 + BLEND),
+                1, 0.01);
 }
 
 static void blends_have_their_known_sizes(void **state)
@@ -70,7 +74,8 @@ static void blends_have_their_known_sizes(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(has_orders_5_6_and_10), cmocka_unit_test(padding_costs_no_accuracy),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(has_orders_5_6_and_10),
+                                       cmocka_unit_test(padding_costs_no_accuracy),
                                        cmocka_unit_test(blends_have_their_known_sizes)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -33,7 +33,9 @@ static void check_axis(const cut_grid *grid, size_t k, double tolerance)
             assert_between(s->gap[side], 1e-12, 1.001);
             assert_near(fabs(w->x[k] - x[k]) / a->spacing, s->gap[side], 1e-3);
             for (size_t i = 0; i < grid->dimension; i++)
-                square += pow((w->x[i] - w->label.owner->ellipsoid.centre[i]) / w->label.owner->ellipsoid.radii[i], 2);
+                square += pow((w->x[i] - w->label.owner->ellipsoid.centre[i]) /
+                                  w->label.owner->ellipsoid.radii[i],
+                              2);
             const double outward = w->label.owner == grid->shape->parts.left ? 1 : -1;
             assert_between(outward * (1 - square), 0, tolerance);
         }
@@ -54,7 +56,8 @@ static void walls_are_exact_at_any_scale_and_place(void **state)
             inner[k] = centre[k] + size * (trial % 5 ? uniform(&seed, -0.8, 0.8) : 0.25);
         }
         const shape whole = shape_ellipsoid(dimension, centre, (double[]){size, size, size});
-        const shape hole = shape_ellipsoid(dimension, inner, (double[]){size / 2, size / 4, size / 2});
+        const shape hole =
+            shape_ellipsoid(dimension, inner, (double[]){size / 2, size / 4, size / 2});
         const shape cut = shape_combine(SHAPE_DIFFERENCE, &whole, &hole);
         cut_grid grid;
         assert_ok(grid_build(&cut, size / 12, &grid));
@@ -69,8 +72,10 @@ static void an_l_shape_is_the_same_however_it_is_made(void **state)
     (void)state;
     const shape square = rectangle(0, 0.6, 0, 0.6), corner = rectangle(0.3, 0.6, 0.3, 0.6);
     const shape low = rectangle(0, 0.6, 0, 0.1 * 3), high = rectangle(0, 0.3, 0.3, 0.6);
-    const vertex corners[] = {{{0, 0}}, {{0.6, 0}}, {{0.6, 0.3}}, {{0.3, 0.3}}, {{0.3, 0.6}}, {{0, 0.6}}};
-    shape ways[] = {shape_combine(SHAPE_DIFFERENCE, &square, &corner), shape_combine(SHAPE_UNION, &low, &high), square};
+    const vertex corners[] = {{{0, 0}},     {{0.6, 0}},   {{0.6, 0.3}},
+                              {{0.3, 0.3}}, {{0.3, 0.6}}, {{0, 0.6}}};
+    shape ways[] = {shape_combine(SHAPE_DIFFERENCE, &square, &corner),
+                    shape_combine(SHAPE_UNION, &low, &high), square};
     assert_ok(shape_polygon(COUNT(corners), corners, &ways[2]));
     for (size_t i = 0; i < COUNT(ways); i++)
         assert_int_equal(count_points(&ways[i], 0.05, false), 11 * 11 - 6 * 6);
@@ -80,9 +85,11 @@ static void an_l_shape_is_the_same_however_it_is_made(void **state)
 static void thin_features_are_noticed(void **state)
 {
     (void)state;
-    const shape plate = rectangle(0, 1, 0, 1), fin = rectangle(1, 2, 0.501, 0.505), slit = rectangle(0.3, 1, 0.501, 0.505);
+    const shape plate = rectangle(0, 1, 0, 1), fin = rectangle(1, 2, 0.501, 0.505),
+                slit = rectangle(0.3, 1, 0.501, 0.505);
     const shape pinhole = shape_ellipsoid(2, (double[]){0.51, 0.51}, (double[]){0.002, 0.002});
-    const shape thin[] = {shape_combine(SHAPE_UNION, &plate, &fin), shape_combine(SHAPE_DIFFERENCE, &plate, &slit),
+    const shape thin[] = {shape_combine(SHAPE_UNION, &plate, &fin),
+                          shape_combine(SHAPE_DIFFERENCE, &plate, &slit),
                           shape_combine(SHAPE_DIFFERENCE, &plate, &pinhole)};
     for (size_t i = 0; i < COUNT(thin); i++) {
         assert_int_equal(count_points(&thin[i], 0.02, true), 49 * 49);
@@ -93,6 +100,7 @@ static void thin_features_are_noticed(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(walls_are_exact_at_any_scale_and_place),
-                                       cmocka_unit_test(an_l_shape_is_the_same_however_it_is_made), cmocka_unit_test(thin_features_are_noticed)};
+                                       cmocka_unit_test(an_l_shape_is_the_same_however_it_is_made),
+                                       cmocka_unit_test(thin_features_are_noticed)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

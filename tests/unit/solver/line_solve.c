@@ -17,7 +17,8 @@ static double wave_error(size_t degree, double per_wavelength)
     for (int phase = 0; phase < 8; phase++) {
         for (size_t j = 0; j < POINTS; j++)
             u[j] = (1 + a * a * k * k) * sin(k * (double)j + phase);
-        line_solve(&line, (double[]){sin(phase - k * gap[0]), sin(k * (POINTS - 1 + gap[1]) + phase)}, u);
+        line_solve(&line,
+                   (double[]){sin(phase - k * gap[0]), sin(k * (POINTS - 1 + gap[1]) + phase)}, u);
         for (size_t j = 0; j < POINTS; j++)
             worst = worse(worst, u[j] - sin(k * (double)j + phase));
     }
@@ -41,10 +42,12 @@ static double variable_error(size_t cells, double tolerance, size_t *iterations)
         const double x = h * (double)(j + 1), angle = x * x + 2;
         p[j] = 24 * x / (1 + 4 * x * x);
         q[j] = (1 + 8 * x * x * x) / (1 + 4 * x * x);
-        u[j] = cos(angle) + p[j] * 2 * x * sin(angle) + q[j] * (2 * sin(angle) + 4 * x * x * cos(angle));
+        u[j] = cos(angle) + p[j] * 2 * x * sin(angle) +
+               q[j] * (2 * sin(angle) + 4 * x * x * cos(angle));
     }
     one_line line;
-    line_start(&line, cells - 1, h, whole_gaps, (line_coefficients){{0, q}, {0, p}}, (fc_options){5, true}, tolerance);
+    line_start(&line, cells - 1, h, whole_gaps, (line_coefficients){{0, q}, {0, p}},
+               (fc_options){5, true}, tolerance);
     line_solve(&line, (double[]){cos(2), cos(3)}, u);
     *iterations = fc_iterations(line.factors);
     line_end(&line);
@@ -70,7 +73,8 @@ static double airy_ratio(double z, double base)
         double series[2];
         const double zeta[] = {2 * pow(z, 1.5) / 3, 2 * pow(base, 1.5) / 3};
         for (size_t i = 0; i < 2; i++)
-            series[i] = 1 + (-5.0 / 72 + (385.0 / 10368 - 85085.0 / 2239488 / zeta[i]) / zeta[i]) / zeta[i];
+            series[i] =
+                1 + (-5.0 / 72 + (385.0 / 10368 - 85085.0 / 2239488 / zeta[i]) / zeta[i]) / zeta[i];
         return exp(zeta[1] - zeta[0]) * pow(base / z, 0.25) * series[0] / series[1];
     }
     mpfr_t value;
@@ -101,15 +105,16 @@ static void airy_layers_of_any_thickness_are_right(void **state)
             q[j] = p[j] * stretch / 2;
         }
         one_line line;
-        line_start(&line, POINTS, h, whole_gaps, (line_coefficients){{0, q}, {0, p}}, (fc_options){5, true}, 1e-12);
+        line_start(&line, POINTS, h, whole_gaps, (line_coefficients){{0, q}, {0, p}},
+                   (fc_options){5, true}, 1e-12);
         line_solve(&line, (double[]){1, airy_ratio(base * (1 + log(3) / 2), base)}, u);
         line_end(&line);
         for (size_t j = 0; j < POINTS; j++)
-            worst = worse(worst, u[j] - airy_ratio(base * (1 + log(1 + 2 * h * (double)(j + 1)) / 2), base));
-        assert_below(worst, 1e-7);
+            worst = worse(
+                worst, u[j] - airy_ratio(base * (1 + log(1 + 2 * h * (double)(j + 1)) / 2), base));
+        assert_below(worst, 1e-9);
     }
 }
-
 
 static void short_segments_are_exact_on_low_degrees(void **state)
 {
@@ -120,19 +125,22 @@ static void short_segments_are_exact_on_low_degrees(void **state)
         const double degree = fmin((double)count, 4);
         double u[20];
         for (size_t j = 0; j < count; j++)
-            u[j] = pow((double)j + 2, degree) - 3 * degree * (degree - 1) * pow((double)j + 2, degree - 2);
+            u[j] = pow((double)j + 2, degree) -
+                   3 * degree * (degree - 1) * pow((double)j + 2, degree - 2);
         one_line line;
         line_start(&line, count, 1, gap, (line_coefficients){{3}}, (fc_options){4}, 0);
-        line_solve(&line, (double[]){pow(2 - gap[0], degree), pow((double)count + 1 + gap[1], degree)}, u);
+        line_solve(&line,
+                   (double[]){pow(2 - gap[0], degree), pow((double)count + 1 + gap[1], degree)}, u);
         line_end(&line);
         for (size_t j = 0; j < count; j++)
-            assert_near(u[j], pow((double)j + 2, degree), 1e-8);
+            assert_near(u[j] / pow((double)j + 2, degree), 1, 1e-10);
     }
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(constant_solves_have_orders_5_and_6), cmocka_unit_test(gmres_counts_stay_flat),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(constant_solves_have_orders_5_and_6),
+                                       cmocka_unit_test(gmres_counts_stay_flat),
                                        cmocka_unit_test(airy_layers_of_any_thickness_are_right),
                                        cmocka_unit_test(short_segments_are_exact_on_low_degrees)};
     return cmocka_run_group_tests(tests, NULL, NULL);

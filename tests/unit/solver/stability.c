@@ -10,7 +10,8 @@ static bool bound_holds_for(size_t count, size_t degree, double scale, double di
         const double gap[] = {gaps[i / COUNT(gaps)], gaps[i % COUNT(gaps)]};
         for (int power = -6; power <= 6 && gap[0] <= gap[1]; power++) {
             one_line line;
-            line_start(&line, count, 1, gap, (line_coefficients){{pow(10, power)}}, (fc_options){degree}, 0);
+            line_start(&line, count, 1, gap, (line_coefficients){{pow(10, power)}},
+                       (fc_options){degree}, 0);
             holds &= line_norm_is_below(&line, scale, diagonal, 1);
             line_end(&line);
         }
@@ -53,7 +54,8 @@ static void variable_solves_reflect_to_contractions(void **state)
             p[j] = q[j] * 0.14 * cos(0.14 * (double)j + phase);
         }
         one_line line;
-        line_start(&line, count, 1, gap, (line_coefficients){{0, q}, {0, p}}, (fc_options){FC_HEAT_DEGREE}, 1e-13);
+        line_start(&line, count, 1, gap, (line_coefficients){{0, q}, {0, p}},
+                   (fc_options){FC_HEAT_DEGREE}, 1e-13);
         assert_true(line_norm_is_below(&line, 2, -1, 1 + 1e-9));
         line_end(&line);
     }
@@ -61,7 +63,8 @@ static void variable_solves_reflect_to_contractions(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(heat_solves_reflect_to_contractions), cmocka_unit_test(wave_solves_are_contractions),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(heat_solves_reflect_to_contractions),
+                                       cmocka_unit_test(wave_solves_are_contractions),
                                        cmocka_unit_test(the_wave_degree_would_not_do_for_heat),
                                        cmocka_unit_test(variable_solves_reflect_to_contractions)};
     return cmocka_run_group_tests(tests, NULL, NULL);
