@@ -40,7 +40,7 @@ static void note_step(void *context, const char *problem, double fraction, doubl
     step_clock *clock = context;
     if (fraction <= 0 || fraction >= 1)
         return;
-    clock->first = clock->calls++ ? clock->first : seconds;
+    clock->first = clock->calls++ > 0 ? clock->first : seconds;
     clock->last = seconds;
 }
 
@@ -59,8 +59,8 @@ static void measure(trial *t)
     insist(!failed, fcs_error_message(state));
     fcs_close(state);
     const double step = (clock.last - clock.first) / (clock.calls - 1);
-    t->step = t->step ? fmin(t->step, step) : step;
-    t->setup = t->setup ? fmin(t->setup, clock.first - step) : clock.first - step;
+    t->step = t->step > 0 ? fmin(t->step, step) : step;
+    t->setup = t->setup > 0 ? fmin(t->setup, clock.first - step) : clock.first - step;
 }
 
 /* A forward and an inverse real transform of every line of a million points, for each axis. */

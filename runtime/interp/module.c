@@ -90,8 +90,8 @@ static bool parse_standard(fcs_state *state, const ast *name, chunk **out)
             return chunk_parse(state, m->name, m->text, strlen(m->text), out);
         name_guess_offer(&guess, m->name);
     }
-    return fail_unknown(state, name->span, "there is no standard module", &guess) ||
-           NOTE(state, "a file is imported by its path: import \"%s.fcs\"", name->text);
+    (void)fail_unknown(state, name->span, "there is no standard module", &guess);
+    return NOTE(state, "a file is imported by its path: import \"%s.fcs\"", name->text);
 }
 
 /* The path beside the importer, and the real path, which is what makes two imports the same. */

@@ -56,7 +56,7 @@ static solver_status try_step(climb *c, size_t axis, double step, bool *improved
     TRY(shape_contains(c->shape, point, 0, &inside));
     if (inside)
         return try_point(c, point, improved);
-    for (size_t k = 0; k < c->shape->dimension; k++) {
+    for (size_t k = 0; k < smaller(c->shape->dimension, MAX_DIMENSION); k++) {
         TRY(try_wall(c, point, k, k == axis ? -step : -2 * step, improved));
         if (k != axis)
             TRY(try_wall(c, point, k, 2 * step, improved));
@@ -70,7 +70,7 @@ static solver_status polish(climb *c, double step)
         bool improved = true;
         for (int move = 0; move < MOVES_PER_SIZE && improved; move++) {
             improved = false;
-            for (size_t k = 0; k < 2 * c->shape->dimension; k++)
+            for (size_t k = 0; k < 2 * smaller(c->shape->dimension, MAX_DIMENSION); k++)
                 TRY(try_step(c, k / 2, k % 2 ? step : -step, &improved));
         }
     }

@@ -82,12 +82,14 @@ static bool add_equation(fcs_state *state, model *m, const linear_form *form, si
     return true;
 }
 
-static bool add_initial(fcs_state *state, model *m, const linear_form *form, bool *started)
+static bool add_initial(fcs_state *state, model *m, size_t number, bool *started)
 {
-    const source_span span = form->line->span;
+    const problem_line *line = &m->problem->lines[number];
+    const linear_form *form = &m->forms[number];
+    const source_span span = line->span;
     const formula *of = form->terms[0].of;
     if (form->nonlinear || form->count != 1 || space_order(of) > 0 ||
-        form->line->residual->uses & USES_NORMAL)
+        line->residual->uses & USES_NORMAL)
         return FAIL(state, span,
                     "an initial condition gives an unknown, or dt of it, as a formula");
     const size_t order = of->orders[AXIS_T];
@@ -100,11 +102,11 @@ static bool add_initial(fcs_state *state, model *m, const linear_form *form, boo
     if (m->initial[of->index][order].state)
         return FAIL(state, span,
                     "this initial condition is surplus: an earlier line gives the same quantity");
-    if (*started && form->line->at != m->start)
+    if (*started && line->at != m->start)
         return FAIL(state, span, "this is at t = %g, but an earlier initial condition is at t = %g",
-                    form->line->at, m->start);
+                    line->at, m->start);
     *started = true;
-    m->start = form->line->at;
+    m->start = line->at;
     const formula *data =
         formula_at_time(&state->formulas, form_solved(&state->formulas, form), m->start);
     m->initial[of->index][order] = (initial_data){data, span};
@@ -117,7 +119,7 @@ static bool check_time(fcs_state *state, model *m)
     bool started = false;
     for (size_t i = 0; i < p->line_count; i++) {
         if (p->lines[i].kind == LINE_INITIAL)
-            REQUIRE(add_initial(state, m, &m->forms[i], &started));
+            REQUIRE(add_initial(state, m, i, &started));
         if (!m->evolves && p->lines[i].residual->uses & USES_TIME)
             return FAIL(state, p->lines[i].span,
                         "this depends on t, but the equation has no derivative in time");

@@ -31,7 +31,6 @@ static bool accepts(const model *m, refusal *why)
 /* Enough points for a run of about a second, with a whole number of cells across the narrow way. */
 static bool default_spacing(const request *r, double *spacing)
 {
-    static const double points_wanted[] = {1000, 40000, 250000};
     const shape *s = &r->model->problem->domain->shape;
     double narrowest = INFINITY, volume = 1, box_points = 0, points = 0;
     for (size_t k = 0; k < s->dimension; k++) {
@@ -42,7 +41,10 @@ static bool default_spacing(const request *r, double *spacing)
         return FAIL(r->state, r->model->problem->span, "the domain is empty");
     REQUIRE(check_solver(r->state, grid_estimate(s, narrowest, &box_points, &points), r->span));
     const double filled = volume * fmax(points / box_points, 0.02);
-    const double even = pow(filled / points_wanted[s->dimension - 1], 1 / (double)s->dimension);
+    const double even = pow(filled / (s->dimension == 1   ? 1000
+                                      : s->dimension == 2 ? 40000
+                                                          : 250000),
+                            1 / (double)s->dimension);
     *spacing = narrowest / (4 * ceil(narrowest / even / 4));
     return true;
 }

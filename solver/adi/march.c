@@ -129,7 +129,7 @@ static solver_status allocate_run(adi_run *run)
 /* The error is a series in step^order, so the runs are extrapolated to zero in that variable. */
 static double extrapolation_weight(size_t run, size_t runs, double order)
 {
-    double nodes[MAX_RICHARDSON], weights[MAX_RICHARDSON];
+    double nodes[MAX_RICHARDSON], weights[MAX_RICHARDSON] = {0};
     for (size_t k = 0; k < runs; k++)
         nodes[k] = pow((double)(k + 1), -order);
     stencil_weights(runs, nodes, 0, 0, weights);

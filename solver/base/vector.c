@@ -1,6 +1,5 @@
 #include "base/vector.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -85,11 +84,15 @@ double vector_dot(int threads, size_t count, const double *x, const double *y)
 
 VECTORISED double vector_largest(size_t count, const double *x)
 {
-    double largest = 0;
-#pragma omp simd reduction(max : largest)
+    /* Without their signs, doubles order as their bits do, with NaN above infinity. */
+    int64_t largest = 0;
     for (size_t i = 0; i < count; i++) {
-        const double size = fabs(x[i]) <= DBL_MAX ? fabs(x[i]) : INFINITY;
-        largest = size > largest ? size : largest;
+        int64_t bits = 0;
+        memcpy(&bits, &x[i], sizeof bits);
+        bits &= INT64_MAX;
+        largest = bits > largest ? bits : largest;
     }
-    return largest;
+    double size = 0;
+    memcpy(&size, &largest, sizeof size);
+    return isnan(size) ? INFINITY : size;
 }

@@ -18,10 +18,10 @@ typedef struct {
 } fc_options;
 
 /* The grid and the coefficients' arrays must outlive the operator. Free it whatever the status. */
-solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coefficients *coefficients,
-                           fc_options options, line_operator **lines);
+solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coefficients *c,
+                           fc_options options, line_operator **out);
 
 /* The GMRES iterations that the slowest line of the latest solve with these factors took. */
-size_t fc_iterations(const line_factors *factors);
+size_t fc_iterations(const line_factors *base);
 
 #endif

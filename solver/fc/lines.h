@@ -15,13 +15,11 @@ typedef struct {
     double *derivatives; /* the symbol that takes a real f to f'' + i f' */
 } fc_period;
 
-typedef struct {
+typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): `base` must come first */
     line_operator base;
     const grid_axis *axis;
     line_coefficients coefficients;
     fc_options options;
-    bool variable;
-    fc_gram gram;
     sweeper sweep;
     short_lines shorts;
     fc_wall *walls;
@@ -29,6 +27,8 @@ typedef struct {
     size_t period_count;
     unsigned char *period_of; /* each segment's, as an index */
     size_t room;              /* the longest period, rounded up to keep alignment */
+    bool variable;
+    fc_gram gram;
 } fc_lines;
 
 static inline const fc_period *fc_period_of(const fc_lines *lines, size_t number)

@@ -105,8 +105,8 @@ static bool in_block(const query *q, size_t width, double *value)
 static solver_status interpolate(const query *q, const double *point, double *value)
 {
     const cut_grid *grid = &q->field->grid;
-    const size_t free_axes = (size_t)(!q->settled[0] + !q->settled[1] + !q->settled[2]);
-    for (size_t axis = 0; axis < grid->dimension; axis++)
+    const size_t free_axes = (size_t)!q->settled[0] + !q->settled[1] + !q->settled[2];
+    for (size_t axis = 0; axis < smaller(grid->dimension, MAX_DIMENSION); axis++)
         if (free_axes == !q->settled[axis] && along_line(q, axis, value))
             return SOLVER_OK;
     const bool found = in_block(q, NODES, value) || in_block(q, FEWEST_NODES, value);

@@ -72,7 +72,7 @@ static void add_segment(builder *b, const line_span *span, ptrdiff_t first, ptrd
     if (a->segments) {
         for (size_t side = 0; span && side < 2; side++)
             place_wall(b, span, side, &s);
-        s.first %= a->size;
+        s.first -= s.first >= a->size ? a->size : 0;
         a->segments[a->segment_count] = s;
     }
     a->segment_count++;

@@ -15,7 +15,7 @@ solver_status grid_estimate(const shape *s, double spacing, double *box_points, 
     double hits = 0;
     for (size_t i = 0; i < TRIALS; i++) {
         double point[MAX_DIMENSION] = {0};
-        for (size_t k = 0; k < s->dimension; k++) /* an evenly spread sequence */
+        for (size_t k = 0; k < MAX_DIMENSION; k++) /* an evenly spread sequence */
             point[k] = s->low[k] + fmod(0.5 + (double)i * strides[k], 1) * (s->high[k] - s->low[k]);
         bool inside = false;
         TRY(shape_contains(s, point, 0, &inside));

@@ -51,7 +51,7 @@ static void check_line(const grid_survey *survey, size_t axis, size_t line)
         double cell[MAX_DIMENSION] = {(double)index[0], (double)index[1], (double)index[2]};
         cell[axis] = ((c[0].at + c[1].at) / 2 - a->origin) / a->spacing;
         grid->has_thin_feature = !solid_is_near(survey, cell, (i - first) % 2 == 0);
-        for (size_t k = 0; k < grid->dimension; k++)
+        for (size_t k = 0; k < MAX_DIMENSION; k++)
             grid->thin_feature[k] = grid->axes[k].origin + cell[k] * grid->axes[k].spacing;
     }
 }

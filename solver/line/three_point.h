@@ -5,8 +5,8 @@
 #include "geometry/grid.h"
 #include "line/line.h"
 
-/* A periodic axis needs three points or more. Free *lines whatever the status. */
+/* A periodic axis needs three points or more. Free *out whatever the status. */
 solver_status three_point_lines(const cut_grid *grid, size_t axis, int threads,
-                                const line_coefficients *coefficients, line_operator **lines);
+                                const line_coefficients *coefficients, line_operator **out);
 
 #endif

@@ -27,6 +27,7 @@ static inline void line_start(one_line *line, size_t count, double spacing, cons
                                      .segments = &line->segment};
     options.threads = 1;
     assert_ok(fc_lines_new(&line->grid, 0, &coefficients, options, &line->lines));
+    assert_holds(line->lines != NULL);
     assert_ok(line->lines->factor(line->lines, 1, tolerance, &line->factors));
 }
 
