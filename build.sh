@@ -4,7 +4,8 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=$root/build
 
-build_packages=(gcc libc6-dev make cmake pkg-config bison re2c libfftw3-dev libsleef-dev)
+build_packages=(gcc libc6-dev make cmake pkg-config bison re2c libfftw3-dev libsleef-dev
+    liblapacke-dev libopenblas-dev)
 test_packages=(libcmocka-dev libmpfr-dev bsdutils)
 lint_packages=(clang clang-format clang-tidy libomp-dev)
 

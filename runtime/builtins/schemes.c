@@ -29,6 +29,20 @@ static bool fc(const invocation *call, value *out)
     return need_positive(call, FC_SPACING, &spacing) && make_scheme(call, out);
 }
 
+static bool chebyshev(const invocation *call, value *out)
+{
+    size_t points = 0;
+    const value breaks = call->arguments[CHEBYSHEV_BREAKS].value;
+    REQUIRE(need_count(call, CHEBYSHEV_POINTS, 3, MAX_LIST_LENGTH, &points));
+    REQUIRE(need_kind(call, CHEBYSHEV_BREAKS, VALUE_LIST, "a list of numbers"));
+    for (size_t i = 0; breaks.kind == VALUE_LIST && i < breaks.list->count; i++)
+        if (breaks.list->items[i].kind != VALUE_NUMBER)
+            return FAIL(call->state, call->arguments[CHEBYSHEV_BREAKS].span,
+                        "a break is a number, but item %zu is %s", i,
+                        value_description(breaks.list->items[i]));
+    return make_scheme(call, out);
+}
+
 static bool adi(const invocation *call, value *out)
 {
     double step = 0;
@@ -43,6 +57,12 @@ const builtin scheme_builtins[] = {
      0,
      fc,
      "Fourier continuation on a grid of spacing h, for any domain.",
+     SCHEME_SPACE},
+    {"chebyshev",
+     {"points", "breaks"},
+     0,
+     chebyshev,
+     "Spectral integration on the pieces of an interval, for steady problems.",
      SCHEME_SPACE},
     {"adi",
      {"step", "richardson"},

@@ -6,6 +6,7 @@
 typedef enum { SCHEME_SPACE, SCHEME_TIME } scheme_role;
 
 enum { FC_SPACING };
+enum { CHEBYSHEV_POINTS, CHEBYSHEV_BREAKS };
 enum { ADI_STEP, ADI_RICHARDSON };
 
 #endif

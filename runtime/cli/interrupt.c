@@ -27,6 +27,15 @@ static void *watch(void *context)
     return NULL;
 }
 
+/* Libraries such as OpenBLAS start threads before main, and those do not block the signal. One that
+ * receives it blocks it from then on, and sends it again. */
+static void pass_on(int number, siginfo_t *information, void *context)
+{
+    (void)information;
+    sigaddset(&((ucontext_t *)context)->uc_sigmask, number);
+    kill(getpid(), number);
+}
+
 void watcher_start(interrupt_watcher *watcher, fcs_state *state)
 {
     const sigset_t signals = interrupt_signal();
@@ -34,7 +43,12 @@ void watcher_start(interrupt_watcher *watcher, fcs_state *state)
     atomic_init(&watcher->finished, false);
     watcher->running = pthread_sigmask(SIG_BLOCK, &signals, NULL) == 0 &&
                        pthread_create(&watcher->thread, NULL, watch, watcher) == 0;
-    if (!watcher->running)
+    if (watcher->running)
+        (void)sigaction(
+            SIGINT,
+            &(struct sigaction){.sa_sigaction = pass_on, .sa_flags = SA_SIGINFO | SA_RESTART},
+            NULL);
+    else
         (void)pthread_sigmask(SIG_UNBLOCK, &signals, NULL);
 }
 

@@ -18,7 +18,7 @@ typedef struct {
     atomic_bool finished;
 } interrupt_watcher;
 
-/* Call before any other thread starts. If it cannot watch, Ctrl-C ends the process as usual. */
+/* If it cannot watch, Ctrl-C ends the process as usual. */
 void watcher_start(interrupt_watcher *watcher, fcs_state *state);
 void watcher_stop(interrupt_watcher *watcher);
 

@@ -7,7 +7,7 @@
 #include "model/fields.h"
 
 /* In order of preference. */
-static const method *const methods[] = {&fc_method};
+static const method *const methods[] = {&chebyshev_method, &fc_method};
 enum { METHOD_COUNT = sizeof methods / sizeof(const method *) };
 
 double scheme_number(const scheme *s, size_t parameter)

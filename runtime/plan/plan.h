@@ -27,7 +27,7 @@ typedef struct {
     bool (*run)(const request *r, solution *out);
 } method;
 
-extern const method fc_method;
+extern const method chebyshev_method, fc_method;
 
 /* Chooses a method and runs it. */
 bool plan_solve(request *r, solution **out);

@@ -162,7 +162,7 @@ static solver_status run_all(adi_run *run)
 solver_status adi_march(const solver_context *solver, const line_system *system,
                         const adi_problem *problem)
 {
-    adi_run run = {solver, system, problem};
+    adi_run run = {solver, system, problem, .work = {NULL, NULL, NULL}};
     const solver_status status = run_all(&run);
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         line_factors_free(run.factors[k]);

@@ -9,6 +9,7 @@
 
 struct fft_plan {
     size_t length;
+    bool cosine;
     fftw_plan forward, backward;
     fft_plan *next;
 };
@@ -31,11 +32,15 @@ size_t fft_fast_length(size_t count)
 }
 
 /* FFTW_ESTIMATE picks the same algorithm in every run, so results repeat to the bit. */
-static fft_plan *make_plan(size_t length)
+static fft_plan *make_plan(size_t length, bool cosine)
 {
     fft_plan *plan = calloc(1, sizeof *plan);
     double *in = vector_new(2 * length), *out = vector_new(2 * length);
-    if (plan && in && out) {
+    if (plan && in && cosine) {
+        const unsigned flags = FFTW_ESTIMATE | FFTW_UNALIGNED;
+        *plan = (fft_plan){length, true, fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT10, flags),
+                           fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT01, flags)};
+    } else if (plan && in && out) {
         const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
         fftw_complex *from = (fftw_complex *)in, *to = (fftw_complex *)out;
         plan->length = length;
@@ -52,21 +57,44 @@ static fft_plan *make_plan(size_t length)
     return NULL;
 }
 
-const fft_plan *fft_plan_for(size_t length)
+static const fft_plan *find_plan(size_t length, bool cosine)
 {
     if (length > INT_MAX || pthread_mutex_lock(&cache.lock) != 0)
         return NULL;
     fft_plan *plan = cache.plans;
-    while (plan && plan->length != length)
+    while (plan && (plan->length != length || plan->cosine != cosine))
         plan = plan->next;
     if (!plan) {
-        plan = make_plan(length);
+        plan = make_plan(length, cosine);
         if (plan) {
             plan->next = cache.plans;
             cache.plans = plan;
         }
     }
     return pthread_mutex_unlock(&cache.lock) == 0 ? plan : NULL;
+}
+
+const fft_plan *fft_plan_for(size_t length)
+{
+    return find_plan(length, false);
+}
+
+const fft_plan *cosine_plan_for(size_t length)
+{
+    return find_plan(length, true);
+}
+
+void cosine_analyse(const fft_plan *plan, double *values)
+{
+    fftw_execute_r2r(plan->forward, values, values);
+    vector_combine(1, plan->length, 1 / (double)plan->length, values, 0, values);
+    values[0] /= 2;
+}
+
+void cosine_synthesise(const fft_plan *plan, double *coefficients)
+{
+    vector_combine(1, plan->length - 1, 0.5, coefficients + 1, 0, coefficients + 1);
+    fftw_execute_r2r(plan->backward, coefficients, coefficients);
 }
 
 double fft_wavenumber(size_t length, size_t mode)

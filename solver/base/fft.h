@@ -1,4 +1,5 @@
-/* Periodic filters through FFTW. Plans are made once per length and shared by the process. */
+/* Periodic filters and cosine transforms through FFTW. Plans are made once per length and shared by
+ * the process. */
 #ifndef SOLVER_FFT_H
 #define SOLVER_FFT_H
 
@@ -18,5 +19,12 @@ double fft_wavenumber(size_t length, size_t mode);
 /* Multiplies each mode of the complex sequence `z` by a real `symbol`, and by the length.
  * `z` and `work` hold 2 * length doubles each, aligned as by vector_new. */
 void fft_filter(const fft_plan *plan, const double *symbol, double *z, double *work);
+
+/* As fft_plan_for, for the two transforms below. They work in place, at any alignment. */
+const fft_plan *cosine_plan_for(size_t length);
+
+/* From values at the angles (j + 1/2) pi / length to the coefficients of cos(n angle), and back. */
+void cosine_analyse(const fft_plan *plan, double *values);
+void cosine_synthesise(const fft_plan *plan, double *coefficients);
 
 #endif

@@ -1,0 +1,163 @@
+#include "model/ode.h"
+
+#include <math.h>
+
+#include "formula/algebra.h"
+#include "formula/walk.h"
+#include "model/boundary.h"
+#include "model/fields.h"
+
+size_t form_order(const linear_form *form)
+{
+    size_t order = 0;
+    for (size_t i = 0; i < form->count; i++)
+        order = larger(order, space_order(form->terms[i].of));
+    return order;
+}
+
+bool ode_form_read(fcs_state *state, const linear_form *form, ode_form *out)
+{
+    out->constant = form->rest;
+    for (size_t s = 0; s <= MAX_ORDER; s++)
+        out->weights[s] = formula_constant(&state->formulas, 0);
+    REQUIRE(out->weights[0] || NO_MEMORY(state));
+    for (size_t i = 0; i < form->count; i++)
+        out->weights[smaller(space_order(form->terms[i].of), MAX_ORDER)] =
+            form->terms[i].coefficient;
+    return true;
+}
+
+/* Each outermost flux becomes a leaf. */
+static const formula *hide_fluxes(formula_pool *pool, const formula *node,
+                                  const formula *const images[MAX_OPERANDS], const void *context)
+{
+    const linear_form *form = context;
+    for (size_t j = 0; j < form->flux_count; j++)
+        if (form->fluxes[j] == node)
+            return formula_leaf(pool, F_INPUT, j);
+    return formula_rebuild(pool, node, images);
+}
+
+/* A quantity with no impulse in it is the derivative of a continuous one: the sum of its fluxes and
+ * of its bare top term, one order down. A factor common to all is divided out, as it may jump too.
+ */
+static bool integrate_once(fcs_state *state, const formula **quantity, const linear_form *form,
+                           size_t order)
+{
+    formula_pool *pool = &state->formulas;
+    const formula *outer = formula_rewrite(pool, *quantity, hide_fluxes, form), *sum = NUMBER(0),
+                  *common = NULL;
+    formula top = *form->terms[0].of;
+    top.orders[0] = (unsigned char)order;
+    const formula *bare = formula_derivative(pool, outer, formula_intern(pool, &top));
+    REQUIRE(bare || NO_MEMORY(state));
+    top.orders[0]--;
+    for (size_t j = 0; j < form->flux_count; j++) {
+        linear_form flux;
+        const formula *weight = formula_derivative(pool, outer, formula_leaf(pool, F_INPUT, j));
+        REQUIRE((weight || NO_MEMORY(state)) &&
+                form_read(state, form->fluxes[j]->operands[1], form->line, &flux));
+        sum = PLUS(sum, TIMES(weight, form->fluxes[j]->operands[1]));
+        common = !formula_is(weight, 0) && form_order(&flux) + 1 == order ? weight : common;
+    }
+    *quantity = OVER(PLUS(sum, TIMES(bare, formula_intern(pool, &top))), common ? common : bare);
+    return *quantity || NO_MEMORY(state);
+}
+
+bool ode_continuous_quantities(fcs_state *state, const linear_form *equation,
+                               ode_form out[MAX_ORDER])
+{
+    const formula *quantity = equation->line->residual;
+    linear_form form = *equation;
+    for (size_t order = form_order(equation); order > 0; order--) {
+        REQUIRE(integrate_once(state, &quantity, &form, order) &&
+                form_read(state, quantity, equation->line, &form));
+        if (form.count == 0)
+            return FAIL(state, equation->line->span,
+                        "the highest derivatives of this equation cancel");
+        REQUIRE(ode_form_read(state, &form, &out[order - 1]));
+    }
+    return true;
+}
+
+static const formula *set_normal(formula_pool *pool, const formula *node,
+                                 const formula *const images[MAX_OPERANDS], const void *context)
+{
+    return node->op == F_NORMAL ? NUMBER(node->index == 0 ? *(const double *)context : 0)
+                                : formula_rebuild(pool, node, images);
+}
+
+/* Writes the weights of orders 0 to `order` at an end, and then the constant. */
+static bool evaluate_form(fcs_state *state, const linear_form *form, size_t order, double x,
+                          double normal, double *out)
+{
+    ode_form parts;
+    REQUIRE(ode_form_read(state, form, &parts));
+    for (size_t s = 0; s <= order + 1; s++) {
+        const formula *f = formula_rewrite(
+            &state->formulas, s <= order ? parts.weights[s] : parts.constant, set_normal, &normal);
+        const double at[AXES] = {x};
+        stray_point stray;
+        REQUIRE(check_solver(state, formula_evaluate(f, at, &out[s], &stray), form->line->span));
+        if (!isfinite(out[s])) {
+            report_not_finite(state, f, 1, at, "a term of this line", form->line->span);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A condition on the highest derivative is rewritten by the equation itself. */
+static bool read_condition(fcs_state *state, const model *m, const linear_form *form, size_t order,
+                           double x, double normal, bvp_linear *out)
+{
+    double given[MAX_ORDER + 2] = {0}, equation[MAX_ORDER + 2] = {0}, size = 0;
+    REQUIRE(evaluate_form(state, form, order, x, normal, given));
+    if (given[order] != 0)
+        REQUIRE(evaluate_form(state, m->equations[0], order, x, normal, equation));
+    const double ratio = given[order] != 0 ? given[order] / equation[order] : 0;
+    for (size_t s = 0; s < order; s++) {
+        out->weights[s] = given[s] - ratio * equation[s];
+        size += fabs(out->weights[s]);
+    }
+    out->constant = given[order + 1] - ratio * equation[order + 1];
+    return (size > 0 && isfinite(size)) || FAIL(state, form->line->span,
+                                                "this condition says nothing new about the "
+                                                "solution at x = %g, so the problem is singular",
+                                                x);
+}
+
+static bool match_ends(const boundary *b, const model *m, bvp_problem *out)
+{
+    size_t lines[2][MAX_ORDER + 1], counts[2] = {0};
+    for (size_t side = 0; side < 2 && !out->periodic; side++) {
+        const wall end = {{side ? out->high : out->low}, {b->face_owner, (int)side}};
+        REQUIRE(boundary_match(b, &end, 0, MAX_ORDER + 1, lines[side], &counts[side]));
+    }
+    REQUIRE(boundary_check_used(b));
+    const size_t total = counts[0] + counts[1], order = out->order;
+    if (total != order && !out->periodic) {
+        const size_t surplus = total < order       ? 0
+                               : counts[0] > order ? lines[0][order]
+                                                   : lines[1][order - counts[0]];
+        return FAIL(b->state, total < order ? m->problem->span : m->problem->lines[surplus].span,
+                    "a boundary condition is %s: an equation of order %zu takes %zu, but there are "
+                    "%zu on the left and %zu on the right",
+                    total < order ? "missing" : "surplus", order, order, counts[0], counts[1]);
+    }
+    out->low_conditions = counts[0];
+    for (size_t side = 0, done = 0; side < 2; side++)
+        for (size_t i = 0; i < counts[side]; i++)
+            REQUIRE(read_condition(b->state, m, &m->forms[lines[side][i]], order,
+                                   side ? out->high : out->low, side ? 1 : -1,
+                                   &out->conditions[done++]));
+    return true;
+}
+
+bool ode_read_conditions(fcs_state *state, const model *m, bvp_problem *out)
+{
+    boundary b;
+    const bool read = boundary_init(state, m->problem, &b) && match_ends(&b, m, out);
+    boundary_free(&b);
+    return read;
+}

@@ -1,0 +1,130 @@
+#include "chebyshev/series_field.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "linalg/stencil.h"
+
+/* Summing a long series at every sample would take quadratic time. So it is also tabulated finely
+ * in the angle, where a local polynomial then gives it to rounding error. */
+enum { LONG_SERIES = 512, OVERSAMPLING = 8, NODES = 16 };
+
+typedef struct {
+    field base;
+    size_t count, modes, length;
+    double *breaks, *series;
+    size_t table_size; /* for each piece; 0 for short series */
+    double *tables;
+} series_field;
+
+static size_t piece_at(const series_field *f, double x)
+{
+    size_t low = 0, high = f->count;
+    while (high - low > 1) {
+        const size_t middle = low + (high - low) / 2;
+        *(f->breaks[middle] <= x ? &low : &high) = middle;
+    }
+    return low;
+}
+
+static double look_up(const series_field *f, size_t i, double angle)
+{
+    const ptrdiff_t size = (ptrdiff_t)f->table_size;
+    const double place = angle / M_PI * (double)size - 0.5, first = floor(place) + 1 - NODES / 2.0;
+    double weights[NODES], sum = 0;
+    stencil_uniform(NODES, place - first, 0, weights);
+    for (ptrdiff_t k = 0, j = (ptrdiff_t)first; k < NODES; k++, j++) /* even about both ends */
+        sum += weights[k] * f->tables[i * f->table_size + (size_t)(j < 0      ? -1 - j
+                                                                   : j < size ? j
+                                                                              : 2 * size - 1 - j)];
+    return sum;
+}
+
+static solver_status evaluate(const field *base, size_t snapshot,
+                              const unsigned char orders[MAX_DIMENSION],
+                              const double point[MAX_DIMENSION], double *value)
+{
+    (void)snapshot;
+    const series_field *f = (const series_field *)base;
+    const size_t i = piece_at(f, point[0]);
+    const double low = f->breaks[i], high = f->breaks[i + 1];
+    const double slack = 32 * DBL_EPSILON * fmax(fabs(f->breaks[0]), fabs(f->breaks[f->count]));
+    const double above = fmax(point[0] - low, 0), below = fmax(high - point[0], 0);
+    if (!(point[0] >= low - slack && point[0] <= high + slack))
+        *value = NAN;
+    else if (f->table_size && orders[0] == 0)
+        *value = look_up(f, i, 2 * atan2(sqrt(below), sqrt(above)));
+    else
+        *value = series_value(f->length, f->series + i * f->length,
+                              (above - below) / (above + below), orders[0]) *
+                 pow(2 / (high - low), orders[0]);
+    return SOLVER_OK;
+}
+
+static double resolution(const field *base, const double point[MAX_DIMENSION])
+{
+    const series_field *f = (const series_field *)base;
+    const size_t i = piece_at(f, point[0]);
+    const double low = f->breaks[i], high = f->breaks[i + 1], step = M_PI / (double)f->modes;
+    return step * (sqrt(fabs((point[0] - low) * (high - point[0]))) + step * (high - low));
+}
+
+static void locate(const void *context, size_t first, size_t count, double *const x[MAX_DIMENSION])
+{
+    const series_field *f = context;
+    for (size_t j = 0; j < count; j++) {
+        const size_t i = (first + j) / f->modes, node = (first + j) % f->modes;
+        x[0][j] = node == 0 ? f->breaks[i]
+                            : series_point(f->breaks[i], f->breaks[i + 1],
+                                           M_PI * (1 - (double)node / (double)f->modes));
+        x[1][j] = x[2][j] = 0;
+    }
+}
+
+static void destroy(field *base)
+{
+    series_field *f = (series_field *)base;
+    free(f->breaks);
+    free(f->series);
+    free(f->tables);
+    free(f);
+}
+
+solver_status series_field_new(const bvp *b, field **out)
+{
+    series_field *f = calloc(1, sizeof *f);
+    *out = (field *)f;
+    if (!f)
+        return SOLVER_NO_MEMORY;
+    const size_t modes = b->pieces[0]->modes, length = b->pieces[0]->length,
+                 points = b->count * modes + 1;
+    const size_t table_size = length > LONG_SERIES ? fft_fast_length(OVERSAMPLING * modes) : 0;
+    *f = (series_field){{1,
+                         points,
+                         b->count * (length + table_size) * sizeof(double),
+                         MAX_ORDER,
+                         {points, locate, f},
+                         evaluate,
+                         resolution,
+                         destroy},
+                        b->count,
+                        modes,
+                        length,
+                        .table_size = table_size};
+    const fft_plan *transform = table_size ? cosine_plan_for(table_size) : NULL;
+    if (!ALLOCATE(f->breaks, b->count + 1) || !ALLOCATE(f->series, b->count * length) ||
+        !ALLOCATE(f->tables, b->count * table_size) || (table_size && !transform))
+        return SOLVER_NO_MEMORY;
+    for (size_t i = 0; i < b->count; i++) {
+        const piece *p = b->pieces[i];
+        f->breaks[i] = p->low;
+        f->breaks[i + 1] = p->high;
+        memcpy(f->series + i * length, p->series, length * sizeof *p->series);
+        if (table_size) {
+            memcpy(f->tables + i * table_size, p->series, length * sizeof *p->series);
+            cosine_synthesise(transform, f->tables + i * table_size);
+        }
+    }
+    return SOLVER_OK;
+}

@@ -1,0 +1,11 @@
+/* A field that is a Chebyshev series on each piece of an interval. */
+#ifndef SOLVER_SERIES_FIELD_H
+#define SOLVER_SERIES_FIELD_H
+
+#include "chebyshev/bvp.h"
+#include "field/field.h"
+
+/* Copies the solution. Free *out whatever the status. */
+solver_status series_field_new(const bvp *b, field **out);
+
+#endif
