@@ -288,6 +288,8 @@ static const char *advice(const parser *p, bool wants_value, bool wants_name)
                             p->previous == ')';
     if (p->token == TOKEN_IF && wants_value)
         return "put brackets around it: 2 * (if c then a else b)";
+    if (p->token == TOKEN_LET && wants_value)
+        return "'let' starts a statement; a problem holds only equations, so put it before";
     if (p->token >= TOKEN_LET && wants_name)
         return "this word is reserved, so it cannot be a name";
     if (starts_value && ends_value)

@@ -17,6 +17,9 @@ static bool read_scheme(const invocation *call, size_t i, scheme_role role, cons
                     "%s is a scheme in %s; pass it as %s = ...", v.scheme->maker->name,
                     role == SCHEME_SPACE ? "time" : "space",
                     role == SCHEME_SPACE ? "time" : "space");
+    if (v.kind == VALUE_BUILTIN)
+        return FAIL(call->state, call->arguments[i].span, "a scheme is made by a call: write %s()",
+                    v.builtin->name);
     *out = v.scheme;
     return need_kind(call, i, VALUE_SCHEME,
                      role == SCHEME_SPACE ? "a scheme such as fc(h = 0.01)"

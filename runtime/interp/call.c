@@ -155,6 +155,29 @@ static bool call_formula(fcs_state *state, value callee, size_t count, const arg
     return from_formula(state, result, is_test(callee), span, out);
 }
 
+/* A list of formulas, such as a gradient, is called item by item. */
+static bool call_items(fcs_state *state, const list *items, size_t count, const argument *given,
+                       source_span span, value *out)
+{
+    list *results = NULL;
+    bool has_formula = false;
+    for (size_t i = 0; i < items->count; i++) {
+        has_formula |= items->items[i].kind == VALUE_FORMULA;
+        if (items->items[i].kind != VALUE_FORMULA && items->items[i].kind != VALUE_NUMBER)
+            return FAIL(state, span, "only a list of formulas can be called");
+    }
+    if (!has_formula && !items->elastic)
+        return FAIL(state, span, "a list cannot be called; an item is taken with [ ], as in a[0]");
+    REQUIRE(list_new(state, items->count, &results));
+    results->elastic = items->elastic;
+    *out = list_value(results);
+    for (size_t i = 0; i < items->count; i++) {
+        REQUIRE(call_formula(state, items->items[i], count, given, span, &results->items[i]));
+        *out = results->items[i].kind == VALUE_PENDING ? results->items[i] : *out;
+    }
+    return true;
+}
+
 bool call_value(fcs_state *state, value callee, size_t count, const argument *arguments,
                 source_span span, value *out)
 {
@@ -169,9 +192,10 @@ bool call_value(fcs_state *state, value callee, size_t count, const argument *ar
     case VALUE_NUMBER:
     case VALUE_FORMULA:
         return call_formula(state, callee, count, arguments, span, out);
+    case VALUE_LIST:
+        return call_items(state, callee.list, count, arguments, span, out);
     default:
-        return FAIL(state, span, "%s cannot be called", value_description(callee)) ||
-               (callee.kind == VALUE_LIST && NOTE(state, "an item is taken with [ ], as in a[0]"));
+        return FAIL(state, span, "%s cannot be called", value_description(callee));
     }
 }
 

@@ -39,7 +39,8 @@ static bool bind_pattern(fcs_state *state, scope *s, const ast *pattern, value v
     return true;
 }
 
-/* Reads the text of a -D value as an expression that sees only the built-ins. */
+/* Reads the text of a -D value as an expression that sees only the built-ins. `out` holds the
+ * default on entry. */
 static bool evaluate_definition(fcs_state *state, const char *name, const string *text, value *out)
 {
     message label = {.length = 0};
@@ -49,7 +50,10 @@ static bool evaluate_definition(fcs_state *state, const char *name, const string
     const ast *only = source->tree.statements;
     if (!only || only->next || only->kind != AST_EXPRESSION)
         return FAIL(state, state->statement, "the value given for '%s' is not an expression", name);
-    return evaluate(state, state->builtins, only->a, out);
+    const bool takes_formula = out->kind == VALUE_FORMULA;
+    return evaluate(state, state->builtins, only->a, out) &&
+           (out->kind != VALUE_FORMULA || takes_formula ||
+            FAIL(state, only->span, "the value given for '%s' is not a constant", name));
 }
 
 static bool execute_binding(fcs_state *state, scope *s, const ast *node)

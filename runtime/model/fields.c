@@ -176,6 +176,8 @@ bool substitute_in_fields(fcs_state *state, const formula *f,
                           const formula **out)
 {
     field_survey fields;
+    if (f->uses & USES_NORMAL)
+        return FAIL(state, span, "dn has a meaning only in a boundary condition; use dx, dy or dz");
     REQUIRE(survey_fields(state, f, &fields));
     for (size_t k = f->dimension; fields.widest && k < MAX_DIMENSION; k++)
         if (coordinates[k] && !(f->uses >> k & 1))
@@ -225,6 +227,9 @@ void report_not_finite(fcs_state *state, const formula *f, size_t dimension, con
         report_error(state, span, "%s is not finite at %s%s: it is %s there", what,
                      point_text(dimension, at).text, when.text,
                      isinf(number) ? "infinite" : "not a number");
+    if (!stray.solution)
+        report_note(
+            state, "if it has a limit there, give that as a piece: if ... then limit else formula");
 }
 
 bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out)

@@ -187,8 +187,17 @@ static bool solve_fixed(two_point *p, size_t points)
         return FAIL(r->state, r->span, "this is too many points: they need %.3g GB of memory",
                     bytes / 1e9);
     REQUIRE(check_switches(p));
-    return r->state->check ||
-           check_outcome(p, bvp_solve_once(&p->problem, &p->breaks, points - 1, &p->pieces));
+    if (r->state->check)
+        return true;
+    bvp_estimate least;
+    REQUIRE(
+        check_outcome(p, bvp_solve_once(&p->problem, &p->breaks, points - 1, &p->pieces, &least)));
+    if (least.error > 1e-4)
+        WARN(r, r->span,
+             "these pieces give an error of at least %.0e, around x = %.6g; add breaks, or leave "
+             "out 'points'",
+             least.error, least.worst);
+    return true;
 }
 
 static bool solve_adaptive(two_point *p, solution *out)

@@ -50,20 +50,42 @@ static bool sample_initial(cut_problem *p, initial_arrays *start)
     return compare_at_walls(p, start);
 }
 
-static bool check_step(const cut_problem *p, double step)
-{
-    const double limit =
-        p->equation->time_order == 1 ? 1 / p->most_reaction : sqrt(0.5 / p->most_reaction);
-    return !(p->most_reaction > 0) || step < limit ||
-           FAIL(p->request->state, p->request->span,
-                "the step %g is too long to follow the growth that the reaction term causes; keep "
-                "it well below %.3g",
-                step, limit);
-}
-
-static bool march_from(cut_problem *p, const initial_arrays *start, size_t steps, size_t runs)
+/* Whether the first step would move the state by much of its whole range, or outlast every mode. */
+static bool starts_abruptly(cut_problem *p, const initial_arrays *start, double step, double *rate,
+                            bool *abrupt)
 {
     const request *r = p->request;
+    const size_t points = p->system.points;
+    REQUIRE(
+        check_solver(r->state, data_fill(&p->source, r->model->start + step / 2, rate), r->span));
+    for (size_t k = 0; k < p->system.dimension; k++) {
+        const line_pass pass = {.input = start->state,
+                                .walls = start->imposed + p->field->first_wall[k] - points,
+                                .sum = rate,
+                                .sum_weight = 1};
+        REQUIRE(
+            check_solver(r->state, p->system.axes[k]->apply(p->system.axes[k], &pass), r->span));
+    }
+    double least = INFINITY, most = -INFINITY;
+    for (size_t i = 0; i < points; i++) {
+        least = start->state[i] < least ? start->state[i] : least;
+        most = start->state[i] > most ? start->state[i] : most;
+    }
+    *abrupt = (most > least && step * vector_largest(points, rate) > (most - least) / 2) ||
+              step * slowest_decay(p) > 1;
+    vector_combine(r->solver.threads, points, 0, start->state, 0, rate);
+    return true;
+}
+
+static bool march_from(cut_problem *p, initial_arrays *start, size_t steps, size_t runs)
+{
+    const request *r = p->request;
+    const double step = (r->times[r->time_count - 1] - r->model->start) / (double)steps;
+    double lost = 0;
+    REQUIRE(check_steps(p, steps));
+    if (!start->velocity &&
+        !start->rough) /* a snapshot is free until the march, and is left zero */
+        REQUIRE(starts_abruptly(p, start, step, p->field->snapshots[0], &start->rough));
     const adi_problem march = {.start = r->model->start,
                                .end = r->times[r->time_count - 1],
                                .steps = steps,
@@ -76,13 +98,17 @@ static bool march_from(cut_problem *p, const initial_arrays *start, size_t steps
                                .kept_count = r->time_count,
                                .kept_times = r->times,
                                .kept = p->field->snapshots};
-    REQUIRE(check_step(p, (march.end - march.start) / (double)steps));
     if (start->rough && !start->velocity)
-        explain(r,
-                "start: damped, as the initial state is piecewise or disagrees with the boundary");
+        explain(r, "start: damped, as the initial state is rough or far from balance");
     if (r->state->check)
         return true;
-    REQUIRE(check_solver(r->state, adi_march(&r->solver, &p->system, &march), r->span));
+    REQUIRE(check_solver(r->state, adi_march(&r->solver, &p->system, &march, &lost), r->span));
+    if (lost > 0.1 && !p->unresolved)
+        WARN(r, r->span,
+             "at the step %.3g the scheme has damped the waves by about %.0f%%; use a shorter "
+             "step, or a larger richardson",
+             step, 100 * fmin(lost, 1));
+    p->unresolved |= lost > 0.1;
     const size_t points = p->system.points;
     for (size_t i = 0; i < r->time_count; i++) {
         if (r->times[i] == march.start)

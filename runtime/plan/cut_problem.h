@@ -14,6 +14,7 @@ typedef struct {
     line_coefficients
         coefficients[MAX_DIMENSION];      /* each axis has an equal share of the reaction */
     double least_reaction, most_reaction; /* of the whole reaction */
+    bool unresolved; /* a warning has said that the answer may be wholly wrong */
     formula_data source;
     wall_data walls[MAX_DIMENSION];
     line_system system; /* the method supplies its operators, which are freed with the rest */

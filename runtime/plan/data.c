@@ -1,9 +1,6 @@
 #include "plan/data.h"
 
-#include <math.h>
-
 #include "base/vector.h"
-#include "formula/algebra.h"
 #include "model/fields.h"
 
 bool data_init(formula_data *data, const request *r, named_formula of, point_set points)
@@ -64,36 +61,4 @@ bool data_sample_unchecked(const request *r, const formula *f, point_set points,
         check_solver(r->state, sampler_run(&data.sampler, 0, values, &bad), r->span);
     data_free(&data);
     return sampled;
-}
-
-static bool largest_on(const request *r, const formula *f, point_set points, double *values,
-                       double *largest)
-{
-    REQUIRE(data_sample_unchecked(r, f, points, values));
-    *largest = 0;
-    for (size_t i = 0; i < points.count; i++)
-        *largest = fmax(*largest, fabs(values[i]));
-    return true;
-}
-
-bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
-                         double *out)
-{
-    formula_pool *pool = &r->state->formulas;
-    const point_set points = coarse->field->samples;
-    double *values = vector_new(points.count);
-    bool compared = values || NO_MEMORY(r->state);
-    *out = 0;
-    for (size_t i = 0; compared && i < at_least_one(r->time_count); i++) {
-        if (r->time_count && r->times[i] == r->model->start)
-            continue;
-        const formula *u = formula_field(pool, fine, i);
-        double size = 0, difference = 0;
-        compared =
-            largest_on(r, u, points, values, &size) &&
-            largest_on(r, MINUS(u, formula_field(pool, coarse, i)), points, values, &difference);
-        *out = fmax(*out, difference > 0 ? difference / fmax(size, difference) : 0);
-    }
-    free(values);
-    return compared;
 }

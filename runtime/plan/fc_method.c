@@ -11,6 +11,7 @@ typedef struct {
     double spacing;
     double steps; /* NaN until the grid's wave speed settles it */
     size_t runs;
+    bool unresolved;
 } fc_settings;
 
 static bool accepts(const model *m, refusal *why)
@@ -46,18 +47,20 @@ static bool default_spacing(const request *r, double *spacing)
                                                           : 250000),
                             1 / (double)s->dimension);
     *spacing = narrowest / (4 * ceil(narrowest / even / 4));
-    return true;
+    return pow(even / *spacing, (double)s->dimension) < 10 ||
+           FAIL(r->state, r->span,
+                "this domain is too slender for a default grid; give space = fc(h = ...), or "
+                "rescale its axes");
 }
 
 static double default_steps(const cut_problem *p, double span)
 {
     const double for_growth =
         10 * span * pow(fmax(p->most_reaction, 0), 1 / (double)p->equation->time_order);
+    const double usual = p->system.dimension == 1 ? 500 : p->system.dimension == 2 ? 100 : 50;
     if (p->equation->time_order == 1)
-        return fmax(p->system.dimension == 1   ? 1000
-                    : p->system.dimension == 2 ? 200
-                                               : 100,
-                    2 * ceil(for_growth));
+        return 2 *
+               ceil(fmax(fmin(fmax(usual, 2 * span * slowest_decay(p)), 10 * usual), for_growth));
     double fastest = 0;
     for (size_t k = 0; k < p->system.dimension; k++)
         fastest = fmax(fastest, p->system.axes[k]->fastest);
@@ -168,6 +171,7 @@ static bool solve_with(const request *r, const second_order *equation, fc_settin
     const bool solved = cut_problem_init(&p, r, equation, settings->spacing,
                                          bytes_per_point(equation, r->model->dimension), out) &&
                         solve_on_grid(&p, settings, out);
+    settings->unresolved = p.unresolved;
     cut_problem_free(&p);
     return solved;
 }
@@ -184,18 +188,18 @@ static bool estimate_error(const request *r, const second_order *equation, fc_se
     settings.steps = ceil(settings.steps / 2);
     solution *coarse = NULL;
     REQUIRE(solution_new(r->state, r->model->problem->domain, r->time_count, r->times, &coarse));
-    out->error = 1;
+    largest_difference worst = {1};
     if (solve_with(&trial, equation, &settings, coarse))
-        REQUIRE(solutions_differ_by(r, out, coarse, &out->error));
+        REQUIRE(solutions_differ_by(r, out, coarse, &worst));
     else if (r->state->status != FCS_ERROR)
         return false;
     field_free(coarse->field);
     coarse->field = NULL;
+    out->error = worst.relative;
     explain(r, "error: about %.1e, from a second run that is twice as coarse", out->error);
     if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
-        WARN(r, r->span,
-             "the estimated error is %.1e with %s; for a better answer, give finer settings",
-             out->error, out->method);
+        WARN(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,
+             worst.description.text);
     return true;
 }
 
@@ -212,7 +216,9 @@ static bool run(const request *r, solution *out)
     if (isnan(settings.spacing))
         REQUIRE(default_spacing(r, &settings.spacing));
     REQUIRE(solve_with(r, &equation, &settings, out));
-    return fixed || r->state->check || estimate_error(r, &equation, settings, out);
+    out->error = fixed ? NAN : 1;
+    return fixed || settings.unresolved || r->state->check ||
+           estimate_error(r, &equation, settings, out);
 }
 
 const method fc_method = {"fc", {"adi"}, accepts, run};

@@ -35,7 +35,9 @@ static void explain_model(const request *r)
     (void)fflush(stdout);
     (void)fprintf(stderr, "problem %s, in %zuD:\n", p->name, r->model->dimension);
     for (size_t i = 0; i < p->line_count; i++) {
-        (void)fprintf(stderr, "  %s: ", kinds[p->lines[i].kind]);
+        message place = {.length = 0};
+        message_add_place(&place, p->lines[i].span);
+        (void)fprintf(stderr, "  %s: %s: ", place.text, kinds[p->lines[i].kind]);
         form_print(stderr, &r->model->forms[i]);
         (void)fputs(r->model->forms[i].nonlinear ? ", linearised\n" : "\n", stderr);
     }

@@ -43,9 +43,12 @@ void explain(const request *r, const char *format, ...) PRINTF_LIKE(2, 3);
 /* The bytes that this process could hope to allocate. */
 double memory_available(void);
 
-/* The largest difference between two solutions at the samples of `coarse`, relative to the largest
- * value, at the worst of their times. */
+typedef struct {
+    double relative;     /* to the largest value at the same time */
+    message description; /* of its size and place, to end a sentence */
+} largest_difference;
+
 bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
-                         double *out);
+                         largest_difference *out);
 
 #endif

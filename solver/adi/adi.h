@@ -20,8 +20,9 @@ typedef struct {
     double *const *kept;      /* zeroed arrays that receive the states at those times */
 } adi_problem;
 
-/* Heat is second order in the step, and waves first order, before extrapolation. */
+/* Heat is second order in the step, and waves first order, before extrapolation. `lost` receives
+ * the share of a typical wave's amplitude that the scheme has damped away. */
 solver_status adi_march(const solver_context *solver, const line_system *system,
-                        const adi_problem *problem);
+                        const adi_problem *problem, double *lost);
 
 #endif

@@ -114,7 +114,7 @@ static solver_status allocate_run(adi_run *run)
     TRY(allocate_samples(&run->source, &system->source, system->points));
     for (size_t k = 0; k < system->dimension; k++)
         TRY(allocate_samples(&run->walls[k], &system->walls[k], system->axes[k]->wall_count));
-    const size_t arrays = system->dimension == 3 && !run->problem->velocity ? 3 : 1;
+    const size_t arrays = run->problem->velocity ? 2 : system->dimension == 3 ? 3 : 1;
     for (size_t i = 0; i < arrays; i++) {
         run->work[i] = vector_new(system->points);
         if (!run->work[i])
@@ -155,20 +155,24 @@ static solver_status run_all(adi_run *run)
         memcpy(run->u, problem->initial, run->system->points * sizeof *run->u);
         TRY(run_record(run, 0, run->u));
         TRY(problem->velocity ? run_wave(run) : run_heat(run));
+        run->lost -= run->weight * expm1(-run->damping);
     }
     return SOLVER_OK;
 }
 
 solver_status adi_march(const solver_context *solver, const line_system *system,
-                        const adi_problem *problem)
+                        const adi_problem *problem, double *lost)
 {
-    adi_run run = {solver, system, problem, .work = {NULL, NULL, NULL}};
+    adi_run run = {solver, system, problem};
     const solver_status status = run_all(&run);
+    *lost = fabs(run.lost);
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         line_factors_free(run.factors[k]);
         free(run.walls[k].values);
-        free(run.work[k]);
     }
+    free(run.work[0]);
+    free(run.work[1]);
+    free(run.work[2]);
     free(run.source.values);
     free(run.u);
     free(run.wall_change);

@@ -22,10 +22,12 @@ typedef struct {
     size_t nodes;           /* steps that a kept time is interpolated from */
     double done, share;     /* of the whole march: before this run, and in it */
     double largest_initial; /* of |u| + duration |u_t| */
+    double damping;         /* e-folds that a typical wave has lost in this run */
+    double lost;            /* after extrapolation */
     line_factors *factors[MAX_DIMENSION];
     sampled_data source, walls[MAX_DIMENSION];
     double *u; /* the state; a scheme may skip writing it where it is not wanted */
-    double *work[MAX_DIMENSION]; /* one array, or one per axis for heat in 3D */
+    double *work[MAX_DIMENSION]; /* two for waves; for heat one, or three in 3D */
     double *wall_change;         /* room for any axis's walls */
 } adi_run;
 

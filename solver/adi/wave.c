@@ -13,6 +13,8 @@
 #include "adi/run.h"
 #include "base/vector.h"
 
+enum { WATCH_INTERVAL = 13 }; /* steps */
+
 static const double cells_between_filters = 0.4, strongest_filter = 0.6;
 
 static solver_status advance(adi_run *run, double time, const double *now,
@@ -52,10 +54,38 @@ static solver_status filter_velocity(adi_run *run, size_t step, double strength,
     return SOLVER_OK;
 }
 
+/* The squares of u's first and second differences in time. Their ratio is (w dt)^2 for a typical w.
+ */
+typedef struct {
+    double velocity, acceleration;
+} motion;
+
+static solver_status advance_and_watch(adi_run *run, size_t step, const double *now,
+                                       double *previous_then_next, motion *total)
+{
+    const size_t points = run->system->points;
+    const int threads = run->solver->threads;
+    double *change = run->work[1];
+    if (step > WATCH_INTERVAL && step % WATCH_INTERVAL)
+        return advance(run, run_time(run, (double)step), now, previous_then_next);
+    vector_combine(threads, points, 1, now, 0, change);
+    vector_combine(threads, points, -1, previous_then_next, 1, change);
+    const double weight = step > WATCH_INTERVAL ? WATCH_INTERVAL : 1;
+    const double rounding = 1e-22 * vector_dot(threads, points, now, now);
+    total->velocity += weight * (vector_dot(threads, points, change, change) + rounding);
+    TRY(advance(run, run_time(run, (double)step), now, previous_then_next));
+    vector_combine(threads, points, 1, now, 1, change);
+    vector_combine(threads, points, -1, previous_then_next, 1, change);
+    total->acceleration += weight * fmax(vector_dot(threads, points, change, change) - rounding, 0);
+    return SOLVER_OK;
+}
+
 solver_status run_wave(adi_run *run)
 {
     const line_system *system = run->system;
     double *now = run->u, *previous = run->work[0], cells_per_step = 0, crossed = 0;
+    motion total = {0};
+    run->damping = 0;
     TRY(run_factor(run, run->step * run->step));
     vector_combine(run->solver->threads, system->points, 1, now, 0, previous);
     vector_combine(run->solver->threads, system->points, -run->step, run->problem->velocity, 1,
@@ -65,7 +95,7 @@ solver_status run_wave(adi_run *run)
 
     for (size_t step = 1; step <= run->steps; step++) {
         double *next = previous;
-        TRY(advance(run, run_time(run, (double)step), now, next));
+        TRY(advance_and_watch(run, step, now, next, &total));
         previous = now;
         now = next;
         TRY(run_record(run, step, now));
@@ -75,5 +105,7 @@ solver_status run_wave(adi_run *run)
             crossed = 0;
         }
     }
+    if (total.velocity > 0)
+        run->damping = (double)run->steps * log1p(total.acceleration / total.velocity) / 2;
     return SOLVER_OK;
 }

@@ -12,9 +12,11 @@ typedef struct {
 } bvp_estimate;
 
 /* Both take tidy breaks, and give SOLVER_SINGULAR if the problem is so to working precision.
- * Free the result whatever the status. */
+ * Free the result whatever the status.
+ *
+ * This one's estimate is only a lower bound, from rounding error and the last coefficients. */
 solver_status bvp_solve_once(const bvp_problem *problem, const break_list *breaks, size_t modes,
-                             bvp *out);
+                             bvp *out, bvp_estimate *estimate);
 
 /* Adds to the breaks. A tolerance that is out of reach is no failure: see the estimate. */
 solver_status bvp_adapt(const solver_context *solver, const bvp_problem *problem, double tolerance,

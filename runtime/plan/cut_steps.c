@@ -1,0 +1,139 @@
+/* Steps that are too long to see the problem. Two runs with such steps agree with each other, so
+ * comparing them would not show it. */
+#include <math.h>
+
+#include "linalg/stencil.h"
+#include "model/fields.h"
+#include "model/ode.h"
+#include "plan/cut_solve.h"
+
+enum { PROBES = 24, MOMENTS = 4096, NODES = 4 };
+
+typedef struct {
+    const request *request;
+    double start, step;
+    size_t steps;
+} schedule;
+
+static const formula *time_as_x(formula_pool *pool, const formula *f, const double *point)
+{
+    const formula *coordinates[AXES] = {[AXIS_T] = formula_leaf(pool, F_COORDINATE, 0)};
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        coordinates[k] = formula_constant(pool, point[k]);
+    return coordinates[0] && coordinates[1] && coordinates[2] && coordinates[AXIS_T]
+               ? formula_substitute(pool, f, coordinates)
+               : NULL;
+}
+
+/* Sets *when to a time at which the data switch twice within a step. */
+static bool find_pulse(const schedule *s, const formula_data *data, double *when)
+{
+    fcs_state *state = s->request->state;
+    double point[MAX_DIMENSION];
+    point_set_get(&data->sampler.points, data->sampler.points.count / 2, point);
+    const bvp_problem run = {.low = s->start, .high = s->start + s->step * (double)s->steps};
+    break_list switches = {0};
+    const bool found = find_switches(state, time_as_x(&state->formulas, data->of.formula, point),
+                                     run.low, run.high, data->of.span, &switches) &&
+                       check_solver(state, breaks_tidy(&switches, &run), data->of.span);
+    for (size_t i = 2; found && i + 1 < switches.count && isnan(*when); i++)
+        if (switches.x[i] - switches.x[i - 1] < 0.99 * s->step)
+            *when = switches.x[i - 1];
+    free(switches.x);
+    return found;
+}
+
+/* Sets *when to a time at which the data between steps are far from the cubic through the steps. */
+static solver_status find_aliasing(const schedule *s, const kernel *k, const point_set *points,
+                                   double *when)
+{
+    static const double offsets[NODES + 1] = {0.5, 1.5, 2.5, 3.5, 1.881966};
+    const size_t count = smaller(PROBES, points->count);
+    double x[MAX_DIMENSION][PROBES], values[NODES + 1][PROBES], weights[NODES];
+    double least[PROBES], most[PROBES], swing = 0, worst = 0, worst_time = NAN;
+    for (size_t i = 0; i < count; i++) {
+        points->locate(points->context, (2 * i + 1) * points->count / (2 * count), 1,
+                       (double *const[]){&x[0][i], &x[1][i], &x[2][i]});
+        least[i] = INFINITY;
+        most[i] = -INFINITY;
+    }
+    stencil_weights(NODES, offsets, offsets[NODES], 0, weights);
+    for (size_t first = 1; first + NODES <= s->steps; first += 1 + s->steps / MOMENTS) {
+        for (size_t j = 0; j <= NODES; j++)
+            TRY(kernel_run(k, count, (const double *const[]){x[0], x[1], x[2]},
+                           s->start + ((double)first + offsets[j]) * s->step, values[j]));
+        for (size_t i = 0; i < count; i++) {
+            double miss = values[NODES][i];
+            for (size_t j = 0; j < NODES; j++)
+                miss -= weights[j] * values[j][i];
+            least[i] = fmin(least[i], fmin(values[NODES][i], values[1][i]));
+            most[i] = fmax(most[i], fmax(values[NODES][i], values[1][i]));
+            swing = fmax(swing, most[i] - least[i] + 1e-10 * fabs(most[i]));
+            worst_time = fabs(miss) > worst ? s->start + (double)(first + 2) * s->step : worst_time;
+            worst = fmax(worst, fabs(miss));
+        }
+    }
+    *when = worst > 0.1 * swing ? worst_time : NAN;
+    return SOLVER_OK;
+}
+
+static bool check_data(cut_problem *p, const schedule *s, const formula_data *data)
+{
+    const request *r = s->request;
+    const formula *f = data->of.formula;
+    if (!f || !(f->uses & USES_TIME) || p->unresolved)
+        return true;
+    double when = NAN;
+    kernel k = {0};
+    const bool checked =
+        f->uses & USES_JUMP
+            ? find_pulse(s, data, &when)
+            : (kernel_compile(&r->state->formulas, f, &k) || NO_MEMORY(r->state)) &&
+                  check_solver(r->state, find_aliasing(s, &k, &data->sampler.points, &when),
+                               r->span);
+    kernel_free(&k);
+    p->unresolved = !isnan(when);
+    if (checked && p->unresolved)
+        WARN(r, data->of.span,
+             "%s changes too fast near t = %.6g for the step %.3g, so the answer may be wrong; use "
+             "a shorter step",
+             data->of.what, when, s->step);
+    return checked;
+}
+
+double slowest_decay(const cut_problem *p)
+{
+    double rate = fmax(-p->most_reaction, 0);
+    for (size_t k = 0; k < p->system.dimension; k++)
+        rate += p->system.axes[k]->slowest;
+    return rate;
+}
+
+bool check_steps(cut_problem *p, size_t steps)
+{
+    const request *r = p->request;
+    const schedule s = {r, r->model->start,
+                        (r->times[r->time_count - 1] - r->model->start) / (double)steps, steps};
+    const double limit =
+        p->equation->time_order == 1 ? 1 / p->most_reaction : sqrt(0.5 / p->most_reaction);
+    if (p->most_reaction > 0 && s.step >= limit)
+        return FAIL(r->state, r->span,
+                    "the step %g is too long to follow the growth that the reaction term causes; "
+                    "keep it well below %.3g",
+                    s.step, limit);
+    if (r->trial)
+        return true;
+    /* Splitting the axes errs by (step * rate)^2, and so cannot even reach a steady state. */
+    p->unresolved =
+        p->equation->time_order == 1 && p->system.dimension > 1 && s.step * slowest_decay(p) > 2;
+    if (p->unresolved)
+        WARN(r, r->span,
+             "the step %.3g is longer than the time that heat takes to cross the domain, about "
+             "%.2g, so the answer may be wrong; use a shorter step, or solve the steady problem",
+             s.step, 1 / slowest_decay(p));
+    REQUIRE(check_data(p, &s, &p->source));
+    for (size_t k = 0; k < p->system.dimension; k++)
+        for (size_t i = 0; i < p->walls[k].part_count; i++)
+            REQUIRE(check_data(p, &s, &p->walls[k].parts[i].data));
+    return true;
+}
