@@ -189,14 +189,15 @@ static bool solve_fixed(two_point *p, size_t points)
     REQUIRE(check_switches(p));
     if (r->state->check)
         return true;
-    bvp_estimate least;
+    bvp_estimate rough;
     REQUIRE(
-        check_outcome(p, bvp_solve_once(&p->problem, &p->breaks, points - 1, &p->pieces, &least)));
-    if (least.error > 1e-4)
-        WARN(r, r->span,
-             "these pieces give an error of at least %.0e, around x = %.6g; add breaks, or leave "
-             "out 'points'",
-             least.error, least.worst);
+        check_outcome(p, bvp_solve_once(&p->problem, &p->breaks, points - 1, &p->pieces, &rough)));
+    if (rough.error > 1e-5)
+        WARN(
+            r, r->span,
+            "these pieces may give an error of %.0e or more, around x = %.6g; add breaks, or leave "
+            "out 'points'",
+            rough.error, rough.worst);
     return true;
 }
 

@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "base/vector.h"
+
 enum { CHECK_MODES = 40, MAX_ROUNDS = 200, CAREFUL_ROUNDS = 30, MAX_STALLS = 3, MAX_HALVINGS = 6 };
 
 static const double least_tail = 1e-15;
@@ -95,7 +97,7 @@ static void compare(const bvp *b, const bvp *finer, bvp_estimate *estimate)
     double largest = 0;
     for (size_t i = 0; i < b->count; i++) {
         const piece *p = b->pieces[i], *q = finer->pieces[i];
-        double difference = 0;
+        double difference = p->rounding;
         for (size_t n = 0; n < q->length; n++)
             difference += fabs(q->series[n] - (n < p->length ? p->series[n] : 0));
         if (difference >= largest) {
@@ -108,13 +110,12 @@ static void compare(const bvp *b, const bvp *finer, bvp_estimate *estimate)
 
 /* A second solve with more modes, and with the operator detuned by rounding error, shows what the
  * tails cannot: errors that the problem magnifies. */
-static solver_status estimate_error(const bvp *b, const break_list *breaks, size_t modes,
-                                    bvp_estimate *estimate)
+static solver_status estimate_error(const bvp *b, const break_list *breaks, bvp_estimate *estimate)
 {
     bvp_problem detuned = *b->problem;
     detuned.detuning = 2 * DBL_EPSILON;
     bvp finer;
-    solver_status status = bvp_factor(&detuned, b->count, breaks->x, modes, NULL, &finer);
+    solver_status status = bvp_factor(&detuned, b->count, breaks->x, CHECK_MODES, NULL, &finer);
     if (status == SOLVER_OK)
         status = bvp_solve(&finer);
     if (status == SOLVER_OK)
@@ -130,18 +131,15 @@ solver_status bvp_solve_once(const bvp_problem *problem, const break_list *break
     TRY(check_regular(out, breaks));
     TRY(bvp_solve(out));
     *estimate = (bvp_estimate){.solves = 1};
-    bool variable = false;
-    for (size_t i = 0; i < out->count; i++)
-        variable |= out->pieces[i]->stage_count == 0;
-    /* Greengard's form can lose every digit to rounding, on a piece much wider than a layer. */
-    if (variable)
-        TRY(estimate_error(out, breaks, modes, estimate));
     const double size = bvp_size(out);
     for (size_t i = 0; i < out->count; i++) {
         const piece *p = out->pieces[i];
-        const double last = fmax(fabs(p->series[p->length - 1]), fabs(p->series[p->length - 2]));
-        if (modes > 2 * problem->order + 8 && last > estimate->error * size)
-            *estimate = (bvp_estimate){last / size, (p->low + p->high) / 2, 1};
+        /* A very short series may be an exact polynomial, whatever its last terms. */
+        const double last =
+            modes > 2 * problem->order + 8 ? vector_largest(2, p->series + p->length - 2) : 0;
+        if (last + p->rounding > estimate->error * size)
+            *estimate =
+                (bvp_estimate){fmin((last + p->rounding) / size, 1), (p->low + p->high) / 2, 1};
     }
     return SOLVER_OK;
 }
@@ -153,7 +151,7 @@ static solver_status halve_everything(const bvp_problem *problem, double toleran
     double before = INFINITY;
     for (int round = 0; round < MAX_HALVINGS && 2 * b->count < MAX_PIECES; round++) {
         if (estimate->error <= fmax(tolerance, 1e-13) ||
-            (estimate->error < 0.01 && estimate->error > before / 2))
+            (estimate->error < 0.01 && estimate->error > before / 10))
             break;
         before = estimate->error;
         for (size_t i = 0; i < b->count; i++)
@@ -161,7 +159,7 @@ static solver_status halve_everything(const bvp_problem *problem, double toleran
                 TRY(breaks_add(breaks, (b->pieces[i]->low + b->pieces[i]->high) / 2));
         TRY(breaks_tidy(breaks, problem));
         TRY(solve_again(problem, breaks, b));
-        TRY(estimate_error(b, breaks, CHECK_MODES, estimate));
+        TRY(estimate_error(b, breaks, estimate));
         estimate->solves++;
     }
     return SOLVER_OK;
@@ -176,7 +174,7 @@ solver_status bvp_adapt(const solver_context *solver, const bvp_problem *problem
         target = fmax(target, least_tail);
         TRY(partition_prepare(problem, target, out->count == 0, breaks));
         TRY(refine(solver, problem, target, breaks, out, &estimate->solves));
-        TRY(estimate_error(out, breaks, CHECK_MODES, estimate));
+        TRY(estimate_error(out, breaks, estimate));
         if (estimate->error <= tolerance || target == least_tail)
             break;
     }

@@ -14,7 +14,7 @@ typedef struct {
 /* Both take tidy breaks, and give SOLVER_SINGULAR if the problem is so to working precision.
  * Free the result whatever the status.
  *
- * This one's estimate is only a lower bound, from rounding error and the last coefficients. */
+ * This one's estimate is only a rough one, from rounding error and the last coefficients. */
 solver_status bvp_solve_once(const bvp_problem *problem, const break_list *breaks, size_t modes,
                              bvp *out, bvp_estimate *estimate);
 

@@ -2,6 +2,7 @@
  * homogeneous solutions. The rows are the conditions, and continuity at each break. */
 #include "chebyshev/bvp.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -170,11 +171,14 @@ static solver_status combine_pieces(const bvp *b, double particular_weight)
         return SOLVER_SINGULAR;
 
     for (size_t i = 0; i < b->count; i++) {
-        const piece *p = b->pieces[i];
+        piece *p = b->pieces[i];
         vector_combine(1, p->length, particular_weight, p->particular.series, 0, p->series);
-        for (size_t h = 0; h < p->order; h++)
-            vector_combine(1, p->length, b->weights[first_unknown(b, i) + h],
-                           p->homogeneous[h].series, 1, p->series);
+        p->rounding = DBL_EPSILON * particular_weight * p->particular.top;
+        for (size_t h = 0; h < p->order; h++) {
+            const double weight = b->weights[first_unknown(b, i) + h];
+            vector_combine(1, p->length, weight, p->homogeneous[h].series, 1, p->series);
+            p->rounding += DBL_EPSILON * fabs(weight) * p->homogeneous[h].top;
+        }
     }
     return SOLVER_OK;
 }

@@ -3,12 +3,13 @@
  * and the band is as wide as the coefficients' series are long. */
 #include <string.h>
 
+#include "base/vector.h"
 #include "chebyshev/piece.h"
 
 static void add_product(const wide_band *band, size_t column, const sparse_series *u, size_t count,
                         const double *a)
 {
-    for (size_t k = 0; k <= 2 * (size_t)MAX_ORDER; k++) {
+    for (size_t k = MAX_ORDER - u->reach; k <= MAX_ORDER + u->reach; k++) {
         if (u->terms[k] == 0)
             continue;
         const size_t n = u->centre + k - MAX_ORDER;
@@ -44,6 +45,7 @@ solver_status greengard_solve(const piece *p, local_solution *out)
 {
     TRY(wide_band_solve(&p->greengard, out->series));
     const double *derivative = out->series + p->order;
+    out->top = vector_largest(p->length - p->order, derivative);
     for (size_t s = p->order; s-- > 0;) {
         double *integral = p->work + s % 2 * p->length, ends[2][MAX_ORDER];
         series_integrate(p->length - s - 1, derivative, integral);

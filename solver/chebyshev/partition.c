@@ -201,15 +201,14 @@ static solver_status resolve(const resolver *r, double low, double high)
              noise);
     cosine_analyse(r->transform, c);
     double error = series_tail(ADAPTIVE_MODES, c);
-    const size_t count = series_significant(ADAPTIVE_MODES, c);
-    for (size_t j = (size_t)((low - problem->low) / length * SCAN); j < SCAN && error <= allowed;
-         j++) {
-        const double y = (2 * scan_point(problem, j) - low - high) / width;
-        if (y >= 1)
-            break;
-        if (y > -1)
-            error = fabs(series_value(count, c, y, 0) - r->scanned[j]) / 30;
-    }
+    const double cell = length / SCAN, origin = scan_point(problem, 0);
+    const size_t first = (size_t)fmax(ceil((low - origin) / cell), 0),
+                 end = (size_t)fmin(fmax(ceil((high - origin) / cell), 0), SCAN);
+    if (error <= allowed && first < end) /* between nodes the error is some times the tail */
+        error = series_misfit(series_significant(ADAPTIVE_MODES, c), c,
+                              (2 * scan_point(problem, first) - low - high) / width,
+                              2 * cell / width, end - first, r->scanned + first) /
+                30;
     if (error <= allowed || !can_bisect(problem, low, high) || r->breaks->count >= MAX_PIECES)
         return SOLVER_OK;
     TRY(breaks_add(r->breaks, low + width / 2));

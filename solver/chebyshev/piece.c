@@ -37,6 +37,7 @@ static solver_status run_stages(const piece *p, size_t first, size_t known, loca
 /* Multiplies by `scale`, and turns derivatives in y into derivatives in x. */
 static void finish_solution(const piece *p, double scale, local_solution *u)
 {
+    u->top *= scale;
     if (scale != 1)
         vector_combine(1, p->length, scale, u->series, 0, u->series);
     for (size_t s = 0; s < p->order; s++, scale *= 2 / (p->high - p->low)) {

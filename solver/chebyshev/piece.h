@@ -9,6 +9,7 @@
 typedef struct {
     double *series;
     double ends[2][MAX_ORDER]; /* its derivatives in x at the low and the high end */
+    double top; /* in Greengard's form, the largest coefficient of its last derivative */
 } local_solution;
 
 typedef struct {
@@ -21,7 +22,8 @@ typedef struct {
     stage stages[MAX_ORDER];
     wide_band greengard;
     local_solution particular, homogeneous[MAX_ORDER];
-    double *series; /* the solution, once the pieces are matched */
+    double *series;  /* the solution, once the pieces are matched */
+    double rounding; /* the error that rounding `top` leaves in it */
     double *work;
 } piece;
 

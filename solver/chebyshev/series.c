@@ -72,6 +72,32 @@ double series_value(size_t count, const double *c, double y, size_t order)
     return next[order];
 }
 
+VECTORISED double series_misfit(size_t count, const double *c, double first, double step,
+                                size_t points, const double *values)
+{
+    enum { BLOCK = 128 };
+    double worst = 0;
+    for (size_t done = 0; done < points; done += BLOCK) {
+        const int size = (int)smaller(BLOCK, points - done);
+        double y[BLOCK], next[BLOCK], after[BLOCK];
+        for (int j = 0; j < size; j++) {
+            y[j] = first + step * ((double)done + j);
+            next[j] = after[j] = 0;
+        }
+        for (size_t n = count; n-- > 1;) {
+            for (int j = 0; j < size; j++) {
+                const double own = 2 * y[j] * next[j] + (c[n] - after[j]);
+                after[j] = next[j];
+                next[j] = own;
+            }
+        }
+        for (int j = 0; j < size; j++)
+            next[j] = y[j] * next[j] + (c[0] - after[j]) - values[done + (size_t)j];
+        worst = fmax(worst, vector_largest((size_t)size, next));
+    }
+    return worst;
+}
+
 double series_tail(size_t count, const double *c)
 {
     const size_t last = smaller(count, 4);
@@ -88,13 +114,13 @@ size_t series_significant(size_t count, const double *c)
 
 sparse_series sparse_unit(size_t centre)
 {
-    return (sparse_series){centre, {[MAX_ORDER] = 1}};
+    return (sparse_series){centre, 0, {[MAX_ORDER] = 1}};
 }
 
 sparse_series sparse_integrate(const sparse_series *s)
 {
-    sparse_series out = {s->centre};
-    for (size_t k = 1; k < 2 * (size_t)MAX_ORDER; k++) {
+    sparse_series out = {s->centre, s->reach + 1};
+    for (size_t k = MAX_ORDER - s->reach; k <= MAX_ORDER + s->reach; k++) {
         if (s->terms[k] == 0)
             continue;
         const size_t n = s->centre + k - MAX_ORDER;

@@ -20,6 +20,10 @@ void series_ends(size_t count, const double *c, size_t orders, double ends[2][MA
 
 double series_value(size_t count, const double *c, double y, size_t order);
 
+/* The largest difference from `values` at the points y = first, first + step, ... */
+double series_misfit(size_t count, const double *c, double first, double step, size_t points,
+                     const double *values);
+
 /* The largest of the last four coefficients. */
 double series_tail(size_t count, const double *c);
 
@@ -28,7 +32,7 @@ size_t series_significant(size_t count, const double *c);
 
 /* The few terms that come of integrating T_centre again and again. */
 typedef struct {
-    size_t centre;
+    size_t centre, reach;            /* no term is further than `reach` from the centre */
     double terms[2 * MAX_ORDER + 1]; /* term k multiplies T_(centre + k - MAX_ORDER) */
 } sparse_series;
 

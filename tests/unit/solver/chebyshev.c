@@ -238,7 +238,7 @@ static void random_layers_meet_the_requested_error(void **state)
         const bvp_problem problem = pose(&e, BVP_BEST_FORM);
         bvp b;
         const double estimate = adapt(&problem, tolerance, &b);
-        assert_below((double)b.count, 200);
+        assert_below((double)b.count, estimate > tolerance ? 400 : 200);
         const double error = error_of(&e, &b);
         assert_below(error, fmax(tolerance, 2 * estimate));
         /* Away from 0, rounding x alone moves an inner layer by 1e-16. */
