@@ -23,7 +23,7 @@ struct builtin {
 };
 
 extern const builtin math_builtins[], list_builtins[], text_builtins[], calculus_builtins[],
-    domain_builtins[], scheme_builtins[], solve_builtins[];
+    domain_builtins[], scheme_builtins[], solve_builtins[], integral_builtins[];
 
 bool builtins_install(fcs_state *state);
 size_t builtin_parameter_count(const builtin *b);

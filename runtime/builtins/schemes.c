@@ -1,7 +1,10 @@
 #include "builtins/schemes.h"
 
+#include <string.h>
+
 #include "adi/adi.h"
 #include "builtins/builtin.h"
+#include "legendre/tensor_field.h"
 
 static void trace_scheme(heap *h, const object *self)
 {
@@ -51,6 +54,87 @@ static bool adi(const invocation *call, value *out)
            need_count(call, ADI_RICHARDSON, 1, MAX_RICHARDSON, &runs) && make_scheme(call, out);
 }
 
+static bool legendre(const invocation *call, value *out)
+{
+    enum { MAX_ELEMENTS = 1000000 };
+    size_t count = 0;
+    const value elements = call->arguments[LEGENDRE_ELEMENTS].value;
+    for (size_t i = 0; i < (elements.kind == VALUE_LIST ? elements.list->count : 1); i++) {
+        const argument item = {NULL,
+                               elements.kind == VALUE_LIST ? elements.list->items[i] : elements,
+                               call->arguments[LEGENDRE_ELEMENTS].span};
+        REQUIRE(need_count(&(invocation){call->state, call->self, call->span, 1, &item},
+                           LEGENDRE_ELEMENTS, 1, MAX_ELEMENTS, &count));
+    }
+    return need_count(call, LEGENDRE_POINTS, 3, MAX_ELEMENT_POINTS, &count) &&
+           make_scheme(call, out);
+}
+
+static bool fourier(const invocation *call, value *out)
+{
+    size_t points = 0;
+    return need_count(call, FOURIER_POINTS, 2, MAX_RING_POINTS, &points) && make_scheme(call, out);
+}
+
+static const char *const node_names[] = {"radau",   "gauss_right", "gauss",
+                                         "lobatto", "chebyshev",   NULL};
+static const char *const sweep_names[] = {"lu", "euler", NULL};
+
+/* The index of a string among the names, 0 if it was left out, or else that of the closing NULL. */
+static size_t choice_of(value v, const char *const *names)
+{
+    size_t i = 0;
+    while (v.kind != VALUE_NOTHING && names[i] &&
+           (v.kind != VALUE_STRING || strcmp(names[i], v.string->text) != 0))
+        i++;
+    return i;
+}
+
+void sdc_scheme_rule(const scheme *s, sdc_rule *rule)
+{
+    const value none[MAX_PARAMETERS] = {{0}}, *given = s ? s->arguments : none;
+    sdc_rule_init(rule, given[SDC_ORDER].kind == VALUE_NUMBER ? (size_t)given[SDC_ORDER].number : 8,
+                  given[SDC_NODES].kind == VALUE_NOTHING &&
+                          choice_of(given[SDC_SWEEP], sweep_names) == SWEEP_EULER
+                      ? NODES_GAUSS_RIGHT
+                      : (node_family)choice_of(given[SDC_NODES], node_names),
+                  (sweep_kind)choice_of(given[SDC_SWEEP], sweep_names));
+}
+
+static bool sdc(const invocation *call, value *out)
+{
+    double step = 0;
+    size_t order = 0;
+    REQUIRE(need_count(call, SDC_ORDER, 2, MAX_SDC_ORDER, &order) &&
+            need_positive(call, SDC_STEP, &step));
+    if (!node_names[choice_of(call->arguments[SDC_NODES].value, node_names)])
+        return FAIL(
+            call->state, call->arguments[SDC_NODES].span,
+            "'nodes' is \"radau\", \"gauss_right\", \"gauss\", \"lobatto\" or \"chebyshev\"");
+    if (!sweep_names[choice_of(call->arguments[SDC_SWEEP].value, sweep_names)])
+        return FAIL(call->state, call->arguments[SDC_SWEEP].span, "'sweep' is \"lu\" or \"euler\"");
+    return make_scheme(call, out);
+}
+
+static bool amplification(const invocation *call, value *out)
+{
+    double re = 0, im = 0;
+    const value v = call->arguments[0].value;
+    if (v.kind != VALUE_SCHEME || v.scheme->maker->variant != SCHEME_TIME)
+        return WRONG_ARGUMENT(call, 0, "a scheme in time, such as sdc(order = 4)");
+    REQUIRE(need_number(call, 1, &re) && need_number(call, 2, &im));
+    if (v.scheme->maker->run == adi) {
+        const value runs = v.scheme->arguments[ADI_RICHARDSON];
+        *out = number_value(
+            adi_amplification(runs.kind == VALUE_NUMBER ? (size_t)runs.number : 1, re, im));
+        return true;
+    }
+    sdc_rule rule;
+    sdc_scheme_rule(v.scheme, &rule);
+    *out = number_value(sdc_amplification(&rule, re, im));
+    return true;
+}
+
 const builtin scheme_builtins[] = {
     {"fc",
      {"h"},
@@ -70,4 +154,22 @@ const builtin scheme_builtins[] = {
      adi,
      "Alternating directions in time; richardson = n combines runs at step, step/2, ..., step/n.",
      SCHEME_TIME},
+    {"legendre",
+     {"elements", "points"},
+     0,
+     legendre,
+     "Legendre elements on a box; `elements` may be a list, with a count for each axis.",
+     SCHEME_SPACE},
+    {"fourier", {"points"}, 0, fourier, "Fourier collocation on a periodic box.", SCHEME_SPACE},
+    {"sdc",
+     {"order", "step", "nodes", "sweep"},
+     0,
+     sdc,
+     "Spectral deferred corrections in time, on `order` nodes.",
+     SCHEME_TIME},
+    {"amplification",
+     {"scheme", "re", "im"},
+     3,
+     amplification,
+     "The size of a time scheme's growth factor over a step, where step * rate is re + i im."},
     {NULL}};

@@ -2,11 +2,20 @@
 #ifndef RUNTIME_SCHEMES_H
 #define RUNTIME_SCHEMES_H
 
+#include "interp/value.h"
+#include "sdc/rule.h"
+
 /* The variant of a scheme's built-in. */
 typedef enum { SCHEME_SPACE, SCHEME_TIME } scheme_role;
 
 enum { FC_SPACING };
 enum { CHEBYSHEV_POINTS, CHEBYSHEV_BREAKS };
 enum { ADI_STEP, ADI_RICHARDSON };
+enum { LEGENDRE_ELEMENTS, LEGENDRE_POINTS };
+enum { FOURIER_POINTS };
+enum { SDC_ORDER, SDC_STEP, SDC_NODES, SDC_SWEEP };
+
+/* The rule of an sdc scheme, or the default one for NULL. */
+void sdc_scheme_rule(const scheme *s, sdc_rule *rule);
 
 #endif

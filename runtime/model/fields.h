@@ -46,4 +46,8 @@ bool field_member(fcs_state *state, value v, const char *name, source_span span,
 /* The largest value of sign * f over the domain of its fields, times sign. */
 bool field_extremum(fcs_state *state, const formula *f, double sign, source_span span, double *out);
 
+/* Over a box that its fields cover. It does not depend on t. */
+bool field_integral(fcs_state *state, const formula *f, const shape *box, source_span span,
+                    double *out);
+
 #endif

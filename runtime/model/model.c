@@ -57,6 +57,46 @@ const formula *form_solved(formula_pool *pool, const linear_form *form)
     return OVER(NEGATIVE(rest), form->terms[0].coefficient);
 }
 
+const formula *form_coefficient(formula_pool *pool, const linear_form *form, size_t axis,
+                                size_t order)
+{
+    for (size_t i = 0; i < form->count; i++) {
+        const formula *of = form->terms[i].of;
+        if (of->orders[axis] == order && space_order(of) + of->orders[AXIS_T] == order)
+            return form->terms[i].coefficient;
+    }
+    return NUMBER(0);
+}
+
+static const formula *hide_fluxes(formula_pool *pool, const formula *node,
+                                  const formula *const images[MAX_OPERANDS], const void *context)
+{
+    const linear_form *form = context;
+    for (size_t j = 0; j < form->flux_count; j++)
+        if (form->fluxes[j] == node)
+            return formula_leaf(pool, F_INPUT, j);
+    return formula_rebuild(pool, node, images);
+}
+
+const formula *form_hide_fluxes(formula_pool *pool, const formula *f, const linear_form *form)
+{
+    return formula_rewrite(pool, f, hide_fluxes, form);
+}
+
+static const formula *set_normal(formula_pool *pool, const formula *node,
+                                 const formula *const images[MAX_OPERANDS], const void *context)
+{
+    const double *normal = context;
+    return node->op == F_NORMAL ? NUMBER(normal[node->index]) : formula_rebuild(pool, node, images);
+}
+
+const formula *formula_on_face(formula_pool *pool, const formula *f, size_t axis, size_t side)
+{
+    double normal[MAX_DIMENSION] = {0};
+    normal[axis] = side ? 1 : -1;
+    return formula_rewrite(pool, f, set_normal, normal);
+}
+
 bool form_is_dirichlet(const linear_form *form)
 {
     const formula *of = form->terms[0].of;

@@ -55,6 +55,16 @@ static inline size_t space_order(const formula *unknown)
     return (size_t)unknown->orders[0] + unknown->orders[1] + unknown->orders[2];
 }
 
+/* The coefficient of the derivative of this order along one axis, and along no other. */
+const formula *form_coefficient(formula_pool *pool, const linear_form *form, size_t axis,
+                                size_t order);
+
+/* Replaces each outermost flux of the form by the F_INPUT leaf of its index. */
+const formula *form_hide_fluxes(formula_pool *pool, const formula *f, const linear_form *form);
+
+/* Sets the outward normal to that of a box's low (side 0) or high face. */
+const formula *formula_on_face(formula_pool *pool, const formula *f, size_t axis, size_t side);
+
 /* Whether a condition gives the value of an unknown. */
 bool form_is_dirichlet(const linear_form *form);
 

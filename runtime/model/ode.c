@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "formula/algebra.h"
-#include "formula/walk.h"
 #include "model/boundary.h"
 #include "model/fields.h"
 
@@ -27,17 +26,6 @@ bool ode_form_read(fcs_state *state, const linear_form *form, ode_form *out)
     return true;
 }
 
-/* Each outermost flux becomes a leaf. */
-static const formula *hide_fluxes(formula_pool *pool, const formula *node,
-                                  const formula *const images[MAX_OPERANDS], const void *context)
-{
-    const linear_form *form = context;
-    for (size_t j = 0; j < form->flux_count; j++)
-        if (form->fluxes[j] == node)
-            return formula_leaf(pool, F_INPUT, j);
-    return formula_rebuild(pool, node, images);
-}
-
 /* A quantity with no impulse in it is the derivative of a continuous one: the sum of its fluxes and
  * of its bare top term, one order down. A factor common to all is divided out, as it may jump too.
  */
@@ -45,7 +33,7 @@ static bool integrate_once(fcs_state *state, const formula **quantity, const lin
                            size_t order)
 {
     formula_pool *pool = &state->formulas;
-    const formula *outer = formula_rewrite(pool, *quantity, hide_fluxes, form), *sum = NUMBER(0),
+    const formula *outer = form_hide_fluxes(pool, *quantity, form), *sum = NUMBER(0),
                   *common = NULL;
     formula top = *form->terms[0].of;
     top.orders[0] = (unsigned char)order;
@@ -80,22 +68,15 @@ bool ode_continuous_quantities(fcs_state *state, const linear_form *equation,
     return true;
 }
 
-static const formula *set_normal(formula_pool *pool, const formula *node,
-                                 const formula *const images[MAX_OPERANDS], const void *context)
-{
-    return node->op == F_NORMAL ? NUMBER(node->index == 0 ? *(const double *)context : 0)
-                                : formula_rebuild(pool, node, images);
-}
-
 /* Writes the weights of orders 0 to `order` at an end, and then the constant. */
 static bool evaluate_form(fcs_state *state, const linear_form *form, size_t order, double x,
-                          double normal, double *out)
+                          size_t side, double *out)
 {
     ode_form parts;
     REQUIRE(ode_form_read(state, form, &parts));
     for (size_t s = 0; s <= order + 1; s++) {
-        const formula *f = formula_rewrite(
-            &state->formulas, s <= order ? parts.weights[s] : parts.constant, set_normal, &normal);
+        const formula *f = formula_on_face(&state->formulas,
+                                           s <= order ? parts.weights[s] : parts.constant, 0, side);
         const double at[AXES] = {x};
         stray_point stray;
         REQUIRE(check_solver(state, formula_evaluate(f, at, &out[s], &stray), form->line->span));
@@ -109,12 +90,12 @@ static bool evaluate_form(fcs_state *state, const linear_form *form, size_t orde
 
 /* A condition on the highest derivative is rewritten by the equation itself. */
 static bool read_condition(fcs_state *state, const model *m, const linear_form *form, size_t order,
-                           double x, double normal, bvp_linear *out)
+                           double x, size_t side, bvp_linear *out)
 {
     double given[MAX_ORDER + 2] = {0}, equation[MAX_ORDER + 2] = {0}, size = 0;
-    REQUIRE(evaluate_form(state, form, order, x, normal, given));
+    REQUIRE(evaluate_form(state, form, order, x, side, given));
     if (given[order] != 0)
-        REQUIRE(evaluate_form(state, m->equations[0], order, x, normal, equation));
+        REQUIRE(evaluate_form(state, m->equations[0], order, x, side, equation));
     const double ratio = given[order] != 0 ? given[order] / equation[order] : 0;
     for (size_t s = 0; s < order; s++) {
         out->weights[s] = given[s] - ratio * equation[s];
@@ -149,8 +130,7 @@ static bool match_ends(const boundary *b, const model *m, bvp_problem *out)
     for (size_t side = 0, done = 0; side < 2; side++)
         for (size_t i = 0; i < counts[side]; i++)
             REQUIRE(read_condition(b->state, m, &m->forms[lines[side][i]], order,
-                                   side ? out->high : out->low, side ? 1 : -1,
-                                   &out->conditions[done++]));
+                                   side ? out->high : out->low, side, &out->conditions[done++]));
     return true;
 }
 

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_ODE_H
 #define RUNTIME_ODE_H
 
-#include "chebyshev/partition.h"
+#include "chebyshev/problem.h"
 #include "model/model.h"
 
 /* sum of weights[s] u^(s), plus a constant. */
@@ -23,9 +23,5 @@ bool ode_continuous_quantities(fcs_state *state, const linear_form *equation,
 /* Sets the problem's conditions, given its order and ends. It is an error if their count is wrong.
  */
 bool ode_read_conditions(fcs_state *state, const model *m, bvp_problem *out);
-
-/* Adds the points of an interval where a formula switches from one piece to another. */
-bool find_switches(fcs_state *state, const formula *f, double low, double high, source_span span,
-                   break_list *out);
 
 #endif

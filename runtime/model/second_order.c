@@ -36,18 +36,6 @@ bool second_order_fits(const model *m, refusal *why)
     return true;
 }
 
-/* The coefficient of the derivative of this order along one axis. */
-static const formula *coefficient_of(formula_pool *pool, const linear_form *form, size_t axis,
-                                     size_t order)
-{
-    for (size_t i = 0; i < form->count; i++) {
-        const formula *of = form->terms[i].of;
-        if (of->orders[axis] == order && space_order(of) + of->orders[AXIS_T] == order)
-            return form->terms[i].coefficient;
-    }
-    return NUMBER(0);
-}
-
 bool second_order_read(fcs_state *state, const model *m, second_order *out)
 {
     formula_pool *pool = &state->formulas;
@@ -55,16 +43,16 @@ bool second_order_read(fcs_state *state, const model *m, second_order *out)
     *out = (second_order){m->time_order[0], .form = form};
     /* Dividing a steady equation by its diffusion makes its axes nearly commute. */
     const formula *divisor = m->evolves
-                                 ? NEGATIVE(coefficient_of(pool, form, AXIS_T, out->time_order))
-                                 : coefficient_of(pool, form, 0, 2);
+                                 ? NEGATIVE(form_coefficient(pool, form, AXIS_T, out->time_order))
+                                 : form_coefficient(pool, form, 0, 2);
     out->divisor = divisor;
-    out->reaction = OVER(coefficient_of(pool, form, 0, 0), divisor);
+    out->reaction = OVER(form_coefficient(pool, form, 0, 0), divisor);
     out->source = OVER(form->rest, divisor);
     bool built = out->reaction && out->source;
     for (size_t k = 0; k < m->dimension; k++) {
-        const formula *diffusion = coefficient_of(pool, form, k, 2);
+        const formula *diffusion = form_coefficient(pool, form, k, 2);
         out->diffusion[k] = diffusion == divisor ? NUMBER(1) : OVER(diffusion, divisor);
-        out->drift[k] = OVER(coefficient_of(pool, form, k, 1), divisor);
+        out->drift[k] = OVER(form_coefficient(pool, form, k, 1), divisor);
         built &= out->diffusion[k] && out->drift[k];
     }
     return built || NO_MEMORY(state);

@@ -9,6 +9,7 @@
 #include "formula/algebra.h"
 #include "model/fields.h"
 #include "model/ode.h"
+#include "model/switches.h"
 #include "plan/plan.h"
 
 typedef struct {
@@ -18,7 +19,8 @@ typedef struct {
     const formula *functions[MAX_ORDER + 2];
     kernel kernels[MAX_ORDER + 2];
     ode_form quantities[MAX_ORDER];
-    break_list breaks, switches;
+    break_list breaks;
+    axis_switches switches;
     bvp pieces;
 } two_point;
 
@@ -122,10 +124,10 @@ static bool read_breaks(two_point *p)
         REQUIRE(check_solver(r->state, breaks_add(&p->breaks, x), r->span));
     }
     const formula *residual = r->model->equations[0]->line->residual;
-    return check_solver(r->state, breaks_tidy(&p->breaks, &p->problem), r->span) &&
-           find_switches(r->state, residual, p->problem.low, p->problem.high, p->span,
-                         &p->switches) &&
-           check_solver(r->state, breaks_tidy(&p->switches, &p->problem), r->span);
+    return check_solver(r->state, breaks_tidy(&p->breaks, p->problem.low, p->problem.high),
+                        r->span) &&
+           find_switches(r->state, residual, 0, (range){p->problem.low, p->problem.high}, p->span,
+                         &p->switches);
 }
 
 static bool check_leading(const two_point *p)
@@ -143,9 +145,10 @@ static bool check_leading(const two_point *p)
 /* With `points` given, the pieces are the user's. A jump in a flux inside one would be lost. */
 static bool check_switches(const two_point *p)
 {
-    for (size_t i = 0, j = 0; i < p->switches.count; i++) {
-        const double x = p->switches.x[i], slack = 16 * DBL_EPSILON * fabs(x) +
-                                                   1e-20 * (p->problem.high - p->problem.low);
+    for (size_t i = 0, j = 0; i < p->switches.places.count; i++) {
+        const double x = p->switches.places.x[i],
+                     slack =
+                         16 * DBL_EPSILON * fabs(x) + 1e-20 * (p->problem.high - p->problem.low);
         while (j + 1 < p->breaks.count && p->breaks.x[j] < x - slack)
             j++;
         if (p->breaks.x[j] <= x + slack)
@@ -204,9 +207,10 @@ static bool solve_fixed(two_point *p, size_t points)
 static bool solve_adaptive(two_point *p, solution *out)
 {
     const request *r = p->request;
-    for (size_t i = 0; i < p->switches.count; i++)
-        REQUIRE(check_solver(r->state, breaks_add(&p->breaks, p->switches.x[i]), r->span));
-    REQUIRE(check_solver(r->state, breaks_tidy(&p->breaks, &p->problem), r->span));
+    for (size_t i = 0; i < p->switches.places.count; i++)
+        REQUIRE(check_solver(r->state, breaks_add(&p->breaks, p->switches.places.x[i]), r->span));
+    REQUIRE(
+        check_solver(r->state, breaks_tidy(&p->breaks, p->problem.low, p->problem.high), r->span));
     if (r->state->check)
         return true;
     bvp_estimate estimate;
@@ -248,7 +252,7 @@ static bool run(const request *r, solution *out)
     for (size_t s = 0; s < MAX_ORDER + 2; s++)
         kernel_free(&p.kernels[s]);
     free(p.breaks.x);
-    free(p.switches.x);
+    free(p.switches.places.x);
     bvp_free(&p.pieces);
     return solved;
 }

@@ -2,7 +2,13 @@
 
 #include "base/vector.h"
 #include "formula/algebra.h"
+#include "model/fields.h"
 #include "plan/data.h"
+
+typedef struct {
+    double relative;     /* to the largest value at the same time */
+    message description; /* of its size and place, to end a sentence */
+} largest_difference;
 
 static bool largest_on(const request *r, const formula *f, point_set points, double *values,
                        double *largest, double place[MAX_DIMENSION])
@@ -18,8 +24,8 @@ static bool largest_on(const request *r, const formula *f, point_set points, dou
     return true;
 }
 
-bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
-                         largest_difference *out)
+static bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
+                                largest_difference *out)
 {
     formula_pool *pool = &r->state->formulas;
     /* The fine samples see singular corners best, but in 3D interpolating to them costs too much.
@@ -47,4 +53,28 @@ bool solutions_differ_by(const request *r, const solution *fine, const solution 
     }
     free(values);
     return compared;
+}
+
+bool estimate_by_trial(const request *r,
+                       bool (*run)(const request *trial, void *context, solution *coarse),
+                       void *context, solution *out)
+{
+    request trial = *r;
+    trial.trial = true;
+    trial.solver.context = &trial;
+    solution *coarse = NULL;
+    REQUIRE(solution_new(r->state, r->model->problem->domain, r->time_count, r->times, &coarse));
+    largest_difference worst = {1};
+    if (run(&trial, context, coarse))
+        REQUIRE(solutions_differ_by(r, out, coarse, &worst));
+    else if (r->state->status != FCS_ERROR)
+        return false;
+    field_free(coarse->field);
+    coarse->field = NULL;
+    out->error = worst.relative;
+    explain(r, "error: about %.1e, from a second, coarser run", out->error);
+    if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
+        WARN(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,
+             worst.description.text);
+    return true;
 }

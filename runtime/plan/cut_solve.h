@@ -3,8 +3,7 @@
 #define RUNTIME_CUT_SOLVE_H
 
 #include "plan/cut_problem.h"
-
-enum { STEADY_RESTART = 40 };
+#include "plan/iterate.h"
 
 /* A lower bound, roughly, on the rate at which any mode of a heat problem decays. */
 double slowest_decay(const cut_problem *p);

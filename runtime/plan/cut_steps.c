@@ -4,7 +4,7 @@
 
 #include "linalg/stencil.h"
 #include "model/fields.h"
-#include "model/ode.h"
+#include "model/switches.h"
 #include "plan/cut_solve.h"
 
 enum { PROBES = 24, MOMENTS = 4096, NODES = 4 };
@@ -15,31 +15,26 @@ typedef struct {
     size_t steps;
 } schedule;
 
-static const formula *time_as_x(formula_pool *pool, const formula *f, const double *point)
-{
-    const formula *coordinates[AXES] = {[AXIS_T] = formula_leaf(pool, F_COORDINATE, 0)};
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        coordinates[k] = formula_constant(pool, point[k]);
-    return coordinates[0] && coordinates[1] && coordinates[2] && coordinates[AXIS_T]
-               ? formula_substitute(pool, f, coordinates)
-               : NULL;
-}
-
 /* Sets *when to a time at which the data switch twice within a step. */
 static bool find_pulse(const schedule *s, const formula_data *data, double *when)
 {
     fcs_state *state = s->request->state;
     double point[MAX_DIMENSION];
     point_set_get(&data->sampler.points, data->sampler.points.count / 2, point);
-    const bvp_problem run = {.low = s->start, .high = s->start + s->step * (double)s->steps};
-    break_list switches = {0};
-    const bool found = find_switches(state, time_as_x(&state->formulas, data->of.formula, point),
-                                     run.low, run.high, data->of.span, &switches) &&
-                       check_solver(state, breaks_tidy(&switches, &run), data->of.span);
-    for (size_t i = 2; found && i + 1 < switches.count && isnan(*when); i++)
-        if (switches.x[i] - switches.x[i - 1] < 0.99 * s->step)
-            *when = switches.x[i - 1];
-    free(switches.x);
+    const formula *coordinates[AXES] = {0};
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        coordinates[k] = formula_constant(&state->formulas, point[k]);
+        REQUIRE(coordinates[k] || NO_MEMORY(state));
+    }
+    axis_switches switches = {0};
+    const bool found = find_switches(
+        state, formula_substitute(&state->formulas, data->of.formula, coordinates), AXIS_T,
+        (range){s->start, s->start + s->step * (double)s->steps}, data->of.span, &switches);
+    const double *times = switches.places.x;
+    for (size_t i = 2; found && i + 1 < switches.places.count && isnan(*when); i++)
+        if (times[i] - times[i - 1] < 0.99 * s->step)
+            *when = times[i - 1];
+    free(switches.places.x);
     return found;
 }
 

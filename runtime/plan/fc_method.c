@@ -11,6 +11,7 @@ typedef struct {
     double spacing;
     double steps; /* NaN until the grid's wave speed settles it */
     size_t runs;
+    const second_order *equation;
     bool unresolved;
 } fc_settings;
 
@@ -21,10 +22,11 @@ static bool accepts(const model *m, refusal *why)
         const linear_form *form = &m->forms[i];
         if (is_boundary_line(form->line) &&
             (!form_is_dirichlet(form) || form->line->residual->uses & USES_NORMAL))
-            return REFUSE(why, form->line->span,
-                          "this condition does not give the value of %s, and flux and Robin "
-                          "conditions are not supported",
-                          m->problem->unknowns[0]);
+            return REFUSE(
+                why, form->line->span,
+                "this condition does not give the value of %s; flux and Robin conditions need a "
+                "heat or steady problem on a box, with one condition for each face",
+                m->problem->unknowns[0]);
     }
     return true;
 }
@@ -164,9 +166,10 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
     return time_order ? cut_march(p, out->steps, settings->runs) : solve_steady(p, out);
 }
 
-static bool solve_with(const request *r, const second_order *equation, fc_settings *settings,
-                       solution *out)
+static bool solve_with(const request *r, void *context, solution *out)
 {
+    fc_settings *settings = context;
+    const second_order *equation = settings->equation;
     cut_problem p;
     const bool solved = cut_problem_init(&p, r, equation, settings->spacing,
                                          bytes_per_point(equation, r->model->dimension), out) &&
@@ -174,33 +177,6 @@ static bool solve_with(const request *r, const second_order *equation, fc_settin
     settings->unresolved = p.unresolved;
     cut_problem_free(&p);
     return solved;
-}
-
-/* The change from a run at twice the spacing and step, which overstates the error of a run that
- * converges at first order or better. */
-static bool estimate_error(const request *r, const second_order *equation, fc_settings settings,
-                           solution *out)
-{
-    request trial = *r;
-    trial.trial = true;
-    trial.solver.progress = NULL;
-    settings.spacing *= 2;
-    settings.steps = ceil(settings.steps / 2);
-    solution *coarse = NULL;
-    REQUIRE(solution_new(r->state, r->model->problem->domain, r->time_count, r->times, &coarse));
-    largest_difference worst = {1};
-    if (solve_with(&trial, equation, &settings, coarse))
-        REQUIRE(solutions_differ_by(r, out, coarse, &worst));
-    else if (r->state->status != FCS_ERROR)
-        return false;
-    field_free(coarse->field);
-    coarse->field = NULL;
-    out->error = worst.relative;
-    explain(r, "error: about %.1e, from a second run that is twice as coarse", out->error);
-    if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
-        WARN(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,
-             worst.description.text);
-    return true;
 }
 
 static bool run(const request *r, solution *out)
@@ -212,13 +188,24 @@ static bool run(const request *r, solution *out)
     const double span = r->time_count ? r->times[r->time_count - 1] - r->model->start : 0;
     fc_settings settings = {scheme_number(r->space, FC_SPACING), ceil(span / step * (1 - 1e-9))};
     settings.runs = !isnan(runs) ? (size_t)runs : isnan(step) ? equation.time_order + 1 : 1;
+    settings.equation = &equation;
     const bool fixed = !isnan(settings.spacing) && (!r->model->evolves || !isnan(step));
     if (isnan(settings.spacing))
         REQUIRE(default_spacing(r, &settings.spacing));
-    REQUIRE(solve_with(r, &equation, &settings, out));
+    REQUIRE(solve_with(r, &settings, out));
     out->error = fixed ? NAN : 1;
+    settings.spacing *= 2;
+    settings.steps = ceil(settings.steps / 2);
     return fixed || settings.unresolved || r->state->check ||
-           estimate_error(r, &equation, settings, out);
+           estimate_by_trial(r, solve_with, &settings, out);
 }
 
-const method fc_method = {"fc", {"adi"}, accepts, run};
+static bool has_piecewise_flux(const model *m)
+{
+    for (size_t j = 0; j < m->equations[0]->flux_count; j++)
+        if (m->equations[0]->fluxes[j]->operands[1]->uses & USES_JUMP)
+            return true;
+    return false;
+}
+
+const method fc_method = {"fc", {"adi"}, accepts, run, has_piecewise_flux};

@@ -7,7 +7,8 @@
 #include "model/fields.h"
 
 /* In order of preference. */
-static const method *const methods[] = {&chebyshev_method, &fc_method};
+static const method *const methods[] = {&chebyshev_method, &fc_method, &legendre_method,
+                                        &fourier_method};
 enum { METHOD_COUNT = sizeof methods / sizeof(const method *) };
 
 double scheme_number(const scheme *s, size_t parameter)
@@ -78,30 +79,41 @@ static bool fail_to_choose(const request *r, const method *refuser, const refusa
     return false;
 }
 
+/* Of several refusals, the one that faults a line says more than one that faults the whole problem.
+ */
 static bool choose_method(const request *r, const method **chosen)
 {
-    refusal why;
+    refusal why, best;
     const method *refuser = NULL;
+    *chosen = NULL;
     for (size_t i = 0; i < METHOD_COUNT; i++) {
-        *chosen = methods[i];
-        if (!is_named(r, *chosen) || !pairs_with(*chosen, r->time))
+        const method *m = methods[i];
+        if (!is_named(r, m) || !pairs_with(m, r->time))
             continue;
-        if ((*chosen)->accepts(r->model, &why)) {
-            explain(r, "method: %s, %s", (*chosen)->space,
-                    r->space ? "as asked" : "the first that covers the problem");
-            return true;
+        if (m->accepts(r->model, &why)) {
+            *chosen = m;
+            if (!m->is_last_resort || !m->is_last_resort(r->model))
+                break;
+            continue;
         }
-        refuser = *chosen;
-        explain(r, "not %s: %s", refuser->space, why.reason.text);
+        explain(r, "not %s: %s", m->space, why.reason.text);
+        if (!refuser || best.span.begin == r->model->problem->span.begin) {
+            refuser = m;
+            best = why;
+        }
     }
-    return fail_to_choose(r, refuser, &why);
+    if (!*chosen)
+        return fail_to_choose(r, refuser, &best);
+    explain(r, "method: %s, %s", (*chosen)->space,
+            r->space ? "as asked" : "the first that suits the problem");
+    return true;
 }
 
 static solver_status relay_progress(void *context, double fraction)
 {
     const request *r = context;
     fcs_state *state = r->state;
-    if (state->progress)
+    if (state->progress && !r->trial)
         state->progress(state->progress_context, r->model->problem->name, fmin(fraction, 0.999),
                         wall_seconds() - r->started);
     return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;

@@ -25,9 +25,11 @@ typedef struct {
     /* Sets the solution's field, method and counts. When the state is only checking, it stops
      * before the long work. */
     bool (*run)(const request *r, solution *out);
+    /* Whether to try the other methods first, when none is named. May be NULL. */
+    bool (*is_last_resort)(const model *m);
 } method;
 
-extern const method chebyshev_method, fc_method;
+extern const method chebyshev_method, fc_method, legendre_method, fourier_method;
 
 /* Chooses a method and runs it. */
 bool plan_solve(request *r, solution **out);
@@ -43,12 +45,10 @@ void explain(const request *r, const char *format, ...) PRINTF_LIKE(2, 3);
 /* The bytes that this process could hope to allocate. */
 double memory_available(void);
 
-typedef struct {
-    double relative;     /* to the largest value at the same time */
-    message description; /* of its size and place, to end a sentence */
-} largest_difference;
-
-bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
-                         largest_difference *out);
+/* Sets out->error to the change from a coarser run, which overstates the error of one that
+ * converges at first order or better, and warns if it is too large. */
+bool estimate_by_trial(const request *r,
+                       bool (*run)(const request *trial, void *context, solution *coarse),
+                       void *context, solution *out);
 
 #endif

@@ -25,4 +25,8 @@ typedef struct {
 solver_status adi_march(const solver_context *solver, const line_system *system,
                         const adi_problem *problem, double *lost);
 
+/* The size of the factor by which a heat step, extrapolated over `runs`, multiplies the solution of
+ * u' = z u. */
+double adi_amplification(size_t runs, double re, double im);
+
 #endif

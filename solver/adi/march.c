@@ -1,5 +1,6 @@
 /* Richardson extrapolation over runs, and interpolation to the kept times. Both are linear, so each
  * state is simply added, with a weight, to the results that it takes part in. */
+#include <complex.h>
 #include <math.h>
 #include <string.h>
 
@@ -134,6 +135,16 @@ static double extrapolation_weight(size_t run, size_t runs, double order)
         nodes[k] = pow((double)(k + 1), -order);
     stencil_weights(runs, nodes, 0, 0, weights);
     return weights[run - 1];
+}
+
+double adi_amplification(size_t runs, double re, double im)
+{
+    double complex sum = 0;
+    for (size_t k = 1; k <= runs; k++) {
+        const double complex half = (re + im * (double complex)I) / (double)(2 * k);
+        sum += extrapolation_weight(k, runs, 2) * cpow((1 + half) / (1 - half), (double)k);
+    }
+    return isfinite(cabs(sum)) ? cabs(sum) : INFINITY;
 }
 
 static solver_status run_all(adi_run *run)

@@ -46,15 +46,6 @@ static solver_status prepare_cycle(iteration *it)
     return SOLVER_OK;
 }
 
-/* sum += weight * sum(A_k) u, with zeros on the walls. */
-static solver_status add_operator(size_t dimension, line_operator *const *axes, const double *u,
-                                  double weight, double *sum)
-{
-    for (size_t k = 0; k < dimension; k++)
-        TRY(axes[k]->apply(axes[k], &(line_pass){.input = u, .sum = sum, .sum_weight = weight}));
-    return SOLVER_OK;
-}
-
 /* Marches v_t = A v + residual from zero, by one Douglas step of each size. Uses up the residual.
  */
 static solver_status run_cycle(const iteration *it, double *v)
@@ -71,7 +62,8 @@ static solver_status run_cycle(const iteration *it, double *v)
             TRY(it->factors[i][k]->solve(it->factors[i][k], &pass));
         }
         if (i + 1 < it->shift_count)
-            TRY(add_operator(dimension, it->options->approximate, it->change, step, it->residual));
+            TRY(line_operators_add(dimension, it->options->approximate, it->change, step,
+                                   it->residual));
     }
     return SOLVER_OK;
 }
@@ -80,7 +72,7 @@ static solver_status apply_preconditioned(void *context, const double *u, double
 {
     const iteration *it = context;
     vector_combine(it->solver->threads, it->system->points, 0, u, 0, it->residual);
-    TRY(add_operator(it->system->dimension, it->system->axes, u, -1, it->residual));
+    TRY(line_operators_add(it->system->dimension, it->system->axes, u, -1, it->residual));
     return run_cycle(it, out);
 }
 

@@ -61,7 +61,7 @@ static solver_status bisect_pieces(const bvp *b, double target, size_t round, br
                 TRY(breaks_add(breaks, p->low + (p->high - p->low) / 2));
         }
     }
-    return breaks_tidy(breaks, b->problem);
+    return breaks_tidy(breaks, b->problem->low, b->problem->high);
 }
 
 static solver_status solve_again(const bvp_problem *problem, const break_list *breaks, bvp *b)
@@ -157,7 +157,7 @@ static solver_status halve_everything(const bvp_problem *problem, double toleran
         for (size_t i = 0; i < b->count; i++)
             if (can_bisect(problem, b->pieces[i]->low, b->pieces[i]->high))
                 TRY(breaks_add(breaks, (b->pieces[i]->low + b->pieces[i]->high) / 2));
-        TRY(breaks_tidy(breaks, problem));
+        TRY(breaks_tidy(breaks, problem->low, problem->high));
         TRY(solve_again(problem, breaks, b));
         TRY(estimate_error(b, breaks, estimate));
         estimate->solves++;

@@ -26,9 +26,14 @@ solver_status breaks_add(break_list *breaks, double x)
     return SOLVER_OK;
 }
 
+static double narrowest_in(double length, double x)
+{
+    return 4096 * DBL_EPSILON * fmax(fabs(x), 1e-12 * length);
+}
+
 static double narrowest_piece(const bvp_problem *problem, double x)
 {
-    return 4096 * DBL_EPSILON * fmax(fabs(x), 1e-12 * (problem->high - problem->low));
+    return narrowest_in(problem->high - problem->low, x);
 }
 
 bool can_bisect(const bvp_problem *problem, double low, double high)
@@ -41,18 +46,18 @@ static int by_position(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-solver_status breaks_tidy(break_list *breaks, const bvp_problem *problem)
+solver_status breaks_tidy(break_list *breaks, double low, double high)
 {
-    TRY(breaks_add(breaks, problem->low));
+    TRY(breaks_add(breaks, low));
     qsort(breaks->x, breaks->count, sizeof *breaks->x, by_position);
     size_t kept = 0;
     for (size_t i = 0; i < breaks->count; i++) {
-        const double x = breaks->x[i], room = narrowest_piece(problem, x);
-        if (kept ? x - breaks->x[kept - 1] > room && problem->high - x > room : x == problem->low)
+        const double x = breaks->x[i], room = narrowest_in(high - low, x);
+        if (kept ? x - breaks->x[kept - 1] > room && high - x > room : x == low)
             breaks->x[kept++] = x;
     }
     breaks->count = kept;
-    return breaks_add(breaks, problem->high);
+    return breaks_add(breaks, high);
 }
 
 /* Off-centre, so that no sample is at a round number, where a formula may be 0/0. */
@@ -222,7 +227,7 @@ static solver_status resolve_function(resolver r)
         r.mean += fabs(r.scanned[j]) / SCAN;
     for (size_t i = 0, count = r.breaks->count; i + 1 < count; i++)
         TRY(resolve(&r, r.breaks->x[i], r.breaks->x[i + 1]));
-    return breaks_tidy(r.breaks, r.problem);
+    return breaks_tidy(r.breaks, r.problem->low, r.problem->high);
 }
 
 static solver_status prepare(const bvp_problem *problem, double tolerance, bool graded,
@@ -233,13 +238,13 @@ static solver_status prepare(const bvp_problem *problem, double tolerance, bool 
         if (graded && s <= problem->order)
             TRY(add_turning_points(problem, s, scans + s * SCAN, breaks));
     }
-    TRY(breaks_tidy(breaks, problem));
+    TRY(breaks_tidy(breaks, problem->low, problem->high));
     for (size_t i = 0, count = breaks->count; graded && i + 1 < count; i++) {
         const double low = breaks->x[i], high = breaks->x[i + 1];
         TRY(grade(problem, low, high - low, breaks));
         TRY(grade(problem, high, low - high, breaks));
     }
-    TRY(breaks_tidy(breaks, problem));
+    TRY(breaks_tidy(breaks, problem->low, problem->high));
     const fft_plan *transform = cosine_plan_for(ADAPTIVE_MODES);
     if (!transform)
         return SOLVER_NO_MEMORY;

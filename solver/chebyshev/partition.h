@@ -14,7 +14,7 @@ typedef struct {
 solver_status breaks_add(break_list *breaks, double x);
 
 /* Sorts them, adds the interval's ends, and drops those outside it or too near another. */
-solver_status breaks_tidy(break_list *breaks, const bvp_problem *problem);
+solver_status breaks_tidy(break_list *breaks, double low, double high);
 
 /* Whether a piece is wide enough for floating point to resolve its halves. */
 bool can_bisect(const bvp_problem *problem, double low, double high);

@@ -18,16 +18,6 @@ typedef struct {
     double *tables;
 } series_field;
 
-static size_t piece_at(const series_field *f, double x)
-{
-    size_t low = 0, high = f->count;
-    while (high - low > 1) {
-        const size_t middle = low + (high - low) / 2;
-        *(f->breaks[middle] <= x ? &low : &high) = middle;
-    }
-    return low;
-}
-
 static double look_up(const series_field *f, size_t i, double angle)
 {
     const ptrdiff_t size = (ptrdiff_t)f->table_size;
@@ -47,7 +37,7 @@ static solver_status evaluate(const field *base, size_t snapshot,
 {
     (void)snapshot;
     const series_field *f = (const series_field *)base;
-    const size_t i = piece_at(f, point[0]);
+    const size_t i = interval_holding(f->count, f->breaks, point[0]);
     const double low = f->breaks[i], high = f->breaks[i + 1];
     const double slack = 32 * DBL_EPSILON * fmax(fabs(f->breaks[0]), fabs(f->breaks[f->count]));
     const double above = fmax(point[0] - low, 0), below = fmax(high - point[0], 0);
@@ -65,9 +55,22 @@ static solver_status evaluate(const field *base, size_t snapshot,
 static double resolution(const field *base, const double point[MAX_DIMENSION])
 {
     const series_field *f = (const series_field *)base;
-    const size_t i = piece_at(f, point[0]);
+    const size_t i = interval_holding(f->count, f->breaks, point[0]);
     const double low = f->breaks[i], high = f->breaks[i + 1], step = M_PI / (double)f->modes;
     return step * (sqrt(fabs((point[0] - low) * (high - point[0]))) + step * (high - low));
+}
+
+/* Cells are even in the angle, where the series oscillates evenly. */
+static size_t cells(const field *base, size_t axis, double *edges, size_t *points)
+{
+    (void)axis;
+    const series_field *f = (const series_field *)base;
+    const size_t each = f->modes / 4 + 1;
+    *points = 16;
+    for (size_t i = 0; edges && i < f->count * each; i++)
+        edges[i] = series_point(f->breaks[i / each], f->breaks[i / each + 1],
+                                M_PI * (1 - (double)(i % each) / (double)each));
+    return f->count * each;
 }
 
 static void locate(const void *context, size_t first, size_t count, double *const x[MAX_DIMENSION])
@@ -107,6 +110,7 @@ solver_status series_field_new(const bvp *b, field **out)
                          {points, locate, f},
                          evaluate,
                          resolution,
+                         cells,
                          destroy},
                         b->count,
                         modes,

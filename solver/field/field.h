@@ -19,8 +19,22 @@ struct field {
                               const double point[MAX_DIMENSION], double *value);
     /* The distance between samples near a point. */
     double (*resolution)(const field *f, const double point[MAX_DIMENSION]);
+    /* If the domain is a box: the count of cells along an axis in which the field is smooth. Writes
+     * their low edges, unless `edges` is NULL, and the Gauss points that each needs. */
+    size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);
     void (*destroy)(field *f);
 };
+
+/* Which of `count` intervals with these rising edges holds x, or is nearest to it. */
+static inline size_t interval_holding(size_t count, const double *edges, double x)
+{
+    size_t low = 0, high = count;
+    while (high - low > 1) {
+        const size_t middle = low + (high - low) / 2;
+        *(edges[middle] <= x ? &low : &high) = middle;
+    }
+    return low;
+}
 
 static inline void field_free(field *f)
 {

@@ -151,6 +151,16 @@ static double resolution(const field *base, const double point[MAX_DIMENSION])
     return ((const grid_field *)base)->grid.axes[0].spacing;
 }
 
+static size_t cells(const field *base, size_t axis, double *edges, size_t *points)
+{
+    enum { CELL = 4 }; /* grid cells */
+    const grid_axis *a = &((const grid_field *)base)->grid.axes[axis];
+    *points = CELL + 1;
+    for (size_t i = 0; edges && i <= a->size / CELL; i++)
+        edges[i] = a->origin + (double)(i * CELL) * a->spacing;
+    return a->size / CELL + 1;
+}
+
 static void locate_samples(const void *context, size_t first, size_t count,
                            double *const x[MAX_DIMENSION])
 {
@@ -186,6 +196,7 @@ solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, g
                       .max_order = 4,
                       .evaluate = evaluate,
                       .resolution = resolution,
+                      .cells = cells,
                       .destroy = destroy};
     TRY(grid_build(s, spacing, &f->grid));
     size_t count = f->base.unknowns = f->grid.point_count;

@@ -68,6 +68,15 @@ static inline void line_factors_free(line_factors *factors)
         factors->destroy(factors);
 }
 
+/* sum += weight * sum(A_k) u, with zeros on the walls. */
+static inline solver_status line_operators_add(size_t dimension, line_operator *const *axes,
+                                               const double *u, double weight, double *sum)
+{
+    for (size_t k = 0; k < dimension; k++)
+        TRY(axes[k]->apply(axes[k], &(line_pass){.input = u, .sum = sum, .sum_weight = weight}));
+    return SOLVER_OK;
+}
+
 /* The operator sum(A_k) u + source, with values on the walls of each axis. */
 typedef struct {
     size_t dimension, points;

@@ -89,7 +89,7 @@ static double adapt(const bvp_problem *problem, double tolerance, bvp *b)
 {
     break_list breaks = {0};
     bvp_estimate estimate;
-    assert_ok(breaks_tidy(&breaks, problem));
+    assert_ok(breaks_tidy(&breaks, problem->low, problem->high));
     assert_ok(bvp_adapt(&(solver_context){1}, problem, tolerance, &breaks, b, &estimate));
     free(breaks.x);
     return estimate.error;

@@ -1,0 +1,108 @@
+#include "model/fields.h"
+#include "model/switches.h"
+#include "plan/box_problem.h"
+
+/* Each stretch between switches gets one element, and each further one goes where they are widest.
+ */
+static bool spread_edges(const box_problem *p, const break_list *stretches, size_t *elements,
+                         double **edges)
+{
+    const size_t count = stretches->count - 1;
+    const double *x = stretches->x;
+    size_t *shares = NULL;
+    *elements = larger(*elements, count);
+    const bool allocated = ALLOCATE(shares, count) && ALLOCATE(*edges, *elements + 1);
+    for (size_t given = count; allocated && given < *elements; given++) {
+        size_t widest = 0;
+        for (size_t i = 1; i < count; i++)
+            if ((x[i + 1] - x[i]) * (double)(shares[widest] + 1) >
+                (x[widest + 1] - x[widest]) * (double)(shares[i] + 1))
+                widest = i;
+        shares[widest]++;
+    }
+    for (size_t i = 0, done = 0; allocated && i < count; i++) {
+        for (size_t j = 0; j <= shares[i]; j++)
+            (*edges)[done++] = x[i] + (x[i + 1] - x[i]) * (double)j / (double)(shares[i] + 1);
+        (*edges)[done] = x[i + 1];
+    }
+    free(shares);
+    return allocated || NO_MEMORY(p->request->state);
+}
+
+static bool find_edges(const box_problem *p, size_t axis, box_layout *layout,
+                       axis_switches *switches, double **edges)
+{
+    const request *r = p->request;
+    const problem *declared = r->model->problem;
+    const range extent = {declared->domain->shape.low[axis], declared->domain->shape.high[axis]};
+    const formula *conductivity = p->form.conductivity[axis];
+    REQUIRE(find_switches(r->state, conductivity, axis, extent, p->span, switches));
+    if (conductivity->uses & USES_JUMP &&
+        (switches->oblique || (layout->fourier && switches->places.count > 2)))
+        return FAIL(r->state, p->span,
+                    layout->fourier
+                        ? "the conductivity is piecewise, which needs space = legendre()"
+                        : "the conductivity switches along a line that is not x, y or z = "
+                          "constant, which elements cannot follow");
+    for (size_t i = 0; i < declared->line_count; i++)
+        REQUIRE(find_switches(r->state, declared->lines[i].residual, axis, extent,
+                              declared->lines[i].span, switches));
+    if (layout->fourier && switches->places.count > 2) {
+        switches->oblique = true;
+        switches->places.x[1] = extent.high;
+        switches->places.count = 2;
+    }
+    return spread_edges(p, &switches->places, &layout->elements[axis], edges);
+}
+
+static bool check_size(const box_problem *p, const box_layout *layout)
+{
+    enum { WORK_ARRAYS = 100, FACTOR_SETS = 12 };
+    const request *r = p->request;
+    double points = 1, factors = 0;
+    for (size_t k = 0; k < r->model->dimension; k++)
+        points *= (double)layout->elements[k] * (double)layout->points;
+    for (size_t k = 0; k < r->model->dimension; k++) {
+        const unsigned uses = p->form.conductivity[k]->uses | p->form.drift[k]->uses |
+                              p->form.mass->uses | p->form.reaction->uses;
+        const double own_line = 8 * (double)layout->elements[k] * (double)layout->points;
+        factors += FACTOR_SETS * (double)(layout->points + 3) *
+                   (uses & USES_SPACE & ~(1U << k) ? points : own_line);
+    }
+    const double bytes = 8 * (points * (WORK_ARRAYS + 2 * (double)r->time_count) + factors),
+                 available = memory_available();
+    return bytes < available || FAIL(r->state, r->span,
+                                     "the grid is too large: its %.2g points need %.3g GB of "
+                                     "memory, and there is %.3g GB",
+                                     points, bytes / 1e9, available / 1e9);
+}
+
+bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)
+{
+    const request *r = p->request;
+    const size_t dimension = smaller(r->model->dimension, MAX_DIMENSION);
+    axis_layout axes[MAX_DIMENSION] = {{0}};
+    double *edges[MAX_DIMENSION] = {0};
+    bool laid = check_size(p, layout), oblique = false;
+    for (size_t k = 0; laid && k < dimension; k++) {
+        axis_switches switches = {0};
+        laid = find_edges(p, k, layout, &switches, &edges[k]);
+        oblique |= switches.oblique;
+        free(switches.places.x);
+        axes[k] = (axis_layout){
+            layout->elements[k],     layout->points,  edges[k],
+            out->shape->periodic[k], layout->fourier, {p->faces[k][0].held, p->faces[k][1].held}};
+    }
+    if (laid && oblique)
+        WARN(r, r->model->problem->span,
+             "some data are piecewise in a way that the grid cannot follow, so the answer will "
+             "converge slowly");
+    laid = laid && check_size(p, layout) &&
+           check_solver(r->state,
+                        tensor_field_new(dimension, axes, at_least_one(r->time_count), &p->field),
+                        r->span);
+    out->field = (field *)p->field;
+    for (size_t k = 0; k < dimension; k++)
+        free(edges[k]);
+    return laid;
+}

@@ -1,0 +1,205 @@
+#include "plan/box_problem.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+#include "formula/algebra.h"
+#include "model/fields.h"
+
+static bool box_data_init(box_data *data, const request *r, named_formula of, tensor_view view,
+                          const double *divisor)
+{
+    *data = (box_data){.view = view, .divisor = divisor};
+    const point_set points = view_samples(&data->view);
+    data->samples = vector_new(points.count);
+    return data->samples ? data_init(&data->formula, r, of, points) : NO_MEMORY(r->state);
+}
+
+static void box_data_free(box_data *data)
+{
+    data_free(&data->formula);
+    free(data->samples);
+}
+
+static solver_status box_data_fill(void *context, double time, double *values)
+{
+    box_data *data = context;
+    TRY(data_fill(&data->formula, time, data->samples));
+    view_average(&data->view, data->samples, values);
+    for (size_t i = 0, count = data->divisor ? view_size(&data->view) : 0; i < count; i++)
+        values[i] /= data->divisor[i];
+    return SOLVER_OK;
+}
+
+static solver_status fill_faces(void *context, double time, double *values)
+{
+    box_data *faces = context;
+    TRY(box_data_fill(&faces[0], time, values));
+    return box_data_fill(&faces[1], time, values + view_size(&faces[0].view));
+}
+
+static bool sample_into(const box_problem *p, named_formula of, tensor_view view,
+                        const double *divisor, double time, double *out)
+{
+    box_data data;
+    const bool sampled = box_data_init(&data, p->request, of, view, divisor) &&
+                         check_solver(p->request->state, box_data_fill(&data, time, out), of.span);
+    box_data_free(&data);
+    return sampled;
+}
+
+bool box_sample(const box_problem *p, named_formula of, tensor_view view, const double *divisor,
+                double time, double **out)
+{
+    *out = vector_new(view_size(&view));
+    return *out ? sample_into(p, of, view, divisor, time, *out) : NO_MEMORY(p->request->state);
+}
+
+static tensor_view view_along(const box_problem *p, size_t axis, view_kind kind, view_kind others)
+{
+    tensor_view view = {&p->field->grid, {others, others, others}};
+    view.kinds[axis] = kind;
+    return view;
+}
+
+bool box_problem_read(box_problem *p, const request *r)
+{
+    *p = (box_problem){r, r->model->equations[0]->line->span};
+    return flux_form_read(r->state, r->model, &p->form) &&
+           face_conditions_read(r->state, r->model, &p->form, p->faces);
+}
+
+static bool check_positive(const box_problem *p, const formula *f, const char *what)
+{
+    const tensor_view view = {&p->field->grid};
+    const point_set points = view_samples(&view);
+    double *values = NULL, x[MAX_DIMENSION];
+    bool positive =
+        data_array(p->request, (named_formula){f, "a coefficient", p->span}, points, &values);
+    for (size_t i = 0; positive && i < points.count; i++) {
+        if (values[i] > 0)
+            continue;
+        point_set_get(&points, i, x);
+        positive = FAIL(p->request->state, p->span,
+                        "%s is zero or negative at %s, so this problem is ill-posed; check the "
+                        "signs of its terms",
+                        what, point_text(p->system.dimension, x).text);
+    }
+    free(values);
+    return positive;
+}
+
+bool box_problem_build_lines(box_problem *p, size_t axis, line_operator **out)
+{
+    const request *r = p->request;
+    const tensor_view along = view_along(p, axis, VIEW_ELEMENTS, VIEW_UNKNOWNS);
+    const tensor_axis *a = &p->field->grid.axes[axis];
+    const size_t lines = p->system.points / a->count, samples = view_size(&along);
+    double *conductivity = NULL, *drift = NULL, *transfer = vector_new(2 * lines);
+    bool built =
+        (transfer || NO_MEMORY(r->state)) &&
+        box_sample(p, (named_formula){p->form.conductivity[axis], "a coefficient", p->span}, along,
+                   NULL, 0, &conductivity) &&
+        box_sample(p, (named_formula){p->form.drift[axis], "a coefficient", p->span}, along, NULL,
+                   0, &drift);
+    for (size_t side = 0; built && side < 2 && !a->periodic; side++) {
+        const face_condition *face = &p->faces[axis][side];
+        built = sample_into(p, (named_formula){face->transfer, "a coefficient", face->span},
+                            view_along(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
+                            NULL, 0, transfer + side * lines);
+        p->anchored |= face->held || vector_largest(2 * lines, transfer) > 0;
+    }
+    if (built) {
+        /* In an equation typed as a flux, the drift is the rounding error of k' - k'. */
+        const bool drifts = vector_largest(samples, drift) * (a->edges[a->elements] - a->edges[0]) >
+                            1e-13 * vector_largest(samples, conductivity);
+        const weak_coefficients c = {conductivity, drifts ? drift : NULL, p->mass, p->reaction,
+                                     a->periodic ? NULL : transfer};
+        built = check_solver(r->state,
+                             legendre_lines_new(&p->field->grid, axis, &c, r->solver.threads, out),
+                             p->span);
+    }
+    free(conductivity);
+    free(drift);
+    free(transfer);
+    return built;
+}
+
+static bool bind_faces(box_problem *p, size_t axis)
+{
+    if (p->field->grid.axes[axis].periodic)
+        return true;
+    for (size_t side = 0; side < 2; side++) {
+        const named_formula of = {p->faces[axis][side].datum, "the boundary value",
+                                  p->faces[axis][side].span};
+        REQUIRE(box_data_init(
+            &p->face_data[axis][side], p->request, of,
+            view_along(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS), NULL));
+    }
+    p->system.walls[axis] = (data_source){fill_faces, p->face_data[axis]};
+    return true;
+}
+
+bool box_problem_discretise(box_problem *p)
+{
+    formula_pool *pool = &p->request->state->formulas;
+    const tensor_view unknowns = {&p->field->grid};
+    const size_t dimension = p->system.dimension = smaller(p->field->grid.dimension, MAX_DIMENSION);
+    p->system.points = view_size(&unknowns);
+    for (size_t k = 0; k < dimension; k++)
+        REQUIRE(check_positive(p, p->form.conductivity[k], "the diffusion coefficient"));
+    REQUIRE(check_positive(p, p->form.mass,
+                           "the diffusion coefficient, relative to that of the time derivative,"));
+    REQUIRE(box_sample(p, (named_formula){p->form.mass, "a coefficient", p->span}, unknowns, NULL,
+                       0, &p->mass));
+    REQUIRE(box_sample(p,
+                       (named_formula){OVER(p->form.reaction, NUMBER((double)dimension)),
+                                       "a coefficient", p->span},
+                       unknowns, p->mass, 0, &p->reaction));
+    for (size_t i = 0; i < p->system.points; i++)
+        p->most_reaction = fmax(p->most_reaction, (double)dimension * p->reaction[i]);
+    p->anchored = vector_largest(p->system.points, p->reaction) > 0;
+
+    REQUIRE(box_data_init(&p->source, p->request,
+                          (named_formula){p->form.source, "the source", p->span}, unknowns,
+                          p->mass));
+    p->system.source =
+        (data_source){formula_is(p->form.source, 0) ? NULL : box_data_fill, &p->source};
+    for (size_t k = 0; k < dimension; k++)
+        REQUIRE(bind_faces(p, k) && box_problem_build_lines(p, k, &p->system.axes[k]));
+    return true;
+}
+
+bool box_problem_store(const box_problem *p, size_t snapshot, double time, const double *unknowns)
+{
+    double *nodes = p->field->values + snapshot * p->field->base.samples.count;
+    view_place(&(tensor_view){&p->field->grid}, unknowns, nodes);
+    for (size_t face = 0; face < 2 * smaller(p->system.dimension, MAX_DIMENSION); face++) {
+        const face_condition *condition = &p->faces[face / 2][face % 2];
+        if (!condition->held)
+            continue;
+        const tensor_view view =
+            view_along(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_NODES);
+        double *values = NULL;
+        const bool sampled =
+            box_sample(p, (named_formula){condition->datum, "the boundary value", condition->span},
+                       view, NULL, time, &values);
+        if (sampled)
+            view_place(&view, values, nodes);
+        free(values);
+        REQUIRE(sampled);
+    }
+    return true;
+}
+
+void box_problem_free(box_problem *p)
+{
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        line_operator_free(p->system.axes[k]);
+        box_data_free(&p->face_data[k][0]);
+        box_data_free(&p->face_data[k][1]);
+    }
+    box_data_free(&p->source);
+    free(p->mass);
+    free(p->reaction);
+}

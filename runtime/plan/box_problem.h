@@ -1,0 +1,53 @@
+/* A second-order problem laid on a tensor grid: its line operators and its data. */
+#ifndef RUNTIME_BOX_PROBLEM_H
+#define RUNTIME_BOX_PROBLEM_H
+
+#include "legendre/legendre.h"
+#include "legendre/tensor_field.h"
+#include "model/flux_form.h"
+#include "plan/data.h"
+
+typedef struct {
+    formula_data formula;
+    tensor_view view;
+    double *samples;
+    const double *divisor; /* of each value, or NULL */
+} box_data;
+
+typedef struct {
+    size_t elements[MAX_DIMENSION], points;
+    bool fourier;
+} box_layout;
+
+typedef struct {
+    const request *request;
+    source_span span; /* of the equation */
+    flux_form form;
+    face_condition faces[MAX_DIMENSION][2];
+    tensor_field *field;     /* the solution owns it */
+    double *mass, *reaction; /* each axis has an equal share of the reaction */
+    double most_reaction;    /* of the whole */
+    bool anchored;           /* something fixes the constant in a steady solution */
+    box_data source, face_data[MAX_DIMENSION][2];
+    line_system system;
+} box_problem;
+
+/* Reads the equation and its conditions. Free the problem whatever the result. */
+bool box_problem_read(box_problem *p, const request *r);
+void box_problem_free(box_problem *p);
+
+/* Builds the grid, with element edges on the places where the data switch. */
+bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out);
+
+/* Samples the coefficients, and builds the system. */
+bool box_problem_discretise(box_problem *p);
+bool box_problem_build_lines(box_problem *p, size_t axis, line_operator **out);
+
+/* Samples a formula into a new array, which the caller frees whatever the result. */
+bool box_sample(const box_problem *p, named_formula of, tensor_view view, const double *divisor,
+                double time, double **out);
+
+/* Writes a snapshot from the unknowns, and from the faces that are held. */
+bool box_problem_store(const box_problem *p, size_t snapshot, double time, const double *unknowns);
+
+#endif

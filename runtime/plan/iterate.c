@@ -1,0 +1,45 @@
+#include "plan/iterate.h"
+
+#include <math.h>
+
+#include "adi/steady.h"
+#include "model/fields.h"
+
+enum { INDEFINITE_RESTART = 400 };
+
+static bool judge(const request *r, bool indefinite, solver_status status,
+                  const steady_result *result)
+{
+    const source_span span = r->model->equations[0]->line->span;
+    if (status == SOLVER_NOT_CONVERGED && !(result->error < 1e-3))
+        return FAIL(r->state, span, "the iteration did not converge in %zu steps",
+                    result->iterations) ||
+               NOTE(r->state, indefinite
+                                  ? "the problem is indefinite, and may be resonant or span too "
+                                    "many wavelengths for this method"
+                                  : "the coefficients may vary too fast for the grid");
+    if (status == SOLVER_NOT_CONVERGED && result->error > r->tolerance)
+        WARN(r, r->span, "the iteration stalled at a relative error of about %.1e, above tol = %g",
+             result->error, r->tolerance);
+    REQUIRE(status == SOLVER_NOT_CONVERGED || check_solver(r->state, status, span));
+    if (result->amplification > 1e3)
+        WARN(r, span,
+             "this problem is at or near a resonance, which magnifies every error about %.0e times",
+             result->amplification);
+    return true;
+}
+
+bool iterate_to_steady(const request *r, const line_system *system,
+                       line_operator *const *approximate, bool indefinite, double *u,
+                       size_t *iterations)
+{
+    /* An indefinite problem stalls if GMRES restarts, so it gets all the vectors that fit. */
+    const double fitting = indefinite ? memory_available() / 4 / (8 * (double)system->points) : 0;
+    const steady_options options = {
+        approximate, fmin(r->tolerance, 1e-2),
+        (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART))};
+    steady_result result = {0};
+    const solver_status status = steady_solve(&r->solver, system, &options, u, &result);
+    *iterations = result.iterations;
+    return judge(r, indefinite, status, &result);
+}

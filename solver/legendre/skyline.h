@@ -1,0 +1,33 @@
+/* Eight matrices with one symmetric envelope, stored lane by lane so that each operation is a
+ * vector one. The envelope fits elements, rings and dense matrices alike, and LU fills nothing
+ * outside it. */
+#ifndef SOLVER_SKYLINE_H
+#define SOLVER_SKYLINE_H
+
+#include "base/base.h"
+
+enum { LANES = 8 };
+
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+
+/* Row i reaches left, and column i reaches up, by start[i + 1] - start[i] places. A matrix is its
+ * lower rows, then its diagonal, then its upper columns. */
+typedef struct {
+    size_t size;
+    size_t *start;
+} skyline;
+
+static inline size_t skyline_entries(const skyline *s)
+{
+    return 2 * s->start[s->size] + s->size;
+}
+
+size_t skyline_place(const skyline *s, size_t row, size_t column);
+
+void skyline_multiply(const skyline *s, const lanes *matrix, const lanes *x, lanes *y);
+
+/* Factors I - shift A, without pivoting. */
+solver_status skyline_factor(const skyline *s, const lanes *matrix, double shift, lanes *factors);
+void skyline_solve(const skyline *s, const lanes *factors, lanes *x);
+
+#endif

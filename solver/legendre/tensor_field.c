@@ -1,0 +1,155 @@
+#include "legendre/tensor_field.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/vector.h"
+#include "linalg/stencil.h"
+
+enum { RING_CELL = 4 }; /* points of a ring to one cell of integration */
+
+/* The points of one element, or the single one that the place coincides with, and their weights. */
+typedef struct {
+    size_t element, first, count;
+    double weights[MAX_RING_POINTS];
+} axis_stencil;
+
+/* A derivative of the trigonometric interpolant's cardinal function, `distance` periods away. */
+static double ring_weight(size_t n, double distance, size_t order)
+{
+    if (order == 0)
+        return sin(M_PI * (double)n * distance) /
+               ((double)n * (n % 2 ? sin(M_PI * distance) : tan(M_PI * distance)));
+    double sum = 0;
+    for (size_t k = 1; 2 * k <= n; k++) {
+        const double rate = 2 * M_PI * (double)k;
+        sum += (2 * k == n ? 1 : 2) * pow(rate, (double)order) *
+               cos(rate * distance + M_PI_2 * (double)order);
+    }
+    return sum / (double)n;
+}
+
+static void weigh(const tensor_axis *a, double part, size_t order, double *weights)
+{
+    double total = 0;
+    for (size_t j = 0; j < a->points && (a->fourier || order == 0); j++) {
+        const double distance = part - a->reference[j];
+        weights[j] = a->fourier ? ring_weight(a->points, distance - round(distance), order)
+                                : a->barycentric[j] / distance;
+        total += weights[j];
+    }
+    if (order == 0)
+        vector_combine(1, a->points, 1 / total, weights, 0, weights);
+    else if (!a->fourier)
+        stencil_weights(a->points, a->reference, part, order, weights);
+}
+
+static bool find_stencil(const tensor_axis *a, double x, size_t order, axis_stencil *out)
+{
+    const double slack = 4 * DBL_EPSILON * fmax(fabs(a->edges[0]), fabs(a->edges[a->elements]));
+    if (!(x >= a->edges[0] - 8 * slack && x <= a->edges[a->elements] + 8 * slack))
+        return false;
+    const size_t e = out->element = interval_holding(a->elements, a->edges, x);
+    const double width = a->edges[e + 1] - a->edges[e], part = (x - a->edges[e]) / width;
+    for (size_t j = 0; j < a->points && order == 0; j++) {
+        const double distance = part - a->reference[j];
+        if (fabs(a->fourier ? distance - round(distance) : distance) * width <= slack / 4) {
+            out->first = j;
+            out->count = 1;
+            out->weights[0] = 1;
+            return true;
+        }
+    }
+    out->first = 0;
+    out->count = a->points;
+    weigh(a, part, order, out->weights);
+    if (order > 0)
+        vector_combine(1, a->points, pow(width, -(double)order), out->weights, 0, out->weights);
+    return true;
+}
+
+static solver_status evaluate(const field *base, size_t snapshot,
+                              const unsigned char orders[MAX_DIMENSION],
+                              const double point[MAX_DIMENSION], double *value)
+{
+    const tensor_field *f = (const tensor_field *)base;
+    const tensor_axis *a = f->grid.axes;
+    axis_stencil s[MAX_DIMENSION];
+    *value = NAN;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        if (!find_stencil(&a[k], k < base->dimension ? point[k] : 0, orders[k], &s[k]))
+            return SOLVER_OK;
+    *value = 0;
+    for (size_t k = 0; k < s[2].count; k++) {
+        for (size_t j = 0; j < s[1].count; j++) {
+            const size_t line = tensor_node(&a[1], s[1].element, s[1].first + j) +
+                                a[1].nodes * tensor_node(&a[2], s[2].element, s[2].first + k);
+            const double *values = f->values + snapshot * base->samples.count + line * a[0].nodes;
+            double sum = 0;
+            for (size_t i = 0; i < s[0].count; i++)
+                sum += s[0].weights[i] * values[tensor_node(&a[0], s[0].element, s[0].first + i)];
+            *value += s[2].weights[k] * s[1].weights[j] * sum;
+        }
+    }
+    return SOLVER_OK;
+}
+
+static double resolution(const field *base, const double point[MAX_DIMENSION])
+{
+    double widest = 0;
+    for (size_t k = 0; k < base->dimension; k++) {
+        const tensor_axis *a = &((const tensor_field *)base)->grid.axes[k];
+        const double *edges = a->edges + interval_holding(a->elements, a->edges, point[k]);
+        widest = fmax(widest, 2 * (edges[1] - edges[0]) / (double)a->points);
+    }
+    return widest;
+}
+
+static size_t cells(const field *base, size_t axis, double *edges, size_t *points)
+{
+    const tensor_axis *a = &((const tensor_field *)base)->grid.axes[axis];
+    const size_t count = a->fourier ? (a->points + RING_CELL - 1) / RING_CELL : a->elements;
+    *points = a->fourier ? 4 * (size_t)RING_CELL : a->points + 2;
+    for (size_t i = 0; edges && i < count; i++)
+        edges[i] = a->fourier
+                       ? a->edges[0] + (a->edges[1] - a->edges[0]) * (double)i / (double)count
+                       : a->edges[i];
+    return count;
+}
+
+static void locate(const void *context, size_t first, size_t count, double *const x[MAX_DIMENSION])
+{
+    const tensor_axis *a = ((const tensor_field *)context)->grid.axes;
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0, rest = first + i; k < MAX_DIMENSION; rest /= a[k++].nodes)
+            x[k][i] = a[k].node_positions[rest % a[k].nodes];
+}
+
+static void destroy(field *base)
+{
+    tensor_field *f = (tensor_field *)base;
+    tensor_grid_free(&f->grid);
+    free(f->values);
+    free(f);
+}
+
+solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, size_t snapshots,
+                               tensor_field **out)
+{
+    tensor_field *f = *out = calloc(1, sizeof *f);
+    if (!f)
+        return SOLVER_NO_MEMORY;
+    f->base = (field){.dimension = dimension,
+                      .max_order = 4,
+                      .evaluate = evaluate,
+                      .resolution = resolution,
+                      .cells = cells,
+                      .destroy = destroy};
+    TRY(tensor_grid_init(&f->grid, dimension, layouts));
+    const size_t nodes = view_size(&(tensor_view){&f->grid, {VIEW_NODES, VIEW_NODES, VIEW_NODES}});
+    f->base.unknowns = view_size(&(tensor_view){&f->grid});
+    f->base.samples = (point_set){nodes, locate, f};
+    f->base.bytes = nodes * snapshots * sizeof(double);
+    f->values = vector_new(nodes * snapshots);
+    return f->values ? SOLVER_OK : SOLVER_NO_MEMORY;
+}

@@ -1,0 +1,20 @@
+/* A field known at every node of a tensor grid. */
+#ifndef SOLVER_TENSOR_FIELD_H
+#define SOLVER_TENSOR_FIELD_H
+
+#include "field/field.h"
+#include "legendre/tensor_grid.h"
+
+enum { MAX_ELEMENT_POINTS = 64, MAX_RING_POINTS = 1024 };
+
+typedef struct {
+    field base;
+    tensor_grid grid;
+    double *values; /* one snapshot after another, each with base.samples.count */
+} tensor_field;
+
+/* Builds the grid, with zeroed snapshots. Free *out whatever the status. */
+solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, size_t snapshots,
+                               tensor_field **out);
+
+#endif
