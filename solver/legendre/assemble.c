@@ -58,7 +58,7 @@ typedef struct {
     const tensor_lines *lines;
     const weak_coefficients *c;
     size_t line, lane;
-    lanes *matrix, *wall_columns;
+    lanes *matrix, *wall_columns, *row_scales;
 } line_builder;
 
 static double row_scale(const line_builder *b, size_t row)
@@ -118,6 +118,8 @@ static void assemble_line(const line_builder *b, double *work)
     for (size_t i = 0; i < a->count; i++)
         b->matrix[skyline_place(envelope, i, i)][b->lane] +=
             b->c->reaction[line_start_in(b->lines, b->line, a->count) + i * b->lines->stride];
+    for (size_t i = 0; b->row_scales && i < a->count; i++)
+        b->row_scales[i][b->lane] = row_scale(b, i);
     for (size_t side = 0; side < 2 && b->c->transfer; side++) {
         const size_t row = side * (a->count - 1);
         if (side ? a->first + a->count < a->nodes : a->first > 0)
@@ -152,16 +154,20 @@ solver_status lines_assemble(tensor_lines *lines, const weak_coefficients *c)
     lines->matrices = (lanes *)vector_new(LANES * entries * lines->blocks);
     lines->wall_columns = (lanes *)vector_new(2 * lines->wall_reach * lines->blocks * LANES);
     double *work = vector_new(2 * p * lines->blocks);
-    const bool allocated = lines->matrices && lines->wall_columns && work;
+    lines->row_scales =
+        c->drift ? NULL : (lanes *)vector_new(LANES * lines->axis->count * lines->blocks);
+    const bool allocated =
+        (c->drift || lines->row_scales) && lines->matrices && lines->wall_columns && work;
     const size_t blocks = allocated ? lines->blocks : 0;
 #pragma omp parallel for num_threads(lines->threads)
     for (size_t block = 0; block < blocks; block++)
         for (size_t lane = 0; lane < LANES; lane++)
-            assemble_line(&(line_builder){lines, c,
-                                          smaller(block * LANES + lane, lines->line_count - 1),
-                                          lane, lines->matrices + block * entries,
-                                          lines->wall_columns + 2 * block * lines->wall_reach},
-                          work + 2 * p * block);
+            assemble_line(
+                &(line_builder){lines, c, smaller(block * LANES + lane, lines->line_count - 1),
+                                lane, lines->matrices + block * entries,
+                                lines->wall_columns + 2 * block * lines->wall_reach,
+                                c->drift ? NULL : lines->row_scales + block * lines->axis->count},
+                work + 2 * p * block);
     free(work);
     if (!allocated)
         return SOLVER_NO_MEMORY;

@@ -73,13 +73,17 @@ static void add_walls(const tensor_lines *lines, const batch *b, size_t block, c
                     walls[side * lines->line_count + b->lines[lane]];
 }
 
+static size_t factor_entries(const tensor_lines *lines)
+{
+    return (lines->row_scales ? skyline_half_entries : skyline_entries)(&lines->envelope);
+}
+
 /* With no factors, it applies the operator. */
 static void run_batch(const tensor_lines *lines, const tensor_factors *factors,
                       const line_pass *pass, size_t number, lanes *f)
 {
     const batch b = batch_at(lines, number);
-    const size_t block = lines->blocks > 1 ? number : 0,
-                 offset = block * skyline_entries(&lines->envelope), size = LANES * b.length;
+    const size_t block = lines->blocks > 1 ? number : 0, size = LANES * b.length;
     lanes *r = f + b.length;
     gather(&b, pass->input, 1, false, f);
     if (pass->added)
@@ -87,9 +91,14 @@ static void run_batch(const tensor_lines *lines, const tensor_factors *factors,
     if (factors) {
         memcpy(r, f, b.length * sizeof *r);
         add_walls(lines, &b, block, pass->walls, factors->shift, r);
-        skyline_solve(&lines->envelope, factors->blocks + offset, r);
+        const lanes *own = factors->blocks + block * factor_entries(lines);
+        if (lines->row_scales)
+            skyline_solve_halved(&lines->envelope, own, lines->row_scales + block * b.length, r);
+        else
+            skyline_solve(&lines->envelope, own, r);
     } else {
-        skyline_multiply(&lines->envelope, lines->matrices + offset, f, r);
+        skyline_multiply(&lines->envelope,
+                         lines->matrices + block * skyline_entries(&lines->envelope), f, r);
         add_walls(lines, &b, block, pass->walls, 1, r);
     }
     if (pass->carried) {
@@ -139,6 +148,18 @@ static void destroy_factors(line_factors *base)
     free(base);
 }
 
+static solver_status factor_block(const tensor_factors *factors, size_t block, lanes *work)
+{
+    const tensor_lines *lines = factors->lines;
+    const skyline *envelope = &lines->envelope;
+    lanes *own = factors->blocks + block * factor_entries(lines);
+    TRY(skyline_factor(envelope, lines->matrices + block * skyline_entries(envelope),
+                       factors->shift, lines->row_scales ? work : own));
+    if (lines->row_scales)
+        skyline_halve(envelope, work, lines->row_scales + block * envelope->size, own);
+    return SOLVER_OK;
+}
+
 static solver_status factor(const line_operator *base, double shift, double tolerance,
                             line_factors **out)
 {
@@ -152,15 +173,18 @@ static solver_status factor(const line_operator *base, double shift, double tole
     *factors = (tensor_factors){{solve, destroy_factors},
                                 lines,
                                 shift,
-                                (lanes *)vector_new(LANES * entries * lines->blocks)};
-    if (!factors->blocks)
+                                (lanes *)vector_new(LANES * factor_entries(lines) * lines->blocks)};
+    lanes *work =
+        factors->blocks ? (lanes *)vector_new(LANES * entries * (size_t)lines->threads) : NULL;
+    if (!work)
         return SOLVER_NO_MEMORY;
     unsigned worst = SOLVER_OK;
 #pragma omp parallel for num_threads(lines->threads) reduction(max : worst)
     for (size_t block = 0; block < lines->blocks; block++)
         if (worst == SOLVER_OK)
-            worst = (unsigned)skyline_factor(&lines->envelope, lines->matrices + block * entries,
-                                             shift, factors->blocks + block * entries);
+            worst = (unsigned)factor_block(factors, block,
+                                           work + entries * (size_t)omp_get_thread_num());
+    free(work);
     return (solver_status)worst;
 }
 
@@ -170,6 +194,7 @@ static void destroy(line_operator *base)
     free(lines->envelope.start);
     free(lines->matrices);
     free(lines->wall_columns);
+    free(lines->row_scales);
     free(lines->buffers);
     free(lines);
 }

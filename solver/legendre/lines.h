@@ -13,6 +13,7 @@ typedef struct {
     skyline envelope;
     size_t wall_reach; /* the points next to each end that its wall value enters */
     lanes *matrices, *wall_columns;
+    lanes *row_scales; /* what makes each block's matrices unsymmetric; NULL if a drift does too */
     int threads;
     lanes *buffers;
 } tensor_lines;

@@ -9,17 +9,12 @@ static size_t reach(const skyline *s, size_t i)
     return s->start[i + 1] - s->start[i];
 }
 
-static size_t upper_offset(const skyline *s)
-{
-    return s->start[s->size] + s->size;
-}
-
 size_t skyline_place(const skyline *s, size_t row, size_t column)
 {
     if (row == column)
         return s->start[s->size] + row;
     return row > column ? s->start[row + 1] - (row - column)
-                        : upper_offset(s) + s->start[column + 1] - (column - row);
+                        : skyline_half_entries(s) + s->start[column + 1] - (column - row);
 }
 
 VECTORISED void skyline_multiply(const skyline *s, const lanes *matrix, const lanes *x, lanes *y)
@@ -27,7 +22,8 @@ VECTORISED void skyline_multiply(const skyline *s, const lanes *matrix, const la
     const lanes *diagonal = matrix + s->start[s->size];
     for (size_t i = 0; i < s->size; i++) {
         const size_t count = reach(s, i), first = i - count;
-        const lanes *row = matrix + s->start[i], *column = row + upper_offset(s), own = x[i];
+        const lanes *row = matrix + s->start[i], *column = row + skyline_half_entries(s),
+                    own = x[i];
         lanes sum = diagonal[i] * own;
         for (size_t k = 0; k < count; k++) {
             sum += row[k] * x[first + k];
@@ -41,7 +37,7 @@ VECTORISED void skyline_multiply(const skyline *s, const lanes *matrix, const la
 VECTORISED solver_status skyline_factor(const skyline *s, const lanes *matrix, double shift,
                                         lanes *factors)
 {
-    lanes *diagonal = factors + s->start[s->size], *upper = factors + upper_offset(s);
+    lanes *diagonal = factors + s->start[s->size], *upper = factors + skyline_half_entries(s);
     for (size_t k = 0; k < skyline_entries(s); k++)
         factors[k] = -shift * matrix[k];
     for (size_t i = 0; i < s->size; i++) {
@@ -64,9 +60,8 @@ VECTORISED solver_status skyline_factor(const skyline *s, const lanes *matrix, d
                                                                             : SOLVER_OK;
 }
 
-VECTORISED void skyline_solve(const skyline *s, const lanes *factors, lanes *x)
+VECTORISED static void substitute_forward(const skyline *s, const lanes *factors, lanes *x)
 {
-    const lanes *diagonal = factors + s->start[s->size];
     for (size_t i = 0; i < s->size; i++) {
         const size_t count = reach(s, i);
         const lanes *row = factors + s->start[i], *before = x + i - count;
@@ -75,12 +70,45 @@ VECTORISED void skyline_solve(const skyline *s, const lanes *factors, lanes *x)
             sum -= row[k] * before[k];
         x[i] = sum;
     }
+}
+
+/* x[before i] -= own * entries, nearest first, as the next step needs that one. */
+static inline void eliminate_above(const skyline *s, size_t i, const lanes *entries,
+                                   const lanes *own, lanes *x)
+{
+    const size_t count = reach(s, i);
+    for (size_t k = count; k-- > 0;)
+        x[i - count + k] -= entries[s->start[i] + k] * *own;
+}
+
+VECTORISED void skyline_solve(const skyline *s, const lanes *factors, lanes *x)
+{
+    const lanes *diagonal = factors + s->start[s->size];
+    substitute_forward(s, factors, x);
     for (size_t i = s->size; i-- > 0;) {
-        const size_t count = reach(s, i);
-        const lanes *column = factors + upper_offset(s) + s->start[i], own = x[i] * diagonal[i];
-        lanes *before = x + i - count;
-        x[i] = own;
-        for (size_t k = count; k-- > 0;)
-            before[k] -= column[k] * own;
+        const lanes own = x[i] *= diagonal[i];
+        eliminate_above(s, i, factors + skyline_half_entries(s), &own, x);
+    }
+}
+
+/* With W = diag(scales) and D the diagonal of U, U = D W transpose(L) inverse(W). */
+void skyline_halve(const skyline *s, const lanes *factors, const lanes *scales, lanes *half)
+{
+    for (size_t k = 0; k < skyline_half_entries(s); k++)
+        half[k] = factors[k];
+    for (size_t i = 0; i < s->size; i++)
+        half[s->start[s->size] + i] /= scales[i];
+}
+
+VECTORISED void skyline_solve_halved(const skyline *s, const lanes *half, const lanes *scales,
+                                     lanes *x)
+{
+    substitute_forward(s, half, x);
+    for (size_t i = 0; i < s->size; i++)
+        x[i] *= half[s->start[s->size] + i];
+    for (size_t i = s->size; i-- > 0;) {
+        const lanes own = x[i];
+        eliminate_above(s, i, half, &own, x);
+        x[i] = own * scales[i];
     }
 }

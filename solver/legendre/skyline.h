@@ -30,4 +30,15 @@ void skyline_multiply(const skyline *s, const lanes *matrix, const lanes *x, lan
 solver_status skyline_factor(const skyline *s, const lanes *matrix, double shift, lanes *factors);
 void skyline_solve(const skyline *s, const lanes *factors, lanes *x);
 
+/* If A is diag(scales) times a symmetric matrix, U follows from L, and a solve that reads only L
+ * takes half the memory traffic. These keep L and one diagonal of the full factors, and use them.
+ */
+void skyline_halve(const skyline *s, const lanes *factors, const lanes *scales, lanes *half);
+void skyline_solve_halved(const skyline *s, const lanes *half, const lanes *scales, lanes *x);
+
+static inline size_t skyline_half_entries(const skyline *s)
+{
+    return s->start[s->size] + s->size;
+}
+
 #endif

@@ -7,12 +7,10 @@
 
 enum { RUNG_RATIO = 4, RESTART = 40, MAX_ITERATIONS = 400 };
 
-static const double cycle_suffices = 0.2, krylov_tolerance = 1e-3;
-
 solver_status implicit_init_exact(implicit_solver *s, const solver_context *solver,
                                   const line_system *system, size_t count, const double *shifts)
 {
-    *s = (implicit_solver){solver, system, count};
+    *s = (implicit_solver){solver, system, count, .accuracy = 0.2};
     for (size_t i = 0; i < count; i++) {
         s->shifts[i] = shifts[i];
         for (size_t k = 0; k < system->dimension; k++)
@@ -151,7 +149,7 @@ static solver_status improve(implicit_solver *s, double *d)
         return SOLVER_NO_MEMORY;
     vector_combine(s->solver->threads, points, 1, d, 0, s->guess);
     const gmres_problem problem = {
-        points, RESTART, MAX_ITERATIONS, krylov_tolerance, s->solver->threads, apply_preconditioned,
+        points, RESTART, MAX_ITERATIONS, s->accuracy / 50, s->solver->threads, apply_preconditioned,
         NULL,   s,       s->krylov};
     gmres_result result;
     return gmres_solve(&problem, s->guess, d, &result);
@@ -175,7 +173,7 @@ solver_status implicit_solve(implicit_solver *s, double q, const double *r, doub
     vector_combine(threads, points, -1, d, 1, s->image);
     vector_combine(threads, points, q, a_d, 1, s->image);
     if (vector_dot(threads, points, s->image, s->image) <=
-        cycle_suffices * cycle_suffices * vector_dot(threads, points, r, r))
+        s->accuracy * s->accuracy * vector_dot(threads, points, r, r))
         return SOLVER_OK;
     TRY(improve(s, d));
     return apply_operator(s, d, a_d);

@@ -15,7 +15,8 @@ typedef struct {
     size_t rung_count;
     double shifts[MAX_RUNGS];
     line_factors *factors[MAX_RUNGS][MAX_DIMENSION];
-    double q; /* of the solve under way */
+    double accuracy; /* the relative residual that a solve may leave; the caller may lower it */
+    double q;        /* of the solve under way */
     double *residual, *change, *guess, *image, *krylov;
 } implicit_solver;
 

@@ -139,11 +139,15 @@ static solver_status step_with_lu(stepper *s, double *left)
         combine(s, 1, s->u[0], 0, s->u[i]);
     TRY(find_rates(s));
     double best = INFINITY, change = INFINITY;
-    for (size_t sweep = 0, stalls = 0; change > target && stalls < PATIENCE; sweep++) {
+    for (size_t sweep = 0, stalls = 0, slow = 0; change > target && stalls < PATIENCE; sweep++) {
         if (sweep == MAX_SWEEPS)
             return SOLVER_NOT_CONVERGED;
         TRY(sweep_with_lu(s, &change));
         stalls = change < 1e-10 && change > 0.9 * best ? stalls + 1 : 0; /* at rounding error */
+        /* The sweeps magnify the solves' errors, the more so the higher the order. */
+        slow = change > 1e-10 && change > 0.8 * best ? slow + 1 : 0;
+        if (slow > 1 && s->implicit.accuracy > 1e-6)
+            s->implicit.accuracy /= 4;
         best = fmin(best, change);
     }
     *left += change;
