@@ -25,5 +25,30 @@ void stencil_weights(size_t count, const double *nodes, double x, size_t order, 
 void stencil_uniform(size_t count, double x, size_t order, double *weights)
 {
     static const double nodes[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    stencil_weights(count, nodes, x, order, weights);
+    static const double inverse_factorials[] = {1,
+                                                1,
+                                                1 / 2.0,
+                                                1 / 6.0,
+                                                1 / 24.0,
+                                                1 / 120.0,
+                                                1 / 720.0,
+                                                1 / 5040.0,
+                                                1 / 40320.0,
+                                                1 / 362880.0,
+                                                1 / 3628800.0,
+                                                1 / 39916800.0,
+                                                1 / 479001600.0,
+                                                1 / 6227020800.0,
+                                                1 / 87178291200.0,
+                                                1 / 1307674368000.0};
+    if (order > 0) {
+        stencil_weights(count, nodes, x, order, weights);
+        return;
+    }
+    /* Values are wanted often enough to share the products on either side of each node. */
+    double below = 1, above = 1;
+    for (size_t j = 0; j < count; below *= x - nodes[j++])
+        weights[j] = below * inverse_factorials[j] * inverse_factorials[count - 1 - j];
+    for (size_t j = count; j-- > 0; above *= nodes[j] - x)
+        weights[j] *= above;
 }
