@@ -49,6 +49,9 @@ syntax_status syntax_parse(syntax_tree *tree, const char *name, const char *text
         return SYNTAX_NO_MEMORY;
     memcpy(tree->file.text, text, length);
     tree->file.text[length] = '\0';
+    for (size_t i = 0; i < length; i++) /* a lone carriage return ends a line too */
+        if (text[i] == '\r' && tree->file.text[i + 1] != '\n')
+            tree->file.text[i] = '\n';
 
     parser p = {.tree = tree, .names = names, .error = error, .token = TOKEN_NEWLINE};
     p.cursor = (const unsigned char *)tree->file.text;
