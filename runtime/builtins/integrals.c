@@ -6,10 +6,45 @@
 
 enum { INTEGRAL, MEAN, NORM };
 
+/* Halves the cells until the result settles, measured against the terms that may cancel in it. */
+static bool refine(const invocation *call, const formula *f, const shape *box, double *result)
+{
+    enum { FEWEST_POINTS = 4000, MOST_POINTS = 2000000 };
+    formula_pool *pool = &call->state->formulas;
+    const double power = call->self->variant == NORM ? 2 : 1;
+    const formula *inner = f->op == F_ABS ? f->operands[0] : f;
+    const formula *term =
+        inner->op == F_SUBTRACT || inner->op == F_ADD ? inner->operands[0] : inner;
+    const formula *integrand = power == 2 ? SQUARE(inner) : f;
+    REQUIRE(integrand || NO_MEMORY(call->state));
+    quadrature rule, size;
+    REQUIRE(
+        field_integral(call->state, PLUS(SQUARE(term), SQUARE(inner)), box, 1, call->span, &size));
+    double scale = size.sum, change = INFINITY;
+    for (size_t k = 0; power == 1 && k < box->dimension; k++)
+        scale *= box->high[k] - box->low[k];
+    for (size_t parts = 1;; parts *= 2) {
+        REQUIRE(field_integral(call->state, integrand, box, parts, call->span, &rule));
+        const double next = power == 2 ? sqrt(rule.sum) : rule.sum;
+        change = parts == 1        ? INFINITY
+                 : next == *result ? 0
+                                   : fabs(next - *result) / fmax(sqrt(scale), fabs(next));
+        *result = next;
+        if ((change <= 1e-9 && rule.points >= FEWEST_POINTS) ||
+            (parts > 1 && ldexp(rule.points, (int)box->dimension) > MOST_POINTS))
+            break;
+    }
+    if (change > 1e-6)
+        report_warning(call->state, call->span,
+                       "this integral has not settled: it changed by %.0e of its size on the last "
+                       "refinement, so its integrand may be singular or rough",
+                       change);
+    return true;
+}
+
 static bool integrate(const invocation *call, value *out)
 {
     fcs_state *state = call->state;
-    formula_pool *pool = &state->formulas;
     const value v = call->arguments[0].value;
     if (v.kind != VALUE_FORMULA || is_test(v) || !(v.formula->uses & USES_FIELD))
         return WRONG_ARGUMENT(call, 0, "a field");
@@ -30,13 +65,10 @@ static bool integrate(const invocation *call, value *out)
                         call->self->name);
 
     double sum = 0, volume = 1;
-    f = call->self->variant == NORM ? SQUARE(f->op == F_ABS ? f->operands[0] : f) : f;
-    REQUIRE((f || NO_MEMORY(state)) && field_integral(state, f, box, call->span, &sum));
+    REQUIRE(refine(call, f, box, &sum));
     for (size_t k = 0; k < box->dimension; k++)
         volume *= box->high[k] - box->low[k];
-    *out = number_value(call->self->variant == NORM   ? sqrt(sum)
-                        : call->self->variant == MEAN ? sum / volume
-                                                      : sum);
+    *out = number_value(call->self->variant == MEAN ? sum / volume : sum);
     return true;
 }
 

@@ -81,6 +81,9 @@ static unsigned own_uses(const formula *f)
         [F_SIGN] = USES_JUMP,       [F_FLOOR] = USES_JUMP,    [F_CEIL] = USES_JUMP,
         [F_ATAN2] = USES_JUMP,      [F_ABS] = USES_KINK,      [F_MIN] = USES_KINK,
         [F_MAX] = USES_KINK};
+    for (size_t k = 0; f->op == F_FIELD && k < MAX_DIMENSION; k++)
+        if (f->orders[k] && f->solution->field->break_count[k])
+            return USES_FIELD | USES_JUMP;
     return f->op == F_COORDINATE ? 1U << f->index : by_op[f->op];
 }
 

@@ -30,8 +30,8 @@ static solver_status add_cells(const field *f, size_t axis, break_list *edges, s
     return status;
 }
 
-static solver_status lay_rule(const formula *f, size_t axis, range extent, break_list *edges,
-                              axis_rule *out)
+static solver_status lay_rule(const formula *f, size_t axis, range extent, size_t parts,
+                              break_list *edges, axis_rule *out)
 {
     formula_walk walk;
     size_t points = 2;
@@ -44,15 +44,17 @@ static solver_status lay_rule(const formula *f, size_t axis, range extent, break
     free(walk.steps);
     TRY(status);
     TRY(breaks_tidy(edges, extent.low, extent.high));
-    const size_t count = (edges->count - 1) * points;
+    const size_t each = parts * points, count = (edges->count - 1) * each;
     if (!ALLOCATE(out->x, count) || !ALLOCATE(out->weights, count))
         return SOLVER_NO_MEMORY;
     double x[MOST_POINTS], w[MOST_POINTS];
     quadrature_rule(RULE_GAUSS, points, x, w);
     for (out->count = 0; out->count < count; out->count++) {
-        const double *cell = edges->x + out->count / points;
-        out->x[out->count] = cell[0] + (cell[1] - cell[0]) * x[out->count % points];
-        out->weights[out->count] = (cell[1] - cell[0]) * w[out->count % points];
+        const double *cell = edges->x + out->count / each,
+                     width = (cell[1] - cell[0]) / (double)parts;
+        const size_t part = out->count % each / points, node = out->count % points;
+        out->x[out->count] = cell[0] + width * ((double)part + x[node]);
+        out->weights[out->count] = width * w[node];
     }
     return SOLVER_OK;
 }
@@ -87,30 +89,27 @@ static bool add_rows(fcs_state *state, const kernel *k, size_t dimension, const 
     return true;
 }
 
-bool field_integral(fcs_state *state, const formula *f, const shape *box, source_span span,
-                    double *out)
+bool field_integral(fcs_state *state, const formula *f, const shape *box, size_t parts,
+                    source_span span, quadrature *out)
 {
     axis_rule rules[MAX_DIMENSION] = {{0}};
-    bool done = true, oblique = false;
+    bool done = true;
+    *out = (quadrature){0, 1};
     for (size_t k = 0; done && k < smaller(box->dimension, MAX_DIMENSION); k++) {
         const range extent = {box->low[k], box->high[k]};
         axis_switches switches = {0};
-        done = find_switches(state, f, k, extent, span, &switches) &&
-               check_solver(state, lay_rule(f, k, extent, &switches.places, &rules[k]), span);
-        oblique |= switches.oblique;
+        done =
+            find_switches(state, f, k, extent, span, &switches) &&
+            check_solver(state, lay_rule(f, k, extent, parts, &switches.places, &rules[k]), span);
+        out->points *= (double)rules[k].count;
         free(switches.places.x);
     }
-    if (done && oblique)
-        report_warning(state, span,
-                       "this is piecewise along curves that the quadrature cannot follow, so it "
-                       "may be good to only a few digits");
     kernel k = {0};
     double *work = NULL;
-    *out = 0;
     done = done &&
            ((kernel_compile(&state->formulas, f, &k) && ALLOCATE(work, 3 * rules[0].count)) ||
             NO_MEMORY(state)) &&
-           add_rows(state, &k, box->dimension, rules, work, span, out);
+           add_rows(state, &k, box->dimension, rules, work, span, &out->sum);
     free(work);
     kernel_free(&k);
     for (size_t axis = 0; axis < MAX_DIMENSION; axis++) {

@@ -67,15 +67,66 @@ static solver_status bisect(const kernel *k, sample low, sample high, double pre
     return bisect(k, middle, high, precision, out);
 }
 
-static solver_status search(const kernel *k, double low, double high, break_list *out)
+/* Looks between even samples and the hints, to which it adds those. */
+static solver_status search(formula_pool *pool, const formula *signature, range extent,
+                            break_list *hints, break_list *out)
 {
-    double x[CELLS + 1], values[CELLS + 1];
-    for (size_t j = 0; j <= CELLS; j++)
-        x[j] = j == CELLS ? high : low + (high - low) * (double)j / CELLS;
-    TRY(signature_at(k, CELLS + 1, x, values));
-    for (size_t j = 0; j < CELLS; j++)
-        TRY(bisect(k, (sample){x[j], values[j]}, (sample){x[j + 1], values[j + 1]},
-                   1e-12 * DBL_EPSILON * (high - low), out));
+    const double length = extent.high - extent.low;
+    for (size_t j = 1; j < CELLS; j++)
+        TRY(breaks_add(hints, extent.low + length * (double)j / CELLS));
+    TRY(breaks_tidy(hints, extent.low, extent.high));
+    const double *x = hints->x;
+    double *values = NULL;
+    kernel k;
+    solver_status status = kernel_compile(pool, signature, &k) && ALLOCATE(values, hints->count)
+                               ? signature_at(&k, hints->count, x, values)
+                               : SOLVER_NO_MEMORY;
+    for (size_t j = 0; j + 1 < hints->count && status == SOLVER_OK; j++)
+        status = bisect(&k, (sample){x[j], values[j]}, (sample){x[j + 1], values[j + 1]},
+                        1e-12 * DBL_EPSILON * length, out);
+    kernel_free(&k);
+    free(values);
+    return status;
+}
+
+/* In a test like abs(x - c) < w, the two close switches have a turning point between them. */
+static solver_status search_signature(formula_pool *pool, const formula *signature, size_t axis,
+                                      range extent, break_list *out)
+{
+    break_list turns = {0}, none = {0};
+    solver_status status = SOLVER_OK;
+    if (signature->op == F_LESS || signature->op == F_LESS_EQUAL) {
+        const formula *slope =
+            formula_derivative(pool, MINUS(signature->operands[0], signature->operands[1]),
+                               formula_leaf(pool, F_COORDINATE, axis));
+        if (!slope || slope->op != F_CONSTANT)
+            status =
+                search(pool, formula_binary(pool, F_LESS, slope, NUMBER(0)), extent, &none, &turns);
+    }
+    if (status == SOLVER_OK)
+        status = search(pool, signature, extent, &turns, out);
+    free(turns.x);
+    free(none.x);
+    return status;
+}
+
+static solver_status search_node(formula_pool *pool, const formula *node, size_t axis, range extent,
+                                 axis_switches *out)
+{
+    for (size_t k = 0; node->op == F_FIELD && k < operand_count(node); k++) {
+        const field *f = node->solution->field; /* whose derivatives may jump between its pieces */
+        if (!node->orders[k] || f->break_count[k] == 0 || !(node->operands[k]->uses >> axis & 1))
+            continue;
+        out->oblique |= node->operands[k]->op != F_COORDINATE;
+        for (size_t i = 0; i < f->break_count[k] && node->operands[k]->op == F_COORDINATE; i++)
+            TRY(breaks_add(&out->places, f->breaks[k][i]));
+    }
+    const formula *signature = signature_of(pool, node);
+    if (!signature)
+        return SOLVER_NO_MEMORY;
+    if ((signature->uses & USES_VARIABLE) == 1U << axis)
+        return search_signature(pool, signature, axis, extent, &out->places);
+    out->oblique |= signature->uses >> axis & 1;
     return SOLVER_OK;
 }
 
@@ -84,18 +135,8 @@ bool find_switches(fcs_state *state, const formula *f, size_t axis, range extent
 {
     formula_walk walk;
     solver_status status = walk_formula(f, &walk) ? SOLVER_OK : SOLVER_NO_MEMORY;
-    for (size_t i = 0; i < walk.count && status == SOLVER_OK; i++) {
-        const formula *signature = signature_of(&state->formulas, walk.steps[i].node);
-        if (signature && (signature->uses & USES_VARIABLE) != 1U << axis) {
-            out->oblique |= signature->uses >> axis & 1;
-            continue;
-        }
-        kernel k;
-        status = kernel_compile(&state->formulas, signature, &k)
-                     ? search(&k, extent.low, extent.high, &out->places)
-                     : SOLVER_NO_MEMORY;
-        kernel_free(&k);
-    }
+    for (size_t i = 0; i < walk.count && status == SOLVER_OK; i++)
+        status = search_node(&state->formulas, walk.steps[i].node, axis, extent, out);
     free(walk.steps);
     REQUIRE(check_solver(state, status, span));
     if (out->places.count > MAX_PIECES)

@@ -173,9 +173,8 @@ static bool check_outcome(const two_point *p, solver_status status)
         return check_solver(p->request->state, status, p->span);
     return FAIL(p->request->state, p->span,
                 "this problem is singular: it has no unique solution, to working precision") ||
-           NOTE(
-               p->request->state,
-               "it may be at a resonance, or its conditions may repeat or leave the solution free");
+           NOTE(p->request->state, "it may be at a resonance or exponentially ill-conditioned, or "
+                                   "its conditions may repeat or leave the solution free");
 }
 
 static bool solve_fixed(two_point *p, size_t points)

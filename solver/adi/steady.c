@@ -118,7 +118,12 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
                                    .context = it,
                                    .work = it->krylov};
     gmres_result reached;
-    const solver_status status = gmres_solve(&problem, it->first_guess, u, &reached);
+    solver_status status = gmres_solve(&problem, it->first_guess, u, &reached);
+    if (status == SOLVER_OK) { /* its own account of the residual does not see rounding error */
+        const size_t earlier = reached.iterations;
+        status = gmres_solve(&problem, it->first_guess, u, &reached);
+        reached.iterations += earlier;
+    }
     const double guessed = vector_largest(points, it->first_guess);
     *result = (steady_result){reached.iterations, reached.residual / safety,
                               guessed > 0 ? vector_largest(points, u) / guessed : 1};

@@ -183,18 +183,53 @@ static solver_status combine_pieces(const bvp *b, double particular_weight)
     return SOLVER_OK;
 }
 
-solver_status bvp_solve(const bvp *b)
+static solver_status solve_with(const bvp *b, double constants)
 {
     for (size_t i = 0; i < b->count; i++) {
         for (size_t s = 0; s < b->problem->order; s++) {
             const matching_row row = row_after(b, i, s);
-            double sum = row.forms[0]->constant - (row.forms[1] ? row.forms[1]->constant : 0);
+            double sum =
+                constants * (row.forms[0]->constant - (row.forms[1] ? row.forms[1]->constant : 0));
             for (size_t k = 0; k < 2 && row.forms[k]; k++)
                 sum += form_value(b, &row, k, &b->pieces[row.pieces[k]]->particular);
             b->residual[row.number] = -sum * b->scales[row.number];
         }
     }
     return combine_pieces(b, 1);
+}
+
+solver_status bvp_solve(const bvp *b)
+{
+    return solve_with(b, 1);
+}
+
+/* The problem's own load, or one as large as the terms that a u of size 1 would make. */
+static solver_status load_piece(const bvp_problem *problem, piece *p, bool probe, double *work)
+{
+    double *x = work, *f = x + p->modes, *a = f + p->modes;
+    series_nodes(p->low, p->high, p->modes, x);
+    if (!probe)
+        TRY(problem->sample(problem->context, problem->order + 1, p->modes, x, f));
+    for (size_t s = 0; probe && s <= problem->order; s++) {
+        TRY(problem->sample(problem->context, s, p->modes, x, a));
+        const double unit = pow(problem->high - problem->low, -(double)s);
+        for (size_t j = 0; j < p->modes; j++)
+            f[j] = (s ? f[j] : 0) + unit * fabs(a[j]);
+    }
+    return piece_load(p, f);
+}
+
+static solver_status load_pieces(const bvp *b, bool probe)
+{
+    solver_status status = SOLVER_OK;
+    for (size_t i = 0; i < b->count && status == SOLVER_OK; i++) {
+        double *work = NULL;
+        status = ALLOCATE(work, 3 * b->pieces[i]->modes)
+                     ? load_piece(b->problem, b->pieces[i], probe, work)
+                     : SOLVER_NO_MEMORY;
+        free(work);
+    }
+    return status;
 }
 
 solver_status bvp_sensitivity(const bvp *b, double *size)
@@ -211,7 +246,11 @@ solver_status bvp_sensitivity(const bvp *b, double *size)
     }
     TRY(combine_pieces(b, 0));
     *size = bvp_size(b);
-    return SOLVER_OK;
+    /* A null mode that is exponentially small at the ends shows only under a load. */
+    TRY(load_pieces(b, true));
+    TRY(solve_with(b, 0));
+    *size = fmax(*size, bvp_size(b));
+    return load_pieces(b, false);
 }
 
 double bvp_size(const bvp *b)

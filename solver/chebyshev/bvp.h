@@ -23,7 +23,7 @@ void bvp_free(bvp *b);
 /* Sets each piece's series from its load and the problem's conditions. */
 solver_status bvp_solve(const bvp *b);
 
-/* The size of the response to conditions of size 1, with f = 0. Overwrites the series. */
+/* The size of the response to conditions, or to a load, of unit size. Overwrites the series. */
 solver_status bvp_sensitivity(const bvp *b, double *size);
 
 /* An estimate of the largest |u|. */

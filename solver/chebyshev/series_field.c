@@ -103,23 +103,23 @@ solver_status series_field_new(const bvp *b, field **out)
     const size_t modes = b->pieces[0]->modes, length = b->pieces[0]->length,
                  points = b->count * modes + 1;
     const size_t table_size = length > LONG_SERIES ? fft_fast_length(OVERSAMPLING * modes) : 0;
-    *f = (series_field){{1,
-                         points,
-                         b->count * (length + table_size) * sizeof(double),
-                         MAX_ORDER,
-                         {points, locate, f},
-                         evaluate,
-                         resolution,
-                         cells,
-                         destroy},
-                        b->count,
-                        modes,
-                        length,
-                        .table_size = table_size};
+    *f = (series_field){
+        .count = b->count, .modes = modes, .length = length, .table_size = table_size};
+    f->base = (field){1,
+                      points,
+                      b->count * (length + table_size) * sizeof(double),
+                      MAX_ORDER,
+                      .samples = {points, locate, f},
+                      .evaluate = evaluate,
+                      .resolution = resolution,
+                      .cells = cells,
+                      .destroy = destroy};
     const fft_plan *transform = table_size ? cosine_plan_for(table_size) : NULL;
     if (!ALLOCATE(f->breaks, b->count + 1) || !ALLOCATE(f->series, b->count * length) ||
         !ALLOCATE(f->tables, b->count * table_size) || (table_size && !transform))
         return SOLVER_NO_MEMORY;
+    f->base.breaks[0] = f->breaks + 1;
+    f->base.break_count[0] = b->count - 1;
     for (size_t i = 0; i < b->count; i++) {
         const piece *p = b->pieces[i];
         f->breaks[i] = p->low;

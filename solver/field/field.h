@@ -7,9 +7,11 @@
 typedef struct field field;
 struct field {
     size_t dimension;
-    size_t unknowns;   /* that were solved for */
-    size_t bytes;      /* that it holds */
-    size_t max_order;  /* the highest total order of derivative that it can give */
+    size_t unknowns;  /* that were solved for */
+    size_t bytes;     /* that it holds */
+    size_t max_order; /* the highest total order of derivative that it can give */
+    const double *breaks[MAX_DIMENSION]; /* inside it, where derivatives along each axis may jump */
+    size_t break_count[MAX_DIMENSION];
     point_set samples; /* its grid points and boundary points */
 
     /* A partial derivative at a point, which is NaN outside the closed domain. Safe to call from

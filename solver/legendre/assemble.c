@@ -100,11 +100,13 @@ static void add_element(const line_builder *b, size_t e, double *work)
         const double scale = row_scale(b, row);
         for (size_t j = 0; j < p; j++) {
             const double entry = scale * (entries[j] - ((i + j) % 2 ? -shortest : shortest));
-            if (unknown_of(a, e, j) < a->count)
-                b->matrix[skyline_place(&b->lines->envelope, row, unknown_of(a, e, j))][b->lane] +=
-                    entry;
-            else
+            const size_t column = unknown_of(a, e, j);
+            if (column >= a->count) { /* with the wall's entry, the row would sum to zero */
                 add_to_wall(b, j > 0, row, entry);
+                b->matrix[skyline_place(&b->lines->envelope, row, row)][b->lane] -= entry;
+            } else if (column != row) {
+                b->matrix[skyline_place(&b->lines->envelope, row, column)][b->lane] += entry;
+            }
         }
     }
 }
@@ -141,7 +143,7 @@ static void bound_rates(tensor_lines *lines, const weak_coefficients *c)
     lines->base.slowest = least / vector_largest(lines->line_count * a->count, c->mass) *
                           pow(M_PI / 2 / (a->edges[a->elements] - a->edges[0]), 2);
     lines->base.fastest =
-        fmax(2 * vector_largest(LANES * entries * lines->blocks, (const double *)lines->matrices),
+        fmax(3 * vector_largest(LANES * entries * lines->blocks, (const double *)lines->matrices),
              lines->base.slowest);
 }
 

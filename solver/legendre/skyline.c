@@ -26,8 +26,9 @@ VECTORISED void skyline_multiply(const skyline *s, const lanes *matrix, const la
                     own = x[i];
         lanes sum = diagonal[i] * own;
         for (size_t k = 0; k < count; k++) {
-            sum += row[k] * x[first + k];
-            y[first + k] += column[k] * own;
+            const lanes difference = x[first + k] - own;
+            sum += row[k] * difference;
+            y[first + k] -= column[k] * difference;
         }
         y[i] = sum;
     }
@@ -40,6 +41,12 @@ VECTORISED solver_status skyline_factor(const skyline *s, const lanes *matrix, d
     lanes *diagonal = factors + s->start[s->size], *upper = factors + skyline_half_entries(s);
     for (size_t k = 0; k < skyline_entries(s); k++)
         factors[k] = -shift * matrix[k];
+    for (size_t i = 0; i < s->size; i++) {
+        for (size_t k = s->start[i]; k < s->start[i + 1]; k++) {
+            diagonal[i] -= factors[k];
+            diagonal[i - (s->start[i + 1] - k)] -= upper[k];
+        }
+    }
     for (size_t i = 0; i < s->size; i++) {
         const size_t count = reach(s, i), first = i - count;
         lanes *row = factors + s->start[i], *column = upper + s->start[i], pivot = 1 + diagonal[i];

@@ -11,7 +11,9 @@ enum { LANES = 8 };
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
 
 /* Row i reaches left, and column i reaches up, by start[i + 1] - start[i] places. A matrix is its
- * lower rows, then its diagonal, then its upper columns. */
+ * lower rows, then its diagonal, then its upper columns. In place of its
+ * diagonal it holds its row sums and acts on differences, so that rounding cannot move a constant.
+ */
 typedef struct {
     size_t size;
     size_t *start;

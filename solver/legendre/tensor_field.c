@@ -146,6 +146,10 @@ solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, siz
                       .cells = cells,
                       .destroy = destroy};
     TRY(tensor_grid_init(&f->grid, dimension, layouts));
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        f->base.breaks[k] = f->grid.axes[k].edges + 1;
+        f->base.break_count[k] = f->grid.axes[k].elements - 1;
+    }
     const size_t nodes = view_size(&(tensor_view){&f->grid, {VIEW_NODES, VIEW_NODES, VIEW_NODES}});
     f->base.unknowns = view_size(&(tensor_view){&f->grid});
     f->base.samples = (point_set){nodes, locate, f};

@@ -85,4 +85,12 @@ typedef struct {
     data_source source;
 } line_system;
 
+static inline double line_system_fastest(const line_system *system)
+{
+    double fastest = 0;
+    for (size_t k = 0; k < system->dimension; k++)
+        fastest = system->axes[k]->fastest > fastest ? system->axes[k]->fastest : fastest;
+    return fastest;
+}
+
 #endif

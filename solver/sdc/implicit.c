@@ -20,19 +20,13 @@ solver_status implicit_init_exact(implicit_solver *s, const solver_context *solv
     return SOLVER_OK;
 }
 
-size_t implicit_rungs(double largest_q, double fastest)
-{
-    return (size_t)fmin(fmax(ceil(log(largest_q * fastest) / log(RUNG_RATIO)), 0) + 4, MAX_RUNGS);
-}
-
 solver_status implicit_init(implicit_solver *s, const solver_context *solver,
                             const line_system *system, size_t count, const double *q)
 {
     if (system->dimension == 1)
         return implicit_init_exact(s, solver, system, count, q);
-    double least = q[0], shifts[MAX_RUNGS], fastest = 0;
-    for (size_t k = 0; k < system->dimension; k++)
-        fastest = fmax(fastest, system->axes[k]->fastest);
+    double least = q[0], shifts[MAX_RUNGS];
+    const double fastest = line_system_fastest(system);
     for (size_t i = 0; i < count; i++)
         least = fmin(least, q[i]);
     size_t rungs = 0;

@@ -32,7 +32,4 @@ void implicit_free(implicit_solver *s);
 /* Also gives A d. */
 solver_status implicit_solve(implicit_solver *s, double q, const double *r, double *d, double *a_d);
 
-/* How many sets of factors implicit_init would make, at most. */
-size_t implicit_rungs(double largest_q, double fastest);
-
 #endif

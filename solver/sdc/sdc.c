@@ -20,7 +20,8 @@ typedef struct {
     const sdc_problem *problem;
     const sdc_rule *rule;
     double step, time,
-        done; /* `time` starts this step, and `done` is the fraction of the run before it */
+        done;        /* `time` starts this step, and `done` is the fraction of the run before it */
+    double rounding; /* of step * A d, relative to d */
     implicit_solver implicit;
     double *u[SDC_POINTS], *rate[SDC_POINTS], *residual[SDC_POINTS];
     double *change, *change_rate, *walls;
@@ -137,11 +138,13 @@ static solver_status step_with_lu(stepper *s, double *left)
     const double target = fmax(s->problem->tolerance / (double)s->problem->steps, 4 * DBL_EPSILON);
     for (size_t i = 1; i <= s->rule->stages; i++)
         combine(s, 1, s->u[0], 0, s->u[i]);
-    TRY(find_rates(s));
     double best = INFINITY, change = INFINITY;
     for (size_t sweep = 0, stalls = 0, slow = 0; change > target && stalls < PATIENCE; sweep++) {
         if (sweep == MAX_SWEEPS)
             return SOLVER_NOT_CONVERGED;
+        if (sweep == 0 ||
+            s->rounding * change > target) /* updating the rates has gathered too much */
+            TRY(find_rates(s));
         TRY(sweep_with_lu(s, &change));
         stalls = change < 1e-10 && change > 0.9 * best ? stalls + 1 : 0; /* at rounding error */
         /* The sweeps magnify the solves' errors, the more so the higher the order. */
@@ -168,6 +171,7 @@ static solver_status prepare(stepper *s)
     size_t walls = 0;
     for (size_t k = 0; k < system->dimension; k++)
         walls = larger(walls, system->axes[k]->wall_count);
+    s->rounding = DBL_EPSILON * s->step * line_system_fastest(system);
     s->walls = vector_new(walls);
     s->change = vector_new(system->points);
     s->change_rate = vector_new(system->points);
