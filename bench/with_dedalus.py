@@ -71,7 +71,7 @@ def run_dedalus(modes, steps):
 
 reference = run_fcs([16, 24], 22, 8, 5, 1e-9)[1]
 for name, run, setting in (("fcs", run_fcs, ([8, 8], 12, 4, 6, 1e-3)),
-                           ("fcs", run_fcs, ([8, 16], 22, 8, 4, 1e-7)),
+                           ("fcs", run_fcs, ([8, 16], 24, 8, 4, 1e-7)),
                            ("Dedalus", run_dedalus, (int(sys.argv[2]), int(sys.argv[3])))):
     seconds, values = run(*setting)
     error = np.abs(values - reference).max() / np.abs(reference).max()
