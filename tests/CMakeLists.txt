@@ -23,3 +23,7 @@ foreach(script ${scripts})
 endforeach()
 
 add_test(NAME command COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/command $<TARGET_FILE:fcs>)
+
+# Starting the longest first keeps every processor busy to the end.
+set_tests_properties(tests/scripts/sdc/variable-2d.fcs tests/scripts/fc/wave-dispersion.fcs
+                     PROPERTIES COST 100)

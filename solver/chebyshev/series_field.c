@@ -7,8 +7,8 @@
 #include "linalg/stencil.h"
 
 /* Summing a long series at every sample would take quadratic time. So it is also tabulated finely
- * in the angle, where a local polynomial then gives it to rounding error. */
-enum { LONG_SERIES = 512, OVERSAMPLING = 8, NODES = 16 };
+ * in the angle, where a local polynomial then gives it to far less than its last terms. */
+enum { LONG_SERIES = 512, OVERSAMPLING = 4, NODES = 16 };
 
 typedef struct {
     field base;
