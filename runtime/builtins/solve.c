@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "base/vector.h"
 #include "builtins/builtin.h"
 #include "builtins/schemes.h"
 #include "plan/plan.h"
@@ -26,18 +27,12 @@ static bool read_scheme(const invocation *call, size_t i, scheme_role role, cons
                                           : "a scheme such as adi(step = 1e-3)");
 }
 
-static int by_time(const void *a, const void *b)
-{
-    const double left = *(const double *)a, right = *(const double *)b;
-    return (left > right) - (left < right);
-}
-
 /* Sorts the times, drops repeats, and adds the final time, for which there is room. */
 static bool tidy_times(const invocation *call, double start, double end, double *times,
                        size_t *count)
 {
     const double slack = 1e-12 * (end - start);
-    qsort(times, *count, sizeof *times, by_time);
+    vector_sort(*count, times);
     size_t kept = 0;
     for (size_t i = 0; i < *count; i++) {
         if (times[i] < start - slack || times[i] > end + slack)

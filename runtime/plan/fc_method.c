@@ -63,9 +63,7 @@ static double default_steps(const cut_problem *p, double span)
     if (p->equation->time_order == 1)
         return 2 *
                ceil(fmax(fmin(fmax(usual, 2 * span * slowest_decay(p)), 10 * usual), for_growth));
-    double fastest = 0;
-    for (size_t k = 0; k < p->system.dimension; k++)
-        fastest = fmax(fastest, p->system.axes[k]->fastest);
+    const double fastest = line_system_fastest(&p->system);
     /* A wave crosses half a cell in a step. */
     return 2 * ceil(fmax(fmin(fmax(span * sqrt(fastest) / 2, 50), 5000), for_growth));
 }

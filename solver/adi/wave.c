@@ -83,15 +83,14 @@ static solver_status advance_and_watch(adi_run *run, size_t step, const double *
 solver_status run_wave(adi_run *run)
 {
     const line_system *system = run->system;
-    double *now = run->u, *previous = run->work[0], cells_per_step = 0, crossed = 0;
+    double *now = run->u, *previous = run->work[0], crossed = 0;
     motion total = {0};
     run->damping = 0;
     TRY(run_factor(run, run->step * run->step));
     vector_combine(run->solver->threads, system->points, 1, now, 0, previous);
     vector_combine(run->solver->threads, system->points, -run->step, run->problem->velocity, 1,
                    previous);
-    for (size_t k = 0; k < system->dimension; k++)
-        cells_per_step = fmax(cells_per_step, run->step * sqrt(system->axes[k]->fastest) / 2);
+    const double cells_per_step = run->step * sqrt(line_system_fastest(system)) / 2;
 
     for (size_t step = 1; step <= run->steps; step++) {
         double *next = previous;

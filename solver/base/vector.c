@@ -96,3 +96,14 @@ VECTORISED double vector_largest(size_t count, const double *x)
     memcpy(&size, &largest, sizeof size);
     return isnan(size) ? INFINITY : size;
 }
+
+static int by_value(const void *a, const void *b)
+{
+    const double left = *(const double *)a, right = *(const double *)b;
+    return (left > right) - (left < right);
+}
+
+void vector_sort(size_t count, double *x)
+{
+    qsort(x, count, sizeof *x, by_value);
+}

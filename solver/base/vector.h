@@ -14,4 +14,7 @@ double vector_dot(int threads, size_t count, const double *x, const double *y);
 /* The largest magnitude, or infinity if any element is not finite. */
 double vector_largest(size_t count, const double *x);
 
+/* Into rising order. No element is NaN. */
+void vector_sort(size_t count, double *x);
+
 #endif

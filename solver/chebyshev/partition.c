@@ -41,15 +41,10 @@ bool can_bisect(const bvp_problem *problem, double low, double high)
     return high - low > 2.5 * narrowest_piece(problem, fmax(fabs(low), fabs(high)));
 }
 
-static int by_position(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 solver_status breaks_tidy(break_list *breaks, double low, double high)
 {
     TRY(breaks_add(breaks, low));
-    qsort(breaks->x, breaks->count, sizeof *breaks->x, by_position);
+    vector_sort(breaks->count, breaks->x);
     size_t kept = 0;
     for (size_t i = 0; i < breaks->count; i++) {
         const double x = breaks->x[i], room = narrowest_in(high - low, x);
