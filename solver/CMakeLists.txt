@@ -1,11 +1,16 @@
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
-pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+# OpenBLAS's OpenMP build starts no threads of its own. LAPACKE's archive, unlike its shared library,
+# does not load a second LAPACK. Together they halve the time to start.
+find_library(OPENBLAS openblas PATH_SUFFIXES openblas-openmp REQUIRED)
+find_path(OPENBLAS_HEADERS openblas_config.h PATH_SUFFIXES openblas-openmp openblas REQUIRED)
+find_library(LAPACKE NAMES liblapacke.a lapacke REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 list(FILTER sources EXCLUDE REGEX make_blends)
 add_library(solver STATIC ${sources})
 target_include_directories(solver PUBLIC .)
-target_link_libraries(solver PUBLIC PkgConfig::FFTW PkgConfig::LAPACKE OpenMP::OpenMP_C Threads::Threads m)
+target_include_directories(solver SYSTEM PUBLIC ${OPENBLAS_HEADERS})
+target_link_libraries(solver PUBLIC PkgConfig::FFTW ${LAPACKE} ${OPENBLAS} OpenMP::OpenMP_C Threads::Threads m)
 
 # Fused multiply-adds are welcome in the numerics, but a wall must round alike wherever it is found.
 list(FILTER sources EXCLUDE REGEX "/geometry/[^/]*$")

@@ -1,10 +1,13 @@
 #include "builtins/schemes.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "adi/adi.h"
 #include "builtins/builtin.h"
 #include "legendre/tensor_field.h"
+#include "model/fields.h"
+#include "plan/plan.h"
 
 static void trace_scheme(heap *h, const object *self)
 {
@@ -116,6 +119,42 @@ static bool sdc(const invocation *call, value *out)
     return make_scheme(call, out);
 }
 
+static const char *const pole_names[] = {"gaussian", "unitary", NULL};
+
+pole_kind rexi_scheme_poles(const scheme *s)
+{
+    return (pole_kind)choice_of(s->arguments[REXI_POLES], pole_names);
+}
+
+static bool with_step(const invocation *call, value *out)
+{
+    double step = 0;
+    return need_positive(call, WAVE_STEP, &step) && make_scheme(call, out);
+}
+
+static bool rexi(const invocation *call, value *out)
+{
+    double band = 0;
+    REQUIRE(need_positive(call, REXI_BAND, &band));
+    if (!pole_names[choice_of(call->arguments[REXI_POLES].value, pole_names)])
+        return FAIL(call->state, call->arguments[REXI_POLES].span,
+                    "'poles' is \"gaussian\" or \"unitary\"");
+    return with_step(call, out);
+}
+
+static bool rexi_growth(const invocation *call, const scheme *s, double complex z, value *out)
+{
+    const rexi_settings settings = {rexi_scheme_poles(s), scheme_number(s, WAVE_STEP),
+                                    scheme_number(s, REXI_BAND), 1e-10};
+    if (!(settings.step * settings.band <= (settings.kind == POLES_UNITARY ? 200 : 1e5)))
+        return FAIL(
+            call->state, call->arguments[0].span,
+            "the growth factor of rexi needs a step and a band, whose product is at most 200 "
+            "for unitary poles and 1e5 for Gaussian ones");
+    *out = number_value(0);
+    return check_solver(call->state, rexi_amplification(&settings, z, &out->number), call->span);
+}
+
 static bool amplification(const invocation *call, value *out)
 {
     double re = 0, im = 0;
@@ -123,6 +162,13 @@ static bool amplification(const invocation *call, value *out)
     if (v.kind != VALUE_SCHEME || v.scheme->maker->variant != SCHEME_TIME)
         return WRONG_ARGUMENT(call, 0, "a scheme in time, such as sdc(order = 4)");
     REQUIRE(need_number(call, 1, &re) && need_number(call, 2, &im));
+    if (v.scheme->maker->run == rexi)
+        return rexi_growth(call, v.scheme, re + im * I, out);
+    if (v.scheme->maker->run == with_step) {
+        *out = number_value(
+            strcmp(v.scheme->maker->name, "rk4") == 0 ? rk4_amplification(re + im * I) : exp(re));
+        return true;
+    }
     if (v.scheme->maker->run == adi) {
         const value runs = v.scheme->arguments[ADI_RICHARDSON];
         *out = number_value(
@@ -167,6 +213,26 @@ const builtin scheme_builtins[] = {
      sdc,
      "Spectral deferred corrections in time, on `order` nodes.",
      SCHEME_TIME},
+    {"patches",
+     {"elements", "points"},
+     0,
+     legendre,
+     "Spectral elements on a rectangle, with a direct solver, for waves and steady problems.",
+     SCHEME_SPACE},
+    {"rexi",
+     {"step", "band", "poles"},
+     0,
+     rexi,
+     "Long steps for waves whose angular frequencies are at most `band`, by a rational "
+     "exponential.",
+     SCHEME_TIME},
+    {"polyexp",
+     {"step"},
+     0,
+     with_step,
+     "Steps of any length for waves, by a Chebyshev series for the exponential.",
+     SCHEME_TIME},
+    {"rk4", {"step"}, 0, with_step, "Classical Runge-Kutta, for waves.", SCHEME_TIME},
     {"amplification",
      {"scheme", "re", "im"},
      3,

@@ -3,6 +3,7 @@
 #define RUNTIME_SCHEMES_H
 
 #include "interp/value.h"
+#include "rexi/rexi.h"
 #include "sdc/rule.h"
 
 /* The variant of a scheme's built-in. */
@@ -11,9 +12,13 @@ typedef enum { SCHEME_SPACE, SCHEME_TIME } scheme_role;
 enum { FC_SPACING };
 enum { CHEBYSHEV_POINTS, CHEBYSHEV_BREAKS };
 enum { ADI_STEP, ADI_RICHARDSON };
-enum { LEGENDRE_ELEMENTS, LEGENDRE_POINTS };
+enum { LEGENDRE_ELEMENTS, LEGENDRE_POINTS }; /* and of patches */
 enum { FOURIER_POINTS };
 enum { SDC_ORDER, SDC_STEP, SDC_NODES, SDC_SWEEP };
+
+enum { WAVE_STEP, REXI_BAND, REXI_POLES }; /* polyexp and rk4 have only the step */
+
+pole_kind rexi_scheme_poles(const scheme *s);
 
 /* The rule of an sdc scheme, or the default one for NULL. */
 void sdc_scheme_rule(const scheme *s, sdc_rule *rule);

@@ -102,10 +102,18 @@ static bool solve_model(const invocation *call, request *r, double **times, valu
     solution *result = NULL;
     REQUIRE(plan_solve(r, &result));
     *out = (value){VALUE_PENDING};
-    return call->state->check || from_formula(call->state,
-                                              formula_field(&call->state->formulas, result,
-                                                            at_least_one(r->time_count) - 1),
-                                              false, call->span, out);
+    if (call->state->check)
+        return true;
+    const size_t count = r->model->problem->unknown_count;
+    list *fields = NULL;
+    REQUIRE(list_new(call->state, count, &fields));
+    for (size_t i = 0; i < count; i++, result = result->next)
+        REQUIRE(from_formula(
+            call->state,
+            formula_field(&call->state->formulas, result, at_least_one(r->time_count) - 1), false,
+            call->span, &fields->items[i]));
+    *out = count > 1 ? list_value(fields) : fields->items[0];
+    return true;
 }
 
 static bool solve(const invocation *call, value *out)
@@ -126,10 +134,10 @@ static bool solve(const invocation *call, value *out)
     return solved;
 }
 
-const builtin solve_builtins[] = {
-    {"solve",
-     {"problem", "until", "tol", "space", "time", "keep", "guess"},
-     1,
-     solve,
-     "Solves a problem, up to the time `until` if it evolves, and returns a field."},
-    {NULL}};
+const builtin solve_builtins[] = {{"solve",
+                                   {"problem", "until", "tol", "space", "time", "keep", "guess"},
+                                   1,
+                                   solve,
+                                   "Solves a problem, up to the time `until` if it evolves, and "
+                                   "returns a field, or a list with one for each unknown."},
+                                  {NULL}};

@@ -54,10 +54,17 @@ void report_warning(fcs_state *state, source_span span, const char *format, ...)
     va_start(arguments, format);
     message_add_report(&text, span, "warning", format, arguments);
     va_end(arguments);
+    release_warnings(state, &text);
+}
+
+void release_warnings(fcs_state *state, const message *warnings)
+{
+    if (warnings->length == 0)
+        return;
     if (state->progress)
         state->progress(state->progress_context, "", 1, 0);
     (void)fflush(stdout);
-    (void)fputs(text.text, stderr);
+    (void)fputs(warnings->text, stderr);
 }
 
 bool fail_unknown(fcs_state *state, source_span span, const char *what, const name_guess *guess)

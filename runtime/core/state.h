@@ -59,6 +59,9 @@ void report_note(fcs_state *state, const char *format, ...) PRINTF_LIKE(2, 3);
 void report_no_memory(fcs_state *state);
 void report_warning(fcs_state *state, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* Gives out warnings that were written by message_add_report. */
+void release_warnings(fcs_state *state, const message *warnings);
+
 /* These record an error, and are false. NOTE adds a line to the latest error. */
 #define FAIL(state, span, ...) (report_error(state, span, __VA_ARGS__), false)
 #define NOTE(state, ...) (report_note(state, __VA_ARGS__), false)

@@ -82,8 +82,9 @@ enum {
     USES_VARIABLE = USES_SPACE | USES_TIME | USES_UNKNOWN | USES_NORMAL | USES_INPUT
 };
 
-/* What a solve leaves behind. */
-typedef struct {
+/* What a solve leaves behind for one unknown. */
+typedef struct solution solution;
+struct solution {
     object header;
     field *field; /* NULL until the solve has made it */
     const object *domain;
@@ -94,7 +95,18 @@ typedef struct {
     double error; /* NaN where it was not estimated */
     double setup_seconds, seconds;
     char method[160];
-} solution;
+    double work; /* in seconds of a nominal machine, so that it is the same on all */
+    double
+        least_size; /* errors are relative to this when the field is smaller, as at a wave's node */
+    solution *next; /* for the next unknown */
+};
+
+static inline solution *solution_for(solution *first, size_t unknown)
+{
+    while (unknown-- > 0)
+        first = first->next;
+    return first;
+}
 
 typedef struct formula formula;
 struct formula {

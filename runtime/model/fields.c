@@ -34,6 +34,7 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
 static void trace_solution(heap *h, const object *self)
 {
     heap_mark(h, ((const solution *)self)->domain);
+    heap_mark(h, (const object *)((const solution *)self)->next);
 }
 
 static void release_solution(object *self)

@@ -86,8 +86,9 @@ bool flux_form_read(fcs_state *state, const model *m, flux_form *out)
             formula_derivative(pool, out->conductivity[k], formula_leaf(pool, F_COORDINATE, k)));
         REQUIRE(out->drift[k] || NO_MEMORY(state));
     }
-    out->mass = m->evolves ? NEGATIVE(OVER(form_coefficient(pool, form, AXIS_T, 1), weight))
-                           : out->conductivity[0];
+    out->mass = m->evolves
+                    ? NEGATIVE(OVER(form_coefficient(pool, form, AXIS_T, m->time_order[0]), weight))
+                    : out->conductivity[0];
     return (out->mass && out->reaction && out->source) || NO_MEMORY(state);
 }
 

@@ -2,8 +2,8 @@
  *
  *     mass u_t = sum over axes of ((conductivity u')' + drift u') + reaction u + source,
  *
- * where conductivity u' is what stays continuous at a jump. A steady equation has 0 on the left,
- * and its mass is only a scale. */
+ * where conductivity u' is what stays continuous at a jump. A wave has u_tt on the left. A
+ * steady equation has 0, and its mass is only a scale. */
 #ifndef RUNTIME_FLUX_FORM_H
 #define RUNTIME_FLUX_FORM_H
 

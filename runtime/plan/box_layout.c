@@ -69,7 +69,11 @@ static bool check_size(const box_problem *p, const box_layout *layout)
         factors += FACTOR_SETS * (double)(layout->points + 3) *
                    (uses & USES_SPACE & ~(1U << k) ? points : own_line);
     }
-    const double bytes = 8 * (points * (WORK_ARRAYS + 2 * (double)r->time_count) + factors),
+    const double bytes =
+                     8 *
+                     (points * (WORK_ARRAYS +
+                                (double)(r->time_count * (1 + r->model->problem->unknown_count))) +
+                      factors),
                  available = memory_available();
     return bytes < available || FAIL(r->state, r->span,
                                      "the grid is too large: its %.2g points need %.3g GB of "
@@ -94,14 +98,17 @@ bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)
             out->shape->periodic[k], layout->fourier, {p->faces[k][0].held, p->faces[k][1].held}};
     }
     if (laid && oblique)
-        WARN(r, r->model->problem->span,
-             "some data are piecewise in a way that the grid cannot follow, so the answer will "
-             "converge slowly");
-    laid = laid && check_size(p, layout) &&
-           check_solver(r->state,
-                        tensor_field_new(dimension, axes, at_least_one(r->time_count), &p->field),
-                        r->span);
-    out->field = (field *)p->field;
+        plan_warn(
+            r, r->model->problem->span,
+            "some data are piecewise in a way that the grid cannot follow, so the answer will "
+            "converge slowly");
+    laid = laid && check_size(p, layout);
+    for (solution *s = out; laid && s; s = s->next) {
+        laid = check_solver(
+            r->state, tensor_field_new(dimension, axes, at_least_one(r->time_count), &p->field),
+            r->span);
+        s->field = (field *)p->field;
+    }
     for (size_t k = 0; k < dimension; k++)
         free(edges[k]);
     return laid;

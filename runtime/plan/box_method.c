@@ -1,8 +1,8 @@
 /* space = legendre and space = fourier, with time = sdc. */
 #include <math.h>
+#include <string.h>
 
 #include "builtins/schemes.h"
-#include "model/second_order.h"
 #include "plan/box_solve.h"
 
 enum { DEFAULT_STEPS = 16 };
@@ -14,45 +14,27 @@ typedef struct {
     bool unresolved;
 } box_settings;
 
-static bool legendre_accepts(const model *m, refusal *why)
+static bool legendre_accepts(const request *r, refusal *why)
 {
-    if (m->problem->domain->shape.kind != SHAPE_BOX)
-        return REFUSE(why, m->problem->span, "its domain is not an interval, a rectangle or a box");
-    REQUIRE(second_order_fits(m, why));
-    if (m->time_order[0] > 1)
-        return REFUSE(why, m->equations[0]->line->span, "it is a wave equation");
-    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
-        if (form->nonlinear)
-            return REFUSE(why, form->line->span, "it is nonlinear");
-        if (form->line->where)
-            return REFUSE(why, form->line->span,
-                          "a condition has a 'where', and each face must have one condition");
-    }
-    return true;
+    REQUIRE(box_fits(r->model, why));
+    return r->model->time_order[0] < 2 ||
+           REFUSE(why, r->model->equations[0]->line->span, "it is a wave equation");
 }
 
-static bool fourier_accepts(const model *m, refusal *why)
+static bool fourier_accepts(const request *r, refusal *why)
 {
-    REQUIRE(legendre_accepts(m, why));
-    for (size_t k = 0; k < m->dimension; k++)
-        if (!m->problem->domain->shape.periodic[k])
-            return REFUSE(why, m->problem->span, "its axis %c is not periodic", "xyz"[k]);
-    return true;
+    return legendre_accepts(r, why) && all_axes_periodic(r->model, why);
 }
 
 static void describe(const box_problem *p, const box_settings *settings, solution *out)
 {
     const request *r = p->request;
-    const size_t dimension = r->model->dimension;
-    message name = {.length = 0};
-    message_add(&name, settings->layout.fourier ? "fourier(" : "legendre(elements = [");
-    for (size_t k = 0; k < dimension && !settings->layout.fourier; k++)
-        message_add(&name, "%zu%s", settings->layout.elements[k], k + 1 < dimension ? ", " : "], ");
-    message_add(&name, "points = %zu)", settings->layout.points);
+    box_layout_describe(&settings->layout, r->model->dimension, out);
+    const size_t length = strlen(out->method);
     if (r->model->evolves)
-        message_add(&name, " and sdc(order = %zu, step = %g)", settings->rule.order,
-                    (r->times[r->time_count - 1] - r->model->start) / settings->steps);
-    (void)snprintf(out->method, sizeof out->method, "%.150s", name.text);
+        (void)snprintf(out->method + length, sizeof out->method - length,
+                       " and sdc(order = %zu, step = %g)", settings->rule.order,
+                       (r->times[r->time_count - 1] - r->model->start) / settings->steps);
     explain(r, "run: %s, on %zu points", out->method, p->system.points);
 }
 
@@ -82,41 +64,13 @@ static bool solve_with(const request *r, void *settings, solution *out)
     return solved;
 }
 
-static bool read_elements(const request *r, box_layout *layout)
-{
-    const shape *box = &r->model->problem->domain->shape;
-    const value given = r->space && !layout->fourier ? r->space->arguments[LEGENDRE_ELEMENTS]
-                                                     : (value){VALUE_NOTHING};
-    if (given.kind == VALUE_LIST && given.list->count != box->dimension)
-        return FAIL(r->state, r->span, "'elements' has %zu counts, but the domain is %zuD",
-                    given.list->count, box->dimension);
-    double longest = 0;
-    for (size_t k = 0; k < box->dimension; k++)
-        longest = fmax(longest, box->high[k] - box->low[k]);
-    for (size_t k = 0; k < box->dimension; k++) {
-        const double usual = (box->dimension == 1   ? 32
-                              : box->dimension == 2 ? 8
-                                                    : 3) *
-                             sqrt((box->high[k] - box->low[k]) / longest);
-        const double count = given.kind == VALUE_LIST     ? given.list->items[k].number
-                             : given.kind == VALUE_NUMBER ? given.number
-                                                          : fmax(2, round(usual));
-        layout->elements[k] = layout->fourier ? 1 : (size_t)count;
-    }
-    return true;
-}
-
 static bool run(const request *r, bool fourier, solution *out)
 {
-    const size_t dimension = r->model->dimension;
-    const double points = scheme_number(r->space, fourier ? FOURIER_POINTS : LEGENDRE_POINTS),
-                 step = scheme_number(r->time, SDC_STEP);
+    const double step = scheme_number(r->time, SDC_STEP);
     const double span = r->time_count ? r->times[r->time_count - 1] - r->model->start : 0;
-    box_settings settings = {{.fourier = fourier}, .steps = ceil(span / step * (1 - 1e-9))};
-    settings.layout.points = !isnan(points)  ? (size_t)points
-                             : fourier       ? (size_t)256 >> dimension
-                             : dimension < 3 ? 12
-                                             : 9;
+    box_settings settings = {{fourier ? "fourier" : "legendre", .fourier = fourier},
+                             .steps = ceil(span / step * (1 - 1e-9))};
+    REQUIRE(box_layout_read(r, &settings.layout));
     sdc_scheme_rule(r->time, &settings.rule);
     double place = 0;
     const double worst = r->model->evolves ? sdc_worst_amplification(&settings.rule, &place) : 0;
@@ -126,8 +80,8 @@ static bool run(const request *r, bool fourier, solution *out)
                     "rate = %.3g grows %.3g times in a step",
                     place, worst) ||
                NOTE(r->state, "use nodes = \"radau\", or a lower order");
-    const bool fixed = !isnan(points) && (!r->model->evolves || !isnan(step));
-    REQUIRE(read_elements(r, &settings.layout) && solve_with(r, &settings, out));
+    const bool fixed = settings.layout.fixed && (!r->model->evolves || !isnan(step));
+    REQUIRE(solve_with(r, &settings, out));
     out->error = fixed ? NAN : 1;
     if (fixed || settings.unresolved || r->state->check || settings.layout.points < 4)
         return true;

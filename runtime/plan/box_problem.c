@@ -38,8 +38,8 @@ static solver_status fill_faces(void *context, double time, double *values)
     return box_data_fill(&faces[1], time, values + view_size(&faces[0].view));
 }
 
-static bool sample_into(const box_problem *p, named_formula of, tensor_view view,
-                        const double *divisor, double time, double *out)
+bool box_sample_into(const box_problem *p, named_formula of, tensor_view view,
+                     const double *divisor, double time, double *out)
 {
     box_data data;
     const bool sampled = box_data_init(&data, p->request, of, view, divisor) &&
@@ -52,7 +52,7 @@ bool box_sample(const box_problem *p, named_formula of, tensor_view view, const 
                 double time, double **out)
 {
     *out = vector_new(view_size(&view));
-    return *out ? sample_into(p, of, view, divisor, time, *out) : NO_MEMORY(p->request->state);
+    return *out ? box_sample_into(p, of, view, divisor, time, *out) : NO_MEMORY(p->request->state);
 }
 
 static tensor_view view_along(const box_problem *p, size_t axis, view_kind kind, view_kind others)
@@ -83,10 +83,23 @@ static bool check_positive(const box_problem *p, const formula *f, const char *w
         positive = FAIL(p->request->state, p->span,
                         "%s is zero or negative at %s, so this problem is ill-posed; check the "
                         "signs of its terms",
-                        what, point_text(p->system.dimension, x).text);
+                        what, point_text(view.grid->dimension, x).text);
     }
     free(values);
     return positive;
+}
+
+bool box_problem_check_signs(const box_problem *p)
+{
+    const bool waves = p->request->model->time_order[0] == 2;
+    for (size_t k = 0; k < smaller(p->field->grid.dimension, MAX_DIMENSION); k++)
+        REQUIRE(
+            check_positive(p, p->form.conductivity[k],
+                           waves ? "the square of the wave speed" : "the diffusion coefficient"));
+    return check_positive(
+        p, p->form.mass,
+        waves ? "the square of the wave speed"
+              : "the diffusion coefficient, relative to that of the time derivative,");
 }
 
 bool box_problem_build_lines(box_problem *p, size_t axis, line_operator **out)
@@ -104,7 +117,8 @@ bool box_problem_build_lines(box_problem *p, size_t axis, line_operator **out)
                    0, &drift);
     for (size_t side = 0; built && side < 2 && !a->periodic; side++) {
         const face_condition *face = &p->faces[axis][side];
-        built = sample_into(p, (named_formula){face->transfer, "a coefficient", face->span},
+        built =
+            box_sample_into(p, (named_formula){face->transfer, "a coefficient", face->span},
                             view_along(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
                             NULL, 0, transfer + side * lines);
         p->anchored |= face->held || vector_largest(2 * lines, transfer) > 0;
@@ -146,10 +160,7 @@ bool box_problem_discretise(box_problem *p)
     const tensor_view unknowns = {&p->field->grid};
     const size_t dimension = p->system.dimension = smaller(p->field->grid.dimension, MAX_DIMENSION);
     p->system.points = view_size(&unknowns);
-    for (size_t k = 0; k < dimension; k++)
-        REQUIRE(check_positive(p, p->form.conductivity[k], "the diffusion coefficient"));
-    REQUIRE(check_positive(p, p->form.mass,
-                           "the diffusion coefficient, relative to that of the time derivative,"));
+    REQUIRE(box_problem_check_signs(p));
     REQUIRE(box_sample(p, (named_formula){p->form.mass, "a coefficient", p->span}, unknowns, NULL,
                        0, &p->mass));
     REQUIRE(box_sample(p,

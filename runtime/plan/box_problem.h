@@ -6,6 +6,7 @@
 #include "legendre/tensor_field.h"
 #include "model/flux_form.h"
 #include "plan/data.h"
+#include "plan/refine.h"
 
 typedef struct {
     formula_data formula;
@@ -15,9 +16,23 @@ typedef struct {
 } box_data;
 
 typedef struct {
+    const char *name; /* of its scheme */
     size_t elements[MAX_DIMENSION], points;
-    bool fourier;
+    bool fourier, fixed;
 } box_layout;
+
+/* Whether a model is one second-order equation on a box, with one linear condition on each face. */
+bool box_fits(const model *m, refusal *why);
+bool all_axes_periodic(const model *m, refusal *why);
+
+/* Reads the scheme in space into a layout that has its name, and fills in the defaults. */
+bool box_layout_read(const request *r, box_layout *layout);
+
+/* The layout for a run of a refinement. */
+bool box_layout_grade(const request *r, grade *at, box_layout *layout);
+
+/* Starts out->method. */
+void box_layout_describe(const box_layout *layout, size_t dimension, solution *out);
 
 typedef struct {
     const request *request;
@@ -39,11 +54,17 @@ void box_problem_free(box_problem *p);
 /* Builds the grid, with element edges on the places where the data switch. */
 bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out);
 
+/* It is an error if the mass or a conductivity is not positive. */
+bool box_problem_check_signs(const box_problem *p);
+
 /* Samples the coefficients, and builds the system. */
 bool box_problem_discretise(box_problem *p);
 bool box_problem_build_lines(box_problem *p, size_t axis, line_operator **out);
 
-/* Samples a formula into a new array, which the caller frees whatever the result. */
+bool box_sample_into(const box_problem *p, named_formula of, tensor_view view,
+                     const double *divisor, double time, double *out);
+
+/* The same into a new array, which the caller frees whatever the result. */
 bool box_sample(const box_problem *p, named_formula of, tensor_view view, const double *divisor,
                 double time, double **out);
 

@@ -25,10 +25,11 @@ static bool check_switches(const box_problem *p, const sdc_problem *march, bool 
                                  (march->end - march->start) * (double)march->steps;
             *unresolved = fabs(place - round(place)) > 1e-9;
             if (*unresolved)
-                WARN(r, line->span,
-                     "this switches at t = %.8g, inside a step, so the answer may be poor; choose "
-                     "a step that ends there",
-                     switches.places.x[j]);
+                plan_warn(
+                    r, line->span,
+                    "this switches at t = %.8g, inside a step, so the answer may be poor; choose "
+                    "a step that ends there",
+                    switches.places.x[j]);
         }
         free(switches.places.x);
         REQUIRE(found);
@@ -46,9 +47,9 @@ static bool run_march(box_problem *p, const sdc_problem *march)
                     "the corrections did not converge; use a shorter step or a lower order");
     REQUIRE(check_solver(r->state, status, r->span));
     if (left > fmax(r->tolerance, 1e-11))
-        WARN(r, r->span,
-             "the corrections stalled at a relative error of about %.1e, above tol = %g", left,
-             r->tolerance);
+        plan_warn(r, r->span,
+                  "the corrections stalled at a relative error of about %.1e, above tol = %g", left,
+                  r->tolerance);
     for (size_t i = 0; i < r->time_count; i++)
         REQUIRE(box_problem_store(p, i, r->times[i], march->kept[i]));
     if (r->times[0] != march->start)

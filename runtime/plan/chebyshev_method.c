@@ -24,8 +24,9 @@ typedef struct {
     bvp pieces;
 } two_point;
 
-static bool accepts(const model *m, refusal *why)
+static bool accepts(const request *r, refusal *why)
 {
+    const model *m = r->model;
     const linear_form *equation = m->equations[0];
     if (m->evolves || m->dimension != 1 || m->problem->domain->shape.kind != SHAPE_BOX)
         return REFUSE(why, m->problem->span, "it is not a steady problem on one interval");
@@ -158,10 +159,11 @@ static bool check_switches(const two_point *p)
                         "a coefficient switches at x = %.15g, which needs a break; add it to "
                         "'breaks', or leave out 'points'",
                         x);
-        WARN(p->request, p->span,
-             "this switches at x = %.15g, inside a piece, so the answer will be poor; add it to "
-             "'breaks'",
-             x);
+        plan_warn(
+            p->request, p->span,
+            "this switches at x = %.15g, inside a piece, so the answer will be poor; add it to "
+            "'breaks'",
+            x);
         break;
     }
     return true;
@@ -195,7 +197,7 @@ static bool solve_fixed(two_point *p, size_t points)
     REQUIRE(
         check_outcome(p, bvp_solve_once(&p->problem, &p->breaks, points - 1, &p->pieces, &rough)));
     if (rough.error > 1e-5)
-        WARN(
+        plan_warn(
             r, r->span,
             "these pieces may give an error of %.0e or more, around x = %.6g; add breaks, or leave "
             "out 'points'",
@@ -219,9 +221,9 @@ static bool solve_adaptive(two_point *p, solution *out)
     out->steps = estimate.solves;
     explain(r, "error: about %.1e, after %zu solves", estimate.error, estimate.solves);
     if (estimate.error > r->tolerance)
-        WARN(r, r->span,
-             "tol = %g was not met: the estimated error is %.1e, and is largest near x = %.6g",
-             r->tolerance, estimate.error, estimate.worst);
+        plan_warn(r, r->span,
+                  "tol = %g was not met: the estimated error is %.1e, and is largest near x = %.6g",
+                  r->tolerance, estimate.error, estimate.worst);
     return true;
 }
 

@@ -5,10 +5,34 @@
 #include "model/fields.h"
 #include "plan/data.h"
 
-typedef struct {
-    double relative;     /* to the largest value at the same time */
-    message description; /* of its size and place, to end a sentence */
-} largest_difference;
+bool solutions_new(const request *r, solution **out)
+{
+    const problem *p = r->model->problem;
+    for (size_t i = 0; i < p->unknown_count; i++, out = &(*out)->next)
+        REQUIRE(solution_new(r->state, p->domain, r->time_count, r->times, out));
+    return true;
+}
+
+void solutions_swap(solution *a, solution *b)
+{
+    for (; a && b; a = a->next, b = b->next) {
+        const solution first = *a, second = *b;
+        *a = second;
+        *b = first;
+        a->header = first.header;
+        a->next = first.next;
+        b->header = second.header;
+        b->next = second.next;
+    }
+}
+
+void solutions_empty(solution *s)
+{
+    for (; s; s = s->next) {
+        field_free(s->field);
+        s->field = NULL;
+    }
+}
 
 static bool largest_on(const request *r, const formula *f, point_set points, double *values,
                        double *largest, double place[MAX_DIMENSION])
@@ -24,8 +48,8 @@ static bool largest_on(const request *r, const formula *f, point_set points, dou
     return true;
 }
 
-static bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
-                                largest_difference *out)
+static bool note_difference(const request *r, const solution *fine, const solution *coarse,
+                            difference *out)
 {
     formula_pool *pool = &r->state->formulas;
     /* The fine samples see singular corners best, but in 3D interpolating to them costs too much.
@@ -33,19 +57,19 @@ static bool solutions_differ_by(const request *r, const solution *fine, const so
     const point_set points = (r->model->dimension < 3 ? fine : coarse)->field->samples;
     double *values = vector_new(points.count);
     bool compared = values || NO_MEMORY(r->state);
-    *out = (largest_difference){0};
     for (size_t i = 0; compared && i < at_least_one(r->time_count); i++) {
         if (r->time_count && r->times[i] == r->model->start)
             continue;
         const formula *u = formula_field(pool, fine, i);
-        double size = 0, difference = 0, place[MAX_DIMENSION] = {0};
-        compared = largest_on(r, u, points, values, &size, place) &&
-                   largest_on(r, MINUS(u, formula_field(pool, coarse, i)), points, values,
-                              &difference, place);
-        if (!(difference > out->relative * fmax(size, difference)))
+        double size = 0, change = 0, place[MAX_DIMENSION] = {0};
+        compared =
+            largest_on(r, u, points, values, &size, place) &&
+            largest_on(r, MINUS(u, formula_field(pool, coarse, i)), points, values, &change, place);
+        size = fmax(size, fine->least_size);
+        if (!(change > out->relative * fmax(size, change)))
             continue;
-        *out = (largest_difference){difference / fmax(size, difference)};
-        message_add(&out->description, ": %.1e near %s", difference,
+        *out = (difference){change / fmax(size, change)};
+        message_add(&out->description, ": %.1e near %s", change,
                     point_text(r->model->dimension, place).text);
         if (r->time_count)
             message_add(&out->description, " at t = %g", r->times[i]);
@@ -53,6 +77,15 @@ static bool solutions_differ_by(const request *r, const solution *fine, const so
     }
     free(values);
     return compared;
+}
+
+bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
+                         difference *out)
+{
+    *out = (difference){0};
+    for (; fine; fine = fine->next, coarse = coarse->next)
+        REQUIRE(note_difference(r, fine, coarse, out));
+    return true;
 }
 
 bool estimate_by_trial(const request *r,
@@ -63,18 +96,17 @@ bool estimate_by_trial(const request *r,
     trial.trial = true;
     trial.solver.context = &trial;
     solution *coarse = NULL;
-    REQUIRE(solution_new(r->state, r->model->problem->domain, r->time_count, r->times, &coarse));
-    largest_difference worst = {1};
+    REQUIRE(solutions_new(r, &coarse));
+    difference worst = {1};
     if (run(&trial, context, coarse))
         REQUIRE(solutions_differ_by(r, out, coarse, &worst));
     else if (r->state->status != FCS_ERROR)
         return false;
-    field_free(coarse->field);
-    coarse->field = NULL;
+    solutions_empty(coarse);
     out->error = worst.relative;
-    explain(r, "error: about %.1e, from a second, coarser run", out->error);
+    explain(r, "error: about %.1e, from a second run", out->error);
     if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
-        WARN(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,
-             worst.description.text);
+        plan_warn(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,
+                  worst.description.text);
     return true;
 }

@@ -104,10 +104,10 @@ static bool march_from(cut_problem *p, initial_arrays *start, size_t steps, size
         return true;
     REQUIRE(check_solver(r->state, adi_march(&r->solver, &p->system, &march, &lost), r->span));
     if (lost > 0.1 && !p->unresolved)
-        WARN(r, r->span,
-             "at the step %.3g the scheme has damped the waves by about %.0f%%; use a shorter "
-             "step, or a larger richardson",
-             step, 100 * fmin(lost, 1));
+        plan_warn(r, r->span,
+                  "at the step %.3g the scheme has damped the waves by about %.0f%%; use a shorter "
+                  "step, or a larger richardson",
+                  step, 100 * fmin(lost, 1));
     p->unresolved |= lost > 0.1;
     const size_t points = p->system.points;
     for (size_t i = 0; i < r->time_count; i++) {

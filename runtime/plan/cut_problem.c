@@ -44,10 +44,11 @@ static bool build_grid(cut_problem *p, double spacing, solution *out)
                         "h = %g leaves fewer than 3 points on the periodic axis %c", spacing,
                         "xyz"[k]);
     if (grid->has_thin_feature)
-        WARN(r, declared->span,
-             "the domain has a feature near %s that is too thin for h = %g; the answer may be poor "
-             "there",
-             point_text(grid->dimension, grid->thin_feature).text, spacing);
+        plan_warn(
+            r, declared->span,
+            "the domain has a feature near %s that is too thin for h = %g; the answer may be poor "
+            "there",
+            point_text(grid->dimension, grid->thin_feature).text, spacing);
     return true;
 }
 
@@ -130,10 +131,11 @@ static bool check_axis(const cut_problem *p, size_t k)
         const double peclet =
             fabs(coefficient_at(c->drift, i)) * h / coefficient_at(c->diffusion, i);
         if (peclet > 2.5) {
-            WARN(r, span,
-                 "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), "
-                 "so the answer may oscillate; use a smaller h",
-                 place_of(p, i).text, peclet);
+            plan_warn(
+                r, span,
+                "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), "
+                "so the answer may oscillate; use a smaller h",
+                place_of(p, i).text, peclet);
             break;
         }
     }

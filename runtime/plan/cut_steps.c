@@ -89,10 +89,11 @@ static bool check_data(cut_problem *p, const schedule *s, const formula_data *da
     kernel_free(&k);
     p->unresolved = !isnan(when);
     if (checked && p->unresolved)
-        WARN(r, data->of.span,
-             "%s changes too fast near t = %.6g for the step %.3g, so the answer may be wrong; use "
-             "a shorter step",
-             data->of.what, when, s->step);
+        plan_warn(
+            r, data->of.span,
+            "%s changes too fast near t = %.6g for the step %.3g, so the answer may be wrong; use "
+            "a shorter step",
+            data->of.what, when, s->step);
     return checked;
 }
 
@@ -122,10 +123,11 @@ bool check_steps(cut_problem *p, size_t steps)
     p->unresolved =
         p->equation->time_order == 1 && p->system.dimension > 1 && s.step * slowest_decay(p) > 2;
     if (p->unresolved)
-        WARN(r, r->span,
-             "the step %.3g is longer than the time that heat takes to cross the domain, about "
-             "%.2g, so the answer may be wrong; use a shorter step, or solve the steady problem",
-             s.step, 1 / slowest_decay(p));
+        plan_warn(
+            r, r->span,
+            "the step %.3g is longer than the time that heat takes to cross the domain, about "
+            "%.2g, so the answer may be wrong; use a shorter step, or solve the steady problem",
+            s.step, 1 / slowest_decay(p));
     REQUIRE(check_data(p, &s, &p->source));
     for (size_t k = 0; k < p->system.dimension; k++)
         for (size_t i = 0; i < p->walls[k].part_count; i++)

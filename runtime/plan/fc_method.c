@@ -15,8 +15,9 @@ typedef struct {
     bool unresolved;
 } fc_settings;
 
-static bool accepts(const model *m, refusal *why)
+static bool accepts(const request *r, refusal *why)
 {
+    const model *m = r->model;
     REQUIRE(second_order_fits(m, why));
     for (size_t i = 0; i < m->problem->line_count; i++) {
         const linear_form *form = &m->forms[i];
@@ -25,7 +26,7 @@ static bool accepts(const model *m, refusal *why)
             return REFUSE(
                 why, form->line->span,
                 "this condition does not give the value of %s; flux and Robin conditions need a "
-                "heat or steady problem on a box, with one condition for each face",
+                "box, with one condition for each face",
                 m->problem->unknowns[0]);
     }
     return true;
@@ -122,9 +123,10 @@ static bool solve_line(cut_problem *p, double *p_and_q)
         status = factors->solve(factors, &(line_pass){.input = u, .walls = u + n, .result = u});
     line_factors_free(factors);
     if (sqrt(fmin(p_and_q[n], p_and_q[2 * n - 1])) < p->field->grid.axes[0].spacing)
-        WARN(r, r->span,
-             "a boundary layer is thinner than h, so values between the grid points next to an end "
-             "are unreliable");
+        plan_warn(
+            r, r->span,
+            "a boundary layer is thinner than h, so values between the grid points next to an end "
+            "are unreliable");
     return check_solver(r->state, status, r->span);
 }
 

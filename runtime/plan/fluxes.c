@@ -88,9 +88,9 @@ static bool check_segment(flux_check *c, const segment *s)
                     point_text(c->grid->dimension, c->point).text) ||
                NOTE(state, "smooth the jump over several cells, with tanh for instance");
     if (steep && !c->warned)
-        WARN(c->request, c->span,
-             "a coefficient changes too sharply near %s for h = %g, so the answer may be poor",
-             point_text(c->grid->dimension, c->point).text, a->spacing);
+        plan_warn(c->request, c->span,
+                  "a coefficient changes too sharply near %s for h = %g, so the answer may be poor",
+                  point_text(c->grid->dimension, c->point).text, a->spacing);
     c->warned |= steep;
     return true;
 }

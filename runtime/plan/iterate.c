@@ -19,13 +19,15 @@ static bool judge(const request *r, bool indefinite, solver_status status,
                                     "many wavelengths for this method"
                                   : "the coefficients may vary too fast for the grid");
     if (status == SOLVER_NOT_CONVERGED && result->error > fmax(r->tolerance, 1e-9))
-        WARN(r, r->span, "the iteration stalled at a relative error of about %.1e, above tol = %g",
-             result->error, r->tolerance);
+        plan_warn(r, r->span,
+                  "the iteration stalled at a relative error of about %.1e, above tol = %g",
+                  result->error, r->tolerance);
     REQUIRE(status == SOLVER_NOT_CONVERGED || check_solver(r->state, status, span));
     if (indefinite && result->amplification > 1e3)
-        WARN(r, span,
-             "this problem is at or near a resonance, which magnifies every error about %.0e times",
-             result->amplification);
+        plan_warn(
+            r, span,
+            "this problem is at or near a resonance, which magnifies every error about %.0e times",
+            result->amplification);
     return true;
 }
 

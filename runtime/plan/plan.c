@@ -4,11 +4,13 @@
 #include <string.h>
 
 #include "builtins/builtin.h"
+#include "linalg/blas.h"
 #include "model/fields.h"
 
 /* In order of preference. */
-static const method *const methods[] = {&chebyshev_method, &fc_method, &legendre_method,
-                                        &fourier_method};
+static const method *const methods[] = {
+    &chebyshev_method, &fourier_wave_method, &patches_method, &legendre_wave_method,
+    &fc_method,        &legendre_method,     &fourier_method};
 enum { METHOD_COUNT = sizeof methods / sizeof(const method *) };
 
 double scheme_number(const scheme *s, size_t parameter)
@@ -26,6 +28,18 @@ void explain(const request *r, const char *format, ...)
     message_add_list(&line, format, arguments);
     va_end(arguments);
     (void)fprintf(stderr, "  %s\n", line.text);
+}
+
+void plan_warn(const request *r, source_span span, const char *format, ...)
+{
+    if (r->trial)
+        return;
+    message text = {.length = 0};
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_report(r->warnings ? r->warnings : &text, span, "warning", format, arguments);
+    va_end(arguments);
+    release_warnings(r->state, &text);
 }
 
 static void explain_model(const request *r)
@@ -59,6 +73,11 @@ static bool is_named(const request *r, const method *m)
 
 static bool fail_to_choose(const request *r, const method *refuser, const refusal *why)
 {
+    request any = *r;
+    any.time = NULL;
+    bool possible[METHOD_COUNT];
+    for (size_t i = 0; i < METHOD_COUNT; i++)
+        possible[i] = methods[i]->accepts(&any, &(refusal){.span = {0}});
     if (!refuser)
         report_error(r->state, r->span, "space = %s does not pair with time = %s",
                      r->space ? r->space->maker->name : "any",
@@ -69,8 +88,7 @@ static bool fail_to_choose(const request *r, const method *refuser, const refusa
     else
         report_error(r->state, why->span, "no method covers this problem: %s", why->reason.text);
     for (size_t i = 0; i < METHOD_COUNT; i++) {
-        refusal ignored;
-        if (methods[i]->accepts(r->model, &ignored))
+        if (possible[i])
             report_note(r->state, "it can be solved with space = %s()%s%s%s", methods[i]->space,
                         r->model->evolves ? ", time = " : "",
                         r->model->evolves ? methods[i]->times[0] : "",
@@ -90,7 +108,7 @@ static bool choose_method(const request *r, const method **chosen)
         const method *m = methods[i];
         if (!is_named(r, m) || !pairs_with(m, r->time))
             continue;
-        if (m->accepts(r->model, &why)) {
+        if (m->accepts(r, &why)) {
             *chosen = m;
             if (!m->is_last_resort || !m->is_last_resort(r->model))
                 break;
@@ -127,11 +145,20 @@ bool plan_solve(request *r, solution **out)
     if (state->explain)
         explain_model(r);
     REQUIRE(choose_method(r, &chosen));
-    REQUIRE(solution_new(state, r->model->problem->domain, r->time_count, r->times, out));
+    REQUIRE(solutions_new(r, out));
+    const int blas_threads = blas_confine();
     const bool solved = chosen->run(r, *out);
+    blas_release(blas_threads);
     (*out)->seconds = wall_seconds() - r->started;
-    if ((*out)->field)
-        heap_charge(&state->heap, &(*out)->header, (*out)->field->bytes);
+    for (solution *s = *out; s; s = s->next) {
+        s->steps = (*out)->steps;
+        s->error = (*out)->error;
+        s->setup_seconds = (*out)->setup_seconds;
+        s->seconds = (*out)->seconds;
+        memmove(s->method, (*out)->method, sizeof s->method);
+        if (s->field)
+            heap_charge(&state->heap, &s->header, s->field->bytes);
+    }
     if (state->progress)
         state->progress(state->progress_context, r->model->problem->name, 1, (*out)->seconds);
     return solved;

@@ -14,14 +14,15 @@ typedef struct {
     size_t time_count;   /* 0 for a steady problem */
     const double *times; /* rising, and ending with the final time */
     solver_context solver;
-    double started; /* by the wall clock */
-    bool trial;     /* a run that only serves an error estimate, and so says nothing */
+    double started;    /* by the wall clock */
+    bool trial;        /* a run that only serves an error estimate, and so says nothing */
+    message *warnings; /* if not NULL, they wait here */
 } request;
 
 typedef struct {
     const char *space;
     const char *times[4]; /* the time schemes that pair with it */
-    bool (*accepts)(const model *m, refusal *why);
+    bool (*accepts)(const request *r, refusal *why);
     /* Sets the solution's field, method and counts. When the state is only checking, it stops
      * before the long work. */
     bool (*run)(const request *r, solution *out);
@@ -29,9 +30,10 @@ typedef struct {
     bool (*is_last_resort)(const model *m);
 } method;
 
-extern const method chebyshev_method, fc_method, legendre_method, fourier_method;
+extern const method chebyshev_method, fc_method, legendre_method, fourier_method, patches_method,
+    fourier_wave_method, legendre_wave_method;
 
-/* Chooses a method and runs it. */
+/* Chooses a method and runs it. There is a solution for each unknown. */
 bool plan_solve(request *r, solution **out);
 
 /* A numeric argument of a scheme, or NaN if it, or the scheme, was left out. */
@@ -40,10 +42,23 @@ double scheme_number(const scheme *s, size_t parameter);
 /* Writes a line of the explanation, if one was asked for. */
 void explain(const request *r, const char *format, ...) PRINTF_LIKE(2, 3);
 
-#define WARN(r, span, ...) ((r)->trial ? (void)0 : report_warning((r)->state, span, __VA_ARGS__))
+void plan_warn(const request *r, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
 
 /* The bytes that this process could hope to allocate. */
 double memory_available(void);
+
+/* A solution for each unknown, with no fields yet. */
+bool solutions_new(const request *r, solution **out);
+void solutions_swap(solution *a, solution *b);
+void solutions_empty(solution *s); /* frees their fields */
+
+typedef struct {
+    double relative;     /* to the largest value at the same time */
+    message description; /* of its size and place, to end a sentence */
+} difference;
+
+bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
+                         difference *out);
 
 /* Sets out->error to the change from a coarser run, which overstates the error of one that
  * converges at first order or better, and warns if it is too large. */

@@ -82,6 +82,29 @@ double vector_dot(int threads, size_t count, const double *x, const double *y)
     return total;
 }
 
+VECTORISED void vector_multiply(size_t count, const double *x, double *y)
+{
+    for (size_t i = 0; i < count; i++)
+        y[i] *= x[i];
+}
+
+bool vector_is_uniform(size_t count, const double *x)
+{
+    for (size_t i = 1; i < count; i++)
+        if (x[i] != x[0])
+            return false;
+    return true;
+}
+
+void vector_noise(size_t count, double *x)
+{
+    uint64_t state = 1;
+    for (size_t i = 0; i < count; i++) {
+        state = state * 6364136223846793005U + 1442695040888963407U;
+        x[i] = (double)(state >> 11) / 0x1p52 - 1;
+    }
+}
+
 VECTORISED double vector_largest(size_t count, const double *x)
 {
     /* Without their signs, doubles order as their bits do, with NaN above infinity. */

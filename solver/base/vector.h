@@ -11,6 +11,14 @@ double *vector_new(size_t count);
 void vector_combine(int threads, size_t count, double a, const double *x, double b, double *y);
 double vector_dot(int threads, size_t count, const double *x, const double *y);
 
+/* y *= x, element by element. */
+void vector_multiply(size_t count, const double *x, double *y);
+
+bool vector_is_uniform(size_t count, const double *x);
+
+/* Noise in [-1, 1], the same at every call. */
+void vector_noise(size_t count, double *x);
+
 /* The largest magnitude, or infinity if any element is not finite. */
 double vector_largest(size_t count, const double *x);
 

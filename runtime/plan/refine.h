@@ -1,0 +1,24 @@
+/* Meeting a tolerance, by runs that are finer and finer. */
+#ifndef RUNTIME_REFINE_H
+#define RUNTIME_REFINE_H
+
+#include "plan/plan.h"
+
+typedef struct {
+    size_t level;    /* the runs before this one */
+    double fineness; /* along each axis, relative to the first run */
+    bool last;       /* the run says that it can be no finer */
+} grade;
+
+typedef struct {
+    /* May change the fineness to what it reached. Sets out->work. */
+    bool (*run)(const request *r, void *context, grade *at, solution *out);
+    void *context;
+    double order,
+        power; /* at best the error falls, and the work grows, as these powers of fineness */
+} refinement;
+
+/* Leaves the finest run in `out`, with its error, and warns if that is above the tolerance. */
+bool refine_to_tolerance(const request *r, const refinement *how, solution *out);
+
+#endif

@@ -1,0 +1,29 @@
+/* Running a wave, or shallow water, on an element operator. */
+#ifndef RUNTIME_WAVE_MARCH_H
+#define RUNTIME_WAVE_MARCH_H
+
+#include "plan/element_problem.h"
+#include "rexi/spectrum.h"
+
+typedef struct {
+    element_problem *problem;
+    skew_system system;
+    skew_run run;
+    double drift[2];    /* of a wave that nothing anchors: its mean and the rate of that */
+    double size;        /* the largest of any state that was kept, or started from */
+    double haste;       /* multiplies the step of rk4 */
+    spectrum *spectrum; /* NULL until it is measured */
+    stepper *stepper;
+    size_t steps;
+    double work;         /* in applications of the operator */
+    message description; /* of the scheme in time */
+} wave_march;
+
+/* Adds the scheme in time to out->method. */
+bool wave_solve(element_problem *p, double haste, solution *out);
+
+/* Sets the stepper, the steps, the work and the description. When the state is only checking, there
+ * may be no stepper. */
+bool wave_choose_scheme(wave_march *w);
+
+#endif
