@@ -116,7 +116,7 @@ static double kept_between(const wave_march *w, double step, double *time_to_the
     return count;
 }
 
-/* The costs of a solve, a factorisation and an eigensolve are rough fits to bench/waves.c. */
+/* The costs of a solve, a factorisation and an eigensolve are rough fits to bench/waves.py. */
 static rexi_plan plan_rexi(const wave_march *w, pole_kind kind, double band, double steps)
 {
     const shifted_solver *solver = w->problem->solver;
@@ -126,9 +126,9 @@ static rexi_plan plan_rexi(const wave_march *w, pole_kind kind, double band, dou
                  points = (double)solver->op->size, diagonal = solver->op->grid->axes[0].fourier,
                  solve = diagonal
                              ? 3
-                             : 15 + (solver->shared_bytes / 32 + (double)solver->factor_size / 5) /
+                             : 14 + (solver->shared_bytes / 128 + (double)solver->factor_size / 10) /
                                         points,
-                 factor = diagonal ? 10 : 15 * (double)solver->factor_size / points;
+                 factor = diagonal ? 10 : 10 * (double)solver->factor_size / points;
     double aside = 0;
     const double passes = steps + kept_between(w, plan.settings.step, &aside);
     plan.work = 3 * solver->shared_bytes / points + poles * factor +
@@ -206,7 +206,7 @@ static bool use_rexi(wave_march *w, rexi_plan plan)
     if (r->state->check)
         return true;
     REQUIRE(check_solver(r->state, rexi_new(&w->run, w->problem->solver, s, &w->stepper), r->span));
-    /* Both forms fail gently past their band: the error grows a hundredfold in about 5 radians. */
+    /* Both forms are still good a little past their band. */
     const double outside = spectrum_above(w->spectrum, s->band + 2 / s->step);
     if (outside > fmax(r->tolerance, 1e-10))
         plan_warn(

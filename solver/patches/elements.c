@@ -2,7 +2,7 @@
 
 #include <cblas.h>
 #include <math.h>
-#include <string.h>
+#include <omp.h>
 
 #include "base/vector.h"
 
@@ -32,14 +32,20 @@ static double width_of(const tensor_axis *a, size_t element)
 static solver_status init_matrices(const tensor_axis *a, element_axis *out)
 {
     const size_t p = a->points;
-    if (!ALLOCATE(out->divergence, 2 * p * p))
+    if (!ALLOCATE(out->derivative, 3 * p * p))
         return SOLVER_NO_MEMORY;
+    out->divergence = out->derivative + p * p;
     out->stiffness = out->divergence + p * p;
-    for (size_t i = 0; i < p; i++)
-        for (size_t j = 0; j < p; j++)
-            out->divergence[i * p + j] = a->derivative[j * p + i] * a->weights[j] / a->weights[i];
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)p, (int)p, (int)p, 1,
-                out->divergence, (int)p, a->derivative, (int)p, 0, out->stiffness, (int)p);
+    for (size_t i = 0; i < p; i++) {
+        for (size_t j = 0; j < p; j++) {
+            const size_t at = out->stride == 1 ? j * p + i : i * p + j;
+            out->derivative[at] = a->derivative[i * p + j];
+            out->divergence[at] = a->derivative[j * p + i] * a->weights[j] / a->weights[i];
+        }
+    }
+    cblas_dgemm(out->stride == 1 ? CblasColMajor : CblasRowMajor, CblasNoTrans, CblasNoTrans,
+                (int)p, (int)p, (int)p, 1, out->divergence, (int)p, out->derivative, (int)p, 0,
+                out->stiffness, (int)p);
     return SOLVER_OK;
 }
 
@@ -68,7 +74,7 @@ void elements_free(element_operator *op)
 {
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         free(op->axes[k].conductivity);
-        free(op->axes[k].divergence);
+        free(op->axes[k].derivative);
     }
     free(op->mass);
     free(op->restoring);
@@ -98,19 +104,21 @@ void elements_set_face(const element_operator *op, size_t face, const double *va
         x[face_point(op, face, i)] = values ? values[i] : 0;
 }
 
-static void join_axis(const element_operator *op, size_t axis, slab part, double *x)
+VECTORISED static void join_axis(const element_operator *op, size_t axis, size_t size, double *x)
 {
     const tensor_axis *a = &op->grid->axes[axis];
     const size_t stride = op->axes[axis].stride, plane = stride * op->axes[axis].length;
     for (size_t e = !a->periodic; e < a->elements && !a->fourier; e++) {
         const size_t before = (e + a->elements - 1) % a->elements;
         const double share = width_of(a, e) / (width_of(a, e) + width_of(a, before));
-        for (size_t first = part.first; first < part.first + part.size; first += plane) {
-            double *low = x + first + ((before + 1) * a->points - 1) * stride,
-                   *high = x + first + e * a->points * stride;
-            for (size_t i = 0; i < stride; i++)
+        double *restrict low = x + ((before + 1) * a->points - 1) * stride, *restrict high =
+                                                                                x + e * a->points *
+                                                                                        stride;
+        for (size_t i = 0; stride == 1 && i < size; i += plane)
+            low[i] = high[i] = low[i] + share * (high[i] - low[i]);
+        for (size_t first = 0; stride > 1 && first < size; first += plane)
+            for (size_t i = first; i < first + stride; i++)
                 low[i] = high[i] = low[i] + share * (high[i] - low[i]);
-        }
     }
 }
 
@@ -123,7 +131,7 @@ static bool is_held(const element_operator *op, size_t face)
 static void average(const element_operator *op, double *x)
 {
     for (size_t k = 0; k < op->grid->dimension; k++)
-        join_axis(op, k, whole(op), x);
+        join_axis(op, k, op->size, x);
 }
 
 void elements_join(const element_operator *op, double *x)
@@ -156,7 +164,7 @@ void elements_finish(element_operator *op)
     }
 }
 
-/* y = a matrix x / width^power + b y, along an axis. */
+/* y = a matrix x / width^power + b y, along an axis. The arrays start at the slab. */
 static void multiply(const element_operator *op, size_t axis, slab part, const double *matrix,
                      int power, double a, const double *x, double b, double *y)
 {
@@ -169,9 +177,9 @@ static void multiply(const element_operator *op, size_t axis, slab part, const d
         const double width = width_of(along, e), scale = a / (power == 2   ? width * width
                                                               : power == 1 ? width
                                                                            : 1);
-        const size_t start = (last ? 0 : part.first) + e * along->points * stride;
+        const size_t start = (e - first) * along->points * stride;
         if (stride == 1)
-            cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)planes, p, p, scale,
+            cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)planes, p, p, scale,
                         x + start, (int)plane, matrix, p, b, y + start, (int)plane);
         for (size_t i = 0; stride > 1 && i < planes; i++)
             cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, p, (int)stride, p, scale, matrix,
@@ -189,50 +197,58 @@ void elements_multiply(const element_operator *op, size_t axis, const double *ma
 void elements_derive(const element_operator *op, size_t axis, bool weak, double a, const double *x,
                      double *y)
 {
-    multiply(op, axis, whole(op),
-             weak ? op->axes[axis].divergence : op->grid->axes[axis].derivative, 1, weak ? -a : a,
-             x, 1, y);
+    const double *matrix = weak ? op->axes[axis].divergence : op->axes[axis].derivative;
+    for (size_t e = 0; e < op->grid->axes[op->grid->dimension - 1].elements; e++) {
+        const slab part = slab_of(op, e, 1);
+        multiply(op, axis, part, matrix, 1, weak ? -a : a, x + part.first, 1, y + part.first);
+    }
 }
 
 VECTORISED static void gather(const element_operator *op, slab part, double a,
                               const double *restrict x, const double *restrict sum,
                               double *restrict y)
 {
-    const double *inverse_mass = op->inverse_mass, *restoring = op->restoring;
+    const double *inverse_mass = op->inverse_mass + part.first,
+                 *restoring = op->restoring + part.first;
     if (op->floating)
-        for (size_t i = part.first; i < part.first + part.size; i++)
+        for (size_t i = 0; i < part.size; i++)
             y[i] += a * inverse_mass[i] * sum[i];
     else
-        for (size_t i = part.first; i < part.first + part.size; i++)
+        for (size_t i = 0; i < part.size; i++)
             y[i] += a * (inverse_mass[i] * sum[i] + restoring[i] * x[i]);
 }
 
+/* The arrays start at the slab. */
 static void apply_slab(const element_operator *op, slab part, double a, const double *x, double *y,
                        double *work)
 {
-    double *sum = work, *flux = work + op->size;
+    double *sum = work, *flux = work + part.size;
     for (size_t k = 0; k < op->grid->dimension; k++) {
         const element_axis *axis = &op->axes[k];
         if (axis->uniform) {
             multiply(op, k, part, axis->stiffness, 2, axis->conductivity[0], x, k > 0, sum);
             continue;
         }
-        multiply(op, k, part, op->grid->axes[k].derivative, 1, 1, x, 0, flux);
-        vector_multiply(part.size, axis->conductivity + part.first, flux + part.first);
+        multiply(op, k, part, axis->derivative, 1, 1, x, 0, flux);
+        vector_multiply(part.size, axis->conductivity + part.first, flux);
         multiply(op, k, part, axis->divergence, 1, 1, flux, k > 0, sum);
     }
     gather(op, part, a, x, sum, y);
     for (size_t k = 0; k + 1 < op->grid->dimension; k++)
-        join_axis(op, k, part, y);
+        join_axis(op, k, part.size, y);
 }
 
 void elements_apply(const element_operator *op, double a, const double *x, double *y, double *work)
 {
     const size_t last = op->grid->dimension - 1, count = op->grid->axes[last].elements;
-#pragma omp parallel for num_threads(op->threads) if (op->size >= SHARED_WORK && count > 1)
-    for (size_t e = 0; e < count; e++)
-        apply_slab(op, slab_of(op, e, 1), a, x, y, work);
-    join_axis(op, last, whole(op), y);
+    const int threads = op->size < SHARED_WORK ? 1 : (int)smaller((size_t)op->threads, count);
+#pragma omp parallel for num_threads(threads)
+    for (size_t e = 0; e < count; e++) {
+        const slab part = slab_of(op, e, 1);
+        apply_slab(op, part, a, x + part.first, y + part.first,
+                   work + 2 * (size_t)omp_get_thread_num() * part.size);
+    }
+    join_axis(op, last, op->size, y);
 }
 
 VECTORISED static double weighted_dot(size_t count, const double *weights, const double *x,

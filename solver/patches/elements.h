@@ -14,8 +14,9 @@ typedef struct {
     size_t length, stride;
     double *conductivity; /* at each point; the caller fills it */
     bool uniform;
-    double *divergence,
-        *stiffness; /* of an element of width 1: the adjoint of d/dx, and times d/dx */
+    /* On an element of width 1: d/dx, its adjoint, and their product. Along x they are transposed,
+     * since BLAS is much faster on small matrices that it need not transpose itself. */
+    double *derivative, *divergence, *stiffness;
 } element_axis;
 
 typedef struct {
@@ -51,7 +52,7 @@ void elements_derive(const element_operator *op, size_t axis, bool weak, double 
 
 double elements_dot(const element_operator *op, const double *x, const double *y);
 
-/* Multiplies every line of an element along an axis by a matrix: y = a matrix x + b y. */
+/* Multiplies every line of an element along an axis by a symmetric matrix: y = a matrix x + b y. */
 void elements_multiply(const element_operator *op, size_t axis, const double *matrix, double a,
                        const double *x, double b, double *y);
 
