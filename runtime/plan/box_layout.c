@@ -74,7 +74,7 @@ static bool check_size(const box_problem *p, const box_layout *layout)
                      (points * (WORK_ARRAYS +
                                 (double)(r->time_count * (1 + r->model->problem->unknown_count))) +
                       factors),
-                 available = memory_available();
+                 available = memory_available(r->state);
     return bytes < available || FAIL(r->state, r->span,
                                      "the grid is too large: its %.2g points need %.3g GB of "
                                      "memory, and there is %.3g GB",

@@ -187,7 +187,7 @@ static bool solve_fixed(two_point *p, size_t points)
         return FAIL(r->state, r->span, "an equation of order %zu needs at least %zu points", order,
                     order + 2);
     const double bytes = (double)pieces * (double)points * 8 * (double)(5 * order + 30);
-    if (bytes > memory_available())
+    if (bytes > memory_available(r->state))
         return FAIL(r->state, r->span, "this is too many points: they need %.3g GB of memory",
                     bytes / 1e9);
     REQUIRE(check_switches(p));

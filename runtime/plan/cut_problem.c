@@ -13,7 +13,7 @@ static bool check_size(const request *r, double spacing, double bytes_per_point)
     REQUIRE(check_solver(r->state, grid_estimate(s, spacing, &box_points, &points), r->span));
     const double bytes =
         box_points + points * (bytes_per_point + 8 * (double)at_least_one(r->time_count));
-    const double available = memory_available();
+    const double available = memory_available(r->state);
     if (!(bytes < available && points < UINT32_MAX))
         return FAIL(r->state, r->span,
                     "the grid is too large: h = %g gives about %.2g points, which need %.3g GB of "

@@ -77,11 +77,11 @@ static bool solve_steady(element_problem *p, double *u, solution *out)
     REQUIRE(element_problem_dissect(p));
     const double bytes = p->solver->shared_bytes + r->solver.threads * p->solver->building_bytes +
                          8 * (double)p->solver->factor_size;
-    if (bytes > 0.8 * memory_available())
+    if (bytes > 0.8 * memory_available(r->state))
         return FAIL(
             r->state, r->span,
             "the grid is too large: its factors need %.3g GB of memory, and there is %.3g GB",
-            bytes / 1e9, memory_available() / 1e9);
+            bytes / 1e9, memory_available(r->state) / 1e9);
     explain(r, "run: %s, on %zu points, in %.3g GB", out->method, out->field->unknowns,
             bytes / 1e9);
     out->work = bytes / 5e7;

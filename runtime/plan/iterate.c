@@ -36,7 +36,8 @@ bool iterate_to_steady(const request *r, const line_system *system,
                        size_t *iterations)
 {
     /* An indefinite problem stalls if GMRES restarts, so it gets all the vectors that fit. */
-    const double fitting = indefinite ? memory_available() / 4 / (8 * (double)system->points) : 0;
+    const double fitting =
+        indefinite ? memory_available(r->state) / 4 / (8 * (double)system->points) : 0;
     const steady_options options = {
         approximate, fmin(r->tolerance, 1e-2),
         (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART))};

@@ -45,7 +45,7 @@ void explain(const request *r, const char *format, ...) PRINTF_LIKE(2, 3);
 void plan_warn(const request *r, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
 
 /* The bytes that this process could hope to allocate. */
-double memory_available(void);
+double memory_available(const fcs_state *state);
 
 /* A solution for each unknown, with no fields yet. */
 bool solutions_new(const request *r, solution **out);

@@ -4,24 +4,29 @@
 
 #include "plan/plan.h"
 
-/* A container's limit, under either version of control groups. */
-static double limit_in_file(const char *path)
+/* The number that a file starts with, or `otherwise` if there is no positive one. */
+static double number_in_file(const char *path, double otherwise)
 {
     char text[32] = "";
     FILE *file = fopen(path, "r");
-    const double limit = file && fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
+    const double number = file && fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
     if (file)
         (void)fclose(file);
-    return limit > 0 ? limit : INFINITY;
+    return number > 0 ? number : otherwise;
 }
 
-double memory_available(void)
+double memory_available(const fcs_state *state)
 {
-    const long pages = sysconf(_SC_PHYS_PAGES), page = sysconf(_SC_PAGESIZE);
-    double bytes = pages > 0 && page > 0 ? (double)pages * (double)page : INFINITY;
+    const double thread_reserve = 2e8; /* addresses for a thread's stack, arena and BLAS buffer */
+    const double pages = (double)sysconf(_SC_PHYS_PAGES), page = (double)sysconf(_SC_PAGESIZE);
+    double bytes = pages > 0 && page > 0 ? pages * page : INFINITY;
     struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        bytes = fmin(bytes, (double)limit.rlim_cur);
-    bytes = fmin(bytes, limit_in_file("/sys/fs/cgroup/memory.max"));
-    return fmin(bytes, limit_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+        const double unmapped =
+            (double)limit.rlim_cur - page * number_in_file("/proc/self/statm", 0);
+        bytes = fmin(bytes, fmax(unmapped - thread_reserve * state_threads(state), unmapped / 4));
+    }
+    /* A container's limit, under either version of control groups. */
+    bytes = fmin(bytes, number_in_file("/sys/fs/cgroup/memory.max", INFINITY));
+    return fmin(bytes, number_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes", INFINITY));
 }

@@ -124,10 +124,11 @@ static rexi_plan plan_rexi(const wave_march *w, pole_kind kind, double band, dou
         {kind, span_of(w) / steps, band, fmin(request_of(w)->tolerance / 4 / steps, 1e-4)}, steps};
     const double poles = (double)rexi_factorisations(&plan.settings),
                  points = (double)solver->op->size, diagonal = solver->op->grid->axes[0].fourier,
-                 solve = diagonal
-                             ? 3
-                             : 14 + (solver->shared_bytes / 128 + (double)solver->factor_size / 10) /
-                                        points,
+                 solve =
+                     diagonal
+                         ? 3
+                         : 14 + (solver->shared_bytes / 128 + (double)solver->factor_size / 10) /
+                                    points,
                  factor = diagonal ? 10 : 10 * (double)solver->factor_size / points;
     double aside = 0;
     const double passes = steps + kept_between(w, plan.settings.step, &aside);
@@ -138,11 +139,16 @@ static rexi_plan plan_rexi(const wave_march *w, pole_kind kind, double band, dou
     return plan;
 }
 
+static double memory_for_factors(const wave_march *w)
+{
+    return 0.7 * memory_available(request_of(w)->state);
+}
+
 /* With a step given, the first plan that fits, at that step or a whole part of it. Without, the
  * cheapest of those whose steps end on evenly kept times, or at least of all. */
 static rexi_plan best_rexi(const wave_march *w, pole_kind kind, double band)
 {
-    const double given = given_steps(w), available = 0.7 * memory_available(),
+    const double given = given_steps(w), available = memory_for_factors(w),
                  intervals = (double)(w->run.kept_count - (w->run.kept_times[0] == w->run.start));
     rexi_plan best = {.work = INFINITY};
     for (int pass = 0; pass < (isnan(given) ? 2 : 1); pass++) {
@@ -195,8 +201,8 @@ static bool use_rexi(wave_march *w, rexi_plan plan)
     rexi_settings *s = &plan.settings;
     if (!isfinite(plan.work))
         return FAIL(r->state, r->span,
-                    "the factors of rexi need %.3g GB of memory at any step, and there is %.3g GB",
-                    plan.bytes / 1e9, memory_available() / 1e9) ||
+                    "the factors of rexi need %.3g GB of memory at any step, and may have %.3g GB",
+                    plan.bytes / 1e9, memory_for_factors(w) / 1e9) ||
                NOTE(r->state, "time = polyexp() needs none");
     REQUIRE(set_steps(w, plan.steps, plan.work));
     explain(r, "%zu factorisations, in %.3g GB%s", rexi_factorisations(s), plan.bytes / 1e9,

@@ -87,6 +87,6 @@ static void solves_on_any_layout(void **state)
 int main(void)
 {
     (void)blas_confine();
-const struct CMUnitTest tests[] = {cmocka_unit_test(solves_on_any_layout)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(solves_on_any_layout)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
