@@ -23,7 +23,10 @@ static bool evaluate_formula(declarer *d, const ast *node, bool test, const form
         return true;
     if (test ? !is_test(v) && v.kind != VALUE_BOOLEAN : !is_quantity(v))
         return FAIL(d->state, node->span, "expected %s, but this is %s",
-                    test ? "a test such as y > 0" : "a number or a formula", value_description(v));
+                    test ? "a test such as y > 0" : "a number or a formula",
+                    value_description(v)) ||
+               (v.kind == VALUE_LIST && !test &&
+                NOTE(d->state, "write one equation for each component"));
     *out = as_formula(d->state, v);
     REQUIRE((*out && heap_pin(&d->state->heap, &(*out)->header)) || NO_MEMORY(d->state));
     for (size_t k = d->problem->domain->shape.dimension; k < MAX_DIMENSION; k++)

@@ -83,7 +83,7 @@ bool solutions_differ_by(const request *r, const solution *fine, const solution 
                          difference *out)
 {
     *out = (difference){0};
-    for (; fine; fine = fine->next, coarse = coarse->next)
+    for (; fine && coarse; fine = fine->next, coarse = coarse->next)
         REQUIRE(note_difference(r, fine, coarse, out));
     return true;
 }

@@ -104,7 +104,7 @@ static bool solve_steady(element_problem *p, double *u, solution *out)
 
 typedef struct {
     box_layout layout;
-    double haste;
+    wave_history history;
 } element_settings;
 
 static bool solve_with(const request *r, void *context, solution *out)
@@ -115,7 +115,7 @@ static bool solve_with(const request *r, void *context, solution *out)
     bool solved = element_problem_init(&p, r, &settings->layout, out);
     box_layout_describe(&settings->layout, r->model->dimension, out);
     if (solved && r->model->evolves)
-        solved = wave_solve(&p, settings->haste, out);
+        solved = wave_solve(&p, &settings->history, out);
     else if (solved)
         solved = ((u = vector_new(p.op.size)) || NO_MEMORY(r->state)) && solve_steady(&p, u, out);
     free(u);
@@ -127,13 +127,22 @@ static bool solve_at(const request *r, void *context, grade *at, solution *out)
 {
     element_settings *settings = context;
     REQUIRE(box_layout_grade(r, at, &settings->layout));
-    settings->haste = isnan(scheme_number(r->time, WAVE_STEP)) ? 1 / sqrt(at->fineness) : 1;
+    settings->history.haste = isnan(scheme_number(r->time, WAVE_STEP)) ? 1 / sqrt(at->fineness) : 1;
     return solve_with(r, settings, out);
+}
+
+static bool add_shared_error(const request *r, double shared, solution *out)
+{
+    if (out->error <= r->tolerance && shared > fmax(r->tolerance, 1e-10))
+        plan_warn(r, r->span, "the estimated error is %.1e with %s, from the scheme in time",
+                  shared, out->method);
+    out->error = fmin(fmax(out->error, shared), 1);
+    return true;
 }
 
 static bool run(const request *r, const char *name, solution *out)
 {
-    element_settings settings = {{name, .fourier = strcmp(name, "fourier") == 0}, 1};
+    element_settings settings = {{name, .fourier = strcmp(name, "fourier") == 0}, {1, 1}};
     const bool step_given = !isnan(scheme_number(r->time, WAVE_STEP));
     REQUIRE(box_layout_read(r, &settings.layout));
     if (settings.layout.fixed) {
@@ -141,16 +150,18 @@ static bool run(const request *r, const char *name, solution *out)
         if (!r->model->evolves || step_given || r->state->check)
             return true;
         settings.layout.points -= settings.layout.points > 3 ? 1 + settings.layout.points / 16 : 0;
-        settings.haste = 1.2;
-        return estimate_by_trial(r, solve_with, &settings, out);
+        settings.history.haste = 1.2;
+        const double shared = settings.history.error;
+        return estimate_by_trial(r, solve_with, &settings, out) && add_shared_error(r, shared, out);
     }
     const double power = (double)r->model->dimension + (r->model->evolves ? 1.5 : 0.5);
-    REQUIRE(refine_to_tolerance(r, &(refinement){solve_at, &settings, 12, power}, out));
+    REQUIRE(refine_to_tolerance(r, &(refinement){solve_at, &settings, 12, power}, out) &&
+            add_shared_error(r, settings.history.error, out));
     if (!step_given || !is_scheme(r->time, "rk4") || r->state->check || out->error > r->tolerance)
         return true;
     /* All those runs took the same step, so none of them shows its error. */
     const double in_space = out->error;
-    settings.haste = 0.5;
+    settings.history.haste = 0.5;
     REQUIRE(estimate_by_trial(r, solve_with, &settings, out));
     out->error = fmax(out->error, in_space);
     return true;

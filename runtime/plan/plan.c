@@ -85,6 +85,9 @@ static bool fail_to_choose(const request *r, const method *refuser, const refusa
     else if (r->space)
         report_error(r->state, why->span, "%s cannot solve this problem: %s", refuser->space,
                      why->reason.text);
+    else if (r->time)
+        report_error(r->state, why->span, "%s cannot solve this problem: %s", r->time->maker->name,
+                     why->reason.text);
     else
         report_error(r->state, why->span, "no method covers this problem: %s", why->reason.text);
     for (size_t i = 0; i < METHOD_COUNT; i++) {
@@ -115,7 +118,9 @@ static bool choose_method(const request *r, const method **chosen)
             continue;
         }
         explain(r, "not %s: %s", m->space, why.reason.text);
-        if (!refuser || best.span.begin == r->model->problem->span.begin) {
+        const bool same_space = refuser && strcmp(refuser->space, m->space) == 0;
+        if (!refuser || (best.span.begin == r->model->problem->span.begin &&
+                         !(same_space && r->model->time_order[0] == 2))) {
             refuser = m;
             best = why;
         }

@@ -7,11 +7,15 @@
 #include "model/fields.h"
 #include "model/switches.h"
 
+#define LEAST_PART 0.01 /* errors are relative to at least this part of the run's largest size */
+
 static solver_status keep(void *context, size_t index, const double *state)
 {
     wave_march *w = context;
     const double time = w->run.kept_times[index];
-    w->size = fmax(w->size, vector_largest(w->system.answers * w->system.op->size, state));
+    const double size = vector_largest(w->system.answers * w->system.op->size, state);
+    w->size = fmax(w->size, size);
+    w->least = time > w->run.start ? fmin(w->least, size) : w->least;
     return element_problem_store(w->problem, index, time,
                                  w->drift[0] + w->drift[1] * (time - w->run.start), state);
 }
@@ -87,21 +91,24 @@ static bool march(wave_march *w, solution *out)
                   "the forcing changes too fast for the step, by about %.1e of its size; shorten "
                   "the step",
                   w->stepper->missed);
+    w->history->shrinkage = w->size > 0 ? fmin(fmax(w->least / w->size, LEAST_PART), 1) : 1;
+    w->history->error /= w->history->shrinkage;
     for (size_t k = 0; k < smaller(w->system.answers, WATER_PARTS); k++)
         solution_for(out, p->is_water ? p->water.unknowns[k] : 0)->least_size =
-            0.01 * w->size * (p->is_water ? fabs(p->water.scales[k]) : 1);
+            LEAST_PART * w->size * (p->is_water ? fabs(p->water.scales[k]) : 1);
     return true;
 }
 
-bool wave_solve(element_problem *p, double haste, solution *out)
+bool wave_solve(element_problem *p, wave_history *history, solution *out)
 {
     const request *r = p->box.request;
     const water_form *water = &p->water;
-    wave_march w = {p,
+    wave_march w = {p, history,
                     p->is_water
                         ? water_system(&p->op, water->speeds[0], water->speeds[1], water->rotation)
                         : wave_system(&p->op),
-                    .haste = haste};
+                    .least = INFINITY, .aim = r->tolerance * history->shrinkage / 4};
+    history->error = 0;
     w.run = (skew_run){.solver = &r->solver,
                        .system = &w.system,
                        .start = r->model->start,

@@ -43,8 +43,7 @@ static bool measure(wave_march *w)
     const request *r = request_of(w);
     return w->spectrum ||
            ((ALLOCATE(w->spectrum, 1) || NO_MEMORY(r->state)) &&
-            check_solver(r->state,
-                         spectrum_measure(&w->run, fmax(r->tolerance / 4, 1e-13), w->spectrum),
+            check_solver(r->state, spectrum_measure(&w->run, fmax(w->aim, 1e-13), w->spectrum),
                          r->span));
 }
 
@@ -92,7 +91,7 @@ static bool use_rk4(wave_march *w)
             steps = ceil(1.05 * steps);
         steps = fmax(steps, span / limit);
     }
-    steps = ceil(fmax(steps / w->haste, span / limit));
+    steps = ceil(fmax(steps / w->history->haste, span / limit));
     REQUIRE(set_steps(w, steps, 4 * steps));
     message_add(&w->description, "rk4(step = %g)", span / steps);
     return check_solver(r->state, rk4_new(&w->run, span / steps, &w->stepper), r->span);
@@ -116,14 +115,22 @@ static double kept_between(const wave_march *w, double step, double *time_to_the
     return count;
 }
 
+/* The response to a velocity or a force at low frequency is the rational function's slope or
+ * curvature, which are less accurate than its value when the band is narrow. */
+static double error_gain(const wave_march *w, double band)
+{
+    return 1 + 24 / (band * span_of(w));
+}
+
 /* The costs of a solve, a factorisation and an eigensolve are rough fits to bench/waves.py. */
 static rexi_plan plan_rexi(const wave_march *w, pole_kind kind, double band, double steps)
 {
     const shifted_solver *solver = w->problem->solver;
     rexi_plan plan = {
-        {kind, span_of(w) / steps, band, fmin(request_of(w)->tolerance / 4 / steps, 1e-4)}, steps};
+        {kind, span_of(w) / steps, band, fmin(w->aim / steps / error_gain(w, band), 1e-4)}, steps};
+    const bool diagonal = solver->op->grid->axes[0].fourier;
     const double poles = (double)rexi_factorisations(&plan.settings),
-                 points = (double)solver->op->size, diagonal = solver->op->grid->axes[0].fourier,
+                 points = (double)solver->op->size,
                  solve =
                      diagonal
                          ? 3
@@ -185,11 +192,11 @@ static bool choose_rexi(wave_march *w, rexi_plan *out)
     REQUIRE(measure(w) && element_problem_dissect(w->problem));
     double band = scheme_number(r->time, REXI_BAND);
     if (isnan(band))
-        band =
-            fmax(1.05 * spectrum_band(w->spectrum, fmax(r->tolerance / 4, 1e-13)), 1 / span_of(w));
-    *out = best_rexi(w, kind, fmin(band, w->run.highest));
+        band = 1.05 * spectrum_band(w->spectrum, fmax(w->aim, 1e-13));
+    band = fmax(fmin(band, w->run.highest), 8 / span_of(w));
+    *out = best_rexi(w, kind, band);
     if (!named && !driven) {
-        const rexi_plan shared = best_rexi(w, POLES_GAUSSIAN, fmin(band, w->run.highest));
+        const rexi_plan shared = best_rexi(w, POLES_GAUSSIAN, band);
         *out = shared.work < out->work ? shared : *out;
     }
     return true;
@@ -212,14 +219,14 @@ static bool use_rexi(wave_march *w, rexi_plan plan)
     if (r->state->check)
         return true;
     REQUIRE(check_solver(r->state, rexi_new(&w->run, w->problem->solver, s, &w->stepper), r->span));
-    /* Both forms are still good a little past their band. */
-    const double outside = spectrum_above(w->spectrum, s->band + 2 / s->step);
-    if (outside > fmax(r->tolerance, 1e-10))
+    const double outside = rexi_error(w->stepper, w->spectrum, plan.steps);
+    w->history->error = fmax(2 * outside, s->error * plan.steps * error_gain(w, s->band));
+    if (outside > fmax(fmax(r->tolerance, 1e-10), s->error * plan.steps))
         plan_warn(
             r, r->span,
             "about %.1e of the data lies outside the band, and will be wrong; use band = %.3g, or "
             "leave it out",
-            outside, 1.05 * spectrum_band(w->spectrum, fmax(r->tolerance / 4, 1e-13)));
+            outside, 1.05 * spectrum_band(w->spectrum, fmax(w->aim, 1e-13)));
     if (s->error * plan.steps > fmax(10 * r->tolerance, 1e-8))
         plan_warn(r, r->span, "each step may add an error of %.0e, so the run may miss tol = %g",
                   s->error, r->tolerance);

@@ -241,8 +241,8 @@ static void apply_slab(const element_operator *op, slab part, double a, const do
 void elements_apply(const element_operator *op, double a, const double *x, double *y, double *work)
 {
     const size_t last = op->grid->dimension - 1, count = op->grid->axes[last].elements;
-    const int threads = op->size < SHARED_WORK ? 1 : (int)smaller((size_t)op->threads, count);
-#pragma omp parallel for num_threads(threads)
+#pragma omp parallel for num_threads(                                                              \
+    op->size < SHARED_WORK ? 1 : (int)smaller((size_t)op->threads, count))
     for (size_t e = 0; e < count; e++) {
         const slab part = slab_of(op, e, 1);
         apply_slab(op, part, a, x + part.first, y + part.first,

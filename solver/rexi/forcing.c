@@ -64,7 +64,7 @@ static solver_status sample(step_forcing *f, double time, double span, double *m
     static const double checks[CHECKS] = {0.003, 0.5};
     const skew_run *run = f->owner->run;
     const size_t size = state_size(run->system);
-    double *error = f->samples + f->points * size, values[MAX_FORCING_POINTS], worst = 0;
+    double *error = f->samples + f->points * size, values[MAX_FORCING_POINTS] = {0}, worst = 0;
     for (size_t j = 0; j < f->points; j++)
         TRY(run_forcing_change(run, time + span * f->nodes[j], f->samples + j * size));
     f->largest = fmax(f->largest, vector_largest(f->points * size, f->samples));

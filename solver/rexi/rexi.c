@@ -244,3 +244,19 @@ solver_status rexi_new(const skew_run *run, shifted_solver *solver, rexi_setting
         convert(self, true, run->steady, self->steady);
     return run_jobs(run->solver, 0, self->count, factor_pole, self);
 }
+
+double rexi_error(stepper *base, const spectrum *data, double steps)
+{
+    const rexi *self = (const rexi *)base;
+    if (self->kind == POLES_GAUSSIAN)
+        expand(self, base->step, self->residues);
+    double sum = 0;
+    for (size_t i = 0; i < data->count; i++) {
+        const double complex z = I * data->frequencies[i] * base->step,
+                             r = self->kind == POLES_UNITARY
+                                     ? unitary_value(&self->unitary, z)
+                                     : gaussian_value(&self->gaussian, self->residues, z);
+        sum += pow(data->amplitudes[i] * fmin(steps * cabs(r - cexp(z)), 2), 2);
+    }
+    return sqrt(sum);
+}

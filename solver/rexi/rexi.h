@@ -2,7 +2,7 @@
 #ifndef SOLVER_REXI_H
 #define SOLVER_REXI_H
 
-#include "rexi/run.h"
+#include "rexi/spectrum.h"
 
 typedef enum { POLES_GAUSSIAN, POLES_UNITARY } pole_kind;
 
@@ -24,5 +24,8 @@ double rexi_bytes(const skew_run *run, const shifted_solver *solver, const rexi_
  * reached. Only Gaussian poles take forcing that changes. Free *out whatever the status. */
 solver_status rexi_new(const skew_run *run, shifted_solver *solver, rexi_settings *settings,
                        stepper **out);
+
+/* The error of so many steps of a stepper from rexi_new, on data with this spectrum. */
+double rexi_error(stepper *base, const spectrum *data, double steps);
 
 #endif

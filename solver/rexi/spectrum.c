@@ -87,7 +87,7 @@ solver_status highest_frequency(const element_operator *op, const solver_context
     return status;
 }
 
-double spectrum_above(const spectrum *s, double frequency)
+static double spectrum_above(const spectrum *s, double frequency)
 {
     double sum = 0;
     for (size_t i = 0; i < s->count; i++)

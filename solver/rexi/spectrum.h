@@ -22,8 +22,7 @@ typedef struct {
  * enough to place the band for `tolerance`. */
 solver_status spectrum_measure(const skew_run *run, double tolerance, spectrum *out);
 
-/* The amplitude above a frequency, and the least frequency for which that is within a tolerance. */
-double spectrum_above(const spectrum *s, double frequency);
+/* The least frequency above which the amplitude is within a tolerance. */
 double spectrum_band(const spectrum *s, double tolerance);
 
 #endif
