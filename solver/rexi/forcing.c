@@ -77,6 +77,9 @@ static solver_status sample(step_forcing *f, double time, double span, double *m
     }
     if (run->steady)
         f->largest = fmax(f->largest, vector_largest(size, run->steady));
+    /* Forcing too weak to move the state, such as rounding error, need not be followed. */
+    const double whole = run->end - run->start;
+    f->largest = fmax(f->largest, vector_largest(size, run->state) / fmax(whole, whole * whole));
     *misfit = worst > 0 ? worst / fmax(f->largest, worst) : 0;
     return SOLVER_OK;
 }
