@@ -5,8 +5,9 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=$root/build
 
 build_packages=(gcc libc6-dev make cmake pkg-config bison re2c libfftw3-dev libsleef-dev
-    liblapacke-dev libopenblas-openmp-dev)
-test_packages=(libcmocka-dev libmpfr-dev bsdutils)
+    liblapacke-dev libopenblas-openmp-dev libreadline-dev mawk)
+test_packages=(libcmocka-dev libmpfr-dev bsdutils g++ git locales mandoc python3-numpy vim dpkg-dev
+    file)
 lint_packages=(clang clang-format clang-tidy libomp-dev)
 
 usage() {
@@ -14,6 +15,7 @@ usage() {
 usage: ./build.sh                      build build/fcs
        ./build.sh run [OPTIONS] FILE   build, then run a script
        ./build.sh test                 build, then run the tests
+       ./build.sh install [PREFIX]     build, then install under PREFIX or /usr/local
        ./build.sh bench                build, then run the benchmarks
        ./build.sh tools                install the formatter and the analysers
 END
@@ -61,13 +63,18 @@ compile() {
 case ${1:-build} in
 build | run)
     install "${build_packages[@]}"
-    compile fcs
+    compile fcs_command
     [[ ${1:-build} == build ]] || exec "$build/fcs" "${@:2}"
     ;;
 test)
     install "${build_packages[@]}" "${test_packages[@]}"
     compile all -DFCS_TESTS=ON
     ctest --test-dir "$build" --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)" "${@:2}"
+    ;;
+install)
+    install "${build_packages[@]}"
+    compile all
+    cmake --install "$build" --prefix "${2:-/usr/local}"
     ;;
 bench)
     install "${build_packages[@]}" "${test_packages[@]}"

@@ -311,6 +311,7 @@ static int yyreport_syntax_error(const yypcontext_t *context, parser *p)
         return count;
     const source_span span = *yypcontext_location(context);
     const source_span open = {span.file, p->depth ? p->brackets[p->depth - 1] : 0, 0};
+    p->tree->cut_short = p->token == TOKEN_END;
     if (p->token == TOKEN_END && p->depth > 0) {
         parser_fail(p, open, "this '%c' is never closed", span.file->text[open.begin]);
         return 0;

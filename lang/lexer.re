@@ -164,22 +164,40 @@ static bool statement_continues(const parser *p)
     }
 }
 
+static const struct {
+    const char *spelling;
+    int token;
+} words[] = {
+    {"let", TOKEN_LET},           {"param", TOKEN_PARAM},   {"fn", TOKEN_FN},
+    {"return", TOKEN_RETURN},     {"domain", TOKEN_DOMAIN}, {"scheme", TOKEN_SCHEME},
+    {"problem", TOKEN_PROBLEM},   {"on", TOKEN_ON},         {"at", TOKEN_AT},
+    {"boundary", TOKEN_BOUNDARY}, {"where", TOKEN_WHERE},   {"elsewhere", TOKEN_ELSEWHERE},
+    {"if", TOKEN_IF},             {"then", TOKEN_THEN},     {"else", TOKEN_ELSE},
+    {"for", TOKEN_FOR},           {"in", TOKEN_IN},         {"while", TOKEN_WHILE},
+    {"continue", TOKEN_CONTINUE}, {"break", TOKEN_BREAK},   {"import", TOKEN_IMPORT},
+    {"and", TOKEN_AND},           {"or", TOKEN_OR},         {"not", TOKEN_NOT},
+    {"true", TOKEN_TRUE},         {"false", TOKEN_FALSE}};
+
+const char *syntax_keyword(size_t i)
+{
+    return i < sizeof words / sizeof *words ? words[i].spelling : NULL;
+}
+
+bool syntax_is_name(const char *text)
+{
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (strcmp(words[i].spelling, text) == 0)
+            return false;
+    const unsigned char *cursor = (const unsigned char *)text, *marker = cursor;
+    /*!re2c
+        name { return *cursor == 0; }
+        *    { return false; }
+    */
+}
+
 /* A reserved word is a plain name after '.' and where it names an argument. */
 static int read_word(parser *p, source_span span, GRAMMAR_STYPE *value)
 {
-    static const struct {
-        const char *spelling;
-        int token;
-    } words[] = {
-        {"let", TOKEN_LET},           {"param", TOKEN_PARAM},   {"fn", TOKEN_FN},
-        {"return", TOKEN_RETURN},     {"domain", TOKEN_DOMAIN}, {"scheme", TOKEN_SCHEME},
-        {"problem", TOKEN_PROBLEM},   {"on", TOKEN_ON},         {"at", TOKEN_AT},
-        {"boundary", TOKEN_BOUNDARY}, {"where", TOKEN_WHERE},   {"elsewhere", TOKEN_ELSEWHERE},
-        {"if", TOKEN_IF},             {"then", TOKEN_THEN},     {"else", TOKEN_ELSE},
-        {"for", TOKEN_FOR},           {"in", TOKEN_IN},         {"while", TOKEN_WHILE},
-        {"continue", TOKEN_CONTINUE}, {"break", TOKEN_BREAK},   {"import", TOKEN_IMPORT},
-        {"and", TOKEN_AND},           {"or", TOKEN_OR},         {"not", TOKEN_NOT},
-        {"true", TOKEN_TRUE},         {"false", TOKEN_FALSE}};
     if (p->token == '.' || (inside_parentheses(p) && assignment_follows(p->cursor)))
         return read_name(p, span, value);
     const size_t length = span.end - span.begin;

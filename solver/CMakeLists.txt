@@ -1,4 +1,5 @@
-pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+find_library(FFTW fftw3 REQUIRED)
+find_path(FFTW_HEADERS fftw3.h REQUIRED)
 # OpenBLAS's OpenMP build starts no threads of its own. LAPACKE's archive, unlike its shared library,
 # does not load a second LAPACK. Together they halve the time to start.
 find_library(OPENBLAS openblas PATH_SUFFIXES openblas-openmp REQUIRED)
@@ -7,10 +8,11 @@ find_library(LAPACKE NAMES liblapacke.a lapacke REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 list(FILTER sources EXCLUDE REGEX make_blends)
-add_library(solver STATIC ${sources})
-target_include_directories(solver PUBLIC .)
-target_include_directories(solver SYSTEM PUBLIC ${OPENBLAS_HEADERS})
-target_link_libraries(solver PUBLIC PkgConfig::FFTW ${LAPACKE} ${OPENBLAS} OpenMP::OpenMP_C Threads::Threads m)
+add_library(fcs_solver OBJECT ${sources})
+target_include_directories(fcs_solver PUBLIC .)
+target_include_directories(fcs_solver SYSTEM PUBLIC ${FFTW_HEADERS} ${OPENBLAS_HEADERS})
+target_link_libraries(fcs_solver PUBLIC ${FFTW} ${LAPACKE} ${OPENBLAS} OpenMP::OpenMP_C
+                      Threads::Threads m)
 
 # Fused multiply-adds are welcome in the numerics, but a wall must round alike wherever it is found.
 list(FILTER sources EXCLUDE REGEX "/geometry/[^/]*$")

@@ -1,13 +1,21 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr)
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED) # the system's, which has its NumPy
 
 file(GLOB_RECURSE units CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} unit/*.c)
 foreach(unit ${units})
     get_filename_component(name ${unit} NAME_WE)
     add_executable(test_${name} ${unit})
     target_include_directories(test_${name} PRIVATE unit ${PROJECT_SOURCE_DIR}/runtime)
-    target_link_libraries(test_${name} PRIVATE runtime lang solver PkgConfig::CMOCKA PkgConfig::MPFR)
+    target_link_libraries(test_${name} PRIVATE fcs_internal PkgConfig::CMOCKA PkgConfig::MPFR)
     add_test(NAME ${unit} COMMAND test_${name})
+endforeach()
+
+# The example hosts, so that the compilers and analysers see them.
+foreach(host minimal fit_conductivity)
+    add_executable(${host} ${PROJECT_SOURCE_DIR}/examples/embed/${host}.c)
+    target_link_libraries(${host} PRIVATE fcs_static)
+    add_test(NAME examples/embed/${host} COMMAND ${host})
 endforeach()
 
 add_executable(make_blends ${PROJECT_SOURCE_DIR}/solver/fc/make_blends.c)
@@ -18,11 +26,27 @@ add_test(NAME blend_table COMMAND sh -c "\"$0\" | cmp - \"$1\"" $<TARGET_FILE:ma
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} scripts/*/*.fcs scripts/*/*.cases
      ${PROJECT_SOURCE_DIR}/examples/*.fcs)
 foreach(script ${scripts})
-    add_test(NAME ${script} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/run_script $<TARGET_FILE:fcs>
+    add_test(NAME ${script} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/run_script $<TARGET_FILE:fcs_command>
              ${PROJECT_SOURCE_DIR}/${script})
 endforeach()
 
-add_test(NAME command COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/command $<TARGET_FILE:fcs>)
+add_test(NAME command COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/command $<TARGET_FILE:fcs_command>)
+
+foreach(test prompt reference)
+    add_test(NAME ${test} COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${test}.py
+             $<TARGET_FILE:fcs_command>)
+endforeach()
+if(NOT FCS_SANITIZE) # a plain host cannot link a sanitized library
+    add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install/run ${PROJECT_BINARY_DIR}
+             ${PYTHON})
+    set_tests_properties(install PROPERTIES COST 200)
+endif()
+
+# A locale with a decimal comma, for the library's test.
+add_test(NAME german COMMAND localedef -i de_DE -f UTF-8 ${CMAKE_CURRENT_BINARY_DIR}/de_DE.UTF-8)
+set_tests_properties(german PROPERTIES FIXTURES_SETUP german)
+set_tests_properties(unit/runtime/library.c PROPERTIES FIXTURES_REQUIRED german
+                     ENVIRONMENT LOCPATH=${CMAKE_CURRENT_BINARY_DIR})
 
 # Starting the longest first keeps every processor busy to the end.
 set_tests_properties(tests/scripts/sdc/variable-2d.fcs tests/scripts/fc/wave-dispersion.fcs

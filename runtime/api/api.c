@@ -1,12 +1,16 @@
-#include <math.h>
+/* States, runs and options. */
+#include <limits.h>
 #include <pthread.h>
 #include <string.h>
 
-#include "builtins/builtin.h"
+#include "api/api.h"
 
-enum { STACK_RESERVE = 256 << 10, ASSUMED_STACK = 256 << 10, MAX_THREADS = 1024 };
-
-static const source_span nowhere = {NULL, 0, 0};
+enum {
+    STACK_RESERVE = 256 << 10,
+    ASSUMED_STACK = 256 << 10,
+    MEMORY_SLACK = 64 << 10,
+    MAX_THREADS = 1024
+};
 
 const char *fcs_version(void)
 {
@@ -22,7 +26,8 @@ fcs_state *fcs_open(void)
     state->locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!state->locale || !scope_new(state, NULL, &state->builtins) || !builtins_install(state) ||
         !scope_new_top(state, &state->globals) || !scope_new(state, NULL, &state->overrides) ||
-        !scope_new(state, NULL, &state->params) || !scope_new(state, NULL, &state->modules)) {
+        !scope_new(state, NULL, &state->definitions) || !scope_new(state, NULL, &state->params) ||
+        !scope_new(state, NULL, &state->modules)) {
         fcs_close(state);
         return NULL;
     }
@@ -36,6 +41,7 @@ void fcs_close(fcs_state *state)
         return;
     heap_free(&state->heap);
     formula_pool_free(&state->formulas);
+    host_functions_free(state->functions);
     names_free(&state->names);
     if (state->locale)
         freelocale(state->locale);
@@ -58,114 +64,81 @@ static uintptr_t find_stack_limit(void)
     return limit;
 }
 
-/* Numbers are read and written in the C locale, whatever the host's is. Returns the host's. */
-static locale_t enter(fcs_state *state)
+/* Numbers are read and written in the C locale, whatever the host's is. */
+bool api_enter(fcs_state *state)
 {
+    REQUIRE(!state->busy);
+    state->busy = true;
     message_clear(&state->error);
-    state->statement = nowhere;
-    return uselocale(state->locale);
+    state->statement = NOWHERE;
+    state->host_locale = uselocale(state->locale);
+    /* The slack lets a full state parse the statement that will free it. */
+    state->heap.limit = state->megabytes ? larger((size_t)state->megabytes * 1000000,
+                                                  state->heap.bytes + MEMORY_SLACK)
+                                         : 0;
+    return true;
 }
 
-static fcs_status leave(fcs_state *state, locale_t host, bool succeeded)
+fcs_status api_leave(fcs_state *state, bool succeeded)
 {
     state->heap.pin_count = 0;
     if (succeeded) {
         message_clear(&state->error);
         state->status = FCS_OK;
+    } else {
+        host_diagnostic(state, FCS_SEVERITY_ERROR, state->error.text);
     }
-    uselocale(host);
+    uselocale(state->host_locale);
+    state->busy = false;
     return state->status;
 }
 
-/* Turns the error just recorded into the host's. */
-static bool blame_host(fcs_state *state)
+bool api_start_run(fcs_state *state)
 {
-    state->status = FCS_BAD_REQUEST;
-    return false;
+    atomic_store(&state->interrupted, false);
+    message_clear(&state->warnings);
+    state->stack_limit = find_stack_limit();
+    if (heap_is_crowded(&state->heap))
+        collect_garbage(state);
+    return true;
 }
 
 static bool check_definitions(fcs_state *state)
 {
-    for (size_t i = 0; i < state->overrides->capacity; i++) {
-        binding *given = &state->overrides->slots[i];
+    for (size_t i = 0; i < state->definitions->capacity; i++) {
+        binding *given = &state->definitions->slots[i];
         if (given->value.kind != VALUE_STRING || scope_own(state->params, given->name))
             continue;
         given->value = (value){VALUE_NOTHING};
         name_guess guess = {given->name};
         scope_offer_names(state->params, &guess);
-        return fail_unknown(state, nowhere, "the script has no param", &guess) || blame_host(state);
+        return fail_unknown(state, NOWHERE, "the script has no param", &guess) || blame_host(state);
     }
     return true;
 }
 
-static bool run(fcs_state *state, const chunk *source)
+static bool run(fcs_state *state, chunk *source, bool shows)
 {
-    state->stack_limit = find_stack_limit();
+    for (ast *node = source->tree.statements; shows && node; node = node->next)
+        node->kind = node->kind == AST_EXPRESSION ? AST_SHOW : node->kind;
     return check_chunk(state, source, state->globals, state->closed) && check_definitions(state) &&
            chunk_run(state, source, state->globals);
 }
 
 fcs_status fcs_run_string(fcs_state *state, const char *source, const char *name)
 {
-    const locale_t host = enter(state);
     chunk *parsed = NULL;
-    return leave(state, host,
-                 chunk_parse(state, name ? name : "<string>", source, strlen(source), &parsed) &&
-                     run(state, parsed));
+    return HOST_CALL(
+        state, api_start_run(state) &&
+                   chunk_parse(state, name ? name : "<string>", source, strlen(source), &parsed) &&
+                   run(state, parsed, state->interactive));
 }
 
 fcs_status fcs_run_file(fcs_state *state, const char *path)
 {
-    const locale_t host = enter(state);
     chunk *parsed = NULL;
-    return leave(state, host, chunk_read(state, path, nowhere, &parsed) && run(state, parsed));
-}
-
-static bool set_number(fcs_state *state, const char *name, double number)
-{
-    if (isnan(number))
-        return FAIL(state, nowhere, "the value for '%s' is not a number", name) ||
-               blame_host(state);
-    if (strlen(name) == 1 && strchr("xyzt", name[0]))
-        return FAIL(state, nowhere, "'%s' is a coordinate and cannot be bound", name) ||
-               blame_host(state);
-    return intern_name(state, name, &name) &&
-           scope_bind(state, state->globals, name, number_value(number)) &&
-           scope_bind(state, state->overrides, name, number_value(number));
-}
-
-fcs_status fcs_set_number(fcs_state *state, const char *name, double number)
-{
-    const locale_t host = enter(state);
-    return leave(state, host, set_number(state, name, number));
-}
-
-static bool get_number(fcs_state *state, const char *name, double *number)
-{
-    REQUIRE(intern_name(state, name, &name));
-    const value *found = scope_find(state->globals, name);
-    if (!found)
-        return fail_unknown_name(state, state->globals, &(ast){.text = name}) || blame_host(state);
-    if (found->kind != VALUE_NUMBER)
-        return FAIL(state, nowhere, "'%s' is %s, not a number", name, value_description(*found)) ||
-               blame_host(state);
-    *number = found->number;
-    return true;
-}
-
-fcs_status fcs_get_number(fcs_state *state, const char *name, double *number)
-{
-    const locale_t host = enter(state);
-    return leave(state, host, get_number(state, name, number));
-}
-
-fcs_status fcs_define(fcs_state *state, const char *name, const char *text)
-{
-    const locale_t host = enter(state);
-    value given;
-    return leave(state, host,
-                 intern_name(state, name, &name) && string_new(state, text, strlen(text), &given) &&
-                     scope_bind(state, state->overrides, name, given));
+    return HOST_CALL(state, api_start_run(state) && chunk_read(state, path, NOWHERE, &parsed) &&
+                                run(state, parsed, false));
 }
 
 const char *fcs_error_message(const fcs_state *state)
@@ -173,33 +146,58 @@ const char *fcs_error_message(const fcs_state *state)
     return state->error.text;
 }
 
+const char *fcs_warnings(const fcs_state *state)
+{
+    return state->warnings.text;
+}
+
 static bool set_option(fcs_state *state, fcs_option option, int setting)
 {
-    bool *const flags[] = {[FCS_CHECK] = &state->check,
-                           [FCS_EXPLAIN] = &state->explain,
-                           [FCS_CLOSED] = &state->closed};
-    if ((unsigned)option > FCS_CLOSED)
-        return FAIL(state, nowhere, "there is no option %d", (int)option) || blame_host(state);
-    if (option != FCS_THREADS)
-        *flags[option] = setting != 0;
-    else if (setting >= 0 && setting <= MAX_THREADS)
-        state->threads = setting;
+    const struct {
+        bool *flag;
+        int *number, most;
+        const char *what;
+    } options[] = {[FCS_THREADS] = {NULL, &state->threads, MAX_THREADS, "number of threads"},
+                   [FCS_CHECK] = {&state->check},
+                   [FCS_EXPLAIN] = {&state->explain},
+                   [FCS_CLOSED] = {&state->closed},
+                   [FCS_INTERACTIVE] = {&state->interactive},
+                   [FCS_NO_FILES] = {&state->no_files},
+                   [FCS_MEMORY] = {NULL, &state->megabytes, INT_MAX, "memory limit"},
+                   [FCS_DEPTH] = {NULL, &state->max_depth, INT_MAX, "depth limit"}};
+    if ((size_t)option >= sizeof options / sizeof *options)
+        return REJECT(state, "there is no option %d", (int)option);
+    if (options[option].flag)
+        *options[option].flag = setting != 0;
+    else if (setting >= 0 && setting <= options[option].most)
+        *options[option].number = setting;
     else
-        return FAIL(state, nowhere, "the number of threads must be at most %d", MAX_THREADS) ||
-               blame_host(state);
+        return REJECT(state, "the %s must be from 0 to %d", options[option].what,
+                      options[option].most);
     return true;
 }
 
 fcs_status fcs_set_option(fcs_state *state, fcs_option option, int setting)
 {
-    const locale_t host = enter(state);
-    return leave(state, host, set_option(state, option, setting));
+    return HOST_CALL(state, set_option(state, option, setting));
+}
+
+void fcs_on_output(fcs_state *state, fcs_output_handler handler, void *context)
+{
+    state->handlers.output = handler;
+    state->handlers.output_context = context;
+}
+
+void fcs_on_diagnostic(fcs_state *state, fcs_diagnostic_handler handler, void *context)
+{
+    state->handlers.diagnostic = handler;
+    state->handlers.diagnostic_context = context;
 }
 
 void fcs_on_progress(fcs_state *state, fcs_progress_handler handler, void *context)
 {
-    state->progress = handler;
-    state->progress_context = context;
+    state->handlers.progress = handler;
+    state->handlers.progress_context = context;
 }
 
 void fcs_interrupt(fcs_state *state)

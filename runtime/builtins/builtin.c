@@ -10,9 +10,9 @@ static bool install(fcs_state *state, const char *spelling, value v)
 
 bool builtins_install(fcs_state *state)
 {
-    static const builtin *const topics[] = {math_builtins,     list_builtins,    text_builtins,
-                                            calculus_builtins, domain_builtins,  scheme_builtins,
-                                            solve_builtins,    integral_builtins};
+    static const builtin *const topics[] = {math_builtins,     list_builtins,     text_builtins,
+                                            calculus_builtins, domain_builtins,   scheme_builtins,
+                                            solve_builtins,    integral_builtins, help_builtins};
     static const char *const coordinates[AXES] = {"x", "y", "z", "t"};
     for (size_t i = 0; i < sizeof topics / sizeof(const builtin *); i++)
         for (const builtin *b = topics[i]; b->name; b++)

@@ -17,13 +17,15 @@ struct builtin {
     const char *parameters[MAX_PARAMETERS];
     size_t required; /* how many of the first parameters must be given */
     bool (*run)(const invocation *call, value *out);
-    const char *help;
     int variant;   /* for a `run` that serves several built-ins */
     bool variadic; /* it takes any number of arguments, by position */
 };
 
 extern const builtin math_builtins[], list_builtins[], text_builtins[], calculus_builtins[],
-    domain_builtins[], scheme_builtins[], solve_builtins[], integral_builtins[];
+    domain_builtins[], scheme_builtins[], solve_builtins[], integral_builtins[], help_builtins[];
+
+/* The text of docs/builtins.md, which has an entry for each. */
+extern const char *const builtin_reference;
 
 bool builtins_install(fcs_state *state);
 size_t builtin_parameter_count(const builtin *b);

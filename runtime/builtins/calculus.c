@@ -127,17 +127,16 @@ static bool normal_derivative(const invocation *call, value *out)
     return from_formula(call->state, sum, false, call->span, out);
 }
 
-const builtin calculus_builtins[] = {
-    {"dx", {"f", "order"}, 1, partial, "The derivative in x.", 0},
-    {"dy", {"f", "order"}, 1, partial, "The derivative in y.", 1},
-    {"dz", {"f", "order"}, 1, partial, "The derivative in z.", 2},
-    {"dt", {"f", "order"}, 1, partial, "The derivative in t.", AXIS_T},
-    {"dxx", {"f"}, 1, partial, "The second derivative in x.", AXES},
-    {"dyy", {"f"}, 1, partial, "The second derivative in y.", AXES + 1},
-    {"dzz", {"f"}, 1, partial, "The second derivative in z.", AXES + 2},
-    {"dtt", {"f"}, 1, partial, "The second derivative in t.", AXES + AXIS_T},
-    {"grad", {"f"}, 1, gradient, "The gradient: a list with one derivative for each axis."},
-    {"div", {"list"}, 1, divergence, "The divergence of a list of components."},
-    {"lap", {"f"}, 1, laplacian, "The Laplacian, div(grad(f))."},
-    {"dn", {"f"}, 1, normal_derivative, "The derivative along the outward normal, on a boundary."},
-    {NULL}};
+const builtin calculus_builtins[] = {{"dx", {"f", "order"}, 1, partial, 0},
+                                     {"dy", {"f", "order"}, 1, partial, 1},
+                                     {"dz", {"f", "order"}, 1, partial, 2},
+                                     {"dt", {"f", "order"}, 1, partial, AXIS_T},
+                                     {"dxx", {"f"}, 1, partial, AXES},
+                                     {"dyy", {"f"}, 1, partial, AXES + 1},
+                                     {"dzz", {"f"}, 1, partial, AXES + 2},
+                                     {"dtt", {"f"}, 1, partial, AXES + AXIS_T},
+                                     {"grad", {"f"}, 1, gradient},
+                                     {"div", {"list"}, 1, divergence},
+                                     {"lap", {"f"}, 1, laplacian},
+                                     {"dn", {"f"}, 1, normal_derivative},
+                                     {NULL}};

@@ -72,18 +72,7 @@ static bool integrate(const invocation *call, value *out)
     return true;
 }
 
-const builtin integral_builtins[] = {
-    {"integral",
-     {"field"},
-     1,
-     integrate,
-     "The integral of a field over its interval, rectangle or box.",
-     INTEGRAL},
-    {"mean",
-     {"field"},
-     1,
-     integrate,
-     "The integral of a field divided by the size of its domain.",
-     MEAN},
-    {"norm", {"field"}, 1, integrate, "The square root of the integral of a field's square.", NORM},
-    {NULL}};
+const builtin integral_builtins[] = {{"integral", {"field"}, 1, integrate, INTEGRAL},
+                                     {"mean", {"field"}, 1, integrate, MEAN},
+                                     {"norm", {"field"}, 1, integrate, NORM},
+                                     {NULL}};

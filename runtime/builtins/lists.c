@@ -93,15 +93,10 @@ static bool sweep(const invocation *call, value *out)
     return true;
 }
 
-const builtin list_builtins[] = {
-    {"len",
-     {"list"},
-     1,
-     len,
-     "The number of items in a list or range, or of characters in a string."},
-    {"append", {"list", "item"}, 2, append, "A new list with one more item at the end."},
-    {"sum", {"list"}, 1, sum, "The sum of the items of a list or range."},
-    {"dot", {"a", "b"}, 2, dot, "The inner product of two lists."},
-    {"linspace", {"a", "b", "n"}, 3, linspace, "A list of n equally spaced numbers from a to b."},
-    {"sweep", {"f", "list"}, 2, sweep, "The list of f(item) for each item."},
-    {NULL}};
+const builtin list_builtins[] = {{"len", {"list"}, 1, len},
+                                 {"append", {"list", "item"}, 2, append},
+                                 {"sum", {"list"}, 1, sum},
+                                 {"dot", {"a", "b"}, 2, dot},
+                                 {"linspace", {"a", "b", "n"}, 3, linspace},
+                                 {"sweep", {"f", "list"}, 2, sweep},
+                                 {NULL}};

@@ -134,10 +134,5 @@ static bool solve(const invocation *call, value *out)
     return solved;
 }
 
-const builtin solve_builtins[] = {{"solve",
-                                   {"problem", "until", "tol", "space", "time", "keep", "guess"},
-                                   1,
-                                   solve,
-                                   "Solves a problem, up to the time `until` if it evolves, and "
-                                   "returns a field, or a list with one for each unknown."},
-                                  {NULL}};
+const builtin solve_builtins[] = {
+    {"solve", {"problem", "until", "tol", "space", "time", "keep", "guess"}, 1, solve}, {NULL}};

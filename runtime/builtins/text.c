@@ -3,24 +3,20 @@
 #include <string.h>
 
 #include "builtins/builtin.h"
-
-static bool finish_output(const invocation *call)
-{
-    return (fflush(stdout) == 0 && !ferror(stdout)) ||
-           FAIL(call->state, call->span, "cannot write to standard output");
-}
+#include "interp/print.h"
 
 static bool print(const invocation *call, value *out)
 {
     (void)out;
-    if (call->state->check)
-        return true;
-    for (size_t i = 0; i < call->count; i++) {
-        fputs(i ? " " : "", stdout);
-        REQUIRE(value_print(call->state, stdout, call->arguments[i].value));
+    text_stream line;
+    REQUIRE(text_open(call->state, &line));
+    bool written = true;
+    for (size_t i = 0; i < call->count && written; i++) {
+        fputs(i ? " " : "", line.file);
+        written = value_print(call->state, line.file, call->arguments[i].value);
     }
-    fputs("\n", stdout);
-    return finish_output(call);
+    fputs("\n", line.file);
+    return text_emit(call->state, &line, written);
 }
 
 typedef struct {
@@ -56,18 +52,9 @@ typedef bool (*text_writer)(const invocation *call, size_t i, FILE *out);
 
 static bool capture(const invocation *call, size_t i, text_writer write, value *out)
 {
-    char *text = NULL;
-    size_t length = 0;
-    FILE *stream = open_memstream(&text, &length);
-    if (!stream)
-        return NO_MEMORY(call->state);
-    const bool written = write(call, i, stream), whole = !ferror(stream);
-    const bool closed = fclose(stream) == 0;
-    const bool made =
-        written && (whole && closed && text ? string_new(call->state, text, length, out)
-                                            : NO_MEMORY(call->state));
-    free(text);
-    return made;
+    text_stream stream;
+    return text_open(call->state, &stream) &&
+           text_close(call->state, &stream, write(call, i, stream.file), out);
 }
 
 static bool write_argument(const invocation *call, size_t i, FILE *out)
@@ -146,47 +133,9 @@ static bool clock_seconds(const invocation *call, value *out)
     return true;
 }
 
-static bool help(const invocation *call, value *out)
-{
-    (void)out;
-    value topic = call->arguments[0].value;
-    if (topic.kind == VALUE_STRING) {
-        const char *name = NULL;
-        REQUIRE(intern_name(call->state, topic.string->text, &name));
-        const value *found = scope_own(call->state->builtins, name);
-        topic = found ? *found : topic;
-    }
-    if (topic.kind != VALUE_BUILTIN)
-        return WRONG_ARGUMENT(call, 0, "a built-in function or its name");
-    if (call->state->check)
-        return true;
-    const builtin *b = topic.builtin;
-    printf("%s(", b->name);
-    for (size_t i = 0; i < builtin_parameter_count(b); i++)
-        printf("%s%s%s", i ? ", " : "", b->parameters[i],
-               i < b->required || b->variadic ? "" : " = ...");
-    printf("%s)\n    %s\n", b->variadic ? ", ..." : "", b->help);
-    return finish_output(call);
-}
+const builtin text_builtins[] = {{"print", {"a"}, 0, print, .variadic = true},
+                                 {"format", {"pattern"}, 1, format, .variadic = true},
+                                 {"assert", {"condition", "message"}, 1, assert_true},
+                                 {"clock", {NULL}, 0, clock_seconds},
 
-const builtin text_builtins[] = {
-    {"print",
-     {"a"},
-     0,
-     print,
-     "Writes its arguments on one line, with numbers to 15 digits.",
-     .variadic = true},
-    {"format",
-     {"pattern"},
-     1,
-     format,
-     "A string from a pattern with %d, %e, %f, %g and %s, as in C.",
-     .variadic = true},
-    {"assert",
-     {"condition", "message"},
-     1,
-     assert_true,
-     "Stops with an error unless the condition is true."},
-    {"clock", {NULL}, 0, clock_seconds, "Wall-clock seconds since some fixed moment."},
-    {"help", {"name"}, 1, help, "Describes a built-in function."},
-    {NULL}};
+                                 {NULL}};

@@ -1,6 +1,7 @@
 #include "interrupt.h"
 
 #include <signal.h>
+#include <sys/eventfd.h>
 #include <unistd.h>
 
 static sigset_t interrupt_signal(void)
@@ -11,19 +12,22 @@ static sigset_t interrupt_signal(void)
     return signals;
 }
 
-/* A run that has not stopped after a second or a second signal, as when it waits for input, is
- * ended here. */
+/* Without a prompt to return to, a run that has not stopped after a second or a second signal, as
+ * when it waits for input, is ended here. */
 static void *watch(void *context)
 {
     interrupt_watcher *watcher = context;
     const sigset_t signals = interrupt_signal();
-    int received = 0;
-    if (sigwait(&signals, &received) != 0 || atomic_load(&watcher->finished))
-        return NULL;
-    fcs_interrupt(watcher->state);
-    (void)sigtimedwait(&signals, NULL, &(struct timespec){.tv_sec = 1});
-    if (!atomic_load(&watcher->finished))
-        _exit(EXIT_INTERRUPTED);
+    for (int received = 0; sigwait(&signals, &received) == 0 && !atomic_load(&watcher->finished);) {
+        const bool told = watcher->alarm >= 0 && eventfd_write(watcher->alarm, 1) == 0;
+        fcs_interrupt(watcher->state);
+        if (told)
+            continue;
+        (void)sigtimedwait(&signals, NULL, &(struct timespec){.tv_sec = 1});
+        if (!atomic_load(&watcher->finished))
+            _exit(EXIT_INTERRUPTED);
+        break;
+    }
     return NULL;
 }
 
@@ -36,10 +40,11 @@ static void pass_on(int number, siginfo_t *information, void *context)
     kill(getpid(), number);
 }
 
-void watcher_start(interrupt_watcher *watcher, fcs_state *state)
+void watcher_start(interrupt_watcher *watcher, fcs_state *state, bool for_prompt)
 {
     const sigset_t signals = interrupt_signal();
     watcher->state = state;
+    watcher->alarm = for_prompt ? eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC) : -1;
     atomic_init(&watcher->finished, false);
     watcher->running = pthread_sigmask(SIG_BLOCK, &signals, NULL) == 0 &&
                        pthread_create(&watcher->thread, NULL, watch, watcher) == 0;
@@ -57,4 +62,6 @@ void watcher_stop(interrupt_watcher *watcher)
     atomic_store(&watcher->finished, true);
     if (watcher->running && pthread_kill(watcher->thread, SIGINT) == 0)
         (void)pthread_join(watcher->thread, NULL);
+    if (watcher->alarm >= 0)
+        (void)close(watcher->alarm);
 }

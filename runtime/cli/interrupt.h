@@ -15,11 +15,12 @@ typedef struct {
     fcs_state *state;
     pthread_t thread;
     bool running;
+    int alarm; /* for a prompt, an eventfd that each Ctrl-C makes readable; otherwise -1 */
     atomic_bool finished;
 } interrupt_watcher;
 
 /* If it cannot watch, Ctrl-C ends the process as usual. */
-void watcher_start(interrupt_watcher *watcher, fcs_state *state);
+void watcher_start(interrupt_watcher *watcher, fcs_state *state, bool for_prompt);
 void watcher_stop(interrupt_watcher *watcher);
 
 #endif

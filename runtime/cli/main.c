@@ -8,15 +8,19 @@
 #include <fcs.h>
 
 #include "interrupt.h"
+#include "messages.h"
 #include "progress.h"
+#include "repl.h"
 
 enum { GO_ON = -1, EXIT_USAGE = 2 };
 
-static const char usage[] = "usage: fcs [options] FILE | -e CODE | -\n"
+static const char usage[] = "usage: fcs [options] [FILE | -e CODE | -]\n"
                             "\n"
                             "Runs a script from a file, from CODE, or from standard input.\n"
+                            "With none of those, on a terminal, it starts a prompt.\n"
                             "\n"
                             "  -D name=value  override a param of the script\n"
+                            "  -i             start the prompt after the script\n"
                             "  --threads N    solve on N threads (default: one per processor)\n"
                             "  --quiet        hide the progress bar\n"
                             "  --check        look for errors without solving\n"
@@ -26,7 +30,7 @@ static const char usage[] = "usage: fcs [options] FILE | -e CODE | -\n"
 
 typedef struct {
     const char *code, *path;
-    bool quiet;
+    bool quiet, interactive;
 } command;
 
 static int wrong_usage(const char *reason)
@@ -37,18 +41,17 @@ static int wrong_usage(const char *reason)
     return EXIT_USAGE;
 }
 
-static int exit_status(const fcs_state *state, fcs_status status)
+static int exit_status(fcs_status status)
 {
-    fprintf(stderr, "%s%s", status == FCS_BAD_REQUEST ? "fcs: " : "", fcs_error_message(state));
     return status == FCS_OK            ? EXIT_SUCCESS
            : status == FCS_BAD_REQUEST ? EXIT_USAGE
            : status == FCS_INTERRUPTED ? EXIT_INTERRUPTED
                                        : EXIT_FAILURE;
 }
 
-static int go_on_if(const fcs_state *state, fcs_status status)
+static int go_on_if(fcs_status status)
 {
-    return status == FCS_OK ? GO_ON : exit_status(state, status);
+    return status == FCS_OK ? GO_ON : exit_status(status);
 }
 
 static int define(fcs_state *state, char *definition)
@@ -57,7 +60,7 @@ static int define(fcs_state *state, char *definition)
     if (!equals || equals == definition)
         return wrong_usage("-D takes name=value");
     *equals = '\0';
-    return go_on_if(state, fcs_define(state, definition, equals + 1));
+    return go_on_if(fcs_define(state, definition, equals + 1));
 }
 
 static int set_threads(fcs_state *state, const char *text)
@@ -66,7 +69,7 @@ static int set_threads(fcs_state *state, const char *text)
     const long threads = strtol(text, &end, 10);
     if (*end || threads < 1 || threads != (int)threads)
         return wrong_usage("--threads takes a positive whole number");
-    return go_on_if(state, fcs_set_option(state, FCS_THREADS, (int)threads));
+    return go_on_if(fcs_set_option(state, FCS_THREADS, (int)threads));
 }
 
 static int take_option(fcs_state *state, int option, command *c)
@@ -78,9 +81,12 @@ static int take_option(fcs_state *state, int option, command *c)
         return set_threads(state, optarg);
     case 'c':
     case 'x':
-        return go_on_if(state, fcs_set_option(state, option == 'c' ? FCS_CHECK : FCS_EXPLAIN, 1));
+        return go_on_if(fcs_set_option(state, option == 'c' ? FCS_CHECK : FCS_EXPLAIN, 1));
     case 'q':
         c->quiet = true;
+        return GO_ON;
+    case 'i':
+        c->interactive = true;
         return GO_ON;
     case 'e':
         if (c->code)
@@ -107,7 +113,7 @@ static int read_command(fcs_state *state, int count, char **words, command *c)
                                             {"help", no_argument, NULL, 'h'},
                                             {"version", no_argument, NULL, 'v'},
                                             {NULL}};
-    for (int option = 0; (option = getopt_long(count, words, "D:e:h", options, NULL)) != -1;) {
+    for (int option = 0; (option = getopt_long(count, words, "D:e:hi", options, NULL)) != -1;) {
         const int status = take_option(state, option, c);
         if (status != GO_ON)
             return status;
@@ -115,9 +121,8 @@ static int read_command(fcs_state *state, int count, char **words, command *c)
     if (count - optind + (c->code != NULL) > 1)
         return wrong_usage("give one script");
     c->path = optind < count ? words[optind] : NULL;
-    if (!c->code && !c->path && isatty(STDIN_FILENO))
-        return wrong_usage("give a script to run");
-    return go_on_if(state, fcs_set_option(state, FCS_CLOSED, 1));
+    c->interactive |= !c->code && !c->path && isatty(STDIN_FILENO);
+    return go_on_if(fcs_set_option(state, FCS_CLOSED, !c->interactive));
 }
 
 static int run_input(fcs_state *state)
@@ -129,7 +134,7 @@ static int run_input(fcs_state *state)
     if (ferror(stdin) || !feof(stdin))
         fputs("fcs: error: cannot read standard input as UTF-8 text\n", stderr);
     else
-        status = exit_status(state, fcs_run_string(state, length > 0 ? text : "", "<stdin>"));
+        status = exit_status(fcs_run_string(state, length > 0 ? text : "", "<stdin>"));
     free(text);
     return status;
 }
@@ -137,10 +142,10 @@ static int run_input(fcs_state *state)
 static int run(fcs_state *state, const command *c)
 {
     if (c->code)
-        return exit_status(state, fcs_run_string(state, c->code, "<code>"));
+        return exit_status(fcs_run_string(state, c->code, "<code>"));
     if (c->path && strcmp(c->path, "-") != 0)
-        return exit_status(state, fcs_run_file(state, c->path));
-    return run_input(state);
+        return exit_status(fcs_run_file(state, c->path));
+    return c->interactive && !c->path ? EXIT_SUCCESS : run_input(state);
 }
 
 int main(int count, char **words)
@@ -150,6 +155,7 @@ int main(int count, char **words)
         fputs("fcs: error: out of memory\n", stderr);
         return EXIT_FAILURE;
     }
+    fcs_on_diagnostic(state, show_diagnostic, NULL);
     command c = {0};
     progress_bar bar = {0};
     int status = read_command(state, count, words, &c);
@@ -157,8 +163,12 @@ int main(int count, char **words)
         if (!c.quiet && isatty(STDERR_FILENO))
             fcs_on_progress(state, progress_draw, &bar);
         interrupt_watcher watcher;
-        watcher_start(&watcher, state);
+        watcher_start(&watcher, state, c.interactive);
         status = run(state, &c);
+        if (c.interactive && status != EXIT_USAGE) {
+            repl_run(state, watcher.alarm);
+            status = EXIT_SUCCESS;
+        }
         watcher_stop(&watcher);
     }
     fcs_close(state);

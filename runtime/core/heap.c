@@ -6,7 +6,7 @@ enum { LEAST_GARBAGE = 1 << 20 }; /* bytes */
 
 object *heap_new(heap *h, const object_type *type, size_t size)
 {
-    object *o = calloc(1, size);
+    object *o = h->limit && h->bytes + size > h->limit ? NULL : calloc(1, size);
     if (!o)
         return NULL;
     *o = (object){.type = type, .older = h->newest};
@@ -37,7 +37,8 @@ bool heap_pin(heap *h, const object *o)
 
 bool heap_is_crowded(const heap *h)
 {
-    return h->bytes > h->surviving_bytes + h->surviving_bytes / 2 + LEAST_GARBAGE;
+    return h->bytes > h->surviving_bytes + h->surviving_bytes / 2 + LEAST_GARBAGE ||
+           (h->limit && h->bytes > h->surviving_bytes / 2 + h->limit / 2);
 }
 
 void heap_mark(heap *h, const object *o)

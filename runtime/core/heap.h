@@ -25,6 +25,7 @@ struct object {
 struct heap {
     object *newest, *unscanned;
     size_t bytes, surviving_bytes;
+    size_t limit;        /* on `bytes`, or 0 */
     const object **pins; /* a stack of objects that only the C code refers to */
     size_t pin_count, pin_capacity;
 };

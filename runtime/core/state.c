@@ -12,8 +12,10 @@ static void add_call_chain(message *out, const call_frame *frame)
             message_add(out, "note: (%zu more calls)\n", frame->depth - 1);
         if (shown >= FRAMES_SHOWN && frame->caller)
             continue;
-        message_add(out, "note: in '%s', called at ", frame->function);
-        message_add_place(out, frame->call);
+        message_add(out, "note: in '%s', called %s", frame->function,
+                    frame->call.file ? "at " : "by the host");
+        if (frame->call.file)
+            message_add_place(out, frame->call);
         message_add(out, "\n");
     }
 }
@@ -44,6 +46,8 @@ void report_no_memory(fcs_state *state)
 {
     const bool crowded = state->formulas.count >= MAX_FORMULA_NODES;
     report_error(state, state->statement, crowded ? "this formula is too large" : "out of memory");
+    if (!crowded && state->megabytes)
+        report_note(state, "the host has set a limit of %d MB", state->megabytes);
     state->status = crowded ? FCS_ERROR : FCS_NO_MEMORY;
 }
 
@@ -55,16 +59,6 @@ void report_warning(fcs_state *state, source_span span, const char *format, ...)
     message_add_report(&text, span, "warning", format, arguments);
     va_end(arguments);
     release_warnings(state, &text);
-}
-
-void release_warnings(fcs_state *state, const message *warnings)
-{
-    if (warnings->length == 0)
-        return;
-    if (state->progress)
-        state->progress(state->progress_context, "", 1, 0);
-    (void)fflush(stdout);
-    (void)fputs(warnings->text, stderr);
 }
 
 bool fail_unknown(fcs_state *state, source_span span, const char *what, const name_guess *guess)
@@ -87,6 +81,11 @@ bool check_interrupt(fcs_state *state)
     report_error(state, state->statement, "interrupted");
     state->status = FCS_INTERRUPTED;
     return false;
+}
+
+bool check_file_access(fcs_state *state, source_span span)
+{
+    return !state->no_files || FAIL(state, span, "the host has switched off access to files");
 }
 
 short_text point_text(size_t dimension, const double *point)

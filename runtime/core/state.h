@@ -8,7 +8,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-#include "fcs.h"
+#include "core/host.h"
 #include "formula/formula.h"
 #include "lang/names.h"
 #include "lang/source.h"
@@ -21,6 +21,7 @@
 
 typedef struct scope scope;
 typedef struct chunk chunk;
+typedef struct host_function host_function;
 
 typedef struct call_frame call_frame;
 struct call_frame {
@@ -35,22 +36,25 @@ struct fcs_state {
     formula_pool formulas;
     name_table names;
     scope *builtins, *globals;
-    scope *overrides;   /* of params: numbers from the host, and strings to be read as -D values */
-    scope *params;      /* the names that scripts have declared as params */
-    scope *modules;     /* by path */
-    const chunk *chunk; /* the source that is running */
+    scope *overrides;         /* of params: values from the host, */
+    scope *definitions;       /* and strings to be read as -D values */
+    scope *params;            /* the names that scripts have declared as params */
+    scope *modules;           /* by path */
+    const object *handles;    /* the fields that the host holds */
+    host_function *functions; /* that it has registered */
+    const chunk *chunk;       /* the source that is running */
     const call_frame *frame;
     source_span statement; /* that is running, for errors that have no place of their own */
     size_t lenient;        /* above 0 in a branch of a piecewise formula, which may be undefined */
     uintptr_t stack_limit;
 
     fcs_status status;
-    message error;
-    locale_t locale;
-    int threads;
-    bool check, explain, closed;
-    fcs_progress_handler progress;
-    void *progress_context;
+    message error, warnings;
+    locale_t locale, host_locale;
+    int threads, max_depth, megabytes;
+    bool check, explain, closed, interactive, no_files;
+    bool busy; /* with a call from the host */
+    host_handlers handlers;
     atomic_bool interrupted;
 };
 
@@ -58,9 +62,6 @@ void report_error(fcs_state *state, source_span span, const char *format, ...) P
 void report_note(fcs_state *state, const char *format, ...) PRINTF_LIKE(2, 3);
 void report_no_memory(fcs_state *state);
 void report_warning(fcs_state *state, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
-
-/* Gives out warnings that were written by message_add_report. */
-void release_warnings(fcs_state *state, const message *warnings);
 
 /* These record an error, and are false. NOTE adds a line to the latest error. */
 #define FAIL(state, span, ...) (report_error(state, span, __VA_ARGS__), false)
@@ -73,6 +74,9 @@ bool fail_unknown(fcs_state *state, source_span span, const char *what, const na
 /* Fail when the C stack is nearly spent, and when the host has asked to stop. */
 bool check_stack(fcs_state *state, source_span span);
 bool check_interrupt(fcs_state *state);
+
+/* Whatever opens a file for a script asks this first. */
+bool check_file_access(fcs_state *state, source_span span);
 
 typedef struct {
     char text[96];

@@ -144,7 +144,7 @@ const formula *formula_rebuild(formula_pool *pool, const formula *node,
         return node;
     if (node->op == F_FLUX && !(operands[1]->uses & USES_UNKNOWN))
         return operands[0];
-    if (node->op == F_FIELD || node->op == F_FLUX)
+    if (node->op == F_FIELD || node->op == F_CALL || node->op == F_FLUX)
         return formula_intern(pool, &copy);
     if (node->op == F_SELECT)
         return formula_select(pool, operands[0], operands[1], operands[2]);

@@ -78,7 +78,7 @@ static const formula *binary_derivative(formula_pool *pool, const formula *f, co
     }
 }
 
-/* One more derivative of an unknown or a field. */
+/* One more derivative of an unknown, a field or a call. */
 static const formula *raise_order(formula_pool *pool, const formula *f, size_t axis)
 {
     formula raised = *f;
@@ -104,7 +104,7 @@ static const formula *derivative_rule(formula_pool *pool, const formula *f,
         return d[0];
     if (f->op == F_SELECT)
         return formula_select(pool, f->operands[0], d[1], d[2]);
-    if (f->op == F_FIELD) {
+    if (f->op == F_FIELD || f->op == F_CALL) {
         const formula *sum = NUMBER(0);
         for (size_t k = 0; k < operand_count(f); k++)
             sum = PLUS(sum, TIMES(d[k], raise_order(pool, f, k)));

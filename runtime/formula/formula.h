@@ -12,7 +12,7 @@
 #include "field/field.h"
 #include "geometry/shape.h"
 
-enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 3, MAX_FORMULA_NODES = 1 << 22 };
+enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 4, MAX_FORMULA_NODES = 1 << 22 };
 
 typedef enum {
     /* Leaves. `index` is the axis, unknown or input. */
@@ -23,6 +23,8 @@ typedef enum {
     F_INPUT,
     /* A solution's snapshot `index` at the coordinates in the operands. */
     F_FIELD,
+    /* An external function of the operands. */
+    F_CALL,
     /* Operand 0 is the value: the derivative of operand 1 along axis `index`. It keeps the flux
      * form of an equation, which matters where a coefficient jumps. */
     F_FLUX,
@@ -108,6 +110,18 @@ static inline solution *solution_for(solution *first, size_t unknown)
     return first;
 }
 
+/* A function that is known only by its values. It outlives every formula. */
+typedef struct {
+    const char *name;
+    size_t arity;
+    void (*compute)(void *context, size_t count, const double *const *arguments, double *results);
+    void *context;
+} external;
+
+/* Its derivative of these orders in each argument, which is NaN where differences do not settle. */
+void external_evaluate(const external *e, const unsigned char orders[MAX_OPERANDS], size_t count,
+                       const double *const *arguments, double *results);
+
 typedef struct formula formula;
 struct formula {
     object header;
@@ -115,10 +129,11 @@ struct formula {
     unsigned uses;
     size_t dimension; /* of its unknowns and fields; 0 if it has none */
     size_t index;
-    unsigned char orders[AXES]; /* of the derivative of an unknown or a field */
+    unsigned char orders[AXES]; /* of the derivative of an unknown, a field or a call */
     double number;
     const char *name; /* of an unknown */
     const solution *solution;
+    const external *external;
     const formula *operands[MAX_OPERANDS];
     uint64_t serial;
     formula *chained; /* in the pool's bucket */

@@ -57,17 +57,6 @@ VECTORISED static void fill(size_t count, double value, double *out)
         out[i] = value;
 }
 
-static solver_status compute_one(const formula *node, const double operands[MAX_OPERANDS],
-                                 double *out)
-{
-    if (node->op == F_FIELD) {
-        const field *f = node->solution->field;
-        return f->evaluate(f, node->index, node->orders, operands, out);
-    }
-    *out = op_compute(node->op, operands[0], operands[1], operands[2]);
-    return SOLVER_OK;
-}
-
 typedef struct {
     const kernel *kernel;
     double *scalars, *registers;
@@ -84,7 +73,7 @@ static solver_status run_scalars(const machine *m, double time)
         if (in->node->op == F_CONSTANT || in->node->op == F_COORDINATE)
             m->scalars[i] = in->node->op == F_CONSTANT ? in->node->number : time;
         else
-            TRY(compute_one(in->node, operands, &m->scalars[i]));
+            TRY(node_compute(in->node, operands, &m->scalars[i]));
     }
     return SOLVER_OK;
 }
@@ -99,9 +88,16 @@ static solver_status compute(const machine *m, const instruction *in, size_t cou
         (m->kernel->simd && m->kernel->simd(in->node->op, padded, a, b, out)))
         return SOLVER_OK;
     const size_t arity = operand_count(in->node);
-    for (size_t i = 0; i < count; i++)
-        TRY(compute_one(
-            in->node, (const double[]){a[i], arity > 1 ? b[i] : 0, arity > 2 ? c[i] : 0}, &out[i]));
+    const bool is_call = in->node->op == F_CALL;
+    if (is_call)
+        external_evaluate(in->node->external, in->node->orders, count,
+                          (const double *[]){a, b, c, m->registers + m->block * in->operands[3]},
+                          out);
+    for (size_t i = 0; i < count && !is_call; i++)
+        TRY(node_compute(
+            in->node,
+            (const double[MAX_OPERANDS]){a[i], arity > 1 ? b[i] : 0, arity > 2 ? c[i] : 0},
+            &out[i]));
     fill(padded - count, 1, out + count);
     return SOLVER_OK;
 }

@@ -42,7 +42,7 @@ static formula **bucket_of(const formula_pool *pool, const formula *f)
 static bool same(const formula *a, const formula *b)
 {
     return a->op == b->op && a->index == b->index && bits_of(a->number) == bits_of(b->number) &&
-           a->solution == b->solution && a->name == b->name &&
+           a->solution == b->solution && a->external == b->external && a->name == b->name &&
            (a->op != F_UNKNOWN || a->dimension == b->dimension) &&
            memcmp(a->orders, b->orders, sizeof a->orders) == 0 &&
            memcmp(a->operands, b->operands, sizeof a->operands) == 0;

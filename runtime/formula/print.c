@@ -52,14 +52,14 @@ static void print_derivative(printer *p, const formula *f)
     for (size_t k = 0; k < AXES; k++)
         if (f->orders[k])
             fprintf(p->out, "d%c%.*s(", axis_names[k], f->orders[k] == 2, &axis_names[k]);
-    fputs(f->name ? f->name : "field", p->out);
+    fputs(f->external ? f->external->name : f->name ? f->name : "field", p->out);
     for (size_t k = AXES; k-- > 0;) {
         if (f->orders[k] > 2)
             fprintf(p->out, ", %d", f->orders[k]);
         if (f->orders[k])
             fputs(")", p->out);
     }
-    if (f->op == F_FIELD)
+    if (f->op != F_UNKNOWN)
         print_arguments(p, f, 0);
 }
 
@@ -67,7 +67,7 @@ static void print_atom(printer *p, const formula *f)
 {
     if (f->op == F_COORDINATE || f->op == F_NORMAL) {
         fprintf(p->out, f->op == F_NORMAL ? "dn(%c)" : "%c", axis_names[f->index]);
-    } else if (f->op == F_UNKNOWN || f->op == F_FIELD) {
+    } else if (f->op == F_UNKNOWN || f->op == F_FIELD || f->op == F_CALL) {
         print_derivative(p, f);
     } else if (f->op == F_FLUX) {
         fprintf(p->out, "d%c", axis_names[f->index]);

@@ -20,7 +20,7 @@ typedef struct {
 
 static double cost_of(const formula *node)
 {
-    if (node->op == F_FIELD || node->op >= F_BESSELJ)
+    if (node->op == F_FIELD || node->op == F_CALL || node->op >= F_BESSELJ)
         return 200;
     return node->op > F_NEGATE || node->op == F_DIVIDE ? 10 : node->operands[0] ? 1 : 0;
 }

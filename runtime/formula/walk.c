@@ -114,20 +114,32 @@ const formula *formula_at_time(formula_pool *pool, const formula *f, double time
     return coordinates[AXIS_T] ? formula_substitute(pool, f, coordinates) : NULL;
 }
 
+solver_status node_compute(const formula *node, const double operands[MAX_OPERANDS], double *value)
+{
+    if (node->op == F_FIELD) {
+        const field *f = node->solution->field;
+        return f->evaluate(f, node->index, node->orders, operands, value);
+    }
+    if (node->op == F_CALL)
+        external_evaluate(node->external, node->orders, 1,
+                          (const double *[]){operands, operands + 1, operands + 2, operands + 3},
+                          value);
+    else
+        *value = op_compute(node->op, operands[0], operands[1], operands[2]);
+    return SOLVER_OK;
+}
+
 static solver_status evaluate_node(const formula *node, const double at[AXES],
                                    const double operands[MAX_OPERANDS], double *value,
                                    stray_point *outside)
 {
     if (node->op == F_CONSTANT || node->op == F_COORDINATE) {
         *value = node->op == F_CONSTANT ? node->number : at[node->index];
-    } else if (node->op != F_FIELD) {
-        *value = op_compute(node->op, operands[0], operands[1], operands[2]);
-    } else {
-        const field *f = node->solution->field;
-        TRY(f->evaluate(f, node->index, node->orders, operands, value));
-        if (isnan(*value) && !isnan(operands[0] + operands[1] + operands[2]))
-            *outside = (stray_point){node->solution, {operands[0], operands[1], operands[2]}};
+        return SOLVER_OK;
     }
+    TRY(node_compute(node, operands, value));
+    if (node->op == F_FIELD && isnan(*value) && !isnan(operands[0] + operands[1] + operands[2]))
+        *outside = (stray_point){node->solution, {operands[0], operands[1], operands[2]}};
     return SOLVER_OK;
 }
 

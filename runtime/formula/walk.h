@@ -19,8 +19,14 @@ bool walk_formula(const formula *root, formula_walk *walk);
 
 static inline size_t operand_count(const formula *node)
 {
-    return node->operands[2] ? 3 : node->operands[1] ? 2 : node->operands[0] ? 1 : 0;
+    size_t count = 0;
+    while (count < MAX_OPERANDS && node->operands[count])
+        count++;
+    return count;
 }
+
+/* The value of a node that is not a leaf, from those of its operands. */
+solver_status node_compute(const formula *node, const double operands[MAX_OPERANDS], double *value);
 
 /* Gives a node's image from the images of its operands. */
 typedef const formula *(*rewrite_rule)(formula_pool *pool, const formula *node,

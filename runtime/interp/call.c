@@ -100,8 +100,9 @@ static bool call_function(fcs_state *state, const function *f, size_t count, con
 {
     const call_frame frame = {f->definition->a->text, span, state->frame,
                               state->frame ? state->frame->depth + 1 : 1};
-    if (frame.depth > MAX_CALL_DEPTH)
-        return FAIL(state, span, "the recursion is too deep: over %d calls", MAX_CALL_DEPTH);
+    const int limit = state->max_depth ? state->max_depth : MAX_CALL_DEPTH;
+    if (frame.depth > (size_t)limit)
+        return FAIL(state, span, "the recursion is too deep: over %d calls", limit);
     const size_t pins = state->heap.pin_count;
     scope *locals = NULL;
     REQUIRE(check_interrupt(state) && scope_new(state, f->closure, &locals));

@@ -1,5 +1,6 @@
 /* Statements. */
 #include "interp/interp.h"
+#include "interp/print.h"
 
 static void trace_function(heap *h, const object *self)
 {
@@ -10,12 +11,13 @@ static void trace_function(heap *h, const object *self)
 
 static const object_type function_type = {trace_function, NULL};
 
-static void collect_garbage(fcs_state *state)
+void collect_garbage(fcs_state *state)
 {
-    scope *const roots[] = {state->builtins, state->globals, state->overrides, state->params,
-                            state->modules};
+    scope *const roots[] = {state->builtins,    state->globals, state->overrides,
+                            state->definitions, state->params,  state->modules};
     for (size_t i = 0; i < sizeof roots / sizeof(scope *); i++)
         heap_mark(&state->heap, &roots[i]->header);
+    heap_mark(&state->heap, state->handles);
     heap_trace(&state->heap);
     formula_pool_prune(&state->formulas);
     heap_sweep(&state->heap);
@@ -56,16 +58,23 @@ static bool evaluate_definition(fcs_state *state, const char *name, const string
             FAIL(state, only->span, "the value given for '%s' is not a constant", name));
 }
 
+static bool apply_override(fcs_state *state, const char *name, value *v)
+{
+    const value *text = scope_own(state->definitions, name),
+                *set = scope_own(state->overrides, name);
+    const bool defined = text && text->kind == VALUE_STRING;
+    if (defined && v->kind != VALUE_STRING)
+        return evaluate_definition(state, name, text->string, v);
+    *v = defined ? *text : set ? *set : *v;
+    return true;
+}
+
 static bool execute_binding(fcs_state *state, scope *s, const ast *node)
 {
     value v;
     REQUIRE(evaluate(state, s, node->b, &v));
-    const value *override =
-        node->kind == AST_PARAM ? scope_own(state->overrides, node->a->text) : NULL;
-    if (override && override->kind == VALUE_STRING && v.kind != VALUE_STRING)
-        REQUIRE(evaluate_definition(state, node->a->text, override->string, &v));
-    else if (override && override->kind != VALUE_NOTHING)
-        v = *override;
+    if (node->kind == AST_PARAM)
+        REQUIRE(apply_override(state, node->a->text, &v));
 
     const value_kind wanted = node->kind == AST_DOMAIN   ? VALUE_DOMAIN
                               : node->kind == AST_SCHEME ? VALUE_SCHEME
@@ -234,6 +243,9 @@ static bool execute(fcs_state *state, scope *s, const ast *node, outcome *out)
         return module_import(state, s, node);
     case AST_EXPRESSION:
         return evaluate_call(state, s, node->a, &v);
+    case AST_SHOW:
+        return (node->a->kind == AST_CALL ? evaluate_call : evaluate)(state, s, node->a, &v) &&
+               value_pin(state, v) && value_show(state, v);
     default:
         return execute_binding(state, s, node);
     }

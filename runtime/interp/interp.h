@@ -17,6 +17,9 @@ typedef struct {
 
 bool execute_all(fcs_state *state, scope *s, const ast *statements, outcome *out);
 
+/* Frees all that the state's scopes, its handles and the pins do not reach. */
+void collect_garbage(fcs_state *state);
+
 typedef struct {
     const char *name; /* NULL for a positional argument */
     value value;

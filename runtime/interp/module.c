@@ -115,7 +115,7 @@ bool module_load(fcs_state *state, const ast *import, chunk **out)
     const char *key = name->text;
     message path = {.length = 0};
     if (name->kind == AST_STRING)
-        REQUIRE(locate_file(state, name, &path, &key));
+        REQUIRE(check_file_access(state, name->span) && locate_file(state, name, &path, &key));
     const value *known = scope_own(state->modules, key);
     if (known && known->kind == VALUE_MODULE) {
         *out = known->module;

@@ -3,9 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "builtins/builtin.h"
 #include "model/fields.h"
-#include "model/problem.h"
 
 void value_mark(heap *h, value v)
 {
@@ -106,79 +104,4 @@ bool from_formula(fcs_state *state, const formula *f, bool test, source_span spa
         REQUIRE(evaluate_at(state, f, (const double[AXES]){0}, span, &number));
     *out = test ? boolean_value(number == 1) : number_value(number);
     return true;
-}
-
-static bool print_items(fcs_state *state, FILE *out, const list *l)
-{
-    REQUIRE(check_stack(state, state->statement));
-    fputs("[", out);
-    for (size_t i = 0; i < l->count; i++) {
-        const char *quote = l->items[i].kind == VALUE_STRING ? "\"" : "";
-        fprintf(out, "%s%s", i ? ", " : "", quote);
-        REQUIRE(value_print(state, out, l->items[i]));
-        fputs(quote, out);
-    }
-    fputs("]", out);
-    return true;
-}
-
-static bool print_scheme(fcs_state *state, FILE *out, const scheme *s)
-{
-    fprintf(out, "%s(", s->maker->name);
-    for (size_t i = 0, shown = 0; i < MAX_PARAMETERS; i++) {
-        if (s->arguments[i].kind == VALUE_NOTHING)
-            continue;
-        fprintf(out, "%s%s = ", shown++ ? ", " : "", s->maker->parameters[i]);
-        REQUIRE(value_print(state, out, s->arguments[i]));
-    }
-    fputs(")", out);
-    return true;
-}
-
-static void print_formula(FILE *out, const formula *f)
-{
-    if (f->op == F_FIELD && field_is_whole(f))
-        fprintf(out, "<field on %zu points, by %s>", f->solution->field->unknowns,
-                f->solution->method);
-    else
-        formula_print(out, f);
-}
-
-bool value_print(fcs_state *state, FILE *out, value v)
-{
-    switch (v.kind) {
-    case VALUE_NUMBER:
-        fprintf(out, "%.15g", v.number + 0.0);
-        return true;
-    case VALUE_BOOLEAN:
-        fputs(v.boolean ? "true" : "false", out);
-        return true;
-    case VALUE_RANGE:
-        fprintf(out, "%.15g..%.15g", v.range.low, v.range.high);
-        return true;
-    case VALUE_STRING:
-        fputs(v.string->text, out);
-        return true;
-    case VALUE_LIST:
-        return print_items(state, out, v.list);
-    case VALUE_BUILTIN:
-    case VALUE_FUNCTION:
-        fprintf(out, "<function %s>",
-                v.kind == VALUE_BUILTIN ? v.builtin->name : v.function->definition->a->text);
-        return true;
-    case VALUE_FORMULA:
-        print_formula(out, v.formula);
-        return true;
-    case VALUE_DOMAIN:
-        fprintf(out, "<domain in %zuD>", v.domain->shape.dimension);
-        return true;
-    case VALUE_PROBLEM:
-        fprintf(out, "<problem %s>", v.problem->name);
-        return true;
-    case VALUE_SCHEME:
-        return print_scheme(state, out, v.scheme);
-    default:
-        fputs(value_description(v), out);
-        return true;
-    }
 }

@@ -120,7 +120,6 @@ bool value_pin(fcs_state *state, value v);
 
 /* "a number", "a list" and so on. */
 const char *value_description(value v);
-bool value_print(fcs_state *state, FILE *out, value v);
 
 bool string_new(fcs_state *state, const char *text, size_t length, value *out);
 

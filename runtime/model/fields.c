@@ -233,6 +233,9 @@ void report_not_finite(fcs_state *state, const formula *f, size_t dimension, con
             state, "if it has a limit there, give that as a piece: if ... then limit else formula");
 }
 
+const char *const field_members[] = {"error",         "time",    "points", "steps",
+                                     "setup_seconds", "seconds", "method", NULL};
+
 bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out)
 {
     field_survey fields = {0};
@@ -246,26 +249,25 @@ bool field_member(fcs_state *state, value v, const char *name, source_span span,
 
     const bool whole = v.formula->op == F_FIELD && field_is_whole(v.formula);
     const struct {
-        const char *name;
         double number;
         const char *lack;
     } members[] = {
-        {"error", whole ? s->error : NAN,
+        {whole ? s->error : NAN,
          whole ? "there is no error estimate: the scheme was fixed, so solve ran it just once"
                : "only a field that solve returned has an error estimate"},
-        {"time", fields.one_time ? fields.time : NAN,
+        {fields.one_time ? fields.time : NAN,
          fields.evolves ? "these fields are at different times" : "a steady field has no time"},
-        {"points", (double)s->field->unknowns},
-        {"steps", (double)s->steps},
-        {"setup_seconds", s->setup_seconds},
-        {"seconds", s->seconds}};
+        {(double)s->field->unknowns},
+        {(double)s->steps},
+        {s->setup_seconds},
+        {s->seconds}};
     name_guess guess = {name};
     name_guess_offer(&guess, "method");
     for (size_t i = 0; i < sizeof members / sizeof *members; i++) {
         *out = number_value(members[i].number);
-        if (strcmp(name, members[i].name) == 0)
+        if (strcmp(name, field_members[i]) == 0)
             return !isnan(out->number) || FAIL(state, span, "%s", members[i].lack);
-        name_guess_offer(&guess, members[i].name);
+        name_guess_offer(&guess, field_members[i]);
     }
     return fail_unknown(state, span, "a field has no member", &guess);
 }

@@ -41,6 +41,8 @@ bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], sour
 void report_not_finite(fcs_state *state, const formula *f, size_t dimension, const double at[AXES],
                        const char *what, source_span span);
 
+/* The names of the members, ending with NULL. */
+extern const char *const field_members[];
 bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out);
 
 /* The largest value of sign * f over the domain of its fields, times sign. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "builtins/builtin.h"
+#include "interp/print.h"
 #include "linalg/blas.h"
 #include "model/fields.h"
 
@@ -22,12 +23,13 @@ void explain(const request *r, const char *format, ...)
 {
     if (!r->state->explain || r->trial)
         return;
-    message line = {.length = 0};
+    message line = {"  ", 2};
     va_list arguments;
     va_start(arguments, format);
     message_add_list(&line, format, arguments);
     va_end(arguments);
-    (void)fprintf(stderr, "  %s\n", line.text);
+    message_add(&line, "\n");
+    host_diagnostic(r->state, FCS_SEVERITY_NOTE, line.text);
 }
 
 void plan_warn(const request *r, source_span span, const char *format, ...)
@@ -42,20 +44,25 @@ void plan_warn(const request *r, source_span span, const char *format, ...)
     release_warnings(r->state, &text);
 }
 
-static void explain_model(const request *r)
+static bool explain_model(const request *r)
 {
     static const char *const kinds[] = {"equation", "initially", "boundary", "boundary",
                                         "boundary"};
     const problem *p = r->model->problem;
-    (void)fflush(stdout);
-    (void)fprintf(stderr, "problem %s, in %zuD:\n", p->name, r->model->dimension);
+    text_stream out;
+    value text;
+    REQUIRE(text_open(r->state, &out));
+    (void)fprintf(out.file, "problem %s, in %zuD:\n", p->name, r->model->dimension);
     for (size_t i = 0; i < p->line_count; i++) {
         message place = {.length = 0};
         message_add_place(&place, p->lines[i].span);
-        (void)fprintf(stderr, "  %s: %s: ", place.text, kinds[p->lines[i].kind]);
-        form_print(stderr, &r->model->forms[i]);
-        (void)fputs(r->model->forms[i].nonlinear ? ", linearised\n" : "\n", stderr);
+        (void)fprintf(out.file, "  %s: %s: ", place.text, kinds[p->lines[i].kind]);
+        form_print(out.file, &r->model->forms[i]);
+        (void)fputs(r->model->forms[i].nonlinear ? ", linearised\n" : "\n", out.file);
     }
+    REQUIRE(text_close(r->state, &out, true, &text));
+    host_diagnostic(r->state, FCS_SEVERITY_NOTE, text.string->text);
+    return true;
 }
 
 static bool pairs_with(const method *m, const scheme *time)
@@ -136,9 +143,9 @@ static solver_status relay_progress(void *context, double fraction)
 {
     const request *r = context;
     fcs_state *state = r->state;
-    if (state->progress && !r->trial)
-        state->progress(state->progress_context, r->model->problem->name, fmin(fraction, 0.999),
-                        wall_seconds() - r->started);
+    if (!r->trial)
+        host_progress(state, r->model->problem->name, fmin(fraction, 0.999),
+                      wall_seconds() - r->started);
     return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;
 }
 
@@ -147,8 +154,7 @@ bool plan_solve(request *r, solution **out)
     fcs_state *state = r->state;
     const method *chosen = NULL;
     r->solver = (solver_context){state_threads(state), relay_progress, r};
-    if (state->explain)
-        explain_model(r);
+    REQUIRE(!state->explain || explain_model(r));
     REQUIRE(choose_method(r, &chosen));
     REQUIRE(solutions_new(r, out));
     const int blas_threads = blas_confine();
@@ -164,7 +170,6 @@ bool plan_solve(request *r, solution **out)
         if (s->field)
             heap_charge(&state->heap, &s->header, s->field->bytes);
     }
-    if (state->progress)
-        state->progress(state->progress_context, r->model->problem->name, 1, (*out)->seconds);
+    host_progress(state, r->model->problem->name, 1, (*out)->seconds);
     return solved;
 }

@@ -20,6 +20,8 @@ double memory_available(const fcs_state *state)
     const double thread_reserve = 2e8; /* addresses for a thread's stack, arena and BLAS buffer */
     const double pages = (double)sysconf(_SC_PHYS_PAGES), page = (double)sysconf(_SC_PAGESIZE);
     double bytes = pages > 0 && page > 0 ? pages * page : INFINITY;
+    if (state->megabytes)
+        bytes = fmin(bytes, fmax(1e6 * state->megabytes - (double)state->heap.bytes, 0));
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
         const double unmapped =

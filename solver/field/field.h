@@ -19,6 +19,8 @@ struct field {
     solver_status (*evaluate)(const field *f, size_t snapshot,
                               const unsigned char orders[MAX_DIMENSION],
                               const double point[MAX_DIMENSION], double *value);
+    /* The values at the samples, for a field that keeps them. May be NULL. */
+    const double *(*stored)(const field *f, size_t snapshot);
     /* The distance between samples near a point. */
     double (*resolution)(const field *f, const double point[MAX_DIMENSION]);
     /* If the domain is a box: the count of cells along an axis in which the field is smooth. Writes

@@ -145,6 +145,11 @@ static solver_status evaluate(const field *base, size_t snapshot,
     return SOLVER_OK;
 }
 
+static const double *stored(const field *base, size_t snapshot)
+{
+    return ((const grid_field *)base)->snapshots[snapshot];
+}
+
 static double resolution(const field *base, const double point[MAX_DIMENSION])
 {
     (void)point;
@@ -195,6 +200,7 @@ solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, g
     f->base = (field){.dimension = s->dimension,
                       .max_order = 4,
                       .evaluate = evaluate,
+                      .stored = stored,
                       .resolution = resolution,
                       .cells = cells,
                       .destroy = destroy};

@@ -94,6 +94,11 @@ static solver_status evaluate(const field *base, size_t snapshot,
     return SOLVER_OK;
 }
 
+static const double *stored(const field *base, size_t snapshot)
+{
+    return ((const tensor_field *)base)->values + snapshot * base->samples.count;
+}
+
 static double resolution(const field *base, const double point[MAX_DIMENSION])
 {
     double widest = 0;
@@ -142,6 +147,7 @@ solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, siz
     f->base = (field){.dimension = dimension,
                       .max_order = 4,
                       .evaluate = evaluate,
+                      .stored = stored,
                       .resolution = resolution,
                       .cells = cells,
                       .destroy = destroy};

@@ -43,6 +43,7 @@ typedef enum {
     AST_RETURN,     /* return a, where a may be NULL */
     AST_IMPORT,     /* import a, a name or a string */
     AST_EXPRESSION, /* a */
+    AST_SHOW,       /* a, whose value a prompt prints */
     AST_PROBLEM,    /* problem text(a...) on b { c... } */
     AST_EQUATION,   /* a = b c, where the qualifier c may be NULL */
     AST_ON,         /* on a... where b, where b may be NULL */
@@ -84,6 +85,7 @@ typedef struct {
     ast *statements;
     ast *newest;
     size_t bytes;
+    bool cut_short; /* the error is that the text ends too soon */
 } syntax_tree;
 
 typedef enum { SYNTAX_OK, SYNTAX_ERROR, SYNTAX_NO_MEMORY } syntax_status;
@@ -93,6 +95,12 @@ typedef enum { SYNTAX_OK, SYNTAX_ERROR, SYNTAX_NO_MEMORY } syntax_status;
 syntax_status syntax_parse(syntax_tree *tree, const char *name, const char *text, size_t length,
                            name_table *names, message *error);
 void syntax_free(syntax_tree *tree);
+
+/* Reserved word i, or NULL past the last. */
+const char *syntax_keyword(size_t i);
+
+/* Whether the whole text is a name that is not reserved. */
+bool syntax_is_name(const char *text);
 
 size_t ast_count(const ast *list);
 const char *ast_operator_spelling(ast_operator op);
