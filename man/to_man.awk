@@ -14,6 +14,7 @@ function escape(text) {
 }
 
 function inline(text,    parts, count, i, out) {
+    gsub(/\[language\.md\]\([a-z.]*\)/, "`fcs`(5)", text)
     while (match(text, /\[[^][]*\]\([a-z.\/#][^() ]*\)/))
         text = substr(text, 1, RSTART - 1) \
                substr(text, RSTART + 1, index(substr(text, RSTART), "](") - 2) \

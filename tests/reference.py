@@ -27,7 +27,7 @@ for source in (root / "runtime/builtins").glob("*.c"):
         assert name in names, f"{name} has no entry"
 
 shown = at_prompt("import shapes\n" + "".join(f"{name}\nhelp(\"{name}\")\n" for name in names))
-signatures = re.sub(r" = [^,)]+", "", shown)
+signatures = re.sub(r" = [\d.]+", "", shown)
 for heading, entry in zip(headings, entries):
     assert "(" not in heading or f"function {heading}\n" in signatures, heading
     assert code_of(entry), f"{heading} has no example"

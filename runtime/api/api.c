@@ -98,7 +98,7 @@ bool api_start_run(fcs_state *state)
     atomic_store(&state->interrupted, false);
     message_clear(&state->warnings);
     state->stack_limit = find_stack_limit();
-    if (heap_is_crowded(&state->heap))
+    if (heap_is_crowded(&state->heap) || (state->heap.limit && state->heap.bytes > state->heap.limit / 2))
         collect_garbage(state);
     return true;
 }

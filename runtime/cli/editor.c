@@ -56,6 +56,15 @@ static char *take_word(const char *typed, int again)
     return e->words_taken < e->word_count ? e->words[e->words_taken++] : NULL;
 }
 
+/* Inside a string, nothing but its quote starts a word. */
+static char *word_breaks(void)
+{
+    bool quoted = false;
+    for (int i = 0; i < rl_point; i++)
+        quoted ^= rl_line_buffer[i] == '"';
+    return quoted ? (char *)rl_completer_quote_characters : NULL;
+}
+
 static char **complete(const char *typed, int start, int end)
 {
     (void)start;
@@ -111,6 +120,7 @@ void editor_open(editor *e, fcs_state *state, int alarm)
     rl_attempted_completion_function = complete;
     rl_basic_word_break_characters = " \t\n\"'+-*/%^<>=!,;.()[]{}#";
     rl_completer_quote_characters = "\"";
+    rl_completion_word_break_hook = word_breaks;
     (void)rl_bind_key('\t', indent_or_complete);
     /* Time stamps part the file's entries, so that one may have several lines. */
     history_comment_char = '#';
