@@ -38,7 +38,8 @@ static fcs_status predict(fcs_state *state, material *in_use, material trial, do
 static double improve(fcs_state *state, material *in_use, const double *measured, material *fit)
 {
     const double nudge = 1e-5;
-    double here[SENSORS], by_a[SENSORS], by_b[SENSORS], aa = 0, ab = 0, bb = 0, ar = 0, br = 0;
+    double here[SENSORS] = {0}, by_a[SENSORS] = {0}, by_b[SENSORS] = {0};
+    double aa = 0, ab = 0, bb = 0, ar = 0, br = 0;
     if (predict(state, in_use, *fit, here) ||
         predict(state, in_use, (material){fit->a + nudge, fit->b}, by_a) ||
         predict(state, in_use, (material){fit->a, fit->b + nudge}, by_b))
@@ -70,7 +71,7 @@ int main(void)
         return 1;
     fcs_on_diagnostic(state, show, NULL);
     material in_use, fit = {1, 0};
-    double measured[SENSORS], step = NAN;
+    double measured[SENSORS] = {0}, step = NAN;
     /* These readings are made up from a known material, which the fit should find. */
     if (!fcs_register_array(state, "conductivity", 1, conductivity, &in_use) &&
         !fcs_run_string(state, script, "rod") &&

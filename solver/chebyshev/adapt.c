@@ -131,12 +131,16 @@ solver_status bvp_solve_once(const bvp_problem *problem, const break_list *break
     TRY(check_regular(out, breaks));
     TRY(bvp_solve(out));
     *estimate = (bvp_estimate){.solves = 1};
+    /* A very short series may be an exact polynomial, whatever its last terms. */
+    if (modes <= 2 * problem->order + 8) {
+        TRY(estimate_error(out, breaks, estimate));
+        estimate->error = fmin(estimate->error, 1);
+        return SOLVER_OK;
+    }
     const double size = bvp_size(out);
     for (size_t i = 0; i < out->count; i++) {
         const piece *p = out->pieces[i];
-        /* A very short series may be an exact polynomial, whatever its last terms. */
-        const double last =
-            modes > 2 * problem->order + 8 ? vector_largest(2, p->series + p->length - 2) : 0;
+        const double last = vector_largest(2, p->series + p->length - 2);
         if (last + p->rounding > estimate->error * size)
             *estimate =
                 (bvp_estimate){fmin((last + p->rounding) / size, 1), (p->low + p->high) / 2, 1};
