@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=$root/build
 
 build_packages=(gcc libc6-dev make cmake pkg-config bison re2c libfftw3-dev libsleef-dev
-    liblapacke-dev libopenblas-openmp-dev libreadline-dev mawk)
+    liblapacke-dev libopenblas-openmp-dev libsuitesparse-dev libreadline-dev mawk)
 test_packages=(libcmocka-dev libmpfr-dev bsdutils g++ git locales mandoc python3-numpy vim dpkg-dev
     file)
 lint_packages=(clang clang-format clang-tidy libomp-dev)

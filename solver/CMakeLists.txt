@@ -4,14 +4,16 @@ find_path(FFTW_HEADERS fftw3.h REQUIRED)
 # does not load a second LAPACK. Together they halve the time to start.
 find_library(OPENBLAS openblas PATH_SUFFIXES openblas-openmp REQUIRED)
 find_path(OPENBLAS_HEADERS openblas_config.h PATH_SUFFIXES openblas-openmp openblas REQUIRED)
+find_library(KLU klu REQUIRED)
+find_path(KLU_HEADERS klu.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(LAPACKE NAMES liblapacke.a lapacke REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
 list(FILTER sources EXCLUDE REGEX make_blends)
 add_library(fcs_solver OBJECT ${sources})
 target_include_directories(fcs_solver PUBLIC .)
-target_include_directories(fcs_solver SYSTEM PUBLIC ${FFTW_HEADERS} ${OPENBLAS_HEADERS})
-target_link_libraries(fcs_solver PUBLIC ${FFTW} ${LAPACKE} ${OPENBLAS} OpenMP::OpenMP_C
+target_include_directories(fcs_solver SYSTEM PUBLIC ${FFTW_HEADERS} ${OPENBLAS_HEADERS} ${KLU_HEADERS})
+target_link_libraries(fcs_solver PUBLIC ${FFTW} ${KLU} ${LAPACKE} ${OPENBLAS} OpenMP::OpenMP_C
                       Threads::Threads m)
 
 # Fused multiply-adds are welcome in the numerics, but a wall must round alike wherever it is found.

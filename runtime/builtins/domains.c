@@ -95,15 +95,6 @@ static bool polygon(const invocation *call, value *out)
     return made;
 }
 
-static solver_status test_region(const void *context, size_t count,
-                                 const double *const x[MAX_DIMENSION], double *inside)
-{
-    TRY(kernel_run(context, count, x, 0, inside));
-    for (size_t i = 0; i < count; i++)
-        inside[i] = inside[i] == 1; /* an undefined test does not hold */
-    return SOLVER_OK;
-}
-
 static bool region(const invocation *call, value *out)
 {
     const size_t dimension = is_given(call, 3) ? 3 : 2;
@@ -116,10 +107,8 @@ static bool region(const invocation *call, value *out)
     domain *d = NULL;
     for (size_t k = 0; k < dimension; k++)
         REQUIRE(need_extent(call, k + 1, &low[k], &high[k]));
-    REQUIRE(start_domain(call, &d, out));
-    d->shape = shape_region(dimension, low, high, (region_test){test_region, d->kernels});
-    return kernel_compile(&call->state->formulas, test.formula, d->kernels) ||
-           NO_MEMORY(call->state);
+    return start_domain(call, &d, out) &&
+           domain_set_region(call->state, d, test.formula, dimension, low, high);
 }
 
 static solver_status trace_curve(const void *context, double parameter, double point[2])

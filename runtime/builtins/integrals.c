@@ -1,45 +1,82 @@
 #include <math.h>
+#include <string.h>
 
 #include "builtins/builtin.h"
 #include "formula/algebra.h"
+#include "model/domain.h"
 #include "model/fields.h"
+#include "model/integral.h"
 
 enum { INTEGRAL, MEAN, NORM };
 
-/* Halves the cells until the result settles, measured against the terms that may cancel in it. */
-static bool refine(const invocation *call, const formula *f, const shape *box, double *result)
+/* Halves the cells until the result settles, measured against the terms that may cancel in it. On a
+ * cut grid the field itself is only as smooth as it is accurate. */
+static bool refine(const invocation *call, const formula *f, const integration_range *over,
+                   double *result)
 {
     enum { FEWEST_POINTS = 4000, MOST_POINTS = 2000000 };
     formula_pool *pool = &call->state->formulas;
-    const double power = call->self->variant == NORM ? 2 : 1;
+    const shape *s = over->of->shape;
+    const bool squares = call->self->variant == NORM, curved = s->kind != SHAPE_BOX;
     const formula *inner = f->op == F_ABS ? f->operands[0] : f;
     const formula *term =
         inner->op == F_SUBTRACT || inner->op == F_ADD ? inner->operands[0] : inner;
-    const formula *integrand = power == 2 ? SQUARE(inner) : f;
+    const formula *integrand = squares ? SQUARE(inner) : f;
     REQUIRE(integrand || NO_MEMORY(call->state));
     quadrature rule, size;
     REQUIRE(
-        field_integral(call->state, PLUS(SQUARE(term), SQUARE(inner)), box, 1, call->span, &size));
-    double scale = size.sum, change = INFINITY;
-    for (size_t k = 0; power == 1 && k < box->dimension; k++)
-        scale *= box->high[k] - box->low[k];
+        field_integral(call->state, PLUS(SQUARE(term), SQUARE(inner)), over, 1, call->span, &size));
+    if (!(size.measure > 0))
+        return FAIL(call->state, call->span, "there is no boundary there to integrate over");
+    const double scale = sqrt(size.sum) * (squares ? 1 : sqrt(size.measure)),
+                 roughness = !curved                  ? 0
+                             : isnan(over->of->error) ? 1e-6
+                                                      : over->of->error;
+    double change = INFINITY;
     for (size_t parts = 1;; parts *= 2) {
-        REQUIRE(field_integral(call->state, integrand, box, parts, call->span, &rule));
-        const double next = power == 2 ? sqrt(rule.sum) : rule.sum;
+        REQUIRE(field_integral(call->state, integrand, over, parts, call->span, &rule));
+        const double next = squares ? sqrt(rule.sum) : rule.sum;
         change = parts == 1        ? INFINITY
                  : next == *result ? 0
-                                   : fabs(next - *result) / fmax(sqrt(scale), fabs(next));
+                                   : fabs(next - *result) / fmax(scale, fabs(next));
         *result = next;
-        if ((change <= 1e-9 && rule.points >= FEWEST_POINTS) ||
-            (parts > 1 && ldexp(rule.points, (int)box->dimension) > MOST_POINTS))
+        const size_t dimension = s->dimension - over->boundary;
+        if ((change <= fmax(1e-9, roughness / 10) &&
+             (rule.points >= FEWEST_POINTS || curved || over->boundary)) ||
+            (parts > 1 &&
+             ldexp(rule.points, (int)dimension) > MOST_POINTS / (over->boundary ? 50.0 : 1)))
             break;
     }
-    if (change > 1e-6)
+    *result /= call->self->variant == MEAN ? rule.measure : 1;
+    if (change > fmax(1e-6, 10 * roughness))
         report_warning(call->state, call->span,
                        "this integral has not settled: it changed by %.0e of its size on the last "
                        "refinement, so its integrand may be singular or rough",
                        change);
     return true;
+}
+
+static bool read_part(const invocation *call, integration_range *over)
+{
+    const argument *given = &call->arguments[1];
+    const domain *whole = (const domain *)over->of->domain;
+    if (given->value.kind == VALUE_DOMAIN) {
+        over->owners = &given->value.domain->shape;
+        return domain_shares_walls(whole, given->value.domain) ||
+               FAIL(call->state, given->span, "this domain is no part of the field's domain");
+    }
+    if (given->value.kind != VALUE_STRING)
+        return WRONG_ARGUMENT(call, 1, "a domain, a face's name in quotes, or \"boundary\"");
+    const char *name = given->value.string->text;
+    if (strcmp(name, "boundary") == 0)
+        return true;
+    over->owners = domain_face_owner(whole);
+    over->face = face_named(name);
+    return (over->owners && over->face != NO_FACE &&
+            (size_t)over->face < 2 * whole->shape.dimension) ||
+           FAIL(call->state, given->span, "the field's domain has no face '%.40s'", name) ||
+           NOTE(call->state, "a box has left, right, bottom, top, back and front; \"boundary\" is "
+                             "all of any domain's");
 }
 
 static bool integrate(const invocation *call, value *out)
@@ -52,27 +89,25 @@ static bool integrate(const invocation *call, value *out)
     const formula *f = NULL;
     REQUIRE(survey_fields(state, v.formula, &fields) &&
             bind_field_time(state, v.formula, call->span, &f));
-    const shape *box = fields.widest->solution->shape;
-    if (box->kind != SHAPE_BOX)
-        return FAIL(state, call->span, "%s works only on intervals, rectangles and boxes",
-                    call->self->name);
-    if ((f->uses & USES_VARIABLE) >> box->dimension)
+    integration_range over = {fields.widest->solution, is_given(call, 1), NULL, NO_FACE};
+    const size_t dimension = over.of->shape->dimension;
+    REQUIRE(!over.boundary || read_part(call, &over));
+    if (f->uses & USES_NORMAL && !over.boundary)
+        return FAIL(
+            state, call->span,
+            "dn has a meaning only on a boundary; add over = \"boundary\", or a part of it");
+    if ((f->uses & USES_VARIABLE & ~(unsigned)USES_NORMAL) >> dimension)
         return FAIL(state, call->span,
-                    "this depends on more than the coordinates of its %zuD field", box->dimension);
-    for (size_t k = 0; k < box->dimension; k++)
+                    "this depends on more than the coordinates of its %zuD field", dimension);
+    for (size_t k = 0; k < dimension; k++)
         if (!(v.formula->uses >> k & 1))
             return FAIL(state, call->span, "%s takes a whole field, not a slice of one",
                         call->self->name);
-
-    double sum = 0, volume = 1;
-    REQUIRE(refine(call, f, box, &sum));
-    for (size_t k = 0; k < box->dimension; k++)
-        volume *= box->high[k] - box->low[k];
-    *out = number_value(call->self->variant == MEAN ? sum / volume : sum);
-    return true;
+    *out = number_value(0);
+    return refine(call, f, &over, &out->number);
 }
 
-const builtin integral_builtins[] = {{"integral", {"field"}, 1, integrate, INTEGRAL},
-                                     {"mean", {"field"}, 1, integrate, MEAN},
-                                     {"norm", {"field"}, 1, integrate, NORM},
+const builtin integral_builtins[] = {{"integral", {"field", "over"}, 1, integrate, INTEGRAL},
+                                     {"mean", {"field", "over"}, 1, integrate, MEAN},
+                                     {"norm", {"field", "over"}, 1, integrate, NORM},
                                      {NULL}};

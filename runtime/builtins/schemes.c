@@ -29,7 +29,7 @@ static bool make_scheme(const invocation *call, value *out)
     return true;
 }
 
-static bool fc(const invocation *call, value *out)
+static bool with_spacing(const invocation *call, value *out)
 {
     double spacing = 0;
     return need_positive(call, FC_SPACING, &spacing) && make_scheme(call, out);
@@ -93,10 +93,16 @@ static size_t choice_of(value v, const char *const *names)
     return i;
 }
 
-void sdc_scheme_rule(const scheme *s, sdc_rule *rule)
+bool scheme_is(const scheme *s, const char *name)
+{
+    return s && strcmp(s->maker->name, name) == 0;
+}
+
+void sdc_scheme_rule(const scheme *s, size_t order, sdc_rule *rule)
 {
     const value none[MAX_PARAMETERS] = {{0}}, *given = s ? s->arguments : none;
-    sdc_rule_init(rule, given[SDC_ORDER].kind == VALUE_NUMBER ? (size_t)given[SDC_ORDER].number : 8,
+    sdc_rule_init(rule,
+                  given[SDC_ORDER].kind == VALUE_NUMBER ? (size_t)given[SDC_ORDER].number : order,
                   given[SDC_NODES].kind == VALUE_NOTHING &&
                           choice_of(given[SDC_SWEEP], sweep_names) == SWEEP_EULER
                       ? NODES_GAUSS_RIGHT
@@ -176,13 +182,14 @@ static bool amplification(const invocation *call, value *out)
         return true;
     }
     sdc_rule rule;
-    sdc_scheme_rule(v.scheme, &rule);
+    sdc_scheme_rule(v.scheme, USUAL_SDC_ORDER, &rule);
     *out = number_value(sdc_amplification(&rule, re, im));
     return true;
 }
 
 const builtin scheme_builtins[] = {
-    {"fc", {"h"}, 0, fc, SCHEME_SPACE},
+    {"fc", {"h"}, 0, with_spacing, SCHEME_SPACE},
+    {"gram", {"h"}, 0, with_spacing, SCHEME_SPACE},
     {"chebyshev", {"points", "breaks"}, 0, chebyshev, SCHEME_SPACE},
     {"adi", {"step", "richardson"}, 0, adi, SCHEME_TIME},
     {"legendre", {"elements", "points"}, 0, legendre, SCHEME_SPACE},

@@ -20,7 +20,11 @@ enum { WAVE_STEP, REXI_BAND, REXI_POLES }; /* polyexp and rk4 have only the step
 
 pole_kind rexi_scheme_poles(const scheme *s);
 
-/* The rule of an sdc scheme, or the default one for NULL. */
-void sdc_scheme_rule(const scheme *s, sdc_rule *rule);
+enum { USUAL_SDC_ORDER = 8 };
+
+/* The rule of an sdc scheme, which may be NULL, with `order` where it gives none. */
+void sdc_scheme_rule(const scheme *s, size_t order, sdc_rule *rule);
+
+bool scheme_is(const scheme *s, const char *name);
 
 #endif

@@ -100,7 +100,8 @@ struct solution {
     double work; /* in seconds of a nominal machine, so that it is the same on all */
     double
         least_size; /* errors are relative to this when the field is smaller, as at a wave's node */
-    solution *next; /* for the next unknown */
+    double imbalance; /* of the flux and the source, where nothing else fixes the level */
+    solution *next;   /* for the next unknown */
 };
 
 static inline solution *solution_for(solution *first, size_t unknown)

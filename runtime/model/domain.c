@@ -5,18 +5,18 @@
 static void trace_domain(heap *h, const object *self)
 {
     const domain *d = (const domain *)self;
-    for (size_t i = 0; i < 2; i++) {
+    for (size_t i = 0; i < 2; i++)
         heap_mark(h, (const object *)d->parts[i]);
+    for (size_t i = 0; i <= MAX_DIMENSION; i++)
         heap_mark(h, (const object *)d->kernels[i].source);
-    }
 }
 
 static void release_domain(object *self)
 {
     domain *d = (domain *)self;
     shape_free(&d->shape);
-    kernel_free(&d->kernels[0]);
-    kernel_free(&d->kernels[1]);
+    for (size_t i = 0; i <= MAX_DIMENSION; i++)
+        kernel_free(&d->kernels[i]);
 }
 
 static const object_type domain_type = {trace_domain, release_domain};

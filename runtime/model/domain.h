@@ -11,13 +11,18 @@ struct domain {
     object header;
     shape shape;
     const domain *parts[2];
-    kernel kernels[2]; /* a region's test, or a curve's coordinates */
+    /* A region's test and a vector across its wall, or a curve's coordinates. */
+    kernel kernels[1 + MAX_DIMENSION];
 };
 
 /* The caller sets the shape, which the domain then owns. */
 bool domain_new(fcs_state *state, domain **out);
 bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const domain *b,
                     source_span span, value *out);
+
+/* Makes a new domain the part of a box where a test holds. */
+bool domain_set_region(fcs_state *state, domain *d, const formula *test, size_t dimension,
+                       const double *low, const double *high);
 
 /* The primitive whose faces have names: the leftmost box, or else the leftmost region's box. */
 const shape *domain_face_owner(const domain *d);

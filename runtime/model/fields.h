@@ -48,13 +48,4 @@ bool field_member(fcs_state *state, value v, const char *name, source_span span,
 /* The largest value of sign * f over the domain of its fields, times sign. */
 bool field_extremum(fcs_state *state, const formula *f, double sign, source_span span, double *out);
 
-typedef struct {
-    double sum, points;
-} quadrature;
-
-/* Over a box that its fields cover, with each of their cells cut in `parts` along each axis. `f`
- * does not depend on t. */
-bool field_integral(fcs_state *state, const formula *f, const shape *box, size_t parts,
-                    source_span span, quadrature *out);
-
 #endif

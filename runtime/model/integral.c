@@ -1,120 +1,154 @@
-/* Integrals of fields over a box, by Gauss rules on cells in which every field is smooth. */
+/* Integrals over curved domains and over boundaries. A wall's area is shared among the lines along
+ * each axis by the squares of its normal's parts, so no line needs a wall that it grazes. */
+#include "model/integral.h"
+
 #include <math.h>
 
-#include "base/vector.h"
 #include "formula/kernel.h"
-#include "formula/walk.h"
+#include "geometry/slices.h"
 #include "linalg/quadrature.h"
 #include "model/fields.h"
+#include "model/model.h"
 #include "model/switches.h"
 
-enum { MOST_POINTS = 80 };
+enum { PANEL_CELLS = 10 };
 
 typedef struct {
-    size_t count;
-    double *x, *weights;
-} axis_rule;
+    fcs_state *state;
+    source_span span;
+    const integration_range *over;
+    slicing how;
+    kernel kernel;
+    double nodes[SLICE_POINTS], weights[SLICE_POINTS];
+    quadrature *out;
+} integrator;
 
-static solver_status add_cells(const field *f, size_t axis, break_list *edges, size_t *points)
+/* The arrays are the coordinates, and then the normal. */
+static solver_status add_points(const integrator *it, size_t count,
+                                double arrays[2 * MAX_DIMENSION][SLICE_POINTS],
+                                const double *weights, double scale)
 {
-    size_t needed = 0;
-    double *own = NULL;
-    if (!ALLOCATE(own, f->cells(f, axis, NULL, &needed)))
-        return SOLVER_NO_MEMORY;
-    solver_status status = SOLVER_OK;
-    for (size_t i = 0, count = f->cells(f, axis, own, &needed); i < count && status == SOLVER_OK;
-         i++)
-        status = breaks_add(edges, own[i]);
-    free(own);
-    *points = smaller(larger(*points, needed), MOST_POINTS);
-    return status;
+    double values[SLICE_POINTS];
+    TRY(kernel_run(
+        &it->kernel, count,
+        (const double *const[]){arrays[0], arrays[1], arrays[2], arrays[3], arrays[4], arrays[5]},
+        0, values));
+    for (size_t i = 0; i < count; i++) {
+        if (!isfinite(values[i])) {
+            report_not_finite(it->state, it->kernel.source, it->how.shape->dimension,
+                              (const double[AXES]){arrays[0][i], arrays[1][i], arrays[2][i]},
+                              "this expression", it->span);
+            return SOLVER_STOPPED;
+        }
+        it->out->sum += scale * weights[i] * values[i];
+        it->out->measure += scale * weights[i];
+    }
+    it->out->points += (double)count;
+    return SOLVER_OK;
 }
 
-static solver_status lay_rule(const formula *f, size_t axis, range extent, size_t parts,
-                              break_list *edges, axis_rule *out)
+static solver_status add_stretch(const integrator *it, const double *point, double weight,
+                                 double low, double high)
 {
-    formula_walk walk;
-    size_t points = 2;
-    solver_status status = walk_formula(f, &walk) ? SOLVER_OK : SOLVER_NO_MEMORY;
-    for (size_t i = 0; i < walk.count && status == SOLVER_OK; i++) {
-        const solution *s = walk.steps[i].node->solution;
-        if (s && axis < s->field->dimension)
-            status = add_cells(s->field, axis, edges, &points);
-    }
-    free(walk.steps);
-    TRY(status);
-    TRY(breaks_tidy(edges, extent.low, extent.high));
-    const size_t each = parts * points, count = (edges->count - 1) * each;
-    if (!ALLOCATE(out->x, count) || !ALLOCATE(out->weights, count))
-        return SOLVER_NO_MEMORY;
-    double x[MOST_POINTS], w[MOST_POINTS];
-    quadrature_rule(RULE_GAUSS, points, x, w);
-    for (out->count = 0; out->count < count; out->count++) {
-        const double *cell = edges->x + out->count / each,
-                     width = (cell[1] - cell[0]) / (double)parts;
-        const size_t part = out->count % each / points, node = out->count % points;
-        out->x[out->count] = cell[0] + width * ((double)part + x[node]);
-        out->weights[out->count] = width * w[node];
+    const size_t count = (size_t)fmax(ceil((high - low) / it->how.panel), (double)it->how.parts);
+    const double width = (high - low) / (double)count;
+    for (size_t part = 0; part < count; part++) {
+        double arrays[2 * MAX_DIMENSION][SLICE_POINTS];
+        for (size_t k = 0; k < MAX_DIMENSION; k++)
+            for (size_t i = 0; i < SLICE_POINTS; i++)
+                arrays[k][i] = k ? point[k] : low + width * ((double)part + it->nodes[i]);
+        TRY(add_points(it, SLICE_POINTS, arrays, it->weights, weight * width));
     }
     return SOLVER_OK;
 }
 
-/* `work` holds three rows. */
-static bool add_rows(fcs_state *state, const kernel *k, size_t dimension, const axis_rule *rules,
-                     double *work, source_span span, double *sum)
+static solver_status visit_inside(void *context, const double point[MAX_DIMENSION], double weight,
+                                  const crossing_list *crossings)
 {
-    const size_t n = rules[0].count, rows = dimension > 1 ? rules[1].count : 1,
-                 planes = dimension > 2 ? rules[2].count : 1;
-    const double *const arrays[] = {rules[0].x, work + n, work + 2 * n};
-    for (size_t row = 0; row < rows * planes; row++) {
-        double at[AXES] = {0}, weight = 1;
-        for (size_t axis = 1; axis < smaller(dimension, MAX_DIMENSION); axis++) {
-            const size_t i = axis == 1 ? row % rows : row / rows;
-            at[axis] = rules[axis].x[i];
-            weight *= rules[axis].weights[i];
-            for (size_t j = 0; j < n; j++)
-                work[axis * n + j] = at[axis];
+    const integrator *it = context;
+    for (size_t i = 0; i + 1 < crossings->count; i += 2) {
+        double low = crossings->items[i].at;
+        for (size_t j = 0; j < it->how.break_count[0]; j++) {
+            const double high = fmin(it->how.breaks[0][j], crossings->items[i + 1].at);
+            if (high > low)
+                TRY(add_stretch(it, point, weight, low, high));
+            low = fmax(low, high);
         }
-        REQUIRE(check_interrupt(state) &&
-                check_solver(state, kernel_run(k, n, arrays, 0, work), span));
-        for (size_t j = 0; j < n; j++) {
-            at[0] = rules[0].x[j];
-            if (!isfinite(work[j])) {
-                report_not_finite(state, k->source, dimension, at, "this expression", span);
-                return false;
-            }
-        }
-        *sum += weight * vector_dot(1, n, work, rules[0].weights);
     }
+    return check_interrupt(it->state) ? SOLVER_OK : SOLVER_STOPPED;
+}
+
+static bool selects(const integration_range *over, wall_label label)
+{
+    if (label.face != NO_FACE && label.owner->periodic[label.face / 2])
+        return false;
+    return !over->owners || (shape_includes(over->owners, label.owner) &&
+                             (over->face == NO_FACE || over->face == label.face));
+}
+
+static solver_status visit_walls(void *context, const double point[MAX_DIMENSION], double weight,
+                                 const crossing_list *crossings)
+{
+    const integrator *it = context;
+    const size_t axis = it->how.axis;
+    for (size_t i = 0; i < crossings->count; i++) {
+        const crossing *c = &crossings->items[i];
+        if (!selects(it->over, c->label))
+            continue;
+        double at[] = {point[0], point[1], point[2]}, normal[MAX_DIMENSION],
+               arrays[2 * MAX_DIMENSION][SLICE_POINTS];
+        at[axis] = c->at;
+        TRY(shape_normal(c->label, at, axis, i % 2 ? 1 : -1, normal));
+        for (size_t k = 0; k < MAX_DIMENSION; k++) {
+            arrays[k][0] = at[k];
+            arrays[MAX_DIMENSION + k][0] = normal[k];
+        }
+        TRY(add_points(it, 1, arrays, &weight, fabs(normal[axis])));
+    }
+    return check_interrupt(it->state) ? SOLVER_OK : SOLVER_STOPPED;
+}
+
+static bool find_breaks(integrator *it, const formula *f, size_t axis, axis_switches *switches)
+{
+    const field *grid = it->over->of->field;
+    for (size_t i = 0; i < grid->break_count[axis]; i++)
+        REQUIRE(check_solver(it->state, breaks_add(&switches->places, grid->breaks[axis][i]),
+                             it->span));
+    REQUIRE(find_switches(it->state, f, axis,
+                          (range){it->how.shape->low[axis], it->how.shape->high[axis]}, it->span,
+                          switches));
+    it->how.breaks[axis] = switches->places.x;
+    it->how.break_count[axis] = switches->places.count;
     return true;
 }
 
-bool field_integral(fcs_state *state, const formula *f, const shape *box, size_t parts,
+bool field_integral(fcs_state *state, const formula *f, const integration_range *over, size_t parts,
                     source_span span, quadrature *out)
 {
-    axis_rule rules[MAX_DIMENSION] = {{0}};
-    bool done = true;
-    *out = (quadrature){0, 1};
-    for (size_t k = 0; done && k < smaller(box->dimension, MAX_DIMENSION); k++) {
-        const range extent = {box->low[k], box->high[k]};
-        axis_switches switches = {0};
-        done =
-            find_switches(state, f, k, extent, span, &switches) &&
-            check_solver(state, lay_rule(f, k, extent, parts, &switches.places, &rules[k]), span);
-        out->points *= (double)rules[k].count;
-        free(switches.places.x);
+    const shape *s = over->of->shape;
+    const field *grid = over->of->field;
+    if (s->kind == SHAPE_BOX && !over->boundary)
+        return box_integral(state, f, s, parts, span, out);
+    integrator it = {state, span, over, {s, .parts = parts}, .out = out};
+    it.how.panel = PANEL_CELLS * grid->resolution(grid, s->low) / (double)parts;
+    if (grid->break_count[0] + grid->break_count[1] + grid->break_count[2] > 0) { /* elements */
+        it.how.panel = INFINITY;
+        it.how.parts *= 2;
     }
-    kernel k = {0};
-    double *work = NULL;
-    done = done &&
-           ((kernel_compile(&state->formulas, f, &k) && ALLOCATE(work, 3 * rules[0].count)) ||
-            NO_MEMORY(state)) &&
-           add_rows(state, &k, box->dimension, rules, work, span, &out->sum);
-    free(work);
-    kernel_free(&k);
-    for (size_t axis = 0; axis < MAX_DIMENSION; axis++) {
-        free(rules[axis].x);
-        free(rules[axis].weights);
-    }
+    it.how.visit = over->boundary ? visit_walls : visit_inside;
+    it.how.context = &it;
+    quadrature_rule(RULE_GAUSS, SLICE_POINTS, it.nodes, it.weights);
+    *out = (quadrature){0};
+    axis_switches switches[MAX_DIMENSION] = {0};
+    bool done = kernel_compile(&state->formulas, formula_with_normal_inputs(&state->formulas, f, 0),
+                               &it.kernel) ||
+                NO_MEMORY(state);
+    for (size_t k = 0; done && k < smaller(s->dimension, MAX_DIMENSION); k++)
+        done = find_breaks(&it, f, k, &switches[k]);
+    for (; done && it.how.axis < (over->boundary ? s->dimension : 1); it.how.axis++)
+        done = check_solver(state, shape_slice(&it.how), span);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        free(switches[k].places.x);
+    kernel_free(&it.kernel);
     return done;
 }

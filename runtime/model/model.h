@@ -65,6 +65,9 @@ const formula *form_hide_fluxes(formula_pool *pool, const formula *f, const line
 /* Sets the outward normal to that of a box's low (side 0) or high face. */
 const formula *formula_on_face(formula_pool *pool, const formula *f, size_t axis, size_t side);
 
+/* Replaces the parts of the outward normal by the F_INPUT leaves from `first`. */
+const formula *formula_with_normal_inputs(formula_pool *pool, const formula *f, size_t first);
+
 /* Whether a condition gives the value of an unknown. */
 bool form_is_dirichlet(const linear_form *form);
 

@@ -4,6 +4,7 @@
 
 #include "builtins/schemes.h"
 #include "plan/box_solve.h"
+#include "plan/corrections.h"
 
 enum { DEFAULT_STEPS = 16 };
 
@@ -26,34 +27,20 @@ static bool fourier_accepts(const request *r, refusal *why)
     return legendre_accepts(r, why) && all_axes_periodic(r->model, why);
 }
 
-static void describe(const box_problem *p, const box_settings *settings, solution *out)
-{
-    const request *r = p->request;
-    box_layout_describe(&settings->layout, r->model->dimension, out);
-    const size_t length = strlen(out->method);
-    if (r->model->evolves)
-        (void)snprintf(out->method + length, sizeof out->method - length,
-                       " and sdc(order = %zu, step = %g)", settings->rule.order,
-                       (r->times[r->time_count - 1] - r->model->start) / settings->steps);
-    explain(r, "run: %s, on %zu points", out->method, p->system.points);
-}
-
 static bool solve_problem(box_problem *p, box_settings *settings, solution *out)
 {
     const request *r = p->request;
     REQUIRE(box_problem_lay_out(p, &settings->layout, out) && box_problem_discretise(p));
     if (r->model->evolves && isnan(settings->steps))
-        settings->steps =
-            fmax(DEFAULT_STEPS,
-                 2 * ceil(2 * (r->times[r->time_count - 1] - r->model->start) * p->most_reaction));
+        settings->steps = fmax(DEFAULT_STEPS, 2 * ceil(2 * request_span(r) * p->most_reaction));
     if (settings->steps > 1e12)
         return FAIL(r->state, r->span, "this run would take too many steps: %.3g", settings->steps);
-    describe(p, settings, out);
+    box_layout_describe(&settings->layout, r->model->dimension, out);
     out->setup_seconds = wall_seconds() - r->started;
     if (!r->model->evolves)
-        return box_iterate(p, &out->steps);
+        return box_iterate(p, out);
     out->steps = (size_t)settings->steps;
-    return box_march(p, &settings->rule, out->steps, &settings->unresolved);
+    return box_march(p, &settings->rule, out->steps, &settings->unresolved, out);
 }
 
 static bool solve_with(const request *r, void *settings, solution *out)
@@ -67,19 +54,13 @@ static bool solve_with(const request *r, void *settings, solution *out)
 static bool run(const request *r, bool fourier, solution *out)
 {
     const double step = scheme_number(r->time, SDC_STEP);
-    const double span = r->time_count ? r->times[r->time_count - 1] - r->model->start : 0;
+    const double span = request_span(r);
     box_settings settings = {{fourier ? "fourier" : "legendre", .fourier = fourier},
                              .steps = ceil(span / step * (1 - 1e-9))};
     REQUIRE(box_layout_read(r, &settings.layout));
-    sdc_scheme_rule(r->time, &settings.rule);
-    double place = 0;
-    const double worst = r->model->evolves ? sdc_worst_amplification(&settings.rule, &place) : 0;
-    if (worst > 1 + 1e-6)
-        return FAIL(r->state, r->span,
-                    "this order and family of nodes are unstable for diffusion: a mode with step * "
-                    "rate = %.3g grows %.3g times in a step",
-                    place, worst) ||
-               NOTE(r->state, "use nodes = \"radau\", or a lower order");
+    corrections c;
+    REQUIRE(corrections_read(r, &c));
+    sdc_scheme_rule(r->time, USUAL_SDC_ORDER, &settings.rule);
     const bool fixed = settings.layout.fixed && (!r->model->evolves || !isnan(step));
     REQUIRE(solve_with(r, &settings, out));
     out->error = fixed ? NAN : 1;

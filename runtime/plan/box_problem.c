@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "formula/algebra.h"
 #include "model/fields.h"
+#include "plan/iterate.h"
 
 static bool box_data_init(box_data *data, const request *r, named_formula of, tensor_view view,
                           const double *divisor)
@@ -170,6 +171,8 @@ bool box_problem_discretise(box_problem *p)
     for (size_t i = 0; i < p->system.points; i++)
         p->most_reaction = fmax(p->most_reaction, (double)dimension * p->reaction[i]);
     p->anchored = vector_largest(p->system.points, p->reaction) > 0;
+    if (!p->request->model->evolves && p->most_reaction > 0)
+        REQUIRE(split_off_growth(p->request, &p->system, p->reaction, &p->excess));
 
     REQUIRE(box_data_init(&p->source, p->request,
                           (named_formula){p->form.source, "the source", p->span}, unknowns,
@@ -213,4 +216,5 @@ void box_problem_free(box_problem *p)
     box_data_free(&p->source);
     free(p->mass);
     free(p->reaction);
+    free(p->excess);
 }

@@ -41,6 +41,7 @@ typedef struct {
     face_condition faces[MAX_DIMENSION][2];
     tensor_field *field;     /* the solution owns it */
     double *mass, *reaction; /* each axis has an equal share of the reaction */
+    double *excess;          /* the system's */
     double most_reaction;    /* of the whole */
     bool anchored;           /* something fixes the constant in a steady solution */
     box_data source, face_data[MAX_DIMENSION][2];

@@ -6,7 +6,7 @@
 #include "sdc/rule.h"
 
 /* `unresolved` is set if a warning has said that the answer may be wholly wrong. */
-bool box_march(box_problem *p, const sdc_rule *rule, size_t steps, bool *unresolved);
-bool box_iterate(box_problem *p, size_t *iterations);
+bool box_march(box_problem *p, const sdc_rule *rule, size_t steps, bool *unresolved, solution *out);
+bool box_iterate(box_problem *p, solution *out);
 
 #endif

@@ -110,3 +110,15 @@ bool estimate_by_trial(const request *r,
                   worst.description.text);
     return true;
 }
+
+bool add_error_of_trial(const request *r,
+                        bool (*run)(const request *trial, void *context, solution *coarse),
+                        void *context, solution *out)
+{
+    const double known = out->error;
+    if (known > r->tolerance) /* which has had its warning */
+        return true;
+    REQUIRE(estimate_by_trial(r, run, context, out));
+    out->error = fmax(out->error, known);
+    return true;
+}

@@ -105,7 +105,7 @@ static bool check_divisor(const cut_problem *p)
     return sound;
 }
 
-static bool check_axis(const cut_problem *p, size_t k)
+static bool check_axis(cut_problem *p, size_t k)
 {
     const request *r = p->request;
     const line_coefficients *c = &p->coefficients[k];
@@ -130,6 +130,7 @@ static bool check_axis(const cut_problem *p, size_t k)
          i++) {
         const double peclet =
             fabs(coefficient_at(c->drift, i)) * h / coefficient_at(c->diffusion, i);
+        p->peclet = fmax(p->peclet, peclet * (double)p->field->grid.axes[k].size);
         if (peclet > 2.5) {
             plan_warn(
                 r, span,
@@ -154,6 +155,16 @@ static bool sample_coefficients(cut_problem *p)
     for (size_t i = 0; i < distinct_values(p, share); i++) {
         p->least_reaction = fmin(p->least_reaction, (double)dimension * coefficient_at(share, i));
         p->most_reaction = fmax(p->most_reaction, (double)dimension * coefficient_at(share, i));
+    }
+    if (!p->request->model->evolves && p->most_reaction > 0) {
+        const formula *reaction = p->equation->reaction;
+        REQUIRE(
+            sample_coefficient(p, formula_binary(pool, F_MAX, reaction, NUMBER(0)),
+                               &p->system.excess) &&
+            sample_coefficient(
+                p,
+                formula_binary(pool, F_MIN, OVER(reaction, NUMBER((double)dimension)), NUMBER(0)),
+                &share));
     }
     for (size_t k = 0; k < dimension; k++) {
         line_coefficients *c = &p->coefficients[k];

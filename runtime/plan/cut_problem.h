@@ -14,6 +14,7 @@ typedef struct {
     line_coefficients
         coefficients[MAX_DIMENSION];      /* each axis has an equal share of the reaction */
     double least_reaction, most_reaction; /* of the whole reaction */
+    double peclet;   /* the most that drift outweighs diffusion across the domain */
     bool unresolved; /* a warning has said that the answer may be wholly wrong */
     formula_data source;
     wall_data walls[MAX_DIMENSION];
@@ -22,7 +23,7 @@ typedef struct {
     struct {
         const formula *of;
         double *values;
-    } arrays[2 * MAX_DIMENSION + 1];
+    } arrays[2 * MAX_DIMENSION + 3];
     size_t array_count;
 } cut_problem;
 

@@ -105,32 +105,38 @@ double slowest_decay(const cut_problem *p)
     return rate;
 }
 
-bool check_steps(cut_problem *p, size_t steps)
+bool check_sampling(cut_problem *p, size_t samples)
 {
     const request *r = p->request;
-    const schedule s = {r, r->model->start,
-                        (r->times[r->time_count - 1] - r->model->start) / (double)steps, steps};
-    const double limit =
-        p->equation->time_order == 1 ? 1 / p->most_reaction : sqrt(0.5 / p->most_reaction);
-    if (p->most_reaction > 0 && s.step >= limit)
-        return FAIL(r->state, r->span,
-                    "the step %g is too long to follow the growth that the reaction term causes; "
-                    "keep it well below %.3g",
-                    s.step, limit);
-    if (r->trial)
-        return true;
-    /* Splitting the axes errs by (step * rate)^2, and so cannot even reach a steady state. */
-    p->unresolved =
-        p->equation->time_order == 1 && p->system.dimension > 1 && s.step * slowest_decay(p) > 2;
-    if (p->unresolved)
-        plan_warn(
-            r, r->span,
-            "the step %.3g is longer than the time that heat takes to cross the domain, about "
-            "%.2g, so the answer may be wrong; use a shorter step, or solve the steady problem",
-            s.step, 1 / slowest_decay(p));
+    const schedule s = {r, r->model->start, request_span(r) / (double)samples, samples};
     REQUIRE(check_data(p, &s, &p->source));
     for (size_t k = 0; k < p->system.dimension; k++)
         for (size_t i = 0; i < p->walls[k].part_count; i++)
             REQUIRE(check_data(p, &s, &p->walls[k].parts[i].data));
     return true;
+}
+
+bool check_steps(cut_problem *p, size_t steps)
+{
+    const request *r = p->request;
+    const double step = request_span(r) / (double)steps;
+    const double limit =
+        p->equation->time_order == 1 ? 1 / p->most_reaction : sqrt(0.5 / p->most_reaction);
+    if (p->most_reaction > 0 && step >= limit)
+        return FAIL(r->state, r->span,
+                    "the step %g is too long to follow the growth that the reaction term causes; "
+                    "keep it well below %.3g",
+                    step, limit);
+    if (r->trial)
+        return true;
+    /* Splitting the axes errs by (step * rate)^2, and so cannot even reach a steady state. */
+    p->unresolved =
+        p->equation->time_order == 1 && p->system.dimension > 1 && step * slowest_decay(p) > 2;
+    if (p->unresolved)
+        plan_warn(
+            r, r->span,
+            "the step %.3g is longer than the time that heat takes to cross the domain, about "
+            "%.2g, so the answer may be wrong; use a shorter step, or solve the steady problem",
+            step, 1 / slowest_decay(p));
+    return check_sampling(p, steps);
 }

@@ -10,11 +10,6 @@
 #include "plan/refine.h"
 #include "plan/wave_march.h"
 
-static bool is_scheme(const scheme *s, const char *name)
-{
-    return s && strcmp(s->maker->name, name) == 0;
-}
-
 static bool water_fits(const model *m, refusal *why)
 {
     water_form water;
@@ -50,7 +45,7 @@ static bool fourier_accepts(const request *r, refusal *why)
 {
     const linear_form *equation = r->model->equations[0];
     REQUIRE(all_axes_periodic(r->model, why) && waves_accept(r, why));
-    for (size_t i = 0; is_scheme(r->time, "rexi") && i < equation->count; i++)
+    for (size_t i = 0; scheme_is(r->time, "rexi") && i < equation->count; i++)
         if (equation->terms[i].coefficient->op != F_CONSTANT)
             return REFUSE(why, equation->line->span,
                           "its coefficients vary, and on a Fourier grid rexi needs constant ones");
@@ -157,14 +152,11 @@ static bool run(const request *r, const char *name, solution *out)
     const double power = (double)r->model->dimension + (r->model->evolves ? 1.5 : 0.5);
     REQUIRE(refine_to_tolerance(r, &(refinement){solve_at, &settings, 12, power}, out) &&
             add_shared_error(r, settings.history.error, out));
-    if (!step_given || !is_scheme(r->time, "rk4") || r->state->check || out->error > r->tolerance)
+    if (!step_given || !scheme_is(r->time, "rk4") || r->state->check)
         return true;
     /* All those runs took the same step, so none of them shows its error. */
-    const double in_space = out->error;
     settings.history.haste = 0.5;
-    REQUIRE(estimate_by_trial(r, solve_with, &settings, out));
-    out->error = fmax(out->error, in_space);
-    return true;
+    return add_error_of_trial(r, solve_with, &settings, out);
 }
 
 static bool run_patches(const request *r, solution *out)

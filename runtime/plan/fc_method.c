@@ -4,6 +4,7 @@
 #include "base/vector.h"
 #include "builtins/schemes.h"
 #include "fc/fc.h"
+#include "line/three_point.h"
 #include "model/fields.h"
 #include "plan/cut_solve.h"
 
@@ -17,56 +18,7 @@ typedef struct {
 
 static bool accepts(const request *r, refusal *why)
 {
-    const model *m = r->model;
-    REQUIRE(second_order_fits(m, why));
-    for (size_t i = 0; i < m->problem->line_count; i++) {
-        const linear_form *form = &m->forms[i];
-        if (is_boundary_line(form->line) &&
-            (!form_is_dirichlet(form) || form->line->residual->uses & USES_NORMAL))
-            return REFUSE(
-                why, form->line->span,
-                "this condition does not give the value of %s; flux and Robin conditions need a "
-                "box, with one condition for each face",
-                m->problem->unknowns[0]);
-    }
-    return true;
-}
-
-/* Enough points for a run of about a second, with a whole number of cells across the narrow way. */
-static bool default_spacing(const request *r, double *spacing)
-{
-    const shape *s = &r->model->problem->domain->shape;
-    double narrowest = INFINITY, volume = 1, box_points = 0, points = 0;
-    for (size_t k = 0; k < s->dimension; k++) {
-        narrowest = fmin(narrowest, s->high[k] - s->low[k]);
-        volume *= s->high[k] - s->low[k];
-    }
-    if (!(volume > 0))
-        return FAIL(r->state, r->model->problem->span, "the domain is empty");
-    REQUIRE(check_solver(r->state, grid_estimate(s, narrowest, &box_points, &points), r->span));
-    const double filled = volume * fmax(points / box_points, 0.02);
-    const double even = pow(filled / (s->dimension == 1   ? 1000
-                                      : s->dimension == 2 ? 40000
-                                                          : 250000),
-                            1 / (double)s->dimension);
-    *spacing = narrowest / (4 * ceil(narrowest / even / 4));
-    return pow(even / *spacing, (double)s->dimension) < 10 ||
-           FAIL(r->state, r->span,
-                "this domain is too slender for a default grid; give space = fc(h = ...), or "
-                "rescale its axes");
-}
-
-static double default_steps(const cut_problem *p, double span)
-{
-    const double for_growth =
-        10 * span * pow(fmax(p->most_reaction, 0), 1 / (double)p->equation->time_order);
-    const double usual = p->system.dimension == 1 ? 500 : p->system.dimension == 2 ? 100 : 50;
-    if (p->equation->time_order == 1)
-        return 2 *
-               ceil(fmax(fmin(fmax(usual, 2 * span * slowest_decay(p)), 10 * usual), for_growth));
-    const double fastest = line_system_fastest(&p->system);
-    /* A wave crosses half a cell in a step. */
-    return 2 * ceil(fmax(fmin(fmax(span * sqrt(fastest) / 2, 50), 5000), for_growth));
+    return cut_fits(r->model, why);
 }
 
 static double bytes_per_point(const second_order *equation, size_t dimension)
@@ -130,11 +82,25 @@ static bool solve_line(cut_problem *p, double *p_and_q)
     return check_solver(r->state, status, r->span);
 }
 
+static bool iterate(cut_problem *p, solution *out)
+{
+    const request *r = p->request;
+    line_operator *approximate[MAX_DIMENSION] = {0};
+    solver_status status = SOLVER_OK;
+    for (size_t k = 0; k < p->system.dimension && status == SOLVER_OK; k++)
+        status = three_point_lines(&p->field->grid, k, r->solver.threads, &p->coefficients[k],
+                                   &approximate[k]);
+    const bool solved = check_solver(r->state, status, r->span) &&
+                        cut_iterate(p, &(steady_options){approximate}, out);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        line_operator_free(approximate[k]);
+    return solved;
+}
+
 static bool solve_steady(cut_problem *p, solution *out)
 {
     if (!is_line_solve(p))
-        return build_lines(p, p->coefficients, (fc_options){FC_WAVE_DEGREE}) &&
-               cut_iterate(p, &out->steps);
+        return build_lines(p, p->coefficients, (fc_options){FC_WAVE_DEGREE}) && iterate(p, out);
     double *p_and_q = vector_new(2 * p->system.points);
     const bool solved = p_and_q ? solve_line(p, p_and_q) : NO_MEMORY(p->request->state);
     free(p_and_q);
@@ -145,25 +111,17 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
 {
     const request *r = p->request;
     const size_t time_order = p->equation->time_order;
-    message name = {.length = 0};
-    message_add(&name, "fc(h = %g)", settings->spacing);
-    if (time_order > 0) {
-        const double span = r->times[r->time_count - 1] - r->model->start;
-        REQUIRE(build_lines(p, p->coefficients,
-                            (fc_options){time_order == 1 ? FC_HEAT_DEGREE : FC_WAVE_DEGREE}));
-        if (isnan(settings->steps))
-            settings->steps = default_steps(p, span);
-        if (!(settings->steps < 1e12))
-            return FAIL(r->state, r->span, "this run would take too many steps: %.3g",
-                        settings->steps);
-        out->steps = (size_t)settings->steps;
-        message_add(&name, " and adi(step = %g, richardson = %zu)", span / settings->steps,
-                    settings->runs);
+    (void)snprintf(out->method, sizeof out->method, "fc(h = %g)", settings->spacing);
+    if (time_order == 0) {
+        explain(r, "run: %s, on %zu points", out->method, p->system.points);
+        out->setup_seconds = wall_seconds() - r->started;
+        return solve_steady(p, out);
     }
-    (void)snprintf(out->method, sizeof out->method, "%.150s", name.text);
-    explain(r, "run: %s, on %zu points", out->method, p->system.points);
-    out->setup_seconds = wall_seconds() - r->started;
-    return time_order ? cut_march(p, out->steps, settings->runs) : solve_steady(p, out);
+    REQUIRE(build_lines(p, p->coefficients,
+                        (fc_options){time_order == 1 ? FC_HEAT_DEGREE : FC_WAVE_DEGREE}));
+    if (isnan(settings->steps))
+        settings->steps = cut_adi_usual_steps(p);
+    return cut_adi_solve(p, settings->steps, settings->runs, out);
 }
 
 static bool solve_with(const request *r, void *context, solution *out)
@@ -183,15 +141,16 @@ static bool run(const request *r, solution *out)
 {
     second_order equation;
     REQUIRE(second_order_read(r->state, r->model, &equation));
-    const double step = scheme_number(r->time, ADI_STEP),
-                 runs = scheme_number(r->time, ADI_RICHARDSON);
-    const double span = r->time_count ? r->times[r->time_count - 1] - r->model->start : 0;
-    fc_settings settings = {scheme_number(r->space, FC_SPACING), ceil(span / step * (1 - 1e-9))};
-    settings.runs = !isnan(runs) ? (size_t)runs : isnan(step) ? equation.time_order + 1 : 1;
-    settings.equation = &equation;
-    const bool fixed = !isnan(settings.spacing) && (!r->model->evolves || !isnan(step));
-    if (isnan(settings.spacing))
-        REQUIRE(default_spacing(r, &settings.spacing));
+    fc_settings settings = {scheme_number(r->space, FC_SPACING), .equation = &equation};
+    cut_adi_read(r, &equation, &settings.steps, &settings.runs);
+    const bool fixed = !isnan(settings.spacing) && (!r->model->evolves || !isnan(settings.steps));
+    const size_t dimension = r->model->dimension;
+    if (isnan(settings.spacing)) /* for a run of about a second */
+        REQUIRE(cut_spacing_for(r,
+                                dimension == 1   ? 1000
+                                : dimension == 2 ? 40000
+                                                 : 250000,
+                                &settings.spacing));
     REQUIRE(solve_with(r, &settings, out));
     out->error = fixed ? NAN : 1;
     settings.spacing *= 2;
@@ -200,12 +159,4 @@ static bool run(const request *r, solution *out)
            estimate_by_trial(r, solve_with, &settings, out);
 }
 
-static bool has_piecewise_flux(const model *m)
-{
-    for (size_t j = 0; j < m->equations[0]->flux_count; j++)
-        if (m->equations[0]->fluxes[j]->operands[1]->uses & USES_JUMP)
-            return true;
-    return false;
-}
-
-const method fc_method = {"fc", {"adi"}, accepts, run, has_piecewise_flux};
+const method fc_method = {"fc", {"adi"}, accepts, run};

@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "adi/steady.h"
 #include "model/fields.h"
 
 enum { INDEFINITE_RESTART = 400 };
@@ -31,18 +30,31 @@ static bool judge(const request *r, bool indefinite, solver_status status,
     return true;
 }
 
-bool iterate_to_steady(const request *r, const line_system *system,
-                       line_operator *const *approximate, bool indefinite, double *u,
-                       size_t *iterations)
+bool split_off_growth(const request *r, line_system *system, double *share, double **excess)
+{
+    REQUIRE(*excess || ALLOCATE(*excess, system->points) || NO_MEMORY(r->state));
+    for (size_t i = 0; i < system->points; i++) {
+        (*excess)[i] = (double)system->dimension * fmax(share[i], 0);
+        share[i] = fmin(share[i], 0);
+    }
+    system->excess.values = *excess;
+    return true;
+}
+
+bool iterate_to_steady(const request *r, const line_system *system, steady_options *options,
+                       bool indefinite, double *u, solution *out)
 {
     /* An indefinite problem stalls if GMRES restarts, so it gets all the vectors that fit. */
     const double fitting =
         indefinite ? memory_available(r->state) / 4 / (8 * (double)system->points) : 0;
-    const steady_options options = {
-        approximate, fmin(r->tolerance, 1e-2),
-        (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART))};
+    options->tolerance = fmin(r->tolerance, 1e-2);
+    options->restart = (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART));
     steady_result result = {0};
-    const solver_status status = steady_solve(&r->solver, system, &options, u, &result);
-    *iterations = result.iterations;
+    const solver_status status = steady_solve(&r->solver, system, options, u, &result);
+    out->steps = result.iterations;
+    out->work += (double)system->points * (double)(result.iterations + 2) *
+                 (1e-7 * (double)system->dimension +
+                  1e-9 * (double)smaller(result.iterations, options->restart));
+    out->imbalance = result.imbalance;
     return judge(r, indefinite, status, &result);
 }

@@ -2,13 +2,17 @@
 #ifndef RUNTIME_ITERATE_H
 #define RUNTIME_ITERATE_H
 
-#include "line/line.h"
+#include "adi/steady.h"
 #include "plan/plan.h"
 
 enum { STEADY_RESTART = 40 };
 
-bool iterate_to_steady(const request *r, const line_system *system,
-                       line_operator *const *approximate, bool indefinite, double *u,
-                       size_t *iterations);
+/* Moves the positive part of each axis's share of the reaction into the system's excess, whose
+ * array it allocates if need be. */
+bool split_off_growth(const request *r, line_system *system, double *share, double **excess);
+
+/* Sets the options' tolerance and restart, and the solution's steps. */
+bool iterate_to_steady(const request *r, const line_system *system, steady_options *options,
+                       bool indefinite, double *u, solution *out);
 
 #endif

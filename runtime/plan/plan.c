@@ -11,7 +11,7 @@
 /* In order of preference. */
 static const method *const methods[] = {
     &chebyshev_method, &fourier_wave_method, &patches_method, &legendre_wave_method,
-    &fc_method,        &legendre_method,     &fourier_method};
+    &legendre_method,  &gram_method,         &fourier_method, &fc_method};
 enum { METHOD_COUNT = sizeof methods / sizeof(const method *) };
 
 double scheme_number(const scheme *s, size_t parameter)

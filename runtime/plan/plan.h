@@ -19,6 +19,12 @@ typedef struct {
     message *warnings; /* if not NULL, they wait here */
 } request;
 
+/* From the start to the final time, or 0 for a steady problem. */
+static inline double request_span(const request *r)
+{
+    return r->time_count ? r->times[r->time_count - 1] - r->model->start : 0;
+}
+
 typedef struct {
     const char *space;
     const char *times[4]; /* the time schemes that pair with it */
@@ -30,8 +36,8 @@ typedef struct {
     bool (*is_last_resort)(const model *m);
 } method;
 
-extern const method chebyshev_method, fc_method, legendre_method, fourier_method, patches_method,
-    fourier_wave_method, legendre_wave_method;
+extern const method chebyshev_method, fc_method, gram_method, legendre_method, fourier_method,
+    patches_method, fourier_wave_method, legendre_wave_method;
 
 /* Chooses a method and runs it. There is a solution for each unknown. */
 bool plan_solve(request *r, solution **out);
@@ -65,5 +71,10 @@ bool solutions_differ_by(const request *r, const solution *fine, const solution 
 bool estimate_by_trial(const request *r,
                        bool (*run)(const request *trial, void *context, solution *coarse),
                        void *context, solution *out);
+
+/* The same, where out->error may already hold another part of the error. */
+bool add_error_of_trial(const request *r,
+                        bool (*run)(const request *trial, void *context, solution *coarse),
+                        void *context, solution *out);
 
 #endif

@@ -72,6 +72,8 @@ static bool try_level(const request *r, const refinement *how, grade *at, messag
 {
     request held = *r;
     held.warnings = warnings;
+    if (how->tightens)
+        held.tolerance = fmax(r->tolerance / pow(3, fmin((double)at->level, 3)), 1e-14);
     held.solver.context = &held;
     message_clear(warnings);
     return how->run(&held, how->context, at, out);
@@ -89,7 +91,7 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
         const double gain = next_gain(r, how, &h, at.level, out);
         if (gain == 0)
             break;
-        at = (grade){at.level + 1, at.fineness * gain};
+        at = (grade){at.level + 1, at.fineness * gain, out, change.relative};
         solution *finer = NULL;
         REQUIRE(solutions_new(r, &finer));
         const bool ran = try_level(r, how, &at, &newer, finer);

@@ -5,9 +5,11 @@
 #include "plan/plan.h"
 
 typedef struct {
-    size_t level;    /* the runs before this one */
-    double fineness; /* along each axis, relative to the first run */
-    bool last;       /* the run says that it can be no finer */
+    size_t level;           /* the runs before this one */
+    double fineness;        /* along each axis, relative to the first run */
+    const solution *before; /* the run before, if there is one, */
+    double change;          /* and how it differed from the one before it */
+    bool last;              /* the run says that it can be no finer */
 } grade;
 
 typedef struct {
@@ -15,7 +17,9 @@ typedef struct {
     bool (*run)(const request *r, void *context, grade *at, solution *out);
     void *context;
     double order,
-        power; /* at best the error falls, and the work grows, as these powers of fineness */
+        power;     /* at best the error falls, and the work grows, as these powers of fineness */
+    bool tightens; /* each run gets a smaller tolerance, so that comparing them shows that error too
+                    */
 } refinement;
 
 /* Leaves the finest run in `out`, with its error, and warns if that is above the tolerance. */

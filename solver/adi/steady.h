@@ -1,4 +1,4 @@
-/* sum(A_k) u + f = 0, by GMRES with a cycle of alternating-direction steps as preconditioner. */
+/* A u + f = 0, by GMRES with a cycle of alternating-direction steps as preconditioner. */
 #ifndef SOLVER_STEADY_H
 #define SOLVER_STEADY_H
 
@@ -9,12 +9,19 @@ typedef struct {
     line_operator *const *approximate;
     double tolerance;
     size_t restart; /* GMRES holds this many vectors */
+    /* Solves -A d = r roughly, in place of the cycle. May be NULL. */
+    solver_status (*precondition)(void *context, const double *r, double *d);
+    void *context;
+    double sigma; /* is subtracted from A */
+    /* A takes constants to zero. A uniform sink then balances f, and is reported. */
+    bool floating;
 } steady_options;
 
 typedef struct {
     size_t iterations;
     double error;         /* an estimate of what the iteration left, relative to u */
     double amplification; /* of u over the cycle's first guess: large near a resonance */
+    double imbalance;     /* roughly what the sink takes from u, relative to u */
 } steady_result;
 
 /* With SOLVER_NOT_CONVERGED, `u` and `result` still hold the best found. */

@@ -39,14 +39,15 @@ static solver_status filter_velocity(adi_run *run, size_t step, double strength,
     for (size_t k = 0; k < run->system->dimension; k++) {
         const line_operator *lines = run->system->axes[k];
         sampled_data *walls = &run->walls[k];
+        double *change = run->work[1];
         if (walls->values) {
             vector_combine(1, walls->count, 1, walls->values, 0, run->wall_change);
             TRY(run_sample(walls, run_time(run, (double)(step - 1))));
             vector_combine(1, walls->count, -1, walls->values, 1, run->wall_change);
         }
-        TRY(lines->roughness(lines, &(line_pass){.input = now,
-                                                 .added = previous,
-                                                 .added_weight = -1,
+        vector_combine(run->solver->threads, run->system->points, 1, now, 0, change);
+        vector_combine(run->solver->threads, run->system->points, -1, previous, 1, change);
+        TRY(lines->roughness(lines, &(line_pass){.input = change,
                                                  .walls = walls->values ? run->wall_change : NULL,
                                                  .sum = previous,
                                                  .sum_weight = strength}));

@@ -51,6 +51,9 @@ static inline size_t larger(size_t a, size_t b)
 #define VECTORISED
 #endif
 
+/* A part of a VECTORISED function, which must be compiled with it. */
+#define VECTOR_PART static inline __attribute__((always_inline))
+
 typedef struct {
     int threads;
     /* Told the fraction done, on the calling thread. Any status but SOLVER_OK ends the work. */

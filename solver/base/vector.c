@@ -12,7 +12,7 @@ enum {
     PARTS = 64              /* a long vector is always cut the same way, so sums round the same */
 };
 
-double *vector_new(size_t count)
+double *vector_reserve(size_t count)
 {
     if (count > SIZE_MAX / 2 / sizeof(double))
         return NULL;
@@ -27,7 +27,13 @@ double *vector_new(size_t count)
     if (alignment == HUGE_PAGE)
         (void)madvise(vector, bytes, MADV_HUGEPAGE);
 #endif
-    return memset(vector, 0, wanted);
+    return vector;
+}
+
+double *vector_new(size_t count)
+{
+    double *vector = vector_reserve(count);
+    return vector ? memset(vector, 0, at_least_one(count) * sizeof *vector) : NULL;
 }
 
 VECTORISED static void combine(size_t count, double a, const double *x, double b, double *y)

@@ -7,6 +7,9 @@
 /* Zeroed and aligned for any vector unit; release with free. NULL when memory runs out. */
 double *vector_new(size_t count);
 
+/* The same, not zeroed, so that pages which are never used cost nothing. */
+double *vector_reserve(size_t count);
+
 /* y = a x + b y. With b = 0, y is not read. */
 void vector_combine(int threads, size_t count, double a, const double *x, double b, double *y);
 double vector_dot(int threads, size_t count, const double *x, const double *y);

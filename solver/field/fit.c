@@ -1,154 +1,123 @@
-/* A local polynomial near a wall. Its data are the points that connect to the place through the
- * domain, so that it never reaches across a slit, and the walls that end their segments. */
+/* Values near a wall. Each small block of cells there gets one polynomial, which is found when it
+ * is first wanted. Where the domain is too thin for that, each place gets its own. */
 #include <math.h>
 
 #include "base/vector.h"
 #include "field/grid_field.h"
-#include "linalg/dense.h"
+#include "field/local_fit.h"
 
-enum {
-    REACH = 7, /* cells: more than either radius */
-    WIDTH = 2 * REACH + 1,
-    MAX_TERMS = 56,
-    MAX_DEGREE = 6,
-    MAX_DATA = 1500
+/* In cells. A fit costs far more in 3D. */
+static double block_width(const cut_grid *grid)
+{
+    return grid->dimension == 3 ? 4 : 3;
+}
+
+struct block_fit {
+    block_fit *next;
+    const double *values;
+    double centre[MAX_DIMENSION];
+    bool sound;
+    local_basis basis;
+    double coefficients[];
 };
 
-typedef struct {
-    double x[MAX_DIMENSION], value; /* x is in cells from the place */
-} datum;
+static const unsigned char no_orders[MAX_DIMENSION] = {0};
 
-typedef struct {
-    const grid_field *field;
-    const double *values, *cell;
-    double radius;
-    size_t degree, count, queued;
-    datum data[MAX_DATA];
-    ptrdiff_t queue[MAX_DATA][MAX_DIMENSION];
-    bool seen[WIDTH * WIDTH * WIDTH];
-} neighbourhood;
-
-static double square_length(const double x[MAX_DIMENSION])
+static solver_status fit_place(const grid_field *f, const double *values,
+                               const unsigned char orders[MAX_DIMENSION],
+                               const double cell[MAX_DIMENSION], double *value)
 {
-    return x[0] * x[0] + x[1] * x[1] + x[2] * x[2];
-}
-
-static datum datum_at(const neighbourhood *n, const ptrdiff_t index[MAX_DIMENSION])
-{
-    return (datum){{(double)index[0] - n->cell[0], (double)index[1] - n->cell[1],
-                    (double)index[2] - n->cell[2]}};
-}
-
-static void enqueue(neighbourhood *n, const ptrdiff_t index[MAX_DIMENSION])
-{
-    if (square_length(datum_at(n, index).x) > n->radius * n->radius || n->queued == MAX_DATA)
-        return;
-    size_t place = 0;
-    for (size_t k = 0; k < MAX_DIMENSION; k++) {
-        place = place * WIDTH + (size_t)(index[k] - lround(n->cell[k]) + REACH);
-        n->queue[n->queued][k] = index[k];
+    local_fit fit;
+    double wanted[MAX_FIT_TERMS], *stencil = NULL;
+    solver_status status = local_fit_init(&fit, &f->grid, NULL, cell, f->degree, USUAL_FALLOFF);
+    if (status == SOLVER_OK && !ALLOCATE(stencil, fit.problem.rows))
+        status = SOLVER_NO_MEMORY;
+    *value = NAN;
+    if (status == SOLVER_OK && fit.problem.rows) {
+        basis_evaluate(&fit.basis, cell, orders, wanted);
+        const double limit = 50 * pow(4, orders[0] + orders[1] + orders[2]);
+        least_squares_parts(&fit.problem, wanted, limit);
+        for (size_t j = 0; j < fit.problem.columns;
+             j++) /* in a cusp the data cannot fix every power */
+            wanted[j] = fabs(wanted[j]) <= limit ? wanted[j] : 0;
+        least_squares_weights(&fit.problem, wanted, stencil);
+        *value = 0;
+        for (size_t i = 0; i < fit.problem.rows; i++)
+            *value += stencil[i] * fit.weights[i] * values[fit.samples[i]];
     }
-    n->queued += !n->seen[place];
-    n->seen[place] = true;
+    free(stencil);
+    local_fit_free(&fit);
+    return status;
 }
 
-static void visit(neighbourhood *n, const ptrdiff_t index[MAX_DIMENSION])
+/* Whether the fit is well determined throughout the part of the block that is in the domain. */
+static solver_status check_block(const cut_grid *grid, const local_fit *fit, block_fit *block)
 {
-    const cut_grid *grid = &n->field->grid;
-    for (size_t k = 0; k < grid->dimension && n->count + 3 <= MAX_DATA; k++) {
-        size_t place = 0;
-        const segment *s = grid_find(grid, k, index, &place);
-        if (k == 0) {
-            n->data[n->count] = datum_at(n, index);
-            n->data[n->count++].value = n->values[s->start + place];
+    block->sound = 2 * fit->problem.rows >= 3 * fit->problem.columns && fit->problem.rows > 0;
+    for (size_t i = 0; i < (size_t)pow(3, (double)grid->dimension) && block->sound; i++) {
+        double cell[MAX_DIMENSION] = {0}, point[MAX_DIMENSION] = {0}, wanted[MAX_FIT_TERMS];
+        for (size_t k = 0, digits = i; k < smaller(grid->dimension, MAX_DIMENSION);
+             k++, digits /= 3) {
+            cell[k] = block->centre[k] + ((double)(digits % 3) - 1) * block_width(grid) / 2;
+            point[k] = grid->axes[k].origin + cell[k] * grid->axes[k].spacing;
         }
-        for (size_t side = 0; side < 2; side++) {
-            if (s->ring || place != side * (s->count - 1)) {
-                ptrdiff_t next[] = {index[0], index[1], index[2]};
-                next[k] += side ? 1 : -1;
-                enqueue(n, next);
-                continue;
-            }
-            datum *d = &n->data[n->count++];
-            *d = datum_at(n, index);
-            d->x[k] += side ? s->gap[1] : -s->gap[0];
-            d->value = n->values[n->field->first_wall[k] + s->wall + side];
-        }
+        bool inside = false;
+        TRY(shape_contains(grid->shape, point, 0, &inside));
+        basis_evaluate(&fit->basis, cell, no_orders, wanted);
+        block->sound = least_squares_parts(&fit->problem, wanted, inside ? 50 : INFINITY) ==
+                       fit->problem.columns;
     }
+    return SOLVER_OK;
 }
 
-static void collect(neighbourhood *n)
+static solver_status fit_block(const grid_field *f, const double *values,
+                               const double centre[MAX_DIMENSION], block_fit **out)
 {
-    ptrdiff_t seed[MAX_DIMENSION] = {0};
-    double nearest = INFINITY;
-    size_t cells = 1, place = 0;
-    for (size_t k = 0; k < n->field->grid.dimension; k++)
-        cells *= WIDTH;
-    for (size_t i = 0; i < cells; i++) {
-        ptrdiff_t index[MAX_DIMENSION] = {0};
-        for (size_t k = 0, digits = i; k < n->field->grid.dimension; k++, digits /= WIDTH)
-            index[k] = lround(n->cell[k]) + (ptrdiff_t)((digits + REACH) % WIDTH) - REACH;
-        const double distance = square_length(datum_at(n, index).x);
-        if (distance < nearest && grid_find(&n->field->grid, 0, index, &place)) {
-            nearest = distance;
-            for (size_t k = 0; k < MAX_DIMENSION; k++)
-                seed[k] = index[k];
-        }
+    local_fit fit;
+    ptrdiff_t index[] = {lround(centre[0]), lround(centre[1]), lround(centre[2])};
+    find_nearest_point(&f->grid, centre, index);
+    const double anchor[] = {(double)index[0], (double)index[1], (double)index[2]};
+    solver_status status = local_fit_init(&fit, &f->grid, NULL, anchor, f->degree, USUAL_FALLOFF);
+    double *data = vector_new(fit.problem.rows);
+    block_fit *block = *out = malloc(sizeof *block + fit.problem.columns * sizeof *data);
+    if (!data || !block)
+        status = SOLVER_NO_MEMORY;
+    if (status == SOLVER_OK) {
+        *block = (block_fit){NULL, values, {centre[0], centre[1], centre[2]}, .basis = fit.basis};
+        status = check_block(&f->grid, &fit, block);
+        for (size_t i = 0; i < fit.problem.rows; i++)
+            data[i] = fit.weights[i] * values[fit.samples[i]];
+        least_squares_solve(&fit.problem, data, block->coefficients);
     }
-    if (isfinite(nearest))
-        enqueue(n, seed);
-    for (size_t i = 0; i < n->queued; i++)
-        visit(n, n->queue[i]);
+    free(data);
+    local_fit_free(&fit);
+    return status;
 }
 
-/* A derivative of each monomial in (x - centre) / radius, by rising degree. Returns their count. */
-static size_t monomials(const neighbourhood *n, const double *x, const double *centre,
-                        const unsigned char *orders, double *out)
+/* Two threads may fit the same block. They get the same answer, and both are kept. */
+static solver_status find_block(const grid_field *f, const double *values,
+                                const double cell[MAX_DIMENSION], const block_fit **out)
 {
-    double powers[MAX_DIMENSION][MAX_DEGREE + 1] = {{0}};
-    for (size_t k = 0; k < MAX_DIMENSION; k++) {
-        double power = 1;
-        for (size_t i = 1; i <= orders[k]; i++)
-            power *= (double)i / n->radius;
-        for (size_t p = orders[k]; p <= n->degree; p++) {
-            powers[k][p] = power;
-            power *= (x[k] - centre[k]) / n->radius * (double)(p + 1) / (double)(p + 1 - orders[k]);
-        }
+    double centre[MAX_DIMENSION] = {0};
+    size_t hash = (size_t)values / 64;
+    for (size_t k = 0; k < smaller(f->grid.dimension, MAX_DIMENSION); k++) {
+        centre[k] = block_width(&f->grid) * floor(fmax(cell[k], 0) / block_width(&f->grid) + 0.5);
+        hash = hash * 1000003 + (size_t)centre[k];
     }
-    const size_t dimension = n->field->grid.dimension;
-    size_t count = 0;
-    for (size_t total = 0; total <= n->degree; total++)
-        for (size_t k = 0; k <= (dimension > 2 ? total : 0); k++)
-            for (size_t j = 0; j <= (dimension > 1 ? total - k : 0); j++)
-                out[count++] = powers[0][total - j - k] * powers[1][j] * powers[2][k];
-    return count;
-}
-
-static solver_status fit(const neighbourhood *n, const unsigned char *orders, double *value)
-{
-    static const unsigned char no_orders[MAX_DIMENSION] = {0};
-    double centre[MAX_DIMENSION] = {0}, wanted[MAX_TERMS], row[MAX_TERMS];
-    for (size_t i = 0; i < n->count; i++)
-        for (size_t k = 0; k < MAX_DIMENSION; k++)
-            centre[k] += n->data[i].x[k] / (double)n->count;
-    const size_t terms = monomials(n, (const double[]){0, 0, 0}, centre, orders, wanted);
-    double *storage = vector_new((n->count + terms) * (terms + 1));
-    if (!storage)
-        return SOLVER_NO_MEMORY;
-    double *data = storage + n->count * terms;
-    const least_squares problem = {n->count, terms, storage, data + n->count};
-    for (size_t i = 0; i < n->count; i++) {
-        const double weight = exp(-5 * square_length(n->data[i].x) / (n->radius * n->radius));
-        monomials(n, n->data[i].x, centre, no_orders, row);
-        for (size_t j = 0; j < terms; j++)
-            storage[j * n->count + i] = weight * row[j];
-        data[i] = weight * n->data[i].value;
+    _Atomic(block_fit *) *bucket = &f->blocks[hash % f->bucket_count];
+    for (*out = atomic_load(bucket); *out; *out = (*out)->next)
+        if ((*out)->values == values && (*out)->centre[0] == centre[0] &&
+            (*out)->centre[1] == centre[1] && (*out)->centre[2] == centre[2])
+            return SOLVER_OK;
+    block_fit *block = NULL;
+    const solver_status status = fit_block(f, values, centre, &block);
+    if (status != SOLVER_OK) {
+        free(block);
+        return status;
     }
-    least_squares_factor(&problem, 1e-5);
-    /* In a cusp the data cannot fix every power. */
-    *value = least_squares_predict(&problem, data, wanted,
-                                   50 * pow(4, orders[0] + orders[1] + orders[2]));
-    free(storage);
+    while (!atomic_compare_exchange_weak(bucket, &block->next, block))
+        continue;
+    *out = block;
     return SOLVER_OK;
 }
 
@@ -156,17 +125,23 @@ solver_status grid_field_fit(const grid_field *f, const double *values,
                              const unsigned char orders[MAX_DIMENSION],
                              const double cell[MAX_DIMENSION], double *value)
 {
-    neighbourhood *n = calloc(1, sizeof *n);
-    if (!n)
-        return SOLVER_NO_MEMORY;
-    n->field = f;
-    n->values = values;
-    n->cell = cell;
-    n->degree = f->grid.dimension == 3 ? MAX_DEGREE - 1 : MAX_DEGREE;
-    n->radius = (double)n->degree + 0.49; /* enough layers from a flat wall to fix every power */
-    collect(n);
-    *value = NAN;
-    const solver_status status = n->count ? fit(n, orders, value) : SOLVER_OK;
-    free(n);
-    return status;
+    const block_fit *block = NULL;
+    if (!f->grid.has_thin_feature)
+        TRY(find_block(f, values, cell, &block));
+    if (!block || !block->sound)
+        return fit_place(f, values, orders, cell, value);
+    double terms[MAX_FIT_TERMS];
+    const size_t count = basis_evaluate(&block->basis, cell, orders, terms);
+    *value = vector_dot(1, count, terms, block->coefficients);
+    return SOLVER_OK;
+}
+
+void grid_field_forget_fits(grid_field *f)
+{
+    for (size_t i = 0; f->blocks && i < f->bucket_count; i++) {
+        for (block_fit *block = atomic_exchange(&f->blocks[i], NULL), *next; block; block = next) {
+            next = block->next;
+            free(block);
+        }
+    }
 }

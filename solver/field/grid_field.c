@@ -188,6 +188,8 @@ static void destroy(field *base)
     for (size_t i = 0; f->snapshots && i < f->snapshot_count; i++)
         free(f->snapshots[i]);
     free(f->snapshots);
+    grid_field_forget_fits(f);
+    free(f->blocks);
     grid_free(&f->grid);
     free(f);
 }
@@ -213,7 +215,9 @@ solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, g
     f->base.samples = (point_set){count, locate_samples, f};
     f->base.bytes = count * (snapshots + 1) * sizeof(double);
     f->snapshot_count = snapshots;
-    if (!ALLOCATE(f->snapshots, snapshots))
+    f->degree = s->dimension == 3 ? 5 : 6;
+    f->bucket_count = f->grid.wall_count | 1;
+    if (!ALLOCATE(f->snapshots, snapshots) || !ALLOCATE(f->blocks, f->bucket_count))
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < snapshots; i++) {
         f->snapshots[i] = vector_new(count);

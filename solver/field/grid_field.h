@@ -2,8 +2,12 @@
 #ifndef SOLVER_GRID_FIELD_H
 #define SOLVER_GRID_FIELD_H
 
+#include <stdatomic.h>
+
 #include "field/field.h"
 #include "geometry/grid.h"
+
+typedef struct block_fit block_fit;
 
 typedef struct {
     field base;
@@ -11,6 +15,9 @@ typedef struct {
     size_t snapshot_count;
     double **snapshots;               /* each holds the points, then the walls axis by axis */
     size_t first_wall[MAX_DIMENSION]; /* in a snapshot */
+    size_t degree;                    /* of its polynomials near walls */
+    size_t bucket_count;
+    _Atomic(block_fit *) *blocks; /* those found so far, hashed by place */
 } grid_field;
 
 /* Builds the grid, with zeroed snapshots. Free *out whatever the status. */
@@ -21,5 +28,7 @@ solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, g
 solver_status grid_field_fit(const grid_field *f, const double *values,
                              const unsigned char orders[MAX_DIMENSION],
                              const double cell[MAX_DIMENSION], double *value);
+
+void grid_field_forget_fits(grid_field *f);
 
 #endif

@@ -36,6 +36,15 @@ void grid_line_index(const cut_grid *grid, size_t axis, size_t line, size_t inde
     index[slow_axis(axis)] = line / width;
 }
 
+void segment_cell(const cut_grid *grid, size_t axis, const segment *s, double place,
+                  double cell[MAX_DIMENSION])
+{
+    size_t index[MAX_DIMENSION];
+    grid_line_index(grid, axis, s->line, index);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        cell[k] = k == axis ? (double)s->first + place : (double)index[k];
+}
+
 const segment *grid_find(const cut_grid *grid, size_t axis, const ptrdiff_t index[MAX_DIMENSION],
                          size_t *place)
 {

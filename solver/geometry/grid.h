@@ -22,11 +22,19 @@ typedef struct {
     wall_label label;
 } wall;
 
+/* The datum on a wall is value * u + slope * du/dn, with lengths in units of the first axis's cell.
+ */
+typedef struct {
+    double value, slope;
+    double normal[MAX_DIMENSION]; /* outward; needed only with a slope */
+} wall_condition;
+
 typedef struct {
     double origin, spacing;
     size_t size; /* of the grid along this axis */
     bool periodic;
     size_t line_count, segment_count, wall_count, longest;
+    size_t first_wall;  /* among the walls of all axes */
     size_t *line_start; /* line l has segments line_start[l] up to line_start[l + 1] */
     segment *segments;
     wall *walls;
@@ -35,7 +43,7 @@ typedef struct {
 
 typedef struct {
     const shape *shape;
-    size_t dimension, point_count;
+    size_t dimension, point_count, wall_count;
     grid_axis axes[MAX_DIMENSION];
     bool has_thin_feature;
     double thin_feature[MAX_DIMENSION]; /* a place where the shape is finer than the grid */
@@ -57,6 +65,10 @@ static inline size_t segment_point(const grid_axis *axis, const segment *s, size
 /* The line along `axis` through a cell index, and the index on the other axes of a line. */
 size_t grid_line(const cut_grid *grid, size_t axis, const size_t index[MAX_DIMENSION]);
 void grid_line_index(const cut_grid *grid, size_t axis, size_t line, size_t index[MAX_DIMENSION]);
+
+/* In cells, the position of a place along a segment, counted from its first point. */
+void segment_cell(const cut_grid *grid, size_t axis, const segment *s, double place,
+                  double cell[MAX_DIMENSION]);
 
 /* The segment along `axis` that holds the point at `index`, with the point's place in it.
  * Indices wrap on periodic axes. NULL if the point is outside. */

@@ -156,3 +156,53 @@ solver_status outline_contains(const shape *s, const double *point, double margi
     *inside = near ? margin >= 0 : odd;
     return SOLVER_OK;
 }
+
+/* How far along an edge the point is nearest to it, from 0 to 1, and the square of that distance.
+ */
+static double project(const vertex *edge, const double *point, double *part)
+{
+    const double run[] = {edge[1].x[0] - edge[0].x[0], edge[1].x[1] - edge[0].x[1]},
+                 from[] = {point[0] - edge[0].x[0], point[1] - edge[0].x[1]};
+    const double along =
+        (run[0] * from[0] + run[1] * from[1]) / (run[0] * run[0] + run[1] * run[1]);
+    *part = along > 1 ? 1 : along > 0 ? along : 0;
+    return pow(from[0] - *part * run[0], 2) + pow(from[1] - *part * run[1], 2);
+}
+
+/* Moves the parameter to the point by a step of Newton's method, with differences of order 4. */
+static solver_status follow(const curve_path *path, const double *point, double step,
+                            double *parameter, double tangent[2])
+{
+    vertex v[5];
+    for (int i = 0; i < 5; i++)
+        TRY(place(path, *parameter + (i - 2) * step, &v[i]));
+    for (size_t k = 0; k < 2; k++)
+        tangent[k] = (8 * (v[3].x[k] - v[1].x[k]) - (v[4].x[k] - v[0].x[k])) / 12;
+    const double move =
+        ((point[0] - v[2].x[0]) * tangent[0] + (point[1] - v[2].x[1]) * tangent[1]) /
+        (tangent[0] * tangent[0] + tangent[1] * tangent[1]);
+    *parameter += fabs(move) < 8 ? step * move : 0;
+    return SOLVER_OK;
+}
+
+solver_status outline_across(const shape *s, const double *point, double vector[MAX_DIMENSION])
+{
+    const vertex *v = s->outline.vertices, *edge = v;
+    double nearest = INFINITY, part = 0;
+    for (size_t i = 0; i < s->outline.edges; i++) {
+        const double distance = project(v + i, point, &part);
+        edge = distance < nearest ? v + i : edge;
+        nearest = distance < nearest ? distance : nearest;
+    }
+    project(edge, point, &part);
+    double tangent[] = {edge[1].x[0] - edge[0].x[0], edge[1].x[1] - edge[0].x[1]},
+           parameter = edge[0].parameter + part * (edge[1].parameter - edge[0].parameter);
+    const double step = (v[s->outline.edges].parameter - v[0].parameter) / (4.0 * CURVE_ARCS);
+    /* Where the formula ends with its range, the chord must serve. */
+    for (int i = 0; s->outline.path.position && i < 3; i++)
+        if (follow(&s->outline.path, point, step, &parameter, tangent) == SOLVER_NO_MEMORY)
+            return SOLVER_NO_MEMORY;
+    vector[0] = tangent[1];
+    vector[1] = -tangent[0];
+    return SOLVER_OK;
+}

@@ -29,6 +29,9 @@ solver_status ellipsoid_cut(const shape *s, probe *line);
 solver_status outline_cut(const shape *s, probe *line);
 solver_status region_cut(const shape *s, probe *line);
 
+/* A vector across the outline at a point of it. */
+solver_status outline_across(const shape *s, const double *point, double vector[MAX_DIMENSION]);
+
 solver_status box_contains(const shape *s, const double *point, double margin, bool *inside);
 solver_status ellipsoid_contains(const shape *s, const double *point, double margin, bool *inside);
 solver_status outline_contains(const shape *s, const double *point, double margin, bool *inside);

@@ -146,6 +146,8 @@ static solver_status build_axis(const grid_survey *survey, size_t axis)
         !ALLOCATE(a->walls, a->wall_count) || (axis > 0 && !ALLOCATE(a->points, grid->point_count)))
         return SOLVER_NO_MEMORY;
     split_axis(survey, axis);
+    a->first_wall = grid->wall_count;
+    grid->wall_count += a->wall_count;
     if (axis > 0)
         number_points(grid, axis);
     return SOLVER_OK;

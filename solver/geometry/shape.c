@@ -173,3 +173,28 @@ solver_status shape_contains(const shape *s, const double *point, double margin,
     *inside = combine(s->kind, left, right);
     return SOLVER_OK;
 }
+
+solver_status shape_normal(wall_label label, const double *point, size_t axis, double sense,
+                           double normal[MAX_DIMENSION])
+{
+    const shape *s = label.owner;
+    memset(normal, 0, MAX_DIMENSION * sizeof *normal);
+    if (label.face != NO_FACE)
+        normal[label.face / 2] = 1;
+    else if (s->kind == SHAPE_OUTLINE)
+        TRY(outline_across(s, point, normal));
+    else if (s->kind == SHAPE_REGION && s->region.across)
+        TRY(s->region.across(s->region.context, point, normal));
+    for (size_t k = 0; s->kind == SHAPE_ELLIPSOID && k < smaller(s->dimension, MAX_DIMENSION); k++)
+        normal[k] =
+            (point[k] - s->ellipsoid.centre[k]) / s->ellipsoid.radii[k] / s->ellipsoid.radii[k];
+    double length = hypot(hypot(normal[0], normal[1]), normal[2]);
+    if (!(length > 0 && isfinite(length))) { /* a cusp, or a corner */
+        memset(normal, 0, MAX_DIMENSION * sizeof *normal);
+        normal[axis] = length = 1;
+    }
+    length *= normal[axis] * sense < 0 ? -1 : 1;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        normal[k] /= length;
+    return SOLVER_OK;
+}

@@ -19,6 +19,8 @@ typedef struct {
     solver_status (*test)(const void *context, size_t count, const double *const x[MAX_DIMENSION],
                           double *inside);
     const void *context;
+    /* A vector across the wall at a point of it. May be NULL where no normals are wanted. */
+    solver_status (*across)(const void *context, const double *point, double vector[MAX_DIMENSION]);
 } region_test;
 
 /* A point of a parametric curve. Must be safe to call from several threads. */
@@ -100,6 +102,10 @@ double shape_slack(const shape *s);
  * A region's features are found if they are wider than `resolution`. */
 solver_status shape_cut(const shape *s, size_t axis, const double *point, double resolution,
                         crossing_list *crossings);
+
+/* The unit normal at a wall, turned so that its part along `axis` has the sign of `sense`. */
+solver_status shape_normal(wall_label label, const double *point, size_t axis, double sense,
+                           double normal[MAX_DIMENSION]);
 
 /* Whether the point is in the shape grown by `margin`, or shrunk if that is negative. */
 solver_status shape_contains(const shape *s, const double *point, double margin, bool *inside);

@@ -142,7 +142,7 @@ static void bound_rates(tensor_lines *lines, const weak_coefficients *c)
         least = c->conductivity[i] < least ? c->conductivity[i] : least;
     lines->base.slowest = least / vector_largest(lines->line_count * a->count, c->mass) *
                           pow(M_PI / 2 / (a->edges[a->elements] - a->edges[0]), 2);
-    lines->base.fastest =
+    lines->base.fastest = lines->base.stiffest =
         fmax(3 * vector_largest(LANES * entries * lines->blocks, (const double *)lines->matrices),
              lines->base.slowest);
 }

@@ -1,6 +1,7 @@
 #include "linalg/dense.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/vector.h"
 
@@ -37,19 +38,28 @@ void least_squares_solve(const least_squares *problem, double *data, double *coe
     }
 }
 
-double least_squares_predict(const least_squares *problem, double *data, double *wanted,
-                             double limit)
+size_t least_squares_parts(const least_squares *problem, double *wanted, double limit)
 {
-    double prediction = 0;
+    size_t sound = problem->columns;
     for (size_t j = 0; j < problem->columns; j++) {
-        const double *column = problem->q + j * problem->rows,
-                     *parts = problem->r + j * problem->columns;
+        const double *parts = problem->r + j * problem->columns;
         wanted[j] = parts[j] > 0 ? (wanted[j] - vector_dot(1, j, parts, wanted)) / parts[j] : 0;
-        const double part = vector_dot(1, problem->rows, column, data);
-        vector_combine(1, problem->rows, -part, column, 1, data);
-        prediction += fabs(wanted[j]) <= limit ? wanted[j] * part : 0;
+        if (!(parts[j] > 0 && fabs(wanted[j]) <= limit))
+            sound = smaller(sound, j);
     }
-    return prediction;
+    return sound;
+}
+
+/* Bjorck's backward pass keeps the weights exact on the columns, though `q` is not quite
+ * orthogonal. */
+void least_squares_weights(const least_squares *problem, const double *parts, double *weights)
+{
+    memset(weights, 0, problem->rows * sizeof *weights);
+    for (size_t j = problem->columns; j-- > 0;) {
+        const double *column = problem->q + j * problem->rows;
+        vector_combine(1, problem->rows, parts[j] - vector_dot(1, problem->rows, column, weights),
+                       column, 1, weights);
+    }
 }
 
 solver_status dense_eliminate(size_t rows, size_t columns, double *matrix)

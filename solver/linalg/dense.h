@@ -17,10 +17,13 @@ void least_squares_factor(const least_squares *problem, double cutoff);
 /* Leaves the residual in `data`. */
 void least_squares_solve(const least_squares *problem, double *data, double *coefficients);
 
-/* The inner product of `wanted` with the fit's coefficients, leaving out each orthogonal part of
- * the fit that would magnify errors in the data more than `limit` times. Overwrites both arrays. */
-double least_squares_predict(const least_squares *problem, double *data, double *wanted,
-                             double limit);
+/* Turns the weights of the fit's coefficients into those of its orthogonal parts, each of which is
+ * how much that part magnifies errors in the data. Returns the count of parts before the first that
+ * was left out, or is above `limit`. */
+size_t least_squares_parts(const least_squares *problem, double *wanted, double limit);
+
+/* From the weights of the parts to those of the data. */
+void least_squares_weights(const least_squares *problem, const double *parts, double *weights);
 
 /* Gauss-Jordan elimination on the rows [A B], which leaves inverse(A) B in place of B. */
 solver_status dense_eliminate(size_t rows, size_t columns, double *matrix);

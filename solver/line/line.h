@@ -31,6 +31,10 @@ typedef struct {
     bool skip_added;
     double *sum; /* += sum_weight * r */
     double sum_weight;
+    /* With `coupled`, `apply` adds the terms that reach off a line, which no solve accounts for.
+     * They read the walls of every axis. */
+    bool coupled;
+    const double *all_walls; /* NULL for zeros */
 } line_pass;
 
 typedef struct line_operator line_operator;
@@ -45,6 +49,8 @@ struct line_factors {
 struct line_operator {
     size_t wall_count;
     double slowest, fastest; /* rough bounds on the decay rates of the modes of A */
+    double stiffest;         /* and of those at its walls, which may be faster */
+    /* Takes `input` alone, to `result` or `sum`, which is another array. */
     solver_status (*apply)(const line_operator *lines, const line_pass *pass);
     /* Symmetric, with eigenvalues from 0, on data that are smooth up to the walls, to at most 3.
      * Wave schemes damp with it. NULL where A has a real spectrum, so that they need not. */
@@ -68,7 +74,7 @@ static inline void line_factors_free(line_factors *factors)
         factors->destroy(factors);
 }
 
-/* sum += weight * sum(A_k) u, with zeros on the walls. */
+/* sum += weight * sum(A_k) u, uncoupled and with zeros on the walls. */
 static inline solver_status line_operators_add(size_t dimension, line_operator *const *axes,
                                                const double *u, double weight, double *sum)
 {
@@ -77,20 +83,36 @@ static inline solver_status line_operators_add(size_t dimension, line_operator *
     return SOLVER_OK;
 }
 
-/* The operator sum(A_k) u + source, with values on the walls of each axis. */
+/* The operator sum(A_k) u + excess u + source, with values on the walls of each axis. */
 typedef struct {
     size_t dimension, points;
     line_operator *axes[MAX_DIMENSION];
     data_source walls[MAX_DIMENSION];
     data_source source;
+    /* A growing reaction would make the shifts of a steady iteration singular, so it is kept here.
+     */
+    coefficient excess;
 } line_system;
 
-static inline double line_system_fastest(const line_system *system)
-{
-    double fastest = 0;
-    for (size_t k = 0; k < system->dimension; k++)
-        fastest = system->axes[k]->fastest > fastest ? system->axes[k]->fastest : fastest;
-    return fastest;
-}
+/* The right side F(t, u) of an equation. It is the system itself, unless there is a `rate`. Then
+ * the system is only near F's Jacobian, and `linearise` brings its operators up to date. A rate
+ * need not be finite. */
+typedef struct {
+    const line_system *system;
+    solver_status (*rate)(void *context, double time, const double *u, double *out);
+    solver_status (*linearise)(void *context, double time, const double *u); /* may be NULL */
+    void *context;
+} evolution;
+
+double line_system_fastest(const line_system *system);
+
+/* The walls of all axes, one axis after another. */
+size_t line_system_wall_count(const line_system *system);
+solver_status line_system_fill_walls(const line_system *system, double time, double *walls);
+solver_status line_system_fill_source(const line_system *system, double time, double *values);
+
+/* sum += weight * (sum(A_k) + excess) u. The walls are NULL for zeros. */
+solver_status line_system_add(const line_system *system, const double *u, const double *walls,
+                              double weight, double *sum);
 
 #endif

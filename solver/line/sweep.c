@@ -195,4 +195,5 @@ void line_operator_describe(line_operator *lines, const grid_axis *axis, size_t 
     lines->wall_count = axis->wall_count;
     lines->slowest = least * pow(M_PI / ((double)(axis->longest + 1) * axis->spacing), 2);
     lines->fastest = most * pow(2 / axis->spacing, 2);
+    lines->stiffest = 64 * lines->fastest;
 }

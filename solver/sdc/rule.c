@@ -38,7 +38,7 @@ static void factor_integral(sdc_rule *rule)
 void sdc_rule_init(sdc_rule *rule, size_t order, node_family family, sweep_kind sweep)
 {
     const bool start_is_node = family == NODES_LOBATTO;
-    *rule = (sdc_rule){order, order - start_is_node, sweep, start_is_node};
+    *rule = (sdc_rule){order, order - start_is_node, sweep, family, start_is_node};
     double *nodes = rule->c + !start_is_node, x[MAX_SDC_ORDER], w[MAX_SDC_ORDER],
            basis[MAX_SDC_ORDER];
     place_nodes(family, order, nodes);

@@ -24,6 +24,7 @@ typedef enum {
 typedef struct {
     size_t order, stages;
     sweep_kind sweep;
+    node_family family;
     bool start_is_node;
     double c[SDC_POINTS];
     double integral[SDC_POINTS]
@@ -32,6 +33,12 @@ typedef struct {
 } sdc_rule;
 
 void sdc_rule_init(sdc_rule *rule, size_t order, node_family family, sweep_kind sweep);
+
+/* Whether its steps can adapt. Such a rule is also stable at every step. */
+static inline bool sdc_rule_adapts(const sdc_rule *rule)
+{
+    return rule->family == NODES_RADAU && rule->sweep == SWEEP_LU;
+}
 
 /* The weights of the points that give the solution at a fraction of the step. */
 void sdc_output_weights(const sdc_rule *rule, double fraction, double weights[SDC_POINTS]);

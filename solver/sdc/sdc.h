@@ -1,4 +1,4 @@
-/* u_t = sum(A_k) u + f by spectral deferred corrections, on any line operators. */
+/* u_t = F(t, u) by spectral deferred corrections, on any line operators. */
 #ifndef SOLVER_SDC_H
 #define SOLVER_SDC_H
 
@@ -8,16 +8,28 @@
 typedef struct {
     const sdc_rule *rule;
     double start, end;
-    size_t steps;
-    double tolerance; /* for what LU sweeps leave, over the whole run */
+    size_t steps; /* 0 to let them adapt, which needs Radau's nodes and LU sweeps */
+    /* Relative. For fixed steps it bounds what the sweeps leave over the whole run, and otherwise
+     * the error of each step. */
+    double tolerance;
     const double *initial;
     size_t kept_count;
     const double *kept_times; /* rising */
     double *const *kept;
+    size_t stop_count;
+    const double *stops; /* rising times that no adaptive step may cross */
+    bool smoothing;      /* errors only diffuse, so those that will have decayed need not count */
 } sdc_problem;
 
-/* `left` receives an estimate of the relative error that the sweeps have left. */
-solver_status sdc_march(const solver_context *solver, const line_system *system,
-                        const sdc_problem *problem, double *left);
+typedef struct {
+    size_t steps;
+    size_t solves;     /* implicit ones, as a measure of the work */
+    double left;       /* an estimate of the relative error that the sweeps have left */
+    double time, size; /* the time reached, and the largest |u| then */
+} sdc_result;
+
+/* With SOLVER_NOT_CONVERGED or SOLVER_UNSTABLE the result says where the run ended. */
+solver_status sdc_march(const solver_context *solver, const evolution *e,
+                        const sdc_problem *problem, sdc_result *result);
 
 #endif

@@ -1,0 +1,130 @@
+/* exp(g), tanh(g) and their kin change where g crosses zero or turns, over the distance in which g
+ * changes by 1. A power or a divisor does so over that in which g changes by a part of itself. */
+#include "model/features.h"
+
+#include <math.h>
+
+#include "formula/algebra.h"
+#include "formula/walk.h"
+#include "model/fields.h"
+#include "model/switches.h"
+
+enum { PROBES = 3, MOST_FEATURES = 2000 };
+
+typedef struct {
+    fcs_state *state;
+    source_span span;
+    size_t axis;
+    range extents[AXES];
+    axis_features *out;
+} search;
+
+/* Sets *power to 0 for a function of g that has a fixed scale. NULL if it makes no features. */
+static const formula *argument_of(const formula *node, double *power)
+{
+    *power = node->op == F_DIVIDE ? 1 : 0;
+    if (node->op == F_POWER && node->operands[1]->op == F_CONSTANT) {
+        *power = fabs(node->operands[1]->number);
+        return node->operands[1]->number < 0 || *power >= 16 ? node->operands[0] : NULL;
+    }
+    const bool has_scale = node->op == F_EXP || node->op == F_TANH || node->op == F_COSH ||
+                           node->op == F_ERF || node->op == F_ERFC || node->op == F_ATAN;
+    return node->op == F_DIVIDE ? node->operands[1] : has_scale ? node->operands[0] : NULL;
+}
+
+static bool add_feature(const search *s, const formula *const g[3], double power, double place)
+{
+    static const double offsets[] = {-6, -2, 0, 2, 6};
+    const double at[AXES] = {place, place, place, place},
+                 length = s->extents[s->axis].high - s->extents[s->axis].low;
+    double values[3];
+    for (size_t d = 0; d < 3; d++)
+        REQUIRE(check_solver(s->state, formula_evaluate(g[d], at, &values[d], &(stray_point){0}),
+                             s->span));
+    const double scale = power ? fabs(values[0]) / power : 1,
+                 width = fmin(scale / fabs(values[1]), sqrt(2 * scale / fabs(values[2])));
+    if (!(width < length / 16 && width > 1e-13 * length))
+        return true;
+    s->out->narrowest = fmin(s->out->narrowest, width);
+    for (size_t i = 0; i < sizeof offsets / sizeof *offsets; i++)
+        REQUIRE(check_solver(s->state, breaks_add(&s->out->places, place + offsets[i] * width),
+                             s->span));
+    return true;
+}
+
+/* `argument` depends on the axis alone. The ends count as places, since a feature may start there.
+ */
+static bool search_line(const search *s, const formula *argument, double power)
+{
+    formula_pool *pool = &s->state->formulas;
+    const formula *leaf = formula_leaf(pool, F_COORDINATE, s->axis), *g[3] = {argument};
+    for (size_t d = 1; d < 3; d++)
+        g[d] = formula_derivative(pool, g[d - 1], leaf);
+    const formula *signs = PLUS(power ? NUMBER(0) : APPLY(F_SIGN, g[0]), APPLY(F_SIGN, g[1]));
+    REQUIRE((signs && g[2]) || NO_MEMORY(s->state));
+    axis_switches key = {0};
+    bool searched = find_switches(s->state, signs, s->axis, s->extents[s->axis], s->span, &key);
+    for (size_t i = 0; searched && i < key.places.count && key.places.count < MOST_FEATURES; i++)
+        searched = add_feature(s, g, power, key.places.x[i]);
+    free(key.places.x);
+    return searched;
+}
+
+/* A few lines are enough, as a Gaussian turns at the same place on all of them. */
+static bool search_argument(const search *s, const formula *argument, double power)
+{
+    formula_pool *pool = &s->state->formulas;
+    const bool alone = (argument->uses & USES_VARIABLE) == 1U << s->axis;
+    for (size_t probe = 0; probe < (alone ? 1 : PROBES); probe++) {
+        const formula *others[AXES] = {0};
+        for (size_t k = 0; k < AXES; k++) {
+            const range e = s->extents[k];
+            others[k] = k == s->axis
+                            ? NULL
+                            : NUMBER(e.low + (e.high - e.low) * (0.19 + 0.307 * (double)probe));
+            REQUIRE(k == s->axis || others[k] || NO_MEMORY(s->state));
+        }
+        REQUIRE(search_line(s, formula_substitute(pool, argument, others), power));
+    }
+    return true;
+}
+
+bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out)
+{
+    const problem *p = m->problem;
+    search s = {state, p->span, axis, .extents[AXIS_T] = times, .out = out};
+    *out = (axis_features){.narrowest = INFINITY};
+    const formula *all = formula_constant(&state->formulas, 0);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        s.extents[k] = (range){p->domain->shape.low[k], p->domain->shape.high[k]};
+    for (size_t i = 0; i < p->line_count; i++) { /* one walk meets a shared part only once */
+        const formula *f = p->lines[i].residual;
+        if (p->lines[i].kind == LINE_INITIAL)
+            f = formula_at_time(&state->formulas, f, m->start);
+        all = formula_binary(&state->formulas, F_ADD, all, f);
+    }
+    formula_walk walk;
+    bool searched = walk_formula(all, &walk) || NO_MEMORY(state);
+    for (size_t i = 0; searched && i < walk.count; i++) {
+        double power = 0;
+        const formula *argument = argument_of(walk.steps[i].node, &power);
+        if (argument && argument->uses >> axis & 1 &&
+            !(argument->uses & (USES_UNKNOWN | USES_NORMAL | USES_FIELD)))
+            searched = search_argument(&s, argument, power);
+    }
+    free(walk.steps);
+    return searched;
+}
+
+bool find_stops(fcs_state *state, const model *m, range times, break_list *out)
+{
+    axis_features features;
+    bool found = find_features(state, m, AXIS_T, times, &features);
+    axis_switches switches = {features.places};
+    for (const problem_line *line = m->problem->lines;
+         found && line < m->problem->lines + m->problem->line_count; line++)
+        if (line->kind != LINE_INITIAL)
+            found = find_switches(state, line->residual, AXIS_T, times, line->span, &switches);
+    *out = switches.places;
+    return found;
+}

@@ -1,0 +1,21 @@
+/* Narrow features of smooth formulas, such as a short pulse, which samples could all miss. They are
+ * found from the arguments of the functions that can make them. */
+#ifndef RUNTIME_FEATURES_H
+#define RUNTIME_FEATURES_H
+
+#include "chebyshev/partition.h"
+#include "model/model.h"
+
+typedef struct {
+    break_list places; /* around each feature; unsorted */
+    double narrowest;  /* of their widths */
+} axis_features;
+
+/* Those of a model's lines along an axis, which may be time. Free the places whatever the result.
+ */
+bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out);
+
+/* The times that a step must not cross: where the data switch, and around their features. */
+bool find_stops(fcs_state *state, const model *m, range times, break_list *out);
+
+#endif

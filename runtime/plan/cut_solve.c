@@ -1,0 +1,83 @@
+#include "plan/cut_solve.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+#include "model/fields.h"
+
+static bool compare_at_walls(cut_problem *p, cut_start *start)
+{
+    const request *r = p->request;
+    const formula *state = r->model->initial[0][0].state;
+    const size_t points = p->system.points, walls = p->field->base.samples.count - points;
+    REQUIRE((ALLOCATE(start->at_walls, walls) && ALLOCATE(start->imposed, walls)) ||
+            NO_MEMORY(r->state));
+    for (size_t k = 0; k < p->system.dimension; k++) {
+        const size_t first = p->field->first_wall[k] - points;
+        const data_source *data = &p->system.walls[k];
+        REQUIRE(data_sample_unchecked(r, state, grid_walls(&p->field->grid.axes[k]),
+                                      start->at_walls + first));
+        REQUIRE(check_solver(
+            r->state, data->fill(data->context, r->model->start, start->imposed + first), r->span));
+    }
+    const double size =
+        fmax(vector_largest(points, start->state), vector_largest(walls, start->imposed));
+    start->rough = state->uses & (USES_JUMP | USES_KINK);
+    for (size_t i = 0; i < walls; i++) {
+        start->rough |= !(fabs(start->at_walls[i] - start->imposed[i]) <= 1e-6 * size);
+        if (!isfinite(start->at_walls[i]))
+            start->at_walls[i] = start->imposed[i];
+    }
+    return true;
+}
+
+static bool sample_initial(cut_problem *p, cut_start *start)
+{
+    const request *r = p->request;
+    const initial_data *given = r->model->initial[0];
+    const point_set points = grid_points(&p->field->grid);
+    REQUIRE(data_array(r, (named_formula){given[0].state, "the initial state", given[0].span},
+                       points, &start->state));
+    if (given[1].state)
+        REQUIRE(data_array(r, (named_formula){given[1].state, "the initial rate", given[1].span},
+                           points, &start->velocity));
+    return compare_at_walls(p, start);
+}
+
+static bool store_walls(cut_problem *p, const cut_start *start)
+{
+    const request *r = p->request;
+    const size_t points = p->system.points;
+    for (size_t i = 0; i < r->time_count; i++) {
+        if (r->times[i] == r->model->start)
+            vector_combine(1, p->field->base.samples.count - points, 1, start->at_walls, 0,
+                           p->field->snapshots[i] + points);
+        else
+            REQUIRE(cut_problem_set_walls(p, i, r->times[i]));
+    }
+    return true;
+}
+
+bool cut_march(cut_problem *p, const cut_scheme *how)
+{
+    cut_start start = {0};
+    const bool marched = sample_initial(p, &start) && how->march(p, how, &start) &&
+                         (p->request->state->check || store_walls(p, &start));
+    free(start.state);
+    free(start.velocity);
+    free(start.at_walls);
+    free(start.imposed);
+    return marched;
+}
+
+bool cut_iterate(cut_problem *p, steady_options *options, solution *out)
+{
+    const request *r = p->request;
+    if (p->field->grid.wall_count == 0 && p->least_reaction == 0 && p->most_reaction == 0)
+        return FAIL(
+            r->state, p->equation->form->line->span,
+            "this problem is singular: with no walls and no term in the unknown itself, any "
+            "constant can be added to a solution");
+    return r->state->check || iterate_to_steady(r, &p->system, options, p->most_reaction > 0,
+                                                p->field->snapshots[0], out);
+}

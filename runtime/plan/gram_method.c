@@ -1,0 +1,151 @@
+/* space = gram, with time = sdc, rk4 or adi. */
+#include <math.h>
+
+#include "builtins/schemes.h"
+#include "model/features.h"
+#include "model/fields.h"
+#include "plan/gram_problem.h"
+#include "plan/refine.h"
+
+typedef struct {
+    second_order equation;
+    bool fixed_spacing, fixed_step, adi;
+    double spacing, steps; /* as given, or for the first run; NaN for the usual steps */
+    double haste;          /* multiplies steps that are not given */
+    size_t runs;
+    corrections corrections;
+    double fineness;
+} gram_settings;
+
+static bool accepts(const request *r, refusal *why)
+{
+    const model *m = r->model;
+    REQUIRE(cut_fits(m, why));
+    if (m->time_order[0] == 2 && scheme_is(r->time, "sdc"))
+        return REFUSE(why, m->equations[0]->line->span,
+                      "it is a wave equation, for which it has rk4 and adi");
+    return m->time_order[0] != 1 || !scheme_is(r->time, "rk4") ||
+           REFUSE(why, m->equations[0]->line->span,
+                  "it is not a wave equation, and diffusion is too stiff for rk4");
+}
+
+static bool march_by_adi(gram_problem *p, const gram_settings *settings, solution *out)
+{
+    const double steps = isnan(settings->steps)
+                             ? ceil(cut_adi_usual_steps(&p->cut) / 4 * settings->fineness)
+                             : settings->steps;
+    out->work += steps * pow((double)settings->runs, 2) * (double)p->cut.system.points * 1e-8;
+    return cut_adi_solve(&p->cut, steps, settings->runs, out);
+}
+
+static bool solve_problem(gram_problem *p, const gram_settings *settings, solution *out)
+{
+    const request *r = p->cut.request;
+    if (!r->model->evolves)
+        return gram_steady(p, out);
+    if (settings->adi)
+        return march_by_adi(p, settings, out);
+    if (p->purpose == GRAM_EXPLICIT)
+        return gram_waves(p, settings->steps,
+                          settings->fixed_step
+                              ? 1
+                              : settings->haste /
+                                    (settings->fixed_spacing ? settings->fineness : 1),
+                          out);
+    return gram_heat(p, &settings->corrections.rule,
+                     (size_t)corrections_steps(r, &settings->corrections, settings->fineness,
+                                               p->cut.most_reaction),
+                     out);
+}
+
+static bool solve_with(const request *r, void *context, solution *out)
+{
+    const gram_settings *settings = context;
+    const bool waves = settings->equation.time_order == 2 && !settings->adi;
+    const double spacing = settings->spacing / (settings->fixed_spacing ? 1 : settings->fineness);
+    gram_problem p;
+    const bool solved = gram_problem_init(&p, r, &settings->equation, spacing,
+                                          waves ? GRAM_EXPLICIT : GRAM_IMPLICIT, out) &&
+                        solve_problem(&p, settings, out);
+    gram_problem_free(&p);
+    return solved;
+}
+
+static bool solve_at(const request *r, void *context, grade *at, solution *out)
+{
+    gram_settings *settings = context;
+    settings->fineness = at->fineness;
+    return solve_with(r, settings, out);
+}
+
+/* Enough points for an easy problem at this tolerance, and to see the narrowest of the data. */
+static bool first_spacing(const request *r, double *spacing)
+{
+    const size_t dimension = r->model->dimension;
+    const double across =
+        (dimension == 3 ? 11 : 20) * pow(fmin(fmax(1e-5 / r->tolerance, 1), 1e6), 0.08);
+    REQUIRE(cut_spacing_for(r, pow(across, (double)dimension) * (dimension == 1 ? 2 : 1), spacing));
+    const double least = *spacing / (dimension == 1 ? 1000 : dimension == 2 ? 12 : 3);
+    for (size_t k = 0; k < dimension; k++) {
+        axis_features features;
+        const bool found =
+            find_features(r->state, r->model, k,
+                          (range){r->model->start, r->model->start + request_span(r)}, &features);
+        free(features.places.x);
+        REQUIRE(found);
+        *spacing = fmax(fmin(*spacing, features.narrowest / 1.5), least);
+    }
+    return true;
+}
+
+static bool read_settings(const request *r, gram_settings *out)
+{
+    *out = (gram_settings){
+        .spacing = scheme_number(r->space, FC_SPACING), .steps = NAN, .fineness = 1};
+    REQUIRE(second_order_read(r->state, r->model, &out->equation));
+    out->adi = scheme_is(r->time, "adi");
+    out->fixed_spacing = !isnan(out->spacing);
+    /* The error in space is of order 8, and that of rk4 only of order 4. */
+    out->haste = fmin(pow(fmax(r->tolerance, 1e-12) / 1e-4, 0.125), 1);
+    if (out->adi)
+        cut_adi_read(r, &out->equation, &out->steps, &out->runs);
+    else if (out->equation.time_order == 2)
+        out->steps = ceil(request_span(r) / scheme_number(r->time, WAVE_STEP) * (1 - 1e-9));
+    else if (r->model->evolves)
+        REQUIRE(corrections_read(r, &out->corrections));
+    out->fixed_step = !isnan(out->steps) || out->corrections.fixed;
+    return out->fixed_spacing || first_spacing(r, &out->spacing);
+}
+
+static bool run(const request *r, solution *out)
+{
+    gram_settings settings;
+    REQUIRE(read_settings(r, &settings));
+    const bool adapts =
+                   settings.corrections.rule.stages && sdc_rule_adapts(&settings.corrections.rule),
+               even_steps_free = r->model->evolves && !settings.fixed_step && !adapts;
+    if (settings.fixed_spacing && !even_steps_free) {
+        REQUIRE(solve_with(r, &settings, out));
+        if (!r->model->evolves || settings.fixed_step)
+            return true;
+    } else {
+        const double dimension = settings.fixed_spacing ? 0 : (double)r->model->dimension,
+                     order = settings.adi
+                                 ? (double)settings.runs * 2 / (double)settings.equation.time_order
+                             : settings.fixed_spacing ? 4
+                                                      : 7.5;
+        REQUIRE(refine_to_tolerance(r,
+                                    &(refinement){solve_at, &settings, order,
+                                                  dimension + (even_steps_free ? 1 : 0.3), true},
+                                    out));
+    }
+    if ((!settings.fixed_spacing && !settings.fixed_step) || r->state->check)
+        return true;
+    /* What was fixed was the same in all those runs, so none of them shows its error. */
+    settings.spacing *= settings.fixed_spacing ? 1.3 : 1;
+    settings.steps *= 2;
+    settings.corrections.steps *= 2;
+    return add_error_of_trial(r, solve_with, &settings, out);
+}
+
+const method gram_method = {"gram", {"sdc", "rk4", "adi"}, accepts, run};

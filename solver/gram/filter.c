@@ -1,0 +1,100 @@
+#include "gram/filter.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/vector.h"
+
+enum { SHORT = 16, PATCH_DEGREE = 6, FALLOFF = 1 };
+
+static solver_status add_patch(gram_filter *filter, const double cell[MAX_DIMENSION], bool *covered)
+{
+    const gram_grid *g = filter->lines;
+    if (filter->patch_count % 64 == 0) {
+        local_fit *patches = realloc(filter->patches, (filter->patch_count + 64) * sizeof *patches);
+        if (!patches)
+            return SOLVER_NO_MEMORY;
+        filter->patches = patches;
+    }
+    local_fit *fit = &filter->patches[filter->patch_count++];
+    const double near = exp(-FALLOFF / 4.0); /* the weight at half the radius */
+    TRY(local_fit_init(fit, g->grid, g->conditions, cell, PATCH_DEGREE, FALLOFF));
+    for (size_t i = 0; i < fit->problem.rows && fit->samples[i] < g->grid->point_count; i++)
+        covered[fit->samples[i]] |= fit->weights[i] > near;
+    return SOLVER_OK;
+}
+
+static solver_status cover_axis(gram_filter *filter, size_t axis, bool *covered)
+{
+    const cut_grid *grid = filter->lines->grid;
+    const grid_axis *a = &grid->axes[axis];
+    for (const segment *s = a->segments; s < a->segments + a->segment_count; s++) {
+        for (size_t j = 0; !s->ring && s->count < SHORT && j < s->count; j++) {
+            double cell[MAX_DIMENSION];
+            segment_cell(grid, axis, s, fmin((double)j + 2, (double)(j + s->count - 1) / 2), cell);
+            if (!covered[segment_point(a, s, j)])
+                TRY(add_patch(filter, cell, covered));
+        }
+    }
+    return SOLVER_OK;
+}
+
+solver_status gram_filter_init(gram_filter *filter, const cut_grid *grid,
+                               const wall_condition *conditions, int threads)
+{
+    *filter = (gram_filter){0};
+    TRY(gram_grid_new(grid, conditions, threads, GRAM_FILTER, &filter->lines));
+    bool *covered = NULL;
+    solver_status status = ALLOCATE(covered, grid->point_count) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    for (size_t k = 0; k < grid->dimension && grid->dimension > 1 && status == SOLVER_OK; k++)
+        status = cover_axis(filter, k, covered);
+    free(covered);
+    TRY(status);
+    size_t rows = 0;
+    for (size_t i = 0; i < filter->patch_count; i++)
+        rows = larger(rows, filter->patches[i].problem.rows);
+    filter->copy = vector_new(grid->point_count);
+    filter->residual = vector_new(rows);
+    return filter->copy && filter->residual ? SOLVER_OK : SOLVER_NO_MEMORY;
+}
+
+void gram_filter_free(gram_filter *filter)
+{
+    for (size_t i = 0; i < filter->patch_count; i++)
+        local_fit_free(&filter->patches[i]);
+    gram_grid_free(filter->lines);
+    free(filter->patches);
+    free(filter->copy);
+    free(filter->residual);
+    *filter = (gram_filter){0};
+}
+
+/* The weighted residual is weighted again, which makes this symmetric and so never amplify. */
+static void smooth_patch(const gram_filter *filter, const local_fit *fit, double strength,
+                         const double *walls, double *u)
+{
+    const size_t points = filter->lines->grid->point_count;
+    double *residual = filter->residual, coefficients[MAX_FIT_TERMS];
+    for (size_t i = 0; i < fit->problem.rows; i++)
+        residual[i] =
+            fit->weights[i] *
+            (fit->samples[i] < points ? u[fit->samples[i]] : walls[fit->samples[i] - points]);
+    least_squares_solve(&fit->problem, residual, coefficients);
+    for (size_t i = 0; i < fit->problem.rows && fit->samples[i] < points; i++)
+        u[fit->samples[i]] -= strength * fit->weights[i] * residual[i];
+}
+
+void gram_filter_apply(const gram_filter *filter, double strength, const double *walls, double *u)
+{
+    const gram_grid *g = filter->lines;
+    for (size_t k = 0; k < smaller(g->grid->dimension, MAX_DIMENSION); k++) {
+        vector_combine(g->threads, g->grid->point_count, 1, u, 0, filter->copy);
+        gram_apply(g, k, &(gram_terms){{{1}}, .scale = {1}},
+                   &(line_pass){.input = filter->copy,
+                                .walls = walls + g->grid->axes[k].first_wall,
+                                .sum = u,
+                                .sum_weight = strength});
+    }
+    for (size_t i = 0; i < filter->patch_count; i++)
+        smooth_patch(filter, &filter->patches[i], strength, walls, u);
+}

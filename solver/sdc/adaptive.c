@@ -1,0 +1,145 @@
+/* Steps that adapt. The error of a step's end comes from the defect of its polynomial at the start,
+ * filtered by an implicit solve (Hairer and Wanner). That says nothing of stiff modes between the
+ * nodes, so a step with a kept time inside must also have a small last coefficient. */
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "linalg/stencil.h"
+#include "sdc/step.h"
+
+enum { MOST_SWEEPS = 40, MOST_STEPS = 1000000 };
+
+typedef struct {
+    sdc_step *s;
+    const sdc_problem *problem;
+    size_t kept, stop;         /* the next of each */
+    double reach, inner_reach; /* the longest steps that should pass each test */
+    double target;             /* the end of the step under way */
+    double errors[2];          /* of its end and its inside, over what is allowed */
+
+} controller;
+
+/* Ends on a stop or a kept time where one is near, and leaves no sliver before it. */
+static void choose_target(controller *c)
+{
+    const sdc_problem *p = c->problem;
+    const double time = c->s->time,
+                 stop = c->stop < p->stop_count ? fmin(p->stops[c->stop], p->end) : p->end;
+    size_t last = c->kept;
+    while (last + 1 < p->kept_count &&
+           p->kept_times[last + 1] <= time + fmin(c->reach, c->inner_reach))
+        last++;
+    const double goal = fmin(p->kept_times[last], stop),
+                 parts = ceil((goal - time) / c->reach / 1.1);
+    c->target = parts <= 1 ? goal : time + (goal - time) / parts;
+    c->s->step = c->target - time;
+}
+
+static solver_status end_error(const controller *c, double *error)
+{
+    sdc_step *s = c->s;
+    const sdc_rule *rule = s->rule;
+    const double gamma = rule->c[1] / 2;
+    double slopes[SDC_POINTS], *defect = s->rate[0];
+    stencil_weights(rule->stages + 1, rule->c, 0, 1, slopes);
+    TRY(sdc_sample(s, 0));
+    TRY(sdc_rate(s, 0));
+    for (size_t i = 0; i <= rule->stages; i++)
+        sdc_combine(s, -gamma * slopes[i], s->u[i], i ? 1 : gamma * s->step, defect);
+    TRY(implicit_solve(&s->implicit, gamma * s->step, defect, s->work));
+    /* Errors too stiff to outlast this step, or the wait for the next kept time, do not count. */
+    const double wait =
+        c->problem->smoothing ? fmax(c->problem->kept_times[c->kept] - c->target, 0) : 0;
+    TRY(implicit_solve(&s->implicit, gamma * s->step + wait / 4, s->work, defect));
+    *error = vector_largest(s->system->points, defect);
+    return SOLVER_OK;
+}
+
+/* The size of the highest term of the step's polynomial, as a Chebyshev series. */
+static double inner_error(const sdc_step *s)
+{
+    const size_t stages = s->rule->stages;
+    for (size_t i = 0; i <= stages; i++) {
+        double weight = 2;
+        for (size_t j = 0; j <= stages; j++)
+            weight /= j == i ? 1 : 4 * (s->rule->c[i] - s->rule->c[j]);
+        sdc_combine(s, weight, s->u[i], i > 0, s->work);
+    }
+    return vector_largest(s->system->points, s->work);
+}
+
+/* A step that fails to converge has infinite errors. */
+static solver_status try_step(controller *c, double *left)
+{
+    sdc_step *s = c->s;
+    const double tolerance = c->problem->tolerance;
+    const solver_status status = step_with_lu(s, tolerance / 4, MOST_SWEEPS, left);
+    c->errors[0] = c->errors[1] = INFINITY;
+    if (status == SOLVER_NOT_CONVERGED || status == SOLVER_UNSTABLE || status == SOLVER_SINGULAR)
+        return SOLVER_OK;
+    TRY(status);
+    TRY(end_error(c, &c->errors[0]));
+    c->errors[1] = inner_error(s);
+    /* Where u passes through zero, rounding error is relative to what it was. */
+    const double size = vector_largest(s->system->points, s->u[s->rule->stages]),
+                 allowed =
+                     fmax(tolerance, 10 * *left) * size + DBL_MIN +
+                     100 * DBL_EPSILON * vector_largest(s->mixer.size + s->system->points, s->u[0]);
+    for (size_t k = 0; k < 2; k++)
+        c->errors[k] /= allowed;
+    return SOLVER_OK;
+}
+
+static double step_factor(double error, double order)
+{
+    return isinf(error) ? 0.25 : fmin(fmax(0.85 * pow(error, -1 / order), 0.1), 5);
+}
+
+static void accept_step(controller *c)
+{
+    sdc_step *s = c->s;
+    const sdc_problem *p = c->problem;
+    for (; c->kept < p->kept_count && p->kept_times[c->kept] <= c->target; c->kept++)
+        sdc_interpolate(s, (p->kept_times[c->kept] - s->time) / s->step, p->kept[c->kept]);
+    sdc_combine(s, 1, s->u[s->rule->stages], 0, s->u[0]);
+    s->result->time = s->time = c->target;
+    s->result->size = vector_largest(s->system->points, s->u[0]);
+    s->result->steps++;
+    s->done = (s->time - p->start) / (p->end - p->start);
+}
+
+solver_status march_adaptively(sdc_step *s, const sdc_problem *problem)
+{
+    const double span = problem->end - problem->start, stages = (double)s->rule->stages;
+    controller c = {s, problem, .reach = s->evolution->linearise ? span / 8 : span};
+    s->time = problem->start;
+    for (; c.kept < problem->kept_count && problem->kept_times[c.kept] <= s->time; c.kept++)
+        sdc_combine(s, 1, s->u[0], 0, problem->kept[c.kept]);
+    for (bool moved = true; c.kept < problem->kept_count;) {
+        while (c.stop < problem->stop_count && problem->stops[c.stop] <= s->time)
+            c.stop++;
+        if (c.reach < 200 * DBL_EPSILON * fabs(s->time) + 1e-30 * span ||
+            s->result->steps == MOST_STEPS)
+            return SOLVER_NOT_CONVERGED;
+        choose_target(&c);
+        if (moved)
+            TRY(sdc_linearise(s));
+        double left = 0;
+        TRY(try_step(&c, &left));
+        const bool spans_kept = problem->kept_times[c.kept] < c.target,
+                   cut_short = s->step < c.reach / 2 && c.errors[0] < 1;
+        moved = c.errors[0] <= 1 && (!spans_kept || c.errors[1] <= 1);
+        if (getenv("TR"))
+            fprintf(stderr, "\nt %.3e h %.2e err %.1e %.1e sweeps %zu acc %g %s\n", s->time,
+                    s->step, c.errors[0], c.errors[1], s->sweeps, s->implicit.accuracy,
+                    moved ? "" : "REJECT");
+        c.reach = fmax(cut_short * c.reach, s->step * step_factor(c.errors[0], stages + 1));
+        c.inner_reach = s->step * step_factor(c.errors[1], stages);
+        if (moved) {
+            accept_step(&c);
+            s->result->left = fmax(s->result->left, left);
+        }
+    }
+    return SOLVER_OK;
+}
