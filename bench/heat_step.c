@@ -1,4 +1,4 @@
-/* The cost of one FC-AD heat step on a disk, against the bare FFTs that it cannot do without.
+/* The cost of one ADI heat step on a disk, against the bare FFTs that FC-AD cannot do without.
  * Rounds of all the measurements alternate, and each keeps its best, as the machine may be noisy.
  */
 #include <fftw3.h>
@@ -12,20 +12,24 @@
 
 enum { LINES = 1000, LENGTH = 1080, ROUNDS = 4 };
 
-static const char script[] = "let k = if variable == 1 then 1 + x*y/2 + x^2 else 1\n"
-                             "problem heat(u) on disk([0, 0], 1) {\n"
-                             "    dt(u) = div(k * grad(u)) + 1\n"
-                             "    u = x*y on boundary\n"
-                             "    u = x*y + cos(3*x) * (1 - x^2 - y^2) at t = 0\n"
-                             "}\n"
-                             "let u = solve(heat, until = steps * 1e-4, space = fc(h = sqrt(pi / "
-                             "points)), time = adi(step = 1e-4))\n"
-                             "let probe = u(0.3, 0.4)\n";
+static const char script[] =
+    "let k = if variable == 1 then 1 + x*y/2 + x^2 else 1\n"
+    "let shape = if solid == 1 then ball([0, 0, 0], 1) else disk([0, 0], 1)\n"
+    "let h = if solid == 1 then (4 * pi / 3 / points)^(1/3) else sqrt(pi / points)\n"
+    "problem heat(u) on shape {\n"
+    "    dt(u) = div(k * grad(u)) + 1\n"
+    "    u = x*y on boundary\n"
+    "    u = x*y + cos(3*x) * (1 - x^2 - y^2) at t = 0\n"
+    "}\n"
+    "let u = solve(heat, until = steps * 1e-4, time = adi(step = 1e-4),\n"
+    "              space = if banded == 1 then gram(h) else fc(h))\n"
+    "let probe = if solid == 1 then u(0.3, 0.4, 0) else u(0.3, 0.4)\n";
 
 typedef struct {
     const char *name;
     double points, variable, steps;
     int threads;
+    double banded, solid;
     double setup, step, probe;
 } trial;
 
@@ -50,12 +54,13 @@ static void measure(trial *t)
     step_clock clock = {0};
     insist(state != NULL, "out of memory");
     fcs_on_progress(state, note_step, &clock);
-    const int failed = fcs_set_option(state, FCS_THREADS, t->threads) ||
-                       fcs_set_number(state, "points", t->points) ||
-                       fcs_set_number(state, "variable", t->variable) ||
-                       fcs_set_number(state, "steps", t->steps) ||
-                       fcs_run_string(state, script, "heat") ||
-                       fcs_get_number(state, "probe", &t->probe);
+    const int failed =
+        fcs_set_option(state, FCS_THREADS, t->threads) ||
+        fcs_set_number(state, "points", t->points) ||
+        fcs_set_number(state, "variable", t->variable) ||
+        fcs_set_number(state, "steps", t->steps) || fcs_set_number(state, "banded", t->banded) ||
+        fcs_set_number(state, "solid", t->solid) || fcs_run_string(state, script, "heat") ||
+        fcs_get_number(state, "probe", &t->probe);
     insist(!failed, fcs_error_message(state));
     fcs_close(state);
     const double step = (clock.last - clock.first) / (clock.calls - 1);
@@ -103,10 +108,17 @@ int main(void)
                       {"variable", 1e6, 1, 8, 1},
                       {"variable, 2 threads", 1e6, 1, 8, 2},
                       {"constant, 1e5 points", 1e5, 0, 300, 1},
-                      {"constant, 1e7 points", 1e7, 0, 5, 1}};
+                      {"constant, 1e7 points", 1e7, 0, 5, 1},
+                      {"gram, constant", 1e6, 0, 30, 1, 1},
+                      {"gram, variable", 1e6, 1, 30, 1, 1},
+                      {"gram, variable, 2 threads", 1e6, 1, 30, 2, 1}};
     const size_t count = sizeof trials / sizeof *trials;
     measure(&trials[0]);
     printf("whole process, constant: %.1f bytes a point\n", peak_bytes() / trials[0].points);
+    trial solid = {"gram, 3D", 1e7, 1, 5, 2, 1, 1};
+    measure(&solid);
+    printf("gram, variable, 1e7 points in 3D: %.2f GB, set-up %.1f s, step %.2f s on 2 threads\n",
+           peak_bytes() / 1e9, solid.setup, solid.step);
     double floor_time = INFINITY;
     for (int round = 0; round < ROUNDS; round++) {
         floor_time = fmin(floor_time, measure_floor());
@@ -115,7 +127,7 @@ int main(void)
     }
     printf("floor: %.2f ms\n", 1e3 * floor_time);
     for (const trial *t = trials; t < trials + count; t++)
-        printf("%-22s set-up %6.3f s   step %7.2f ms   %5.2f floors per 1e6 points\n", t->name,
+        printf("%-26s set-up %6.3f s   step %7.2f ms   %5.2f floors per 1e6 points\n", t->name,
                t->setup, 1e3 * t->step, t->step / floor_time * 1e6 / t->points);
     for (size_t i = 0; i <= 2; i += 2)
         printf("%s: two threads are %.2f times as fast, with %s bits\n", trials[i].name,

@@ -92,6 +92,14 @@ bool estimate_by_trial(const request *r,
                        bool (*run)(const request *trial, void *context, solution *coarse),
                        void *context, solution *out)
 {
+    out->error = 0;
+    return add_error_of_trial(r, run, context, out);
+}
+
+bool add_error_of_trial(const request *r,
+                        bool (*run)(const request *trial, void *context, solution *coarse),
+                        void *context, solution *out)
+{
     request trial = *r;
     trial.trial = true;
     trial.solver.context = &trial;
@@ -103,22 +111,10 @@ bool estimate_by_trial(const request *r,
     else if (r->state->status != FCS_ERROR)
         return false;
     solutions_empty(coarse);
-    out->error = worst.relative;
+    out->error = fmin(fmax(out->error, worst.relative), 1);
     explain(r, "error: about %.1e, from a second run", out->error);
     if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
         plan_warn(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,
                   worst.description.text);
-    return true;
-}
-
-bool add_error_of_trial(const request *r,
-                        bool (*run)(const request *trial, void *context, solution *coarse),
-                        void *context, solution *out)
-{
-    const double known = out->error;
-    if (known > r->tolerance) /* which has had its warning */
-        return true;
-    REQUIRE(estimate_by_trial(r, run, context, out));
-    out->error = fmax(out->error, known);
     return true;
 }

@@ -152,7 +152,7 @@ static bool run(const request *r, const char *name, solution *out)
     const double power = (double)r->model->dimension + (r->model->evolves ? 1.5 : 0.5);
     REQUIRE(refine_to_tolerance(r, &(refinement){solve_at, &settings, 12, power}, out) &&
             add_shared_error(r, settings.history.error, out));
-    if (!step_given || !scheme_is(r->time, "rk4") || r->state->check)
+    if (!step_given || !scheme_is(r->time, "rk4") || r->state->check || out->error > r->tolerance)
         return true;
     /* All those runs took the same step, so none of them shows its error. */
     settings.history.haste = 0.5;

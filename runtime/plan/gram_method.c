@@ -117,34 +117,34 @@ static bool read_settings(const request *r, gram_settings *out)
     return out->fixed_spacing || first_spacing(r, &out->spacing);
 }
 
+static bool solve_with_half_step(const request *r, void *context, solution *out)
+{
+    gram_settings settings = *(const gram_settings *)context;
+    settings.steps *= 2;
+    settings.corrections.steps *= 2;
+    return solve_with(r, &settings, out);
+}
+
 static bool run(const request *r, solution *out)
 {
     gram_settings settings;
     REQUIRE(read_settings(r, &settings));
     const bool adapts =
                    settings.corrections.rule.stages && sdc_rule_adapts(&settings.corrections.rule),
-               even_steps_free = r->model->evolves && !settings.fixed_step && !adapts;
-    if (settings.fixed_spacing && !even_steps_free) {
-        REQUIRE(solve_with(r, &settings, out));
-        if (!r->model->evolves || settings.fixed_step)
-            return true;
-    } else {
-        const double dimension = settings.fixed_spacing ? 0 : (double)r->model->dimension,
-                     order = settings.adi
-                                 ? (double)settings.runs * 2 / (double)settings.equation.time_order
-                             : settings.fixed_spacing ? 4
-                                                      : 7.5;
-        REQUIRE(refine_to_tolerance(r,
-                                    &(refinement){solve_at, &settings, order,
-                                                  dimension + (even_steps_free ? 1 : 0.3), true},
-                                    out));
+               steps_refine = r->model->evolves && !settings.fixed_step && !adapts;
+    refinement how = {solve_at, &settings, settings.fixed_spacing ? 4 : 7.5, steps_refine ? 1 : 0.3,
+                      true};
+    if (settings.adi && steps_refine)
+        how.order = 2 * (double)settings.runs / (double)settings.equation.time_order;
+    if (!settings.fixed_spacing) {
+        how.power += (double)r->model->dimension;
+        return settings.fixed_step ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
+                                   : refine_to_tolerance(r, &how, out);
     }
-    if ((!settings.fixed_spacing && !settings.fixed_step) || r->state->check)
+    REQUIRE(steps_refine ? refine_to_tolerance(r, &how, out) : solve_with(r, &settings, out));
+    if (!r->model->evolves || settings.fixed_step || r->state->check || out->error > r->tolerance)
         return true;
-    /* What was fixed was the same in all those runs, so none of them shows its error. */
-    settings.spacing *= settings.fixed_spacing ? 1.3 : 1;
-    settings.steps *= 2;
-    settings.corrections.steps *= 2;
+    settings.spacing *= 1.3; /* which no run so far has varied */
     return add_error_of_trial(r, solve_with, &settings, out);
 }
 

@@ -9,6 +9,8 @@
 #define FULL_BUDGET 60.0
 #define SMALL_BUDGET 1.5
 #define LEAST_GAIN 1.25
+#define MOST_GAIN 2.1
+#define MARGIN 1.5
 #define ROUNDING 3e-13
 
 enum { MAX_LEVELS = 24 };
@@ -37,33 +39,51 @@ static double observed_order(const history *h, double best)
     return high;
 }
 
+static double trusted(double order)
+{
+    return fmax(order > 8 ? 0.7 * order : 0.85 * order, 0.5);
+}
+
 /* The change from the run before overstates the error when convergence is fast. Once three runs
  * show the order, Richardson's estimate takes over, with only a part of that order trusted. */
 static double estimate(history *h, size_t level, double best)
 {
     h->order = level > 1 ? observed_order(h, best) : best;
-    const double gain = pow(h->fineness[0] / h->fineness[1], fmax(0.7 * h->order, 0.5));
-    return h->changes[0] * (level > 1 ? fmin(1.5 / (gain - 1), 5) : 1);
+    const double gain = pow(h->fineness[0] / h->fineness[1], trusted(h->order));
+    return h->changes[0] * (level > 1 ? fmin(MARGIN / (gain - 1), 5) : 1);
 }
 
-/* By how much to refine next, or 0 to stop. */
+/* By how much to refine next, or 0 to stop. A longer last stride could hide a weak singularity. */
 static double next_gain(const request *r, const refinement *how, const history *h, size_t level,
                         const solution *s)
 {
     if (level == 0)
-        return LEAST_GAIN;
+        return how->order > 8 ? LEAST_GAIN : 1.4;
     const bool stalled = level > 1 && h->order < 1 && s->error < 1e4 * ROUNDING;
     if (s->error <= fmax(r->tolerance, ROUNDING) || stalled)
         return 0;
     /* Until the grid resolves the solution, the order says nothing. */
-    const bool resolved = s->error < 0.05;
-    const double wanted = pow(2 * s->error / r->tolerance, 1 / fmax(h->order, 0.1)),
-                 gain = resolved ? fmin(fmax(wanted, LEAST_GAIN), level > 1 ? 2.5 : 1.8) : 1.6;
-    const double budget = !resolved                                         ? FULL_BUDGET / 6
-                          : s->work * pow(wanted, how->power) < FULL_BUDGET ? FULL_BUDGET
-                                                                            : SMALL_BUDGET;
+    const bool resolved = h->changes[0] < 0.2;
+    const double order = h->changes[1] < 0.2 ? h->order : how->order,
+                 likely =
+                     h->changes[0] / (pow(h->fineness[0] / h->fineness[1], fmax(order, 0.5)) - 1),
+                 wanted = pow(1 + 1.6 * MARGIN * likely / r->tolerance, 1 / trusted(order)),
+                 gain = !resolved            ? 1.6
+                        : wanted < MOST_GAIN ? fmax(wanted, LEAST_GAIN)
+                                             : fmin(wanted / 1.6, MOST_GAIN);
+    const double budget = !resolved && level < 6 ? FULL_BUDGET / 12
+                          : resolved && s->work * pow(wanted, how->power) < FULL_BUDGET
+                              ? FULL_BUDGET
+                              : SMALL_BUDGET;
     const double affordable = pow(budget / fmax(s->work, 1e-6), 1 / how->power);
-    return affordable < LEAST_GAIN ? 0 : fmin(gain, affordable);
+    const bool doubtful = level == 2 && order < how->order / 2; /* it may be a quirk of the grids */
+    return affordable < LEAST_GAIN ? 0 : fmin(fmin(gain, doubtful ? 1.5 : INFINITY), affordable);
+}
+
+static double inner_tolerance(const request *r, size_t level)
+{
+    static const double shares[] = {30, 2, 1 / 4.0, 1 / 10.0, 1 / 30.0};
+    return fmax(fmin(r->tolerance, 1e-3) * shares[smaller(level, 4)], 1e-14);
 }
 
 /* Only the run that is kept gets to give its warnings. */
@@ -73,7 +93,7 @@ static bool try_level(const request *r, const refinement *how, grade *at, messag
     request held = *r;
     held.warnings = warnings;
     if (how->tightens)
-        held.tolerance = fmax(r->tolerance / pow(3, fmin((double)at->level, 3)), 1e-14);
+        held.tolerance = inner_tolerance(r, at->level);
     held.solver.context = &held;
     message_clear(warnings);
     return how->run(&held, how->context, at, out);
@@ -103,7 +123,9 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
             warnings = newer;
             h = (history){{at.fineness, h.fineness[0], h.fineness[1]},
                           {change.relative, h.changes[0]}};
-            out->error = fmin(fmax(estimate(&h, at.level, how->order), 1e-15), 1);
+            /* Two runs may happen to take the same steps, and so share their error. */
+            const double shared = how->tightens ? inner_tolerance(r, at.level) / 4 : 1e-15;
+            out->error = fmin(fmax(estimate(&h, at.level, how->order), shared), 1);
             explain(r, "error: about %.1e, from a change of %.1e", out->error, change.relative);
         }
         solutions_empty(finer);
@@ -114,4 +136,24 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
         plan_warn(r, r->span, "tol = %g is out of reach; the estimated error is %.1e with %s%s",
                   r->tolerance, out->error, out->method, change.description.text);
     return true;
+}
+
+bool refine_with_fixed_step(const request *r, const refinement *how,
+                            bool (*halved)(const request *trial, void *context, solution *out),
+                            solution *out)
+{
+    request relaxed = *r;
+    relaxed.solver.context = &relaxed;
+    relaxed.trial = true;
+    solution *first = NULL;
+    REQUIRE(solutions_new(r, &first));
+    if (!r->state->check && how->run(&relaxed, how->context, &(grade){0, 1}, first) &&
+        estimate_by_trial(&relaxed, halved, how->context, first))
+        relaxed.tolerance = fmax(r->tolerance, fmin(first->error / 2, 1e-3));
+    solutions_empty(first);
+    relaxed.trial = r->trial;
+    REQUIRE(refine_to_tolerance(&relaxed, how, out));
+    if (r->state->check || out->error > relaxed.tolerance)
+        return true;
+    return add_error_of_trial(r, halved, how->context, out);
 }

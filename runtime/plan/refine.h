@@ -25,4 +25,10 @@ typedef struct {
 /* Leaves the finest run in `out`, with its error, and warns if that is above the tolerance. */
 bool refine_to_tolerance(const request *r, const refinement *how, solution *out);
 
+/* The same where all the runs take one fixed step, whose error they cannot show. `halved` repeats
+ * the latest run with half that step. There is no use in a grid much better than the step. */
+bool refine_with_fixed_step(const request *r, const refinement *how,
+                            bool (*halved)(const request *trial, void *context, solution *out),
+                            solution *out);
+
 #endif

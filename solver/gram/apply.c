@@ -181,6 +181,19 @@ static void weigh_terms(application *a)
     }
 }
 
+static void add_in_parallel(const application *a, int threads)
+{
+#pragma omp parallel num_threads(threads)
+    {
+#pragma omp for
+        for (size_t i = 0; i < a->closed->run_count; i++)
+            add_run(a, &a->closed->runs[i]);
+#pragma omp for nowait
+        for (size_t i = 0; i < a->axis->segment_count; i++)
+            add_segment(a, &a->axis->segments[i]);
+    }
+}
+
 void gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms, const line_pass *pass)
 {
     application a = {g,
@@ -195,13 +208,12 @@ void gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms, const 
         memset(pass->result, 0, g->grid->point_count * sizeof *pass->result);
     const int threads =
         (int)smaller((size_t)g->threads, at_least_one(g->grid->point_count / POINTS_PER_THREAD));
-#pragma omp parallel num_threads(threads) if (threads > 1)
-    {
-#pragma omp for
-        for (size_t i = 0; i < a.closed->run_count; i++)
-            add_run(&a, &a.closed->runs[i]);
-#pragma omp for nowait
-        for (size_t i = 0; i < a.axis->segment_count; i++)
-            add_segment(&a, &a.axis->segments[i]);
+    if (threads > 1) { /* even a team of one costs a call to the system */
+        add_in_parallel(&a, threads);
+        return;
     }
+    for (size_t i = 0; i < a.closed->run_count; i++)
+        add_run(&a, &a.closed->runs[i]);
+    for (size_t i = 0; i < a.axis->segment_count; i++)
+        add_segment(&a, &a.axis->segments[i]);
 }

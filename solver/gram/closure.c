@@ -39,8 +39,7 @@ static void find_images(const gram_design *design, size_t count, gram_window *w)
         evaluate(w, count, (double)i, at);
         for (size_t k = 0; k < GRAM_TERMS; k++) {
             w->values[k][i] = k < count ? at[0][k] : 0;
-            w->images[GRAM_SECOND][k][i] =
-                design->penalty * w->values[k][i] + differentiates * at[2][k];
+            w->images[GRAM_SECOND][k][i] = w->penalty * w->values[k][i] + differentiates * at[2][k];
             w->images[GRAM_FIRST][k][i] = differentiates * at[1][k];
         }
     }
@@ -59,7 +58,7 @@ static void find_patterns(const gram_design *design, size_t count, gram_kind kin
     const bool is_end = count == design->window;
     for (size_t j = 0; j < count; j++) {
         for (size_t i = 0; i < count; i++) {
-            double entry = i == j && kind == GRAM_SECOND ? -design->penalty : 0;
+            double entry = i == j && kind == GRAM_SECOND ? -w->penalty : 0;
             if (has_ghosts(design, count) && i < GRAM_RADIUS && j <= i + GRAM_RADIUS)
                 entry += design->central[kind][GRAM_RADIUS + j - i];
             for (size_t degree = 0; degree < GRAM_TERMS; degree++) {
@@ -68,6 +67,18 @@ static void find_patterns(const gram_design *design, size_t count, gram_kind kin
             }
         }
     }
+}
+
+static void init_window(const gram_design *design, size_t count, double penalty, gram_window *w)
+{
+    w->penalty = penalty;
+    for (size_t k = 1; k < GRAM_TERMS; k++) {
+        const double kk = (double)(k * k), nn = (double)(count * count);
+        w->steps[k] = k < count ? sqrt(kk * (nn - kk) / (16 * kk - 4)) : k == count ? last_step : 1;
+    }
+    find_images(design, count, w);
+    for (gram_kind kind = 0; kind < GRAM_KINDS; kind++)
+        find_patterns(design, count, kind, w);
 }
 
 void gram_design_init(gram_design *design, gram_purpose purpose)
@@ -84,18 +95,9 @@ void gram_design_init(gram_design *design, gram_purpose purpose)
             purpose == GRAM_FILTER ? -eighth[i] / 256 : central_second[i];
         design->central[GRAM_FIRST][i] = central_first[i];
     }
-    for (size_t count = 1; count <= design->window; count++) {
-        gram_window *w = &design->windows[count];
-        for (size_t k = 1; k < GRAM_TERMS; k++) {
-            const double kk = (double)(k * k), nn = (double)(count * count);
-            w->steps[k] = k < count    ? sqrt(kk * (nn - kk) / (16 * kk - 4))
-                          : k == count ? last_step
-                                       : 1;
-        }
-        find_images(design, count, w);
-        for (gram_kind kind = 0; kind < GRAM_KINDS; kind++)
-            find_patterns(design, count, kind, w);
-    }
+    for (size_t count = 1; count <= design->window; count++)
+        init_window(design, count, design->penalty, &design->windows[count]);
+    init_window(design, design->window, 4 * design->penalty, &design->firm);
 }
 
 static double dot(const double a[GRAM_TERMS], const double b[GRAM_TERMS])
@@ -123,7 +125,9 @@ static void close_end(const gram_design *design, size_t count, size_t degree, li
                       line_condition far, gram_end *end)
 {
     const size_t width = gram_width(design, count);
-    const gram_window *w = &design->windows[width];
+    const bool firm = design->purpose == GRAM_IMPLICIT && width == design->window &&
+                      near.slope == 0 && near.gap < 0.02;
+    const gram_window *w = firm ? &design->firm : &design->windows[width];
     double own[GRAM_TERMS], other[GRAM_TERMS], least[GRAM_TERMS];
     apply_condition(w, width, degree, near, false, own);
     memcpy(least, own, sizeof own);
@@ -175,56 +179,16 @@ void gram_row(const gram_design *design, size_t count, const gram_end ends[2], g
     }
 }
 
-static bool is_mild(const gram_design *design, size_t count, const gram_end ends[2])
-{
-    for (size_t i = 0; i < count; i++) {
-        double row[GRAM_BAND], sum = 0;
-        gram_row(design, count, ends, GRAM_SECOND, i, row);
-        for (size_t j = 0; j < GRAM_BAND; j++)
-            sum += fabs(row[j]);
-        if (!(sum <= design->stiffness))
-            return false;
-    }
-    return true;
-}
-
-/* Cholesky's method on -(D + transpose(D)), a row at a time. It keeps the rows within reach. */
-static bool is_dissipative(const gram_design *design, size_t count, const gram_end ends[2])
-{
-    enum { KEPT = 16 };
-    double rows[KEPT][GRAM_BAND], lower[KEPT][KEPT], inverse[KEPT];
-    for (size_t i = 0; i < count; i++) {
-        size_t first = 0, end = 0;
-        gram_profile(design, count, i, &first, &end);
-        gram_row(design, count, ends, GRAM_SECOND, i, rows[i % KEPT]);
-        double *own = lower[i % KEPT], pivot = -2 * rows[i % KEPT][GRAM_REACH];
-        memset(own, 0, sizeof lower[0]);
-        for (size_t j = first; j < i; j++) {
-            double entry = -rows[i % KEPT][GRAM_REACH + j - i] - rows[j % KEPT][GRAM_REACH + i - j];
-            for (size_t k = first; k < j; k++)
-                entry -= own[i - k] * inverse[k % KEPT] * lower[j % KEPT][j - k];
-            own[i - j] = entry;
-            pivot -= entry * entry * inverse[j % KEPT];
-        }
-        if (!(pivot > 0))
-            return false;
-        inverse[i % KEPT] = 1 / pivot;
-    }
-    return true;
-}
-
 bool gram_close(const gram_design *design, size_t count, const line_condition walls[2],
                 gram_end ends[2])
 {
-    /* No high-order closure of a flux dissipates in the plain norm. */
+
     const bool held = walls[0].slope == 0 && walls[1].slope == 0;
     const size_t lowest = held ? 1 : 2, highest = smaller(GRAM_DEGREE, count + 1);
     for (size_t degree = highest;; degree--) {
         close_end(design, count, degree, walls[0], walls[1], &ends[0]);
         close_end(design, count, degree, walls[1], walls[0], &ends[1]);
-        if (degree == lowest ||
-            ((count >= design->window || is_mild(design, count, ends)) &&
-             (!held || design->purpose != GRAM_IMPLICIT || is_dissipative(design, count, ends))))
+        if (degree == lowest || gram_is_sound(design, count, ends, held))
             return degree == highest;
     }
 }

@@ -37,6 +37,7 @@ typedef struct {
 } gram_pattern;
 
 typedef struct {
+    double penalty;
     double steps[GRAM_TERMS];              /* of the three-term recurrence */
     double values[GRAM_TERMS][MAX_WINDOW]; /* of each Gram polynomial */
     double images[GRAM_KINDS][GRAM_TERMS][MAX_WINDOW];
@@ -50,6 +51,7 @@ typedef struct {
     double stiffness; /* the largest row sum that a short segment may have */
     double central[GRAM_KINDS][GRAM_TAPS];
     gram_window windows[MAX_WINDOW + 1]; /* by count of points */
+    gram_window firm; /* a full one with more penalty, which a point almost on a wall needs */
 } gram_design;
 
 void gram_design_init(gram_design *design, gram_purpose purpose);
@@ -69,6 +71,10 @@ typedef struct {
  */
 bool gram_close(const gram_design *design, size_t count, const line_condition walls[2],
                 gram_end ends[2]);
+
+/* Whether the segment's operator is fit for the design's purpose. `held` says that both walls give
+ * values. */
+bool gram_is_sound(const gram_design *design, size_t count, const gram_end ends[2], bool held);
 
 static inline size_t gram_width(const gram_design *design, size_t count)
 {

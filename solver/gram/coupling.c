@@ -1,8 +1,9 @@
 /* What a line cannot know by itself comes from a polynomial in all the coordinates.
  *
  * At a corner or a tangent a segment has too few points for the method's degree, and would set the
- * order of the whole answer. The local polynomial supplies the powers that it lacks. And a flux
- * condition on a slanted wall needs the derivative along that wall. */
+ * order of the whole answer. The local polynomial supplies the powers that it lacks, except for
+ * explicit steps: on one random domain in a hundred that makes a wave grow. And a flux condition on
+ * a slanted wall needs the derivative along that wall. */
 #include <math.h>
 #include <string.h>
 
@@ -151,7 +152,9 @@ static solver_status couple_end(const gram_grid *g, size_t axis, const segment *
 {
     const bool is_short = s->count < g->design.window;
     const size_t own = g->axes[axis].ends[s->wall].degree,
-                 powers = is_short && own < degree ? degree - own : 0;
+                 powers = is_short && own < degree && g->design.purpose == GRAM_IMPLICIT
+                              ? degree - own
+                              : 0;
     const bool slopes[] = {(is_short || side == 0) && is_slanted(g, axis, s, 0),
                            (is_short || side == 1) && is_slanted(g, axis, s, 1)};
     if ((is_short && side == 1) || powers + slopes[0] + slopes[1] == 0)
@@ -165,7 +168,7 @@ static solver_status couple_end(const gram_grid *g, size_t axis, const segment *
         return SOLVER_NO_MEMORY;
     g->axes[axis].couplings[s->wall + side] = c;
     coupling_term *term = c->terms;
-    double limit = (g->design.purpose == GRAM_IMPLICIT ? 100 : 10);
+    double limit = 100;
     do {
         for (size_t i = 0; i < powers; i++)
             supply_power(g, axis, s, fit, own + 1 + i, limit, term + i);

@@ -18,7 +18,15 @@ static solver_status add_patch(gram_filter *filter, const double cell[MAX_DIMENS
     }
     local_fit *fit = &filter->patches[filter->patch_count++];
     const double near = exp(-FALLOFF / 4.0); /* the weight at half the radius */
-    TRY(local_fit_init(fit, g->grid, g->conditions, cell, PATCH_DEGREE, FALLOFF));
+    /* An island has so few points that only a lower degree leaves a residual. */
+    for (size_t degree = PATCH_DEGREE;; degree--) {
+        TRY(local_fit_init(fit, g->grid, g->conditions, cell, degree, FALLOFF));
+        const size_t terms = fit->problem.columns;
+        if (degree == 1 ||
+            (terms < fit->problem.rows && fit->samples[terms] < g->grid->point_count))
+            break;
+        local_fit_free(fit);
+    }
     for (size_t i = 0; i < fit->problem.rows && fit->samples[i] < g->grid->point_count; i++)
         covered[fit->samples[i]] |= fit->weights[i] > near;
     return SOLVER_OK;

@@ -8,7 +8,7 @@
 #include "gram/gram.h"
 #include "line/sweep.h"
 
-enum { MOST_KEPT_BYTES = 1 << 20, BATCHES_PER_THREAD = 8, WALL_STIFFNESS = 16 };
+enum { MOST_KEPT_BYTES = 1 << 20, BATCHES_PER_THREAD = 8, WALL_STIFFNESS = 32 };
 
 typedef struct {
     line_operator base;
@@ -88,12 +88,13 @@ static void add_walls(const line_batch *b, const double *walls, double shift, la
     }
 }
 
-static bool solve_batch(const gram_factors *factors, size_t number, const line_pass *pass)
+static bool solve_batch(const gram_factors *factors, size_t number, const line_pass *pass,
+                        int thread)
 {
     const gram_lines *lines = factors->lines;
     const line_batch *b = &lines->list.batches[number];
-    lanes *x = (lanes *)lines->buffers + lines->per_thread * (size_t)omp_get_thread_num(),
-          *f = x + b->band.rows, *fresh = f + b->band.rows;
+    lanes *x = (lanes *)lines->buffers + lines->per_thread * (size_t)thread, *f = x + b->band.rows,
+          *fresh = f + b->band.rows;
     gather(b, pass, (double *)x);
     if (pass->carried && !pass->skip_added)
         memcpy(f, x, b->band.rows * sizeof *f);
@@ -112,9 +113,14 @@ static solver_status solve(const line_factors *base, const line_pass *pass)
     const gram_factors *factors = (const gram_factors *)base;
     const gram_lines *lines = factors->lines;
     bool solved = true;
+    if (lines->threads == 1) {
+        for (size_t i = 0; i < lines->list.count; i++)
+            solved = solved && solve_batch(factors, i, pass, 0);
+        return solved ? SOLVER_OK : SOLVER_SINGULAR;
+    }
 #pragma omp parallel for num_threads(lines->threads) schedule(guided) reduction(&& : solved)
     for (size_t i = 0; i < lines->list.count; i++)
-        solved = solved && solve_batch(factors, i, pass);
+        solved = solved && solve_batch(factors, i, pass, omp_get_thread_num());
     return solved ? SOLVER_OK : SOLVER_SINGULAR;
 }
 

@@ -14,9 +14,11 @@
 
 enum { STAGES = 4, MOMENTS = 5, CHUNK = 4096 };
 
-static const double filter_per_cell = 2.8, strongest_filter = 0.95,
-                    stable_angle =
-                        2.5; /* of the fastest mode in a step, with a margin below 2.83 */
+static const double filter_per_cell = 2.8,
+                    strongest_filter =
+                        0.6, /* where two windows overlap, its largest eigenvalue is 3 */
+
+    stable_angle = 2.5; /* of the fastest mode in a step, with a margin below 2.83 */
 
 typedef struct {
     const solver_context *solver;
@@ -85,6 +87,18 @@ VECTORISED static void take_stage(const marcher *m, size_t stage, double h, size
     memset(a + first, 0, (end - first) * sizeof *a);
 }
 
+static void take_all(const marcher *m, size_t stage, double step)
+{
+    const size_t points = m->system->points;
+    if (m->solver->threads == 1 || points < 4 * (size_t)CHUNK) {
+        take_stage(m, stage, step, 0, points);
+        return;
+    }
+#pragma omp parallel for num_threads(m->solver->threads)
+    for (size_t first = 0; first < points; first += CHUNK)
+        take_stage(m, stage, step, first, smaller(first + CHUNK, points));
+}
+
 static solver_status add_source(marcher *m, double time)
 {
     const data_source *source = &m->system->source;
@@ -101,7 +115,6 @@ static solver_status advance(marcher *m, double time, double step)
 {
     static const double fractions[STAGES] = {0, 0.5, 0.5, 1},
                         taylor[STAGES][STAGES] = {{1}, {1, 0.5}, {1, 0.5, 0.25}, {1, 1, 0.5, 0.25}};
-    const size_t points = m->system->points;
     for (size_t j = 0; j < MOMENTS && m->moving_walls; j++)
         TRY(line_system_fill_walls(m->system, time_within(time, step, (double)j / (MOMENTS - 1)),
                                    m->moments[j]));
@@ -109,9 +122,7 @@ static solver_status advance(marcher *m, double time, double step)
         blend_walls(m, 0, taylor[stage]);
         TRY(add_source(m, time_within(time, step, fractions[stage])));
         TRY(line_system_add(m->system, stage ? m->stage : m->u, m->walls, 1, m->rate));
-#pragma omp parallel for num_threads(m->solver->threads) if (points > 4 * (size_t)CHUNK)
-        for (size_t first = 0; first < points; first += CHUNK)
-            take_stage(m, stage, step, first, smaller(first + CHUNK, points));
+        take_all(m, stage, step);
     }
     blend_walls(m, 1, (const double[STAGES]){0, 1 / step});
     gram_filter_apply(m->filter, fmin(m->damping * step, strongest_filter), m->walls, m->v);

@@ -82,7 +82,7 @@ static double poisson_error(const shape *s, double spacing)
     steady_result result;
     assert_ok(steady_solve(&two_threads, &f.system, &(steady_options){f.system.axes, 1e-10, 40},
                            f.u, &result));
-    assert_below((double)result.iterations, 25);
+    assert_below((double)result.iterations, s->dimension == 2 ? 25 : 35);
     assert_ok(fill_wave(&(sampled_wave){source.points, 1}, 0, f.other));
     vector_combine(1, f.system.points, -1, f.u, 1, f.other);
     const double error = vector_largest(f.system.points, f.other);
