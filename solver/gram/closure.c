@@ -24,7 +24,14 @@ static void evaluate(const gram_window *w, size_t count, double point, double ou
     }
 }
 
-/* A filter that read continued data would feed some of the modes that it should damp. */
+/* The rows that central differences cannot reach read the fit below this place, and the data from
+ * it on. Explicit steps read only the fit, which keeps the residual out of the smooth modes. A
+ * filter has no such rows, as they would feed some of the modes that it should damp. */
+static ptrdiff_t first_datum(const gram_design *design)
+{
+    return design->purpose == GRAM_EXPLICIT ? GRAM_TAPS : 0;
+}
+
 static bool has_ghosts(const gram_design *design, size_t count)
 {
     return count == design->window && design->purpose != GRAM_FILTER;
@@ -43,13 +50,14 @@ static void find_images(const gram_design *design, size_t count, gram_window *w)
             w->images[GRAM_FIRST][k][i] = differentiates * at[1][k];
         }
     }
-    for (size_t ghost = 1; has_ghosts(design, count) && ghost <= GRAM_RADIUS; ghost++) {
-        evaluate(w, count, -(double)ghost, at);
-        for (gram_kind kind = 0; kind < GRAM_KINDS; kind++)
-            for (size_t k = 0; k < GRAM_TERMS; k++)
-                for (size_t i = 0; i + ghost <= GRAM_RADIUS; i++)
+    for (ptrdiff_t place = -GRAM_RADIUS; has_ghosts(design, count) && place < first_datum(design);
+         place++) {
+        evaluate(w, count, (double)place, at);
+        for (ptrdiff_t i = 0; i < GRAM_RADIUS; i++)
+            for (gram_kind kind = 0; kind < GRAM_KINDS && labs(place - i) <= GRAM_RADIUS; kind++)
+                for (size_t k = 0; k < GRAM_TERMS; k++)
                     w->images[kind][k][i] +=
-                        design->central[kind][GRAM_RADIUS - ghost - i] * at[0][k];
+                        design->central[kind][GRAM_RADIUS + place - i] * at[0][k];
     }
 }
 
@@ -59,7 +67,8 @@ static void find_patterns(const gram_design *design, size_t count, gram_kind kin
     for (size_t j = 0; j < count; j++) {
         for (size_t i = 0; i < count; i++) {
             double entry = i == j && kind == GRAM_SECOND ? -w->penalty : 0;
-            if (has_ghosts(design, count) && i < GRAM_RADIUS && j <= i + GRAM_RADIUS)
+            if (has_ghosts(design, count) && i < GRAM_RADIUS && j <= i + GRAM_RADIUS &&
+                (ptrdiff_t)j >= first_datum(design))
                 entry += design->central[kind][GRAM_RADIUS + j - i];
             for (size_t degree = 0; degree < GRAM_TERMS; degree++) {
                 entry += w->images[kind][degree][i] * w->values[degree][j];
@@ -87,7 +96,7 @@ void gram_design_init(gram_design *design, gram_purpose purpose)
     if (purpose == GRAM_IMPLICIT)
         *design = (gram_design){purpose, IMPLICIT_WINDOW, 40, 1e4};
     else if (purpose == GRAM_EXPLICIT)
-        *design = (gram_design){purpose, MAX_WINDOW, 20, 70};
+        *design = (gram_design){purpose, MAX_WINDOW, 16, 70};
     else
         *design = (gram_design){purpose, MAX_WINDOW, 1, INFINITY};
     for (size_t i = 0; i < GRAM_TAPS; i++) {
@@ -184,7 +193,9 @@ bool gram_close(const gram_design *design, size_t count, const line_condition wa
 {
 
     const bool held = walls[0].slope == 0 && walls[1].slope == 0;
-    const size_t lowest = held ? 1 : 2, highest = smaller(GRAM_DEGREE, count + 1);
+    /* At the full degree, waves between near walls are damped too little to offset their gain. */
+    const bool resonates = design->purpose == GRAM_EXPLICIT && count < 30;
+    const size_t lowest = held ? 1 : 2, highest = smaller(GRAM_DEGREE - resonates, count + 1);
     for (size_t degree = highest;; degree--) {
         close_end(design, count, degree, walls[0], walls[1], &ends[0]);
         close_end(design, count, degree, walls[1], walls[0], &ends[1]);
