@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "builtins/builtin.h"
 #include "builtins/schemes.h"
+#include "model/fields.h"
 #include "plan/plan.h"
 
 enum { PROBLEM, UNTIL, TOLERANCE, SPACE, TIME, KEEP, GUESS };
@@ -88,14 +89,28 @@ static bool check_steady(const invocation *call)
     return true;
 }
 
+static bool read_guess(const invocation *call, request *r)
+{
+    const value v = call->arguments[GUESS].value;
+    if (!is_quantity(v) && v.kind != VALUE_PENDING)
+        return WRONG_ARGUMENT(call, GUESS, "a number, a formula or a field");
+    if (r->model->evolves)
+        return FAIL(call->state, call->arguments[GUESS].span,
+                    "this problem starts from its initial state, so 'guess' does not apply");
+    r->guess = v.kind == VALUE_PENDING ? NULL : as_formula(call->state, v);
+    REQUIRE(r->guess || v.kind == VALUE_PENDING || NO_MEMORY(call->state));
+    REQUIRE(!r->guess ||
+            bind_field_time(call->state, r->guess, call->arguments[GUESS].span, &r->guess));
+    return !r->guess || !((r->guess->uses & USES_VARIABLE) >> r->model->dimension) ||
+           WRONG_ARGUMENT(call, GUESS, "a formula in the problem's coordinates");
+}
+
 static bool solve_model(const invocation *call, request *r, double **times, value *out)
 {
     REQUIRE(need_positive(call, TOLERANCE, &r->tolerance));
     REQUIRE(read_scheme(call, SPACE, SCHEME_SPACE, &r->space) &&
             read_scheme(call, TIME, SCHEME_TIME, &r->time));
-    /* Every method solves linear problems, whose answer no guess can change. */
-    if (is_given(call, GUESS) && !is_quantity(call->arguments[GUESS].value))
-        return WRONG_ARGUMENT(call, GUESS, "a number, a formula or a field");
+    REQUIRE(!is_given(call, GUESS) || read_guess(call, r));
     REQUIRE(r->model->evolves ? read_times(call, r->model->start, times, &r->time_count)
                               : check_steady(call));
     r->times = *times;

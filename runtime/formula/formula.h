@@ -100,7 +100,8 @@ struct solution {
     double work; /* in seconds of a nominal machine, so that it is the same on all */
     double
         least_size; /* errors are relative to this when the field is smaller, as at a wave's node */
-    double imbalance; /* of the flux and the source, where nothing else fixes the level */
+    bool floating;  /* nothing fixes its level, */
+    double imbalance; /* and flux and source miss a balance by this, relative to u */
     solution *next;   /* for the next unknown */
 };
 

@@ -7,6 +7,7 @@
 
 enum {
     CHUNK = 1024,
+    CHANGING = USES_TIME | USES_INPUT,
     WORTH_STORING = 6,      /* multiplications that cost as much as reading a stored value */
     FREE_DOUBLES = 1 << 20, /* stored without a second thought */
     ARRAYS_AT_ANY_SIZE = 2
@@ -15,7 +16,7 @@ enum {
 typedef struct {
     const formula *nodes[MAX_INPUTS];
     double costs[MAX_INPUTS];
-    size_t count, limit;
+    size_t count, limit, first_input;
 } hoisted_parts;
 
 static double cost_of(const formula *node)
@@ -55,7 +56,7 @@ static bool choose_parts(const formula *f, hoisted_parts *parts)
         for (size_t k = 0; k < operand_count(step->node); k++) {
             const formula *operand = step->node->operands[k];
             costs[i] += costs[step->operands[k]];
-            if (step->node->uses & USES_TIME && !(operand->uses & USES_TIME) &&
+            if (step->node->uses & CHANGING && !(operand->uses & CHANGING) &&
                 operand->uses & USES_SPACE)
                 offer(parts, operand, costs[step->operands[k]]);
         }
@@ -71,7 +72,7 @@ static const formula *hoist_rule(formula_pool *pool, const formula *node,
     const hoisted_parts *parts = context;
     for (size_t i = 0; i < parts->count; i++)
         if (parts->nodes[i] == node)
-            return formula_leaf(pool, F_INPUT, i);
+            return formula_leaf(pool, F_INPUT, parts->first_input + i);
     return formula_rebuild(pool, node, images);
 }
 
@@ -93,10 +94,16 @@ static solver_status store_part(const sampler *s, formula_pool *pool, const form
 solver_status sampler_init(sampler *s, formula_pool *pool, const formula *f, point_set points,
                            int threads)
 {
-    *s = (sampler){.points = points, .threads = threads};
-    hoisted_parts parts = {.count = 0};
-    parts.limit =
-        smaller(MAX_INPUTS, ARRAYS_AT_ANY_SIZE + FREE_DOUBLES / at_least_one(points.count));
+    return sampler_init_with(s, pool, f, points, threads, &(kernel_inputs){0});
+}
+
+solver_status sampler_init_with(sampler *s, formula_pool *pool, const formula *f, point_set points,
+                                int threads, const kernel_inputs *given)
+{
+    *s = (sampler){.points = points, .threads = threads, .given = *given};
+    hoisted_parts parts = {.first_input = given->count};
+    parts.limit = smaller(MAX_INPUTS - given->count,
+                          ARRAYS_AT_ANY_SIZE + FREE_DOUBLES / at_least_one(points.count));
     if (!choose_parts(f, &parts))
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < parts.count; i++)
@@ -121,8 +128,11 @@ static solver_status run_chunk(const sampler *s, size_t first, double time, doub
     const double *arrays[KERNEL_ARRAYS] = {x[0], x[1], x[2]};
     if (s->kernel.source->uses & USES_SPACE)
         s->points.locate(s->points.context, first, count, (double *const[]){x[0], x[1], x[2]});
-    for (size_t i = 0; i < MAX_INPUTS && s->stored[i]; i++)
-        arrays[MAX_DIMENSION + i] = s->stored[i] + first;
+    for (size_t i = 0; i < MAX_INPUTS; i++) {
+        const double *input =
+            i < s->given.count ? s->given.arrays[i] : s->stored[i - s->given.count];
+        arrays[MAX_DIMENSION + i] = input ? input + first : NULL;
+    }
     TRY(kernel_run(&s->kernel, count, arrays, time, values + first));
     if (isinf(vector_largest(count, values + first))) {
         while (isfinite(values[first]))

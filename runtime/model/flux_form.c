@@ -1,8 +1,11 @@
 #include "model/flux_form.h"
 
+#include <math.h>
+
 #include "formula/algebra.h"
-#include "model/boundary.h"
 #include "model/fields.h"
+#include "model/second_order.h"
+#include "model/state_inputs.h"
 
 static bool may_jump_along(const formula *f, size_t axis)
 {
@@ -59,86 +62,112 @@ static bool common_weight(fcs_state *state, const model *m, const formula **comm
     return true;
 }
 
-bool flux_form_read(fcs_state *state, const model *m, flux_form *out)
+/* The value well inside the box, or on a face's axis at `place`, at the start and a unit state. */
+static bool probe(fcs_state *state, const model *m, const formula *f, size_t axis, double place,
+                  double *out)
+{
+    const shape *box = &m->problem->domain->shape;
+    double at[AXES] = {[AXIS_T] = m->start};
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        at[k] = k == axis ? place : box->low[k] + 0.4771 * (box->high[k] - box->low[k]);
+    f = formula_at_unit_state(&state->formulas, f);
+    return (f || NO_MEMORY(state)) &&
+           check_solver(state, formula_evaluate(f, at, out, &(stray_point){0}),
+                        m->equations[0]->line->span);
+}
+
+/* The m for which `f` is m / (x - face) near a face, or 0. */
+static bool find_pole(fcs_state *state, const model *m, const formula *f, size_t face,
+                      double *strength)
+{
+    const shape *box = &m->problem->domain->shape;
+    const size_t k = face / 2;
+    const double end = face % 2 ? box->high[k] : box->low[k],
+                 hair = (face % 2 ? -1e-11 : 1e-11) * (box->high[k] - box->low[k]);
+    double near = 0, farther = 0;
+    REQUIRE(probe(state, m, f, k, end + hair, &near) &&
+            probe(state, m, f, k, end + 2 * hair, &farther));
+    near *= (end + hair) - end;
+    farther *= (end + 2 * hair) - end;
+    *strength = near > 1e-3 && fabs(near - farther) < 1e-3 * near && !box->periodic[k]
+                    ? round(near * 1e8) / 1e8
+                    : 0;
+    return true;
+}
+
+static bool unfold_weight(fcs_state *state, const model *m, const formula **weight)
+{
+    formula_pool *pool = &state->formulas;
+    const shape *box = &m->problem->domain->shape;
+    for (size_t face = 0; face < 2 * smaller(m->dimension, MAX_DIMENSION); face++) {
+        const formula *x = formula_leaf(pool, F_COORDINATE, face / 2),
+                      *k = formula_at_unit_state(
+                          pool,
+                          OVER(form_coefficient(pool, m->equations[0], face / 2, 2), *weight));
+        double power = 0;
+        REQUIRE(find_pole(state, m, OVER(formula_derivative(pool, k, x), k), face, &power));
+        const formula *distance =
+            face % 2 ? MINUS(NUMBER(box->high[face / 2]), x) : MINUS(x, NUMBER(box->low[face / 2]));
+        if (power > 0 && power == round(power))
+            *weight = TIMES(*weight, POWER(distance, NUMBER(power)));
+    }
+    return true;
+}
+
+static void read_lower_terms(formula_pool *pool, const model *m, const formula *weight,
+                             flux_form *out)
+{
+    const linear_form *form = m->equations[0];
+    out->lower = OVER(formula_without(pool, form->line->residual, 2, 1), weight);
+    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+        out->lower =
+            MINUS(out->lower, TIMES(formula_derivative(pool, out->conductivity[k],
+                                                       formula_leaf(pool, F_COORDINATE, k)),
+                                    form_unknown(pool, form, k, 1)));
+    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+        out->drift[k] = formula_derivative(pool, out->lower, form_unknown(pool, form, k, 1));
+    out->reaction = formula_derivative(pool, out->lower, form_unknown(pool, form, 0, 0));
+    out->source = NUMBER(0);
+}
+
+bool flux_form_read(fcs_state *state, const model *m, bool fold, flux_form *out)
 {
     formula_pool *pool = &state->formulas;
     const linear_form *form = m->equations[0];
-    const shape *box = &m->problem->domain->shape;
+    const size_t dimension = smaller(m->dimension, MAX_DIMENSION);
     const formula *weight = NULL;
-    REQUIRE(common_weight(state, m, &weight));
-    double inside[AXES] = {0}, conductivity = 0;
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        inside[k] = box->low[k] + 0.4771 * (box->high[k] - box->low[k]);
-    stray_point stray;
-    REQUIRE(check_solver(state,
-                         formula_evaluate(OVER(form_coefficient(pool, form, 0, 2), weight), inside,
-                                          &conductivity, &stray),
-                         form->line->span));
+    double conductivity = 0;
+    REQUIRE(common_weight(state, m, &weight) && (!fold || unfold_weight(state, m, &weight)));
+    REQUIRE(probe(state, m, OVER(form_coefficient(pool, form, 0, 2), weight), MAX_DIMENSION, 0,
+                  &conductivity));
+    if (m->evolves &&
+        form_coefficient(pool, form, 0, 2)->uses & USES_UNKNOWN) /* the mass is the surer guide */
+        REQUIRE(
+            probe(state, m,
+                  NEGATIVE(OVER(form_coefficient(pool, form, AXIS_T, m->time_order[0]), weight)),
+                  MAX_DIMENSION, 0, &conductivity));
     weight = conductivity < 0 ? NEGATIVE(weight) : weight;
-
     *out = (flux_form){.reaction = OVER(form_coefficient(pool, form, 0, 0), weight),
                        .source = OVER(form->rest, weight)};
-    for (size_t k = 0; k < m->dimension; k++) {
+    for (size_t k = 0; k < dimension; k++) {
         const formula *second = form_coefficient(pool, form, k, 2);
         out->conductivity[k] = second == weight ? NUMBER(1) : OVER(second, weight);
         out->drift[k] = MINUS(
             OVER(form_coefficient(pool, form, k, 1), weight),
             formula_derivative(pool, out->conductivity[k], formula_leaf(pool, F_COORDINATE, k)));
-        REQUIRE(out->drift[k] || NO_MEMORY(state));
+    }
+    if (!second_order_is_plain(m, &(refusal){.span = {0}}))
+        read_lower_terms(pool, m, weight, out);
+    for (size_t face = 0; face < 2 * dimension; face++) {
+        REQUIRE(out->drift[face / 2] || NO_MEMORY(state));
+        REQUIRE(!fold ||
+                find_pole(state, m, OVER(out->drift[face / 2], out->conductivity[face / 2]), face,
+                          &out->folds[face / 2][face % 2]));
     }
     out->mass = m->evolves
                     ? NEGATIVE(OVER(form_coefficient(pool, form, AXIS_T, m->time_order[0]), weight))
                     : out->conductivity[0];
+    if (out->lower && !m->evolves && out->mass && out->mass->uses & USES_UNKNOWN)
+        out->mass = NUMBER(1);
     return (out->mass && out->reaction && out->source) || NO_MEMORY(state);
-}
-
-static bool read_face(fcs_state *state, const problem_line *line, const formula *conductivity,
-                      size_t axis, size_t side, face_condition *out)
-{
-    formula_pool *pool = &state->formulas;
-    linear_form form;
-    REQUIRE(form_read(state, formula_on_face(pool, line->residual, axis, side), line, &form));
-    const formula *of_value = form_coefficient(pool, &form, axis, 0),
-                  *of_slope = form_coefficient(pool, &form, axis, 1);
-    REQUIRE((of_value && of_slope) || NO_MEMORY(state));
-    const bool held = formula_is(of_slope, 0);
-    if (form.count == 0 || form.count != (size_t)!held + !formula_is(of_value, 0))
-        return FAIL(
-            state, line->span,
-            "on the face '%s' a condition may involve only the unknown and its normal derivative",
-            face_name((int)(2 * axis + side)));
-    const formula *scale = of_slope == conductivity
-                               ? NUMBER(side ? 1 : -1)
-                               : TIMES(NUMBER(side ? 1 : -1), OVER(conductivity, of_slope));
-    *out =
-        (face_condition){held, held ? form_solved(pool, &form) : NEGATIVE(TIMES(scale, form.rest)),
-                         held ? NUMBER(0) : TIMES(scale, of_value), line->span};
-    REQUIRE((out->datum && out->transfer) || NO_MEMORY(state));
-    return !(out->transfer->uses & USES_TIME) ||
-           FAIL(state, line->span, "the coefficients of a Robin condition cannot depend on t");
-}
-
-bool face_conditions_read(fcs_state *state, const model *m, const flux_form *form,
-                          face_condition out[MAX_DIMENSION][2])
-{
-    const shape *box = &m->problem->domain->shape;
-    boundary b;
-    bool read = boundary_init(state, m->problem, &b);
-    for (size_t face = 0; read && face < 2 * smaller(m->dimension, MAX_DIMENSION); face++) {
-        const size_t axis = face / 2, side = face % 2;
-        if (box->periodic[axis])
-            continue;
-        wall centre = {{0}, {box, (int)face}};
-        for (size_t k = 0; k < MAX_DIMENSION; k++)
-            centre.x[k] = k != axis ? (box->low[k] + box->high[k]) / 2
-                          : side    ? box->high[k]
-                                    : box->low[k];
-        size_t line = 0;
-        read = boundary_choose(&b, &centre, axis, &line) &&
-               read_face(state, &m->problem->lines[line], form->conductivity[axis], axis, side,
-                         &out[axis][side]);
-    }
-    read = read && boundary_check_used(&b);
-    boundary_free(&b);
-    return read;
 }

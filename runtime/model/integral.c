@@ -8,7 +8,7 @@
 #include "geometry/slices.h"
 #include "linalg/quadrature.h"
 #include "model/fields.h"
-#include "model/model.h"
+#include "model/state_inputs.h"
 #include "model/switches.h"
 
 enum { PANEL_CELLS = 10 };
@@ -29,10 +29,11 @@ static solver_status add_points(const integrator *it, size_t count,
                                 const double *weights, double scale)
 {
     double values[SLICE_POINTS];
-    TRY(kernel_run(
-        &it->kernel, count,
-        (const double *const[]){arrays[0], arrays[1], arrays[2], arrays[3], arrays[4], arrays[5]},
-        0, values));
+    TRY(kernel_run(&it->kernel, count,
+                   (const double *const[]){arrays[0], arrays[1], arrays[2],
+                                           [MAX_DIMENSION + STATE_NORMAL] = arrays[3], arrays[4],
+                                           arrays[5]},
+                   0, values));
     for (size_t i = 0; i < count; i++) {
         if (!isfinite(values[i])) {
             report_not_finite(it->state, it->kernel.source, it->how.shape->dimension,
@@ -140,9 +141,9 @@ bool field_integral(fcs_state *state, const formula *f, const integration_range 
     quadrature_rule(RULE_GAUSS, SLICE_POINTS, it.nodes, it.weights);
     *out = (quadrature){0};
     axis_switches switches[MAX_DIMENSION] = {0};
-    bool done = kernel_compile(&state->formulas, formula_with_normal_inputs(&state->formulas, f, 0),
-                               &it.kernel) ||
-                NO_MEMORY(state);
+    bool done =
+        kernel_compile(&state->formulas, formula_of_state(&state->formulas, f), &it.kernel) ||
+        NO_MEMORY(state);
     for (size_t k = 0; done && k < smaller(s->dimension, MAX_DIMENSION); k++)
         done = find_breaks(&it, f, k, &switches[k]);
     for (; done && it.how.axis < (over->boundary ? s->dimension : 1); it.how.axis++)

@@ -97,20 +97,6 @@ const formula *formula_on_face(formula_pool *pool, const formula *f, size_t axis
     return formula_rewrite(pool, f, set_normal, normal);
 }
 
-static const formula *normal_as_input(formula_pool *pool, const formula *node,
-                                      const formula *const images[MAX_OPERANDS],
-                                      const void *context)
-{
-    return node->op == F_NORMAL
-               ? formula_leaf(pool, F_INPUT, *(const size_t *)context + node->index)
-               : formula_rebuild(pool, node, images);
-}
-
-const formula *formula_with_normal_inputs(formula_pool *pool, const formula *f, size_t first)
-{
-    return formula_rewrite(pool, f, normal_as_input, &first);
-}
-
 bool form_is_dirichlet(const linear_form *form)
 {
     const formula *of = form->terms[0].of;

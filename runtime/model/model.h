@@ -37,6 +37,7 @@ typedef struct {
     size_t time_order[MAX_UNKNOWNS];
     initial_data initial[MAX_UNKNOWNS][MAX_TIME_ORDER];
     bool evolves;
+    bool smoothed; /* its jumps have been spread over a few cells */
     double start;
 } model;
 
@@ -64,9 +65,6 @@ const formula *form_hide_fluxes(formula_pool *pool, const formula *f, const line
 
 /* Sets the outward normal to that of a box's low (side 0) or high face. */
 const formula *formula_on_face(formula_pool *pool, const formula *f, size_t axis, size_t side);
-
-/* Replaces the parts of the outward normal by the F_INPUT leaves from `first`. */
-const formula *formula_with_normal_inputs(formula_pool *pool, const formula *f, size_t first);
 
 /* Whether a condition gives the value of an unknown. */
 bool form_is_dirichlet(const linear_form *form);

@@ -1,3 +1,6 @@
+#include <math.h>
+
+#include "model/features.h"
 #include "model/fields.h"
 #include "model/switches.h"
 #include "plan/box_problem.h"
@@ -29,6 +32,64 @@ static bool spread_edges(const box_problem *p, const break_list *stretches, size
     return allocated || NO_MEMORY(p->request->state);
 }
 
+static bool is_among(const break_list *places, double x)
+{
+    for (size_t i = 0; i < places->count; i++)
+        if (places->x[i] == x)
+            return true;
+    return false;
+}
+
+/* A singularity or a layer at a face or a switch draws two cuts toward it. */
+static solver_status split_elements(const request *r, size_t axis, box_layout *layout,
+                                    const break_list *fixed, break_list *out)
+{
+    const tensor_axis *a = &layout->before->grid.axes[axis];
+    const double least = fmax(1e-8 * (a->edges[a->elements] - a->edges[0]),
+                              1e-11 * fmax(fabs(a->edges[0]), fabs(a->edges[a->elements])));
+    for (size_t e = 0; e < a->elements; e++) {
+        const element_tail tail =
+            tensor_field_tail(layout->before, r->time_count && r->times[0] == r->model->start,
+                              at_least_one(r->time_count), axis, e);
+        const double near = a->edges[e + (tail.lean > 0)],
+                     width = a->edges[e + (tail.lean <= 0)] - near;
+        const bool graded = layout->threshold > 0 && fabs(tail.lean) > 0.3 && is_among(fixed, near);
+        TRY(breaks_add(out, a->edges[e]));
+        if (tail.size <= layout->threshold)
+            continue;
+        layout->finest |= fabs(width) < least && tail.size >= layout->last_tail;
+        if (fabs(width) >= least)
+            TRY(breaks_add(out, near + width * (graded ? 0.3 : 0.5)));
+        if (fabs(width) >= least && graded && tail.size > 8 * layout->threshold)
+            TRY(breaks_add(out, near + width * 0.06));
+    }
+    return breaks_tidy(out, a->edges[0], a->edges[a->elements]);
+}
+
+/* The first edges lie around each narrow feature of the data. */
+static bool adapt_edges(const box_problem *p, size_t axis, box_layout *layout,
+                        const break_list *fixed, double **edges)
+{
+    const request *r = p->request;
+    axis_features found = {{0}};
+    solver_status status = SOLVER_OK;
+    if (layout->before) {
+        status = split_elements(r, axis, layout, fixed, &found.places);
+    } else if (find_features(r->state, r->model, axis,
+                             (range){r->model->start, r->model->start + request_span(r)}, &found)) {
+        for (size_t e = 0; e < layout->elements[axis] && status == SOLVER_OK; e++)
+            status = breaks_add(&found.places, (*edges)[e]);
+        if (status == SOLVER_OK)
+            status = breaks_tidy(&found.places, fixed->x[0], fixed->x[fixed->count - 1]);
+    } else {
+        status = SOLVER_STOPPED;
+    }
+    free(*edges);
+    *edges = found.places.x;
+    layout->elements[axis] = found.places.count - 1;
+    return check_solver(r->state, status, p->span);
+}
+
 static bool find_edges(const box_problem *p, size_t axis, box_layout *layout,
                        axis_switches *switches, double **edges)
 {
@@ -44,15 +105,18 @@ static bool find_edges(const box_problem *p, size_t axis, box_layout *layout,
                         ? "the conductivity is piecewise, which needs space = legendre()"
                         : "the conductivity switches along a line that is not x, y or z = "
                           "constant, which elements cannot follow");
-    for (size_t i = 0; i < declared->line_count; i++)
-        REQUIRE(find_switches(r->state, declared->lines[i].residual, axis, extent,
-                              declared->lines[i].span, switches));
+    for (const problem_line *line = declared->lines; line < declared->lines + declared->line_count;
+         line++)
+        REQUIRE(find_switches(r->state, line->residual, axis, extent, line->span, switches) &&
+                (!line->where ||
+                 find_switches(r->state, line->where, axis, extent, line->span, switches)));
     if (layout->fourier && switches->places.count > 2) {
         switches->oblique = true;
         switches->places.x[1] = extent.high;
         switches->places.count = 2;
     }
-    return spread_edges(p, &switches->places, &layout->elements[axis], edges);
+    return (layout->before || spread_edges(p, &switches->places, &layout->elements[axis], edges)) &&
+           (!layout->adapts || adapt_edges(p, axis, layout, &switches->places, edges));
 }
 
 static bool check_size(const box_problem *p, const box_layout *layout)
@@ -97,7 +161,7 @@ bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)
             layout->elements[k],     layout->points,  edges[k],
             out->shape->periodic[k], layout->fourier, {p->faces[k][0].held, p->faces[k][1].held}};
     }
-    if (laid && oblique)
+    if (laid && oblique && !layout->adapts)
         plan_warn(
             r, r->model->problem->span,
             "some data are piecewise in a way that the grid cannot follow, so the answer will "
@@ -111,5 +175,7 @@ bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)
     }
     for (size_t k = 0; k < dimension; k++)
         free(edges[k]);
+    p->system.dimension = dimension;
+    p->system.points = laid ? p->field->base.unknowns : 0;
     return laid;
 }

@@ -1,74 +1,148 @@
 /* space = legendre and space = fourier, with time = sdc. */
 #include <math.h>
-#include <string.h>
 
 #include "builtins/schemes.h"
+#include "formula/walk.h"
+#include "model/state_inputs.h"
 #include "plan/box_solve.h"
+#include "plan/box_state.h"
 #include "plan/corrections.h"
-
-enum { DEFAULT_STEPS = 16 };
 
 typedef struct {
     box_layout layout;
-    sdc_rule rule;
-    double steps; /* NaN for the default */
+    corrections corrections;
+    double fineness; /* of even steps that were not given */
     bool unresolved;
 } box_settings;
 
+/* Whether the formula switches along a slanted or curved line, or one that moves. */
+static bool switches_obliquely(const formula *f)
+{
+    formula_walk walk;
+    bool oblique = false;
+    if (!f || !(f->uses & USES_JUMP) || !walk_formula(f, &walk))
+        return false;
+    for (size_t i = 0; i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        const unsigned axes = node->uses & (USES_SPACE | USES_TIME);
+        oblique |= (node->op == F_LESS || node->op == F_LESS_EQUAL) &&
+                   !(node->uses & USES_UNKNOWN) && axes & (axes - 1);
+    }
+    free(walk.steps);
+    return oblique;
+}
+
 static bool legendre_accepts(const request *r, refusal *why)
 {
-    REQUIRE(box_fits(r->model, why));
-    return r->model->time_order[0] < 2 ||
-           REFUSE(why, r->model->equations[0]->line->span, "it is a wave equation");
+    const model *m = r->model;
+    const linear_form *equation = m->equations[0];
+    REQUIRE(box_fits(m, why));
+    if (m->time_order[0] == 2)
+        return REFUSE(why, equation->line->span, "it is a wave equation");
+    for (const term *t = equation->terms; t < equation->terms + equation->count; t++)
+        if (space_order(t->of) == 2 && state_inputs_used(t->coefficient) > 1U << STATE_VALUE)
+            return REFUSE(why, equation->line->span,
+                          "its conductivity depends on a derivative of %s", t->of->name);
+    for (const problem_line *line = m->problem->lines;
+         line < m->problem->lines + m->problem->line_count; line++)
+        if (switches_obliquely(line->where))
+            return REFUSE(why, line->span,
+                          "this 'where' does not end on planes x, y or z = constant");
+    return true;
+}
+
+/* A cut grid spreads such a jump over a few cells, which converges more steadily. */
+static bool has_oblique_jump(const model *m)
+{
+    return switches_obliquely(m->equations[0]->line->residual) ||
+           switches_obliquely(m->initial[0][0].state);
 }
 
 static bool fourier_accepts(const request *r, refusal *why)
 {
-    return legendre_accepts(r, why) && all_axes_periodic(r->model, why);
+    return legendre_accepts(r, why) && all_axes_periodic(r->model, why) &&
+           box_fits_plainly(r->model, why);
 }
 
-static bool solve_problem(box_problem *p, box_settings *settings, solution *out)
+static bool solve_problem(box_problem *p, box_state *state, box_settings *settings, solution *out)
 {
     const request *r = p->request;
-    REQUIRE(box_problem_lay_out(p, &settings->layout, out) && box_problem_discretise(p));
-    if (r->model->evolves && isnan(settings->steps))
-        settings->steps = fmax(DEFAULT_STEPS, 2 * ceil(2 * request_span(r) * p->most_reaction));
-    if (settings->steps > 1e12)
-        return FAIL(r->state, r->span, "this run would take too many steps: %.3g", settings->steps);
+    REQUIRE(box_problem_lay_out(p, &settings->layout, out));
+    REQUIRE(p->form.lower ? box_state_init(state, p) : box_problem_discretise(p));
     box_layout_describe(&settings->layout, r->model->dimension, out);
-    out->setup_seconds = wall_seconds() - r->started;
+    const evolution *e = p->form.lower ? &state->evolution : &(evolution){&p->system};
     if (!r->model->evolves)
-        return box_iterate(p, out);
-    out->steps = (size_t)settings->steps;
-    return box_march(p, &settings->rule, out->steps, &settings->unresolved, out);
+        return box_iterate(p, e, out);
+    const double steps =
+        corrections_steps(r, &settings->corrections, settings->fineness, p->most_reaction);
+    return box_march(p, e, &settings->corrections.rule, (size_t)steps, &settings->unresolved, out);
 }
 
 static bool solve_with(const request *r, void *settings, solution *out)
 {
     box_problem p;
-    const bool solved = box_problem_read(&p, r) && solve_problem(&p, settings, out);
+    box_state state = {.problem = NULL};
+    const bool solved = box_problem_read(&p, r, true) && solve_problem(&p, &state, settings, out);
+    box_state_free(&state);
     box_problem_free(&p);
     return solved;
 }
 
+static bool splits_elements(const request *r, const box_layout *layout)
+{
+    return !layout->fourier &&
+           (!r->space || r->space->arguments[LEGENDRE_ELEMENTS].kind == VALUE_NOTHING);
+}
+
+static bool solve_at(const request *r, void *context, grade *at, solution *out)
+{
+    box_settings *settings = context;
+    box_layout *layout = &settings->layout;
+    if (!layout->fixed)
+        REQUIRE(splits_elements(r, layout) ? box_layout_adapt(r, at, layout)
+                                           : box_layout_grade(r, at, layout));
+    settings->fineness = layout->adapts ? sqrt(at->fineness) : at->fineness;
+    REQUIRE(solve_with(r, settings, out));
+    at->last |= layout->finest;
+    /* A repeat of this run keeps its elements. */
+    layout->before = layout->adapts ? (const tensor_field *)out->field : NULL;
+    layout->threshold = INFINITY;
+    return true;
+}
+
+static bool solve_with_half_step(const request *r, void *context, solution *out)
+{
+    box_settings settings = *(const box_settings *)context;
+    settings.corrections.steps *= 2;
+    return solve_with(r, &settings, out);
+}
+
 static bool run(const request *r, bool fourier, solution *out)
 {
-    const double step = scheme_number(r->time, SDC_STEP);
-    const double span = request_span(r);
-    box_settings settings = {{fourier ? "fourier" : "legendre", .fourier = fourier},
-                             .steps = ceil(span / step * (1 - 1e-9))};
-    REQUIRE(box_layout_read(r, &settings.layout));
-    corrections c;
-    REQUIRE(corrections_read(r, &c));
-    sdc_scheme_rule(r->time, USUAL_SDC_ORDER, &settings.rule);
-    const bool fixed = settings.layout.fixed && (!r->model->evolves || !isnan(step));
-    REQUIRE(solve_with(r, &settings, out));
-    out->error = fixed ? NAN : 1;
-    if (fixed || settings.unresolved || r->state->check || settings.layout.points < 4)
+    box_settings settings = {{fourier ? "fourier" : "legendre", .fourier = fourier}, .fineness = 1};
+    const corrections *time = &settings.corrections;
+    REQUIRE(box_layout_read(r, &settings.layout) &&
+            (!r->model->evolves || corrections_read(r, &settings.corrections)));
+    const bool steps_refine = r->model->evolves && !time->fixed && !sdc_rule_adapts(&time->rule),
+               adapts = !settings.layout.fixed && splits_elements(r, &settings.layout);
+    const double dimension = (double)r->model->dimension;
+    const refinement how = {solve_at, &settings,
+                            adapts         ? 3
+                            : steps_refine ? (double)time->rule.order
+                                           : 12,
+                            settings.layout.fixed ? 1
+                            : adapts              ? dimension / 2
+                                                  : dimension + 0.5,
+                            true};
+    if (!settings.layout.fixed)
+        return time->fixed ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
+                           : refine_to_tolerance(r, &how, out);
+    REQUIRE(steps_refine ? refine_to_tolerance(r, &how, out) : solve_with(r, &settings, out));
+    if (!r->model->evolves || time->fixed || r->state->check || out->error > r->tolerance)
         return true;
-    settings.layout.points -= settings.layout.points / 4;
-    settings.steps = r->model->evolves ? settings.steps > 1 ? ceil(settings.steps / 2) : 2 : NAN;
-    return estimate_by_trial(r, solve_with, &settings, out);
+    const size_t points = settings.layout.points; /* which no run so far has varied */
+    settings.layout.points = points > 3 ? points - 1 - points / 8 : 4;
+    return add_error_of_trial(r, solve_with, &settings, out);
 }
 
 static bool run_legendre(const request *r, solution *out)
@@ -81,5 +155,6 @@ static bool run_fourier(const request *r, solution *out)
     return run(r, true, out);
 }
 
-const method legendre_method = {"legendre", {"sdc"}, legendre_accepts, run_legendre};
+const method legendre_method = {
+    "legendre", {"sdc"}, legendre_accepts, run_legendre, has_oblique_jump};
 const method fourier_method = {"fourier", {"sdc"}, fourier_accepts, run_fourier};

@@ -5,24 +5,35 @@
 #include "base/vector.h"
 #include "formula/algebra.h"
 #include "model/fields.h"
+#include "model/state_inputs.h"
 #include "plan/iterate.h"
 
-static bool box_data_init(box_data *data, const request *r, named_formula of, tensor_view view,
-                          const double *divisor)
+static const kernel_inputs *state_for(const box_problem *p, const tensor_view *view)
 {
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        if (view->kinds[k] >= VIEW_LOW_END)
+            return &p->face_states[k][view->kinds[k] == VIEW_HIGH_END];
+    return &p->state;
+}
+
+bool box_data_init(box_data *data, const box_problem *p, named_formula of, tensor_view view,
+                   const double *divisor)
+{
+    const request *r = p->request;
     *data = (box_data){.view = view, .divisor = divisor};
+    of.state = of.formula && of.formula->uses & USES_UNKNOWN ? state_for(p, &view) : NULL;
     const point_set points = view_samples(&data->view);
     data->samples = vector_new(points.count);
     return data->samples ? data_init(&data->formula, r, of, points) : NO_MEMORY(r->state);
 }
 
-static void box_data_free(box_data *data)
+void box_data_free(box_data *data)
 {
     data_free(&data->formula);
     free(data->samples);
 }
 
-static solver_status box_data_fill(void *context, double time, double *values)
+solver_status box_data_fill(void *context, double time, double *values)
 {
     box_data *data = context;
     TRY(data_fill(&data->formula, time, data->samples));
@@ -43,7 +54,7 @@ bool box_sample_into(const box_problem *p, named_formula of, tensor_view view,
                      const double *divisor, double time, double *out)
 {
     box_data data;
-    const bool sampled = box_data_init(&data, p->request, of, view, divisor) &&
+    const bool sampled = box_data_init(&data, p, of, view, divisor) &&
                          check_solver(p->request->state, box_data_fill(&data, time, out), of.span);
     box_data_free(&data);
     return sampled;
@@ -56,17 +67,17 @@ bool box_sample(const box_problem *p, named_formula of, tensor_view view, const 
     return *out ? box_sample_into(p, of, view, divisor, time, *out) : NO_MEMORY(p->request->state);
 }
 
-static tensor_view view_along(const box_problem *p, size_t axis, view_kind kind, view_kind others)
+tensor_view box_view(const box_problem *p, size_t axis, view_kind kind, view_kind others)
 {
     tensor_view view = {&p->field->grid, {others, others, others}};
     view.kinds[axis] = kind;
     return view;
 }
 
-bool box_problem_read(box_problem *p, const request *r)
+bool box_problem_read(box_problem *p, const request *r, bool fold)
 {
-    *p = (box_problem){r, r->model->equations[0]->line->span};
-    return flux_form_read(r->state, r->model, &p->form) &&
+    *p = (box_problem){r, r->model->equations[0]->line->span, .time = r->model->start};
+    return flux_form_read(r->state, r->model, fold, &p->form) &&
            face_conditions_read(r->state, r->model, &p->form, p->faces);
 }
 
@@ -76,7 +87,10 @@ static bool check_positive(const box_problem *p, const formula *f, const char *w
     const point_set points = view_samples(&view);
     double *values = NULL, x[MAX_DIMENSION];
     bool positive =
-        data_array(p->request, (named_formula){f, "a coefficient", p->span}, points, &values);
+        data_array(p->request,
+                   (named_formula){formula_at_time(&p->request->state->formulas, f, p->time),
+                                   "a coefficient", p->span, p->form.lower ? &p->state : NULL},
+                   points, &values);
     for (size_t i = 0; positive && i < points.count; i++) {
         if (values[i] > 0)
             continue;
@@ -103,39 +117,68 @@ bool box_problem_check_signs(const box_problem *p)
               : "the diffusion coefficient, relative to that of the time derivative,");
 }
 
-bool box_problem_build_lines(box_problem *p, size_t axis, line_operator **out)
+static bool sample_coefficient(const box_problem *p, const formula *f, tensor_view view,
+                               const double *divisor, double **out)
 {
-    const request *r = p->request;
-    const tensor_view along = view_along(p, axis, VIEW_ELEMENTS, VIEW_UNKNOWNS);
-    const tensor_axis *a = &p->field->grid.axes[axis];
-    const size_t lines = p->system.points / a->count, samples = view_size(&along);
-    double *conductivity = NULL, *drift = NULL, *transfer = vector_new(2 * lines);
-    bool built =
-        (transfer || NO_MEMORY(r->state)) &&
-        box_sample(p, (named_formula){p->form.conductivity[axis], "a coefficient", p->span}, along,
-                   NULL, 0, &conductivity) &&
-        box_sample(p, (named_formula){p->form.drift[axis], "a coefficient", p->span}, along, NULL,
-                   0, &drift);
-    for (size_t side = 0; built && side < 2 && !a->periodic; side++) {
+    free(*out);
+    return box_sample(p, (named_formula){f, "a coefficient", p->span}, view, divisor, p->time, out);
+}
+
+static bool sample_transfer(box_problem *p, size_t axis, size_t lines, double *transfer)
+{
+    for (size_t side = 0; side < 2 && !p->field->grid.axes[axis].periodic; side++) {
         const face_condition *face = &p->faces[axis][side];
-        built =
+        REQUIRE(
             box_sample_into(p, (named_formula){face->transfer, "a coefficient", face->span},
-                            view_along(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
-                            NULL, 0, transfer + side * lines);
+                            box_view(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
+                            NULL, p->time, transfer + side * lines));
         p->anchored |= face->held || vector_largest(2 * lines, transfer) > 0;
     }
+    return true;
+}
+
+static bool build_lines(box_problem *p, size_t axis)
+{
+    const request *r = p->request;
+    formula_pool *pool = &r->state->formulas;
+    const tensor_view along = box_view(p, axis, VIEW_ELEMENTS, VIEW_UNKNOWNS);
+    const tensor_axis *a = &p->field->grid.axes[axis];
+    const size_t lines = p->system.points / a->count, samples = view_size(&along);
+    const formula *k = p->form.conductivity[axis];
+    const linear_form *equation = r->model->equations[0];
+    double *conductivity = NULL, *drift = NULL, *carried = NULL, *transfer = vector_new(2 * lines);
+    bool built =
+        (transfer || NO_MEMORY(r->state)) && sample_transfer(p, axis, lines, transfer) &&
+        sample_coefficient(p, k, along, NULL, &conductivity) &&
+        sample_coefficient(p, p->form.drift[axis], along, NULL, &drift) &&
+        (!(k->uses & USES_UNKNOWN) ||
+         sample_coefficient(p,
+                            TIMES(formula_derivative(pool, k, form_unknown(pool, equation, 0, 0)),
+                                  form_unknown(pool, equation, axis, 1)),
+                            along, NULL, &carried));
     if (built) {
         /* In an equation typed as a flux, the drift is the rounding error of k' - k'. */
-        const bool drifts = vector_largest(samples, drift) * (a->edges[a->elements] - a->edges[0]) >
-                            1e-13 * vector_largest(samples, conductivity);
-        const weak_coefficients c = {conductivity, drifts ? drift : NULL, p->mass, p->reaction,
-                                     a->periodic ? NULL : transfer};
-        built = check_solver(r->state,
-                             legendre_lines_new(&p->field->grid, axis, &c, r->solver.threads, out),
-                             p->span);
+        const double peclet = vector_largest(samples, drift) *
+                              (a->edges[a->elements] - a->edges[0]) /
+                              vector_largest(samples, conductivity);
+        const double *folds = p->form.folds[axis];
+        p->drifts |= peclet > 10 && folds[0] + folds[1] == 0;
+        const weak_coefficients c = {conductivity,
+                                     peclet > 1e-13 || carried ? drift : NULL,
+                                     p->mass,
+                                     p->reaction,
+                                     a->periodic ? NULL : transfer,
+                                     carried,
+                                     {folds[0], folds[1]}};
+        line_operator_free(p->system.axes[axis]);
+        built = check_solver(
+            r->state,
+            legendre_lines_new(&p->field->grid, axis, &c, r->solver.threads, &p->system.axes[axis]),
+            p->span);
     }
     free(conductivity);
     free(drift);
+    free(carried);
     free(transfer);
     return built;
 }
@@ -147,40 +190,42 @@ static bool bind_faces(box_problem *p, size_t axis)
     for (size_t side = 0; side < 2; side++) {
         const named_formula of = {p->faces[axis][side].datum, "the boundary value",
                                   p->faces[axis][side].span};
-        REQUIRE(box_data_init(
-            &p->face_data[axis][side], p->request, of,
-            view_along(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS), NULL));
+        REQUIRE(box_data_init(&p->face_data[axis][side], p, of,
+                              box_view(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
+                              NULL));
     }
     p->system.walls[axis] = (data_source){fill_faces, p->face_data[axis]};
     return true;
 }
 
-bool box_problem_discretise(box_problem *p)
+bool box_problem_linearise(box_problem *p)
 {
     formula_pool *pool = &p->request->state->formulas;
     const tensor_view unknowns = {&p->field->grid};
-    const size_t dimension = p->system.dimension = smaller(p->field->grid.dimension, MAX_DIMENSION);
-    p->system.points = view_size(&unknowns);
-    REQUIRE(box_problem_check_signs(p));
-    REQUIRE(box_sample(p, (named_formula){p->form.mass, "a coefficient", p->span}, unknowns, NULL,
-                       0, &p->mass));
-    REQUIRE(box_sample(p,
-                       (named_formula){OVER(p->form.reaction, NUMBER((double)dimension)),
-                                       "a coefficient", p->span},
-                       unknowns, p->mass, 0, &p->reaction));
+    const size_t dimension = smaller(p->system.dimension, MAX_DIMENSION);
+    REQUIRE(box_problem_check_signs(p) &&
+            sample_coefficient(p, p->form.mass, unknowns, NULL, &p->mass) &&
+            sample_coefficient(p, OVER(p->form.reaction, NUMBER((double)dimension)), unknowns,
+                               p->mass, &p->reaction));
     for (size_t i = 0; i < p->system.points; i++)
         p->most_reaction = fmax(p->most_reaction, (double)dimension * p->reaction[i]);
     p->anchored = vector_largest(p->system.points, p->reaction) > 0;
     if (!p->request->model->evolves && p->most_reaction > 0)
         REQUIRE(split_off_growth(p->request, &p->system, p->reaction, &p->excess));
-
-    REQUIRE(box_data_init(&p->source, p->request,
-                          (named_formula){p->form.source, "the source", p->span}, unknowns,
-                          p->mass));
-    p->system.source =
-        (data_source){formula_is(p->form.source, 0) ? NULL : box_data_fill, &p->source};
     for (size_t k = 0; k < dimension; k++)
-        REQUIRE(bind_faces(p, k) && box_problem_build_lines(p, k, &p->system.axes[k]));
+        REQUIRE(build_lines(p, k));
+    return true;
+}
+
+bool box_problem_discretise(box_problem *p)
+{
+    REQUIRE(box_problem_linearise(p));
+    REQUIRE(box_data_init(&p->source, p, (named_formula){p->form.source, "the source", p->span},
+                          (tensor_view){&p->field->grid}, p->mass));
+    p->system.source = (data_source){formula_is(p->form.source, 0) ? NULL : box_data_fill,
+                                     &p->source, !(p->form.source->uses & USES_TIME)};
+    for (size_t k = 0; k < smaller(p->system.dimension, MAX_DIMENSION); k++)
+        REQUIRE(bind_faces(p, k));
     return true;
 }
 
@@ -193,7 +238,7 @@ bool box_problem_store(const box_problem *p, size_t snapshot, double time, const
         if (!condition->held)
             continue;
         const tensor_view view =
-            view_along(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_NODES);
+            box_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_NODES);
         double *values = NULL;
         const bool sampled =
             box_sample(p, (named_formula){condition->datum, "the boundary value", condition->span},

@@ -9,14 +9,16 @@ bool box_fits(const model *m, refusal *why)
 {
     if (m->problem->domain->shape.kind != SHAPE_BOX)
         return REFUSE(why, m->problem->span, "its domain is not an interval, a rectangle or a box");
-    REQUIRE(second_order_fits(m, why));
-    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
-        if (form->nonlinear)
-            return REFUSE(why, form->line->span, "it is nonlinear");
+    return second_order_fits(m, why);
+}
+
+bool box_fits_plainly(const model *m, refusal *why)
+{
+    REQUIRE(box_fits(m, why) && second_order_is_plain(m, why));
+    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++)
         if (form->line->where)
             return REFUSE(why, form->line->span,
                           "a condition has a 'where', and each face must have one condition");
-    }
     return true;
 }
 
@@ -91,6 +93,46 @@ bool box_layout_grade(const request *r, grade *at, box_layout *layout)
     at->fineness = points * fmax(elements, usual) / (first * usual);
     at->last = only_points && points == most;
     return set_elements(r, fmax(elements, usual), layout);
+}
+
+static double worst_tail(const tensor_field *f, size_t snapshots, size_t first)
+{
+    double worst = 0;
+    for (size_t k = 0; k < smaller(f->grid.dimension, MAX_DIMENSION); k++)
+        for (size_t e = 0; e < f->grid.axes[k].elements; e++)
+            worst = fmax(worst, tensor_field_tail(f, first, snapshots, k, e).size);
+    return worst;
+}
+
+/* Each run counts as twice as fine. The points change every time, so that no two runs agree only
+ * because they have an element in common. Where the tails cannot explain the latest change, as when
+ * a front has passed, every element is split. */
+bool box_layout_adapt(const request *r, grade *at, box_layout *layout)
+{
+    const size_t dimension = r->model->dimension;
+    const double digits = fmin(fmax(-log10(r->tolerance) + 1.5 * (at->level == 0), 3), 12);
+    layout->adapts = true;
+    layout->before = at->before ? (const tensor_field *)at->before->field : NULL;
+    if (!layout->before) {
+        layout->points = (size_t)(dimension == 3   ? 4 + digits / 2
+                                  : dimension == 2 ? 5 + 0.6 * digits
+                                                   : 7 + 0.6 * digits);
+        layout->fineness = at->fineness;
+        layout->most_points = layout->points + 4;
+        return set_elements(r, ceil((dimension == 1 ? 4 : 2) * at->fineness), layout);
+    }
+    const double worst = worst_tail(layout->before, at_least_one(r->time_count),
+                                    r->time_count && r->times[0] == r->model->start);
+    const bool unexplained = at->level > 1 && at->change > 300 * fmax(worst, layout->last_tail);
+    layout->threshold = unexplained ? -1 : fmax(fmax(r->tolerance, 1e-14), worst / 1e4);
+    layout->last_tail = worst;
+    const bool splits = worst > layout->threshold;
+    layout->points = !splits                                 ? layout->points + 2
+                     : layout->points >= layout->most_points ? layout->points - 1
+                                                             : layout->points + 1;
+    at->last = layout->points > 30;
+    at->fineness = layout->fineness *= 2;
+    return true;
 }
 
 void box_layout_describe(const box_layout *layout, size_t dimension, solution *out)

@@ -28,7 +28,8 @@ static bool store_kept(const box_problem *p, double *const *kept)
     return sampled;
 }
 
-bool box_march(box_problem *p, const sdc_rule *rule, size_t steps, bool *unresolved, solution *out)
+bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t steps,
+               bool *unresolved, solution *out)
 {
     const request *r = p->request;
     formula_pool *pool = &r->state->formulas;
@@ -40,35 +41,63 @@ bool box_march(box_problem *p, const sdc_rule *rule, size_t steps, bool *unresol
     for (size_t i = 0; storage && kept && i < r->time_count; i++)
         kept[i] = storage + i * p->system.points;
     /* Weighting by the mass keeps the heat content right where two materials meet. */
-    const named_formula content = {TIMES(p->form.mass, given->state), "the initial state",
-                                   given->span};
-    bool marched = ((storage && kept) || NO_MEMORY(r->state)) &&
-                   box_sample(p, content, (tensor_view){&p->field->grid}, p->mass, 0, &initial) &&
-                   box_problem_store(p, 0, r->times[r->time_count - 1], initial);
-    marched = marched &&
-              corrections_march(
-                  r, &(evolution){&p->system},
-                  &(sdc_problem){rule, .steps = steps, .initial = initial, .kept = kept}, out) &&
-              (r->state->check || store_kept(p, kept));
+    const formula *mass = p->form.mass->uses & USES_UNKNOWN ? NUMBER(1) : p->form.mass;
+    const tensor_view unknowns = {&p->field->grid};
+    sdc_problem march = {rule, .steps = steps, .kept = kept,
+                         .smoothing = !e->rate && p->most_reaction <= 0 && !p->drifts};
+    bool marched =
+        ((storage && kept) || NO_MEMORY(r->state)) &&
+        box_sample_into(p, (named_formula){mass, "a coefficient", p->span}, unknowns, NULL,
+                        r->model->start, storage) &&
+        box_sample(p, (named_formula){TIMES(mass, given->state), "the initial state", given->span},
+                   unknowns, storage, r->model->start, &initial) &&
+        box_problem_store(p, 0, r->times[r->time_count - 1], initial);
+    march.initial = initial;
+    marched =
+        marched && corrections_march(r, e, &march, out) && (r->state->check || store_kept(p, kept));
     free(initial);
     free(storage);
     free(kept);
     return marched;
 }
 
-bool box_iterate(box_problem *p, solution *out)
+/* Without a guess, the mean of the values that faces give, or 1 if none does. */
+static bool first_guess(const box_problem *p, double *u)
 {
     const request *r = p->request;
-    if (!p->anchored)
-        return FAIL(r->state, p->span,
-                    "this problem is singular: nothing fixes the unknown's level, so any constant "
-                    "can be added to a solution");
-    double *u = vector_new(p->system.points);
+    double sum = 0, count = 0;
+    for (size_t face = 0; !r->guess && face < 2 * smaller(p->system.dimension, MAX_DIMENSION);
+         face++) {
+        const face_condition *c = &p->faces[face / 2][face % 2];
+        const tensor_view view =
+            box_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS);
+        REQUIRE(!c->held ||
+                box_sample_into(p, (named_formula){c->datum, "the boundary value", c->span}, view,
+                                NULL, 0, u));
+        for (size_t i = 0; c->held && i < view_size(&view); i++, count++)
+            sum += u[i];
+    }
+    const formula *guess =
+        r->guess ? r->guess : formula_constant(&r->state->formulas, count > 0 ? sum / count : 1);
+    return box_sample_into(p, (named_formula){guess, "the guess", r->span},
+                           (tensor_view){&p->field->grid}, NULL, 0, u);
+}
+
+bool box_iterate(box_problem *p, const evolution *e, solution *out)
+{
+    const request *r = p->request;
+    steady_options options = {p->system.axes, .floating = !p->anchored};
+    double *u = vector_new(p->system.points), mean = 0;
+    explain(r, "run: %s, on %zu points", out->method, p->system.points);
+    out->setup_seconds = wall_seconds() - r->started;
     const bool solved =
-        (u || NO_MEMORY(r->state)) &&
-        (r->state->check || iterate_to_steady(r, &p->system, &(steady_options){p->system.axes},
-                                              p->most_reaction > 0, u, out)) &&
-        box_problem_store(p, 0, 0, u);
+        (u || NO_MEMORY(r->state)) && (!e->rate || first_guess(p, u)) &&
+        (r->state->check ||
+         (e->rate ? iterate_by_newton(r, e, u, out)
+                  : iterate_to_steady(r, &p->system, &options, p->most_reaction > 0, u, out))) &&
+        box_problem_store(p, 0, 0, u) && (!out->floating || floating_mean(r, out, &mean));
+    for (size_t i = 0; i < p->field->base.samples.count; i++)
+        p->field->values[i] -= mean;
     free(u);
     return solved;
 }

@@ -1,12 +1,12 @@
-/* Solving a box problem that has been discretised. */
+/* Solving a box problem whose operators, or whose state, are in place. */
 #ifndef RUNTIME_BOX_SOLVE_H
 #define RUNTIME_BOX_SOLVE_H
 
 #include "plan/box_problem.h"
 #include "sdc/rule.h"
 
-/* `unresolved` is set if a warning has said that the answer may be wholly wrong. */
-bool box_march(box_problem *p, const sdc_rule *rule, size_t steps, bool *unresolved, solution *out);
-bool box_iterate(box_problem *p, solution *out);
+bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t steps,
+               bool *unresolved, solution *out);
+bool box_iterate(box_problem *p, const evolution *e, solution *out);
 
 #endif

@@ -47,6 +47,16 @@ static bool accepts(const request *r, refusal *why)
     return true;
 }
 
+/* With no term in the unknown itself, nothing fixes its level; elements then give the mean zero. */
+static bool floats(const model *m)
+{
+    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++)
+        for (size_t i = 0; i < form->count; i++)
+            if (space_order(form->terms[i].of) == 0)
+                return false;
+    return true;
+}
+
 static solver_status fail_not_finite(const two_point *p, const formula *f, double x,
                                      const char *what)
 {
@@ -258,4 +268,4 @@ static bool run(const request *r, solution *out)
     return solved;
 }
 
-const method chebyshev_method = {"chebyshev", {NULL}, accepts, run};
+const method chebyshev_method = {"chebyshev", {NULL}, accepts, run, floats};

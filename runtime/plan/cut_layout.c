@@ -6,16 +6,14 @@
 
 bool cut_fits(const model *m, refusal *why)
 {
-    REQUIRE(second_order_fits(m, why));
+    REQUIRE(second_order_fits(m, why) && second_order_is_plain(m, why));
     for (size_t i = 0; i < m->problem->line_count; i++) {
         const linear_form *form = &m->forms[i];
         if (is_boundary_line(form->line) &&
             (!form_is_dirichlet(form) || form->line->residual->uses & USES_NORMAL))
-            return REFUSE(
-                why, form->line->span,
-                "this condition does not give the value of %s; flux and Robin conditions need a "
-                "box, with one condition for each face",
-                m->problem->unknowns[0]);
+            return REFUSE(why, form->line->span,
+                          "this condition does not give the value of %s, which ADI steps need",
+                          m->problem->unknowns[0]);
     }
     return true;
 }

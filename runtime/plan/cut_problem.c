@@ -65,6 +65,14 @@ static size_t distinct_values(const cut_problem *p, coefficient c)
     return c.values ? p->system.points : 1;
 }
 
+static bool sample_now(const cut_problem *p, const formula *f, double **values)
+{
+    const named_formula of = {formula_at_time(&p->request->state->formulas, f, p->time),
+                              "a coefficient", p->equation->form->line->span,
+                              p->equation->rate ? &p->state : NULL};
+    return data_array(p->request, of, grid_points(&p->field->grid), values);
+}
+
 static bool sample_coefficient(cut_problem *p, const formula *f, coefficient *out)
 {
     REQUIRE(f || NO_MEMORY(p->request->state));
@@ -76,8 +84,7 @@ static bool sample_coefficient(cut_problem *p, const formula *f, coefficient *ou
         i++;
     if (i == p->array_count) {
         p->arrays[p->array_count++].of = f;
-        const named_formula of = {f, "a coefficient", p->equation->form->line->span};
-        REQUIRE(data_array(p->request, of, grid_points(&p->field->grid), &p->arrays[i].values));
+        REQUIRE(sample_now(p, f, &p->arrays[i].values));
     }
     *out = (coefficient){0, p->arrays[i].values};
     return true;
@@ -91,8 +98,7 @@ static bool check_divisor(const cut_problem *p)
     if (p->equation->divisor->op == F_CONSTANT)
         return true;
     double *values = NULL;
-    bool sound = data_array(r, (named_formula){p->equation->divisor, "a coefficient", span},
-                            grid_points(&p->field->grid), &values);
+    bool sound = sample_now(p, p->equation->divisor, &values);
     for (size_t i = 0; sound && i < p->system.points; i++)
         if (values[i] == 0 || (values[i] > 0) != (values[0] > 0))
             sound = FAIL(r->state, span,
@@ -131,7 +137,7 @@ static bool check_axis(cut_problem *p, size_t k)
         const double peclet =
             fabs(coefficient_at(c->drift, i)) * h / coefficient_at(c->diffusion, i);
         p->peclet = fmax(p->peclet, peclet * (double)p->field->grid.axes[k].size);
-        if (peclet > 2.5) {
+        if (peclet > 2.5 && !p->equation->rate) {
             plan_warn(
                 r, span,
                 "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), "
@@ -143,12 +149,17 @@ static bool check_axis(cut_problem *p, size_t k)
     return true;
 }
 
-static bool sample_coefficients(cut_problem *p)
+bool cut_problem_sample(cut_problem *p)
 {
     formula_pool *pool = &p->request->state->formulas;
     const size_t dimension = p->system.dimension;
     coefficient share;
-    REQUIRE(check_divisor(p) && check_fluxes(p->request, p->equation->form, &p->field->grid));
+    for (; p->array_count > 0; p->array_count--) {
+        free(p->arrays[p->array_count - 1].values);
+        p->arrays[p->array_count - 1].values = NULL;
+    }
+    p->system.excess = (coefficient){0};
+    REQUIRE(check_divisor(p));
     REQUIRE(sample_coefficient(p, OVER(p->equation->reaction, NUMBER((double)dimension)), &share));
     p->least_reaction = INFINITY;
     p->most_reaction = -INFINITY;
@@ -183,7 +194,9 @@ bool cut_problem_set_walls(cut_problem *p, size_t snapshot, double time)
         REQUIRE(check_solver(p->request->state, walls->fill(walls->context, time, values),
                              p->request->span));
     }
-    return true;
+    return !p->finish_walls ||
+           check_solver(p->request->state, p->finish_walls(p, time, p->field->snapshots[snapshot]),
+                        p->request->span);
 }
 
 /* Sampling at the final time now finds data that go bad later, before the long work. */
@@ -192,7 +205,8 @@ static bool bind_data(cut_problem *p)
     const request *r = p->request;
     const cut_grid *grid = &p->field->grid;
     const named_formula source = {p->equation->source, "the source", p->equation->form->line->span};
-    REQUIRE(walls_bind(r, grid, p->walls) && data_init(&p->source, r, source, grid_points(grid)));
+    REQUIRE(walls_bind(r, grid, p->equation->rate != NULL, p->walls) &&
+            data_init(&p->source, r, source, grid_points(grid)));
     p->system.source = data_as_source(&p->source);
     for (size_t k = 0; k < grid->dimension; k++)
         p->system.walls[k] = walls_as_source(&p->walls[k]);
@@ -208,11 +222,12 @@ static bool bind_data(cut_problem *p)
 bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,
                       double spacing, double bytes_per_point, solution *out)
 {
-    *p = (cut_problem){r, equation};
+    *p = (cut_problem){r, equation, .time = r->model->start};
     REQUIRE(check_size(r, spacing, bytes_per_point) && build_grid(p, spacing, out));
     p->system.dimension = r->model->dimension;
     p->system.points = p->field->grid.point_count;
-    return sample_coefficients(p) && bind_data(p);
+    return check_fluxes(r, equation->form, &p->field->grid) &&
+           (equation->rate || cut_problem_sample(p)) && bind_data(p);
 }
 
 void cut_problem_free(cut_problem *p)

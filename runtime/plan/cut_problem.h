@@ -7,7 +7,8 @@
 #include "model/second_order.h"
 #include "plan/walls.h"
 
-typedef struct {
+typedef struct cut_problem cut_problem;
+struct cut_problem {
     const request *request;
     const second_order *equation;
     grid_field *field; /* the solution owns it */
@@ -25,14 +26,23 @@ typedef struct {
         double *values;
     } arrays[2 * MAX_DIMENSION + 3];
     size_t array_count;
-} cut_problem;
+
+    /* For a general problem: the state that its coefficients are sampled at. */
+    kernel_inputs state;
+    double time;
+    /* Turns the data in a snapshot's walls into values, if they are not. May be NULL. */
+    solver_status (*finish_walls)(cut_problem *p, double time, double *snapshot);
+};
 
 /* The method will need `bytes_per_point` of its own. Free the problem whatever the result. */
 bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,
                       double spacing, double bytes_per_point, solution *out);
 void cut_problem_free(cut_problem *p);
 
-/* Writes the boundary data at a time into a snapshot's walls. */
+/* Samples and checks the coefficients. `cut_problem_init` does so unless the problem is general. */
+bool cut_problem_sample(cut_problem *p);
+
+/* Writes the boundary values at a time into a snapshot's walls. */
 bool cut_problem_set_walls(cut_problem *p, size_t snapshot, double time);
 
 /* Refuses a coefficient that jumps inside a flux, and warns of one that the grid cannot follow. */

@@ -73,7 +73,8 @@ bool cut_march(cut_problem *p, const cut_scheme *how)
 bool cut_iterate(cut_problem *p, steady_options *options, solution *out)
 {
     const request *r = p->request;
-    if (p->field->grid.wall_count == 0 && p->least_reaction == 0 && p->most_reaction == 0)
+    if (!options->floating && p->field->grid.wall_count == 0 && p->least_reaction == 0 &&
+        p->most_reaction == 0)
         return FAIL(
             r->state, p->equation->form->line->span,
             "this problem is singular: with no walls and no term in the unknown itself, any "

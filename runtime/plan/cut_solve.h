@@ -44,7 +44,7 @@ bool cut_iterate(cut_problem *p, steady_options *options, solution *out);
  * way. */
 bool cut_spacing_for(const request *r, double wanted, double *spacing);
 
-/* Whether the model is one second-order equation, with the value given on every wall. */
+/* Whether the model is one plain second-order equation, with the value given on every wall. */
 bool cut_fits(const model *m, refusal *why);
 
 #endif

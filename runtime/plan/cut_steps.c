@@ -76,7 +76,7 @@ static bool check_data(cut_problem *p, const schedule *s, const formula_data *da
 {
     const request *r = s->request;
     const formula *f = data->of.formula;
-    if (!f || !(f->uses & USES_TIME) || p->unresolved)
+    if (!f || !(f->uses & USES_TIME) || f->uses & (USES_UNKNOWN | USES_NORMAL) || p->unresolved)
         return true;
     double when = NAN;
     kernel k = {0};

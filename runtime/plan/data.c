@@ -2,14 +2,17 @@
 
 #include "base/vector.h"
 #include "model/fields.h"
+#include "model/state_inputs.h"
 
 bool data_init(formula_data *data, const request *r, named_formula of, point_set points)
 {
+    formula_pool *pool = &r->state->formulas;
     *data = (formula_data){r, of};
-    return check_solver(
-        r->state,
-        sampler_init(&data->sampler, &r->state->formulas, of.formula, points, r->solver.threads),
-        of.span);
+    const solver_status status =
+        of.state ? sampler_init_with(&data->sampler, pool, formula_of_state(pool, of.formula),
+                                     points, r->solver.threads, of.state)
+                 : sampler_init(&data->sampler, pool, of.formula, points, r->solver.threads);
+    return check_solver(r->state, status, of.span);
 }
 
 void data_free(formula_data *data)
@@ -26,9 +29,21 @@ solver_status data_fill(void *context, double time, double *values)
         return SOLVER_OK;
     double at[AXES] = {[AXIS_T] = time};
     point_set_get(&data->sampler.points, bad, at);
-    report_not_finite(data->request->state, data->of.formula, data->request->model->dimension, at,
-                      data->of.what, data->of.span);
+    if (data->of.formula->uses & USES_UNKNOWN)
+        report_error(data->request->state, data->of.span,
+                     "%s, or its derivative, is not finite at %s, where %s is %.6g", data->of.what,
+                     point_text(data->request->model->dimension, at).text,
+                     data->request->model->problem->unknowns[0],
+                     data->sampler.given.arrays[STATE_VALUE][bad]);
+    else
+        report_not_finite(data->request->state, data->of.formula, data->request->model->dimension,
+                          at, data->of.what, data->of.span);
     return SOLVER_STOPPED;
+}
+
+solver_status data_try(const formula_data *data, double time, double *values)
+{
+    return sampler_run(&data->sampler, time, values, &(size_t){0});
 }
 
 data_source data_as_source(formula_data *data)

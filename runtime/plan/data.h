@@ -10,6 +10,9 @@ typedef struct {
     const formula *formula;
     const char *what; /* "the source", for instance */
     source_span span;
+    /* The unknown, its derivatives and the normal on the points, if the formula may mention them.
+     */
+    const kernel_inputs *state;
 } named_formula;
 
 typedef struct {
@@ -25,6 +28,9 @@ void data_free(formula_data *data);
 /* A data_source's `fill`, with a formula_data as its context. */
 solver_status data_fill(void *context, double time, double *values);
 data_source data_as_source(formula_data *data);
+
+/* Lets through values that are not finite, as a trial state may cause. */
+solver_status data_try(const formula_data *data, double time, double *values);
 
 /* Samples a formula that does not depend on time. */
 bool data_sample(const request *r, named_formula of, point_set points, double *values);

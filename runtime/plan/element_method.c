@@ -29,7 +29,7 @@ static bool waves_accept(const request *r, refusal *why)
         return REFUSE(why, m->problem->span,
                       m->evolves ? "it is not a wave equation, so its operator is not skew-adjoint"
                                  : "it is not a wave equation");
-    REQUIRE(box_fits(m, why));
+    REQUIRE(box_fits_plainly(m, why));
     return is_self_adjoint(r, true, why);
 }
 
@@ -38,7 +38,8 @@ static bool patches_accepts(const request *r, refusal *why)
     const model *m = r->model;
     if (m->dimension != 2 || m->problem->domain->shape.kind != SHAPE_BOX)
         return REFUSE(why, m->problem->span, "its domain is not a rectangle");
-    return m->evolves ? waves_accept(r, why) : box_fits(m, why) && is_self_adjoint(r, false, why);
+    return m->evolves ? waves_accept(r, why)
+                      : box_fits_plainly(m, why) && is_self_adjoint(r, false, why);
 }
 
 static bool fourier_accepts(const request *r, refusal *why)
@@ -61,9 +62,22 @@ static bool suits_elements_better(const model *m)
     return m->dimension == 1 || uses & (USES_JUMP | USES_KINK);
 }
 
-static bool is_steady(const model *m)
+/* A direct solve wins once a steady problem spans several wavelengths. */
+static bool suits_iteration(const model *m)
 {
-    return !m->evolves;
+    const shape *box = &m->problem->domain->shape;
+    const double centre[AXES] = {(box->low[0] + box->high[0]) / 2,
+                                 (box->low[1] + box->high[1]) / 2};
+    double reaction = 0, diffusion = 1;
+    for (const term *t = m->equations[0]->terms;
+         t < m->equations[0]->terms + m->equations[0]->count; t++)
+        if ((space_order(t->of) == 0 || t->of->orders[0] == 2) &&
+            formula_evaluate(t->coefficient, centre, t->of->orders[0] ? &diffusion : &reaction,
+                             &(stray_point){0}) != SOLVER_OK)
+            return true;
+    return !m->evolves &&
+           !(reaction / diffusion * (box->high[0] - box->low[0]) * (box->high[1] - box->low[1]) >
+             200);
 }
 
 static bool solve_steady(element_problem *p, double *u, solution *out)
@@ -177,5 +191,5 @@ static bool run_legendre(const request *r, solution *out)
 const method fourier_wave_method = {
     "fourier", {"polyexp", "rexi", "rk4"}, fourier_accepts, run_fourier, suits_elements_better};
 const method patches_method = {
-    "patches", {"polyexp", "rexi", "rk4"}, patches_accepts, run_patches, is_steady};
+    "patches", {"polyexp", "rexi", "rk4"}, patches_accepts, run_patches, suits_iteration};
 const method legendre_wave_method = {"legendre", {"polyexp", "rk4"}, waves_accept, run_legendre};

@@ -163,7 +163,7 @@ bool element_problem_init(element_problem *p, const request *r, box_layout *layo
 {
     const bool several = r->model->problem->unknown_count > 1;
     *p = (element_problem){.parts = several ? WATER_PARTS : r->model->evolves ? 2 : 1};
-    REQUIRE(several ? read_water(p, r) : box_problem_read(&p->box, r));
+    REQUIRE(several ? read_water(p, r) : box_problem_read(&p->box, r, false));
     REQUIRE(box_problem_lay_out(&p->box, layout, out));
     for (size_t k = 0; k < (several ? WATER_PARTS : 1); k++)
         p->fields[k] = (tensor_field *)solution_for(out, several ? p->water.unknowns[k] : 0)->field;

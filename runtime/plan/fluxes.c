@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "model/fields.h"
+#include "model/state_inputs.h"
 #include "plan/cut_problem.h"
 
 enum { FINE_SAMPLES = 8, RUN = 256, BISECTIONS = 44 };
@@ -97,8 +98,10 @@ static bool check_segment(flux_check *c, const segment *s)
 
 static bool check_coefficient(flux_check *c, const formula *k)
 {
-    if (!(k->uses >> c->axis & 1))
+    if (!(k->uses >> c->axis & 1) || (k->uses & USES_UNKNOWN && !(k->uses & USES_JUMP)))
         return true;
+    k = formula_at_unit_state(&c->request->state->formulas, k);
+    REQUIRE(k || NO_MEMORY(c->request->state));
     fcs_state *state = c->request->state;
     formula_pool *pool = &state->formulas;
     const formula *slope = formula_derivative(pool, k, formula_leaf(pool, F_COORDINATE, c->axis));
@@ -114,7 +117,7 @@ static bool check_coefficient(flux_check *c, const formula *k)
 
 bool check_fluxes(const request *r, const linear_form *form, const cut_grid *grid)
 {
-    flux_check c = {r, form->line->span, grid};
+    flux_check c = {r, form->line->span, grid, .warned = r->model->smoothed};
     for (size_t i = 0; i < form->flux_count; i++) {
         linear_form flux;
         c.axis = form->fluxes[i]->index;

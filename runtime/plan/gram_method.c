@@ -4,6 +4,7 @@
 #include "builtins/schemes.h"
 #include "model/features.h"
 #include "model/fields.h"
+#include "model/smooth.h"
 #include "plan/gram_problem.h"
 #include "plan/refine.h"
 
@@ -20,7 +21,15 @@ typedef struct {
 static bool accepts(const request *r, refusal *why)
 {
     const model *m = r->model;
-    REQUIRE(cut_fits(m, why));
+    REQUIRE(scheme_is(r->time, "adi") ? cut_fits(m, why) : second_order_fits(m, why));
+    for (const linear_form *form = m->forms;
+         m->time_order[0] == 2 && form < m->forms + m->problem->line_count; form++)
+        for (size_t i = 0; is_boundary_line(form->line) && form_is_flux(form) && i < form->count;
+             i++)
+            if (form->terms[i].coefficient->uses & (USES_TIME | USES_UNKNOWN))
+                return REFUSE(why, form->line->span,
+                              "a wave's flux condition must be linear, with coefficients that do "
+                              "not depend on t");
     if (m->time_order[0] == 2 && scheme_is(r->time, "sdc"))
         return REFUSE(why, m->equations[0]->line->span,
                       "it is a wave equation, for which it has rk4 and adi");
@@ -63,11 +72,25 @@ static bool solve_with(const request *r, void *context, solution *out)
     const gram_settings *settings = context;
     const bool waves = settings->equation.time_order == 2 && !settings->adi;
     const double spacing = settings->spacing / (settings->fixed_spacing ? 1 : settings->fineness);
-    gram_problem p;
-    const bool solved = gram_problem_init(&p, r, &settings->equation, spacing,
-                                          waves ? GRAM_EXPLICIT : GRAM_IMPLICIT, out) &&
-                        solve_problem(&p, settings, out);
+    request own = *r;
+    smooth_model smooth;
+    second_order equation;
+    gram_problem p = {.grid = NULL};
+    own.solver.context = &own;
+    bool solved = model_smooth(r->state, r->model, spacing, &smooth);
+    own.model = smooth.model.smoothed ? &smooth.model : r->model;
+    if (solved && smooth.model.smoothed)
+        explain(r, "jumps: spread over a few cells, which lowers the order");
+    if (solved && smooth.in_flux && settings->fixed_spacing)
+        plan_warn(r, r->model->equations[0]->line->span,
+                  "a conductivity that jumps is spread over a few cells, so the error is of first "
+                  "order in h");
+    solved = solved && second_order_read(r->state, own.model, &equation) &&
+             gram_problem_init(&p, &own, &equation, spacing, waves ? GRAM_EXPLICIT : GRAM_IMPLICIT,
+                               out) &&
+             solve_problem(&p, settings, out);
     gram_problem_free(&p);
+    smooth_model_free(&smooth);
     return solved;
 }
 

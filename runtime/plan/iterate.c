@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "adi/newton.h"
 #include "model/fields.h"
+#include "model/integral.h"
 
 enum { INDEFINITE_RESTART = 400 };
 
@@ -10,6 +12,8 @@ static bool judge(const request *r, bool indefinite, solver_status status,
                   const steady_result *result)
 {
     const source_span span = r->model->equations[0]->line->span;
+    if (status == SOLVER_NOT_CONVERGED)
+        blame_grid(r);
     if (status == SOLVER_NOT_CONVERGED && !(result->error < 1e-3))
         return FAIL(r->state, span, "the iteration did not converge in %zu steps",
                     result->iterations) ||
@@ -55,6 +59,62 @@ bool iterate_to_steady(const request *r, const line_system *system, steady_optio
     out->work += (double)system->points * (double)(result.iterations + 2) *
                  (1e-7 * (double)system->dimension +
                   1e-9 * (double)smaller(result.iterations, options->restart));
+    out->floating = options->floating;
     out->imbalance = result.imbalance;
     return judge(r, indefinite, status, &result);
+}
+
+bool iterate_by_newton(const request *r, const evolution *e, double *u, solution *out)
+{
+    const source_span span = r->model->equations[0]->line->span;
+    const steady_options options = {e->system->axes, fmin(r->tolerance, 1e-4),
+                                    2 * (size_t)STEADY_RESTART};
+    newton_result result;
+    const solver_status status = newton_solve(&r->solver, e, &options, u, &result);
+    out->steps = result.steps + 1;
+    out->work += (double)e->system->points * (double)(result.iterations + 10 * out->steps) * 1e-7 *
+                 (double)e->system->dimension;
+    if (status == SOLVER_UNSTABLE)
+        return FAIL(r->state, span, "the equation is not finite at the first guess") ||
+               NOTE(r->state, "give one where it is, as in solve(..., guess = 1)");
+    if (status == SOLVER_NOT_CONVERGED || status == SOLVER_SINGULAR) {
+        blame_grid(r);
+        return FAIL(r->state, span,
+                    "Newton's method did not converge: this nonlinear problem may have no "
+                    "solution, or none near the guess") ||
+               NOTE(r->state,
+                    "give solve(..., guess = ...), such as the solution of a milder problem");
+    }
+    if (status == SOLVER_OK)
+        explain(r, "Newton: %zu steps", out->steps);
+    return check_solver(r->state, status, span);
+}
+
+bool floating_mean(const request *r, solution *out, double *mean)
+{
+    const formula *u = formula_field(&r->state->formulas, out, 0);
+    quadrature q;
+    REQUIRE((u || NO_MEMORY(r->state)) &&
+            field_integral(r->state, u, &(integration_range){out}, 1, r->span, &q));
+    *mean = q.sum / q.measure;
+    return true;
+}
+
+/* The grid's own error upsets the balance a little. */
+bool judge_floating(const request *r, const solution *s)
+{
+    const source_span span = r->model->equations[0]->line->span;
+    const double allowed =
+        fmax(isnan(s->error) ? 1e-3 : fmin(30 * s->error, 0.03), fmin(r->tolerance, 1e-3));
+    if (fabs(s->imbalance) > fmax(allowed, 1e-10))
+        return FAIL(r->state, span,
+                    "this problem has no steady solution: the source and the flux through the "
+                    "boundary do not balance, by about %.1e of their size",
+                    fabs(s->imbalance)) ||
+               NOTE(r->state, "with only flux conditions, what enters must equal what leaves");
+    plan_warn(r, span,
+              "nothing fixes the level of %s, so any constant can be added; this is the solution "
+              "with mean zero",
+              r->model->problem->unknowns[0]);
+    return true;
 }

@@ -15,4 +15,13 @@ bool split_off_growth(const request *r, line_system *system, double *share, doub
 bool iterate_to_steady(const request *r, const line_system *system, steady_options *options,
                        bool indefinite, double *u, solution *out);
 
+/* The same for a nonlinear problem, from the guess in `u`. */
+bool iterate_by_newton(const request *r, const evolution *e, double *u, solution *out);
+
+/* The mean of a floating solution, which is to be taken from it. */
+bool floating_mean(const request *r, solution *out, double *mean);
+
+/* For a floating solution: an error if flux and source do not balance, and otherwise a warning. */
+bool judge_floating(const request *r, const solution *s);
+
 #endif

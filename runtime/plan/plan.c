@@ -7,6 +7,7 @@
 #include "interp/print.h"
 #include "linalg/blas.h"
 #include "model/fields.h"
+#include "plan/iterate.h"
 
 /* In order of preference. */
 static const method *const methods[] = {
@@ -149,6 +150,16 @@ static solver_status relay_progress(void *context, double fraction)
     return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;
 }
 
+static void explain_nearest(const request *r, const char *description)
+{
+    const char *joint = strstr(description, " and ");
+    if (joint)
+        explain(r, "nearest: space = %.*s, time = %s", (int)(joint - description), description,
+                joint + strlen(" and "));
+    else
+        explain(r, "nearest: space = %s", description);
+}
+
 bool plan_solve(request *r, solution **out)
 {
     fcs_state *state = r->state;
@@ -158,7 +169,7 @@ bool plan_solve(request *r, solution **out)
     REQUIRE(choose_method(r, &chosen));
     REQUIRE(solutions_new(r, out));
     const int blas_threads = blas_confine();
-    const bool solved = chosen->run(r, *out);
+    const bool solved = chosen->run(r, *out) && (!(*out)->floating || judge_floating(r, *out));
     blas_release(blas_threads);
     (*out)->seconds = wall_seconds() - r->started;
     for (solution *s = *out; s; s = s->next) {
@@ -170,6 +181,8 @@ bool plan_solve(request *r, solution **out)
         if (s->field)
             heap_charge(&state->heap, &s->header, s->field->bytes);
     }
+    if (solved && (*out)->method[0])
+        explain_nearest(r, (*out)->method);
     host_progress(state, r->model->problem->name, 1, (*out)->seconds);
     return solved;
 }

@@ -14,9 +14,11 @@ typedef struct {
     size_t time_count;   /* 0 for a steady problem */
     const double *times; /* rising, and ending with the final time */
     solver_context solver;
-    double started;    /* by the wall clock */
-    bool trial;        /* a run that only serves an error estimate, and so says nothing */
-    message *warnings; /* if not NULL, they wait here */
+    double started;       /* by the wall clock */
+    bool trial;           /* a run that only serves an error estimate, and so says nothing */
+    message *warnings;    /* if not NULL, they wait here */
+    const formula *guess; /* for a nonlinear steady problem; may be NULL */
+    bool *coarse;         /* if not NULL, a failure sets it when a finer grid might succeed */
 } request;
 
 /* From the start to the final time, or 0 for a steady problem. */
@@ -49,6 +51,12 @@ double scheme_number(const scheme *s, size_t parameter);
 void explain(const request *r, const char *format, ...) PRINTF_LIKE(2, 3);
 
 void plan_warn(const request *r, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
+
+static inline void blame_grid(const request *r)
+{
+    if (r->coarse)
+        *r->coarse = true;
+}
 
 /* The bytes that this process could hope to allocate. */
 double memory_available(const fcs_state *state);

@@ -95,8 +95,24 @@ static bool try_level(const request *r, const refinement *how, grade *at, messag
     if (how->tightens)
         held.tolerance = inner_tolerance(r, at->level);
     held.solver.context = &held;
+    held.coarse = &at->coarse;
+    if (at->before && !r->model->evolves)
+        held.guess = formula_field(&r->state->formulas, at->before, 0);
     message_clear(warnings);
     return how->run(&held, how->context, at, out);
+}
+
+/* The first grid is only a guess, and may be too coarse for its iteration to converge. */
+static bool try_first_level(const request *r, const refinement *how, grade *at, message *warnings,
+                            solution *out)
+{
+    for (int tries = 1; !try_level(r, how, at, warnings, out); tries++) {
+        REQUIRE(at->coarse && tries < 3 && r->state->status == FCS_ERROR);
+        explain(r, "that grid was too coarse");
+        solutions_empty(out);
+        *at = (grade){0, at->fineness * (r->model->dimension == 3 ? 1.6 : 2.5)};
+    }
+    return true;
 }
 
 bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
@@ -104,7 +120,7 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
     grade at = {0, 1};
     message warnings, newer;
     difference change = {1};
-    REQUIRE(try_level(r, how, &at, &warnings, out));
+    REQUIRE(try_first_level(r, how, &at, &warnings, out));
     history h = {{at.fineness}};
     out->error = 1;
     while (!r->state->check && !at.last && at.level < MAX_LEVELS) {

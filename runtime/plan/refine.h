@@ -10,6 +10,7 @@ typedef struct {
     const solution *before; /* the run before, if there is one, */
     double change;          /* and how it differed from the one before it */
     bool last;              /* the run says that it can be no finer */
+    bool coarse;            /* it failed, perhaps for want of points */
 } grade;
 
 typedef struct {

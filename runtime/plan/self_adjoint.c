@@ -35,7 +35,7 @@ bool is_self_adjoint(const request *r, bool definite, refusal *why)
     const shape *box = &r->model->problem->domain->shape;
     const source_span span = r->model->equations[0]->line->span;
     flux_form form;
-    if (!flux_form_read(r->state, r->model, &form))
+    if (!flux_form_read(r->state, r->model, false, &form))
         return REFUSE(why, span,
                       "its piecewise terms cannot be written as the divergence of a flux");
     /* In an equation typed as a flux, the drift is the rounding error of k' - k'. */

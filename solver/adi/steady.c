@@ -74,7 +74,9 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
     const gmres_problem problem = {.size = points,
                                    .restart = it->options->restart,
                                    .threads = threads,
-                                   .max_iterations = MAX_ITERATIONS,
+                                   .max_iterations = it->options->most_iterations
+                                                         ? it->options->most_iterations
+                                                         : MAX_ITERATIONS,
                                    .tolerance = safety * it->options->tolerance,
                                    .apply = apply_preconditioned,
                                    .monitor = monitor,
@@ -82,7 +84,8 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
                                    .work = it->krylov};
     gmres_result reached;
     solver_status status = gmres_solve(&problem, it->first_guess, u, &reached);
-    if (status == SOLVER_OK) { /* its own account of the residual does not see rounding error */
+    /* Its own account of the residual does not see rounding error. */
+    if (status == SOLVER_OK && it->options->tolerance < 1e-5) {
         const size_t earlier = reached.iterations;
         status = gmres_solve(&problem, it->first_guess, u, &reached);
         reached.iterations += earlier;

@@ -15,6 +15,7 @@ typedef struct {
     double sigma; /* is subtracted from A */
     /* A takes constants to zero. A uniform sink then balances f, and is reported. */
     bool floating;
+    size_t most_iterations; /* or 0 for the usual limit */
 } steady_options;
 
 typedef struct {

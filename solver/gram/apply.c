@@ -111,16 +111,24 @@ VECTOR_PART void add_end(const application *a, const segment *s, size_t side, si
         a->sum[w.points[i]] += a->weight * coefficient_at(a->terms->reaction, w.points[i]) * u[i];
 }
 
+VECTOR_PART double sum_samples(const coupling *c, const double *weights, const double *u,
+                               const double *walls)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < c->point_count; i++)
+        sum += weights[i] * u[c->samples[i]];
+    for (size_t i = c->point_count; walls && i < c->sample_count; i++)
+        sum += weights[i] * walls[c->samples[i]];
+    return sum;
+}
+
 VECTORISED static void add_coupling(const application *a, const segment *s, const coupling *c)
 {
-    const double *u = a->pass->input, *walls = a->pass->all_walls;
     for (const coupling_term *term = c->terms; term < c->terms + c->term_count; term++) {
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (size_t i = 0; i < c->point_count; i++)
-            sum += term->weights[i] * u[c->samples[i]];
-        for (size_t i = c->point_count; walls && i < c->sample_count; i++)
-            sum += term->weights[i] * walls[c->samples[i]];
+        if (term->is_value)
+            continue;
+        const double sum = sum_samples(c, term->weights, a->pass->input, a->pass->all_walls);
         window w = {gram_width(&a->g->design, s->count), term->side};
         find_window(a, s, &w);
         for (gram_kind kind = 0; kind < GRAM_KINDS; kind++)
@@ -216,4 +224,18 @@ void gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms, const 
         add_run(&a, &a.closed->runs[i]);
     for (size_t i = 0; i < a.axis->segment_count; i++)
         add_segment(&a, &a.axis->segments[i]);
+}
+
+void gram_wall_values(const gram_grid *g, const double *u, const double *data, double *values)
+{
+    memmove(values, data, g->grid->wall_count * sizeof *values);
+    for (size_t k = 0; g->conditions && k < smaller(g->grid->dimension, MAX_DIMENSION); k++) {
+        for (size_t i = 0; i < g->grid->axes[k].wall_count; i++) {
+            const coupling *c = g->axes[k].couplings[i];
+            for (size_t j = 0; c && j < c->term_count; j++)
+                if (c->terms[j].is_value)
+                    values[g->grid->axes[k].first_wall + i - i % 2 + c->terms[j].side] =
+                        sum_samples(c, c->terms[j].weights, u, data);
+        }
+    }
 }

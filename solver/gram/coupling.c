@@ -140,6 +140,17 @@ static void supply_slope(const gram_grid *g, size_t axis, const segment *s, cons
     weigh_term(1000, fit, wanted, term);
 }
 
+static void supply_value(const gram_grid *g, size_t axis, const segment *s, const local_fit *fit,
+                         size_t side, coupling_term *term)
+{
+    double cell[MAX_DIMENSION], wanted[MAX_FIT_TERMS];
+    segment_cell(g->grid, axis, s, wall_place(s, side), cell);
+    basis_evaluate(&fit->basis, cell, (const unsigned char[MAX_DIMENSION]){0}, wanted);
+    term->side = side;
+    term->is_value = true;
+    local_fit_stencil(fit, wanted, 100, term->weights);
+}
+
 static bool is_slanted(const gram_grid *g, size_t axis, const segment *s, size_t side)
 {
     const line_condition held = gram_condition(g, axis, s, side);
@@ -152,18 +163,22 @@ static solver_status couple_end(const gram_grid *g, size_t axis, const segment *
 {
     const bool is_short = s->count < g->design.window;
     const size_t own = g->axes[axis].ends[s->wall].degree,
-                 powers = is_short && own < degree && g->design.purpose == GRAM_IMPLICIT
+                 powers = is_short && own < degree && g->grid->dimension > 1 &&
+                                  g->design.purpose == GRAM_IMPLICIT
                               ? degree - own
                               : 0;
     const bool slopes[] = {(is_short || side == 0) && is_slanted(g, axis, s, 0),
                            (is_short || side == 1) && is_slanted(g, axis, s, 1)};
-    if ((is_short && side == 1) || powers + slopes[0] + slopes[1] == 0)
+    const bool values[] = {(is_short || side == 0) && gram_condition(g, axis, s, 0).slope != 0,
+                           (is_short || side == 1) && gram_condition(g, axis, s, 1).slope != 0};
+    const size_t terms = powers + slopes[0] + slopes[1] + values[0] + values[1];
+    if ((is_short && side == 1) || terms == 0)
         return SOLVER_OK;
     double cell[MAX_DIMENSION];
     segment_cell(g->grid, axis, s, is_short ? (double)(s->count - 1) / 2 : wall_place(s, side),
                  cell);
     TRY(local_fit_init(fit, g->grid, g->conditions, cell, degree, USUAL_FALLOFF));
-    coupling *c = coupling_new(g->grid, fit, powers + slopes[0] + slopes[1]);
+    coupling *c = coupling_new(g->grid, fit, terms);
     if (!c)
         return SOLVER_NO_MEMORY;
     g->axes[axis].couplings[s->wall + side] = c;
@@ -175,17 +190,20 @@ static solver_status couple_end(const gram_grid *g, size_t axis, const segment *
         limit /= 2;
     } while (powers && !is_gentle(g, axis, s, c, powers));
     term += powers;
-    for (size_t end = 0; end < 2; end++)
+    for (size_t end = 0; end < 2; end++) {
         if (slopes[end])
             supply_slope(g, axis, s, fit, end, term++);
+        if (values[end])
+            supply_value(g, axis, s, fit, end, term++);
+    }
     return SOLVER_OK;
 }
 
 solver_status gram_couple(const gram_grid *g, size_t axis, const segment *s)
 {
-    const size_t degree = g->grid->dimension == 2 ? GRAM_DEGREE : GRAM_DEGREE - 1;
+    const size_t degree = g->grid->dimension < 3 ? GRAM_DEGREE : GRAM_DEGREE - 1;
     solver_status status = SOLVER_OK;
-    for (size_t side = 0; side < 2 && g->grid->dimension > 1 && status == SOLVER_OK; side++) {
+    for (size_t side = 0; side < 2 && status == SOLVER_OK; side++) {
         local_fit fit = {0};
         status = couple_end(g, axis, s, side, degree, &fit);
         local_fit_free(&fit);

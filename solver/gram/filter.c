@@ -101,7 +101,9 @@ void gram_filter_apply(const gram_filter *filter, double strength, const double 
                    &(line_pass){.input = filter->copy,
                                 .walls = walls + g->grid->axes[k].first_wall,
                                 .sum = u,
-                                .sum_weight = strength});
+                                .sum_weight = strength,
+                                .coupled = true,
+                                .all_walls = walls});
     }
     for (size_t i = 0; i < filter->patch_count; i++)
         smooth_patch(filter, &filter->patches[i], strength, walls, u);

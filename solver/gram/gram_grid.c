@@ -45,7 +45,7 @@ static solver_status close_segments(const gram_grid *g, size_t axis, size_t firs
         *lowered += !highest;
         known = s;
         memcpy(known_walls, walls, sizeof walls);
-        if (g->design.purpose != GRAM_FILTER)
+        if (g->design.purpose != GRAM_FILTER || g->conditions)
             TRY(gram_couple(g, axis, s));
     }
     return SOLVER_OK;

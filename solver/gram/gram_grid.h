@@ -18,6 +18,7 @@ typedef struct {
  */
 typedef struct {
     size_t side;
+    bool is_value; /* then the sum is the value on that end's wall, and adds to no row */
     double response[GRAM_KINDS][MAX_WINDOW];
     double *weights;
 } coupling_term;
@@ -53,6 +54,10 @@ line_condition gram_condition(const gram_grid *g, size_t axis, const segment *s,
 
 /* Finds the couplings of a segment whose ends are closed. */
 solver_status gram_couple(const gram_grid *g, size_t axis, const segment *s);
+
+/* Writes the value of u on every wall, given the data there. The two may be the same array only if
+ * all the walls give values. */
+void gram_wall_values(const gram_grid *g, const double *u, const double *data, double *values);
 
 /* The operator sum(scale[kind] * weights[kind] * difference[kind]) + reaction, along one axis. */
 typedef struct {

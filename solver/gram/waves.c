@@ -23,11 +23,12 @@ static const double filter_per_cell = 2.8,
 typedef struct {
     const solver_context *solver;
     const line_system *system;
-    const gram_filter *filter;
+    const wave_problem *problem;
     size_t wall_count;
     bool moving_walls;
     double damping; /* of the filter, per unit time */
     double *u, *v, *stage, *rate, *rates[2], *source, *spare;
+    double *velocity;                 /* of a stage */
     double *moments[MOMENTS], *walls; /* the boundary data across a step, and a blend of them */
     double source_time;
 } marcher;
@@ -120,12 +121,22 @@ static solver_status advance(marcher *m, double time, double step)
                                    m->moments[j]));
     for (size_t stage = 0; stage < STAGES; stage++) {
         blend_walls(m, 0, taylor[stage]);
-        TRY(add_source(m, time_within(time, step, fractions[stage])));
-        TRY(line_system_add(m->system, stage ? m->stage : m->u, m->walls, 1, m->rate));
+        const double now = time_within(time, step, fractions[stage]), *u = stage ? m->stage : m->u;
+        if (m->problem->accelerate) {
+            TRY(m->problem->accelerate(m->problem->context, now, u, stage ? m->velocity : m->v,
+                                       m->walls, m->rate));
+            vector_combine(m->solver->threads, m->system->points, 1, m->v, 0, m->velocity);
+            vector_combine(m->solver->threads, m->system->points, stage < 2 ? step / 2 : step,
+                           m->rate, 1, m->velocity);
+        } else {
+            TRY(add_source(m, now));
+            TRY(line_system_add(m->system, u, m->walls, 1, m->rate));
+        }
         take_all(m, stage, step);
     }
     blend_walls(m, 1, (const double[STAGES]){0, 1 / step});
-    gram_filter_apply(m->filter, fmin(m->damping * step, strongest_filter), m->walls, m->v);
+    gram_filter_apply(m->problem->filter, fmin(m->damping * step, strongest_filter), m->walls,
+                      m->v);
     return SOLVER_OK;
 }
 
@@ -176,18 +187,16 @@ static solver_status march(marcher *m, const wave_problem *problem)
     return SOLVER_OK;
 }
 
-solver_status waves_march(const solver_context *solver, const evolution *e,
+solver_status waves_march(const solver_context *solver, const line_system *system,
                           const wave_problem *problem)
 {
-    const line_system *system = e->system;
-    marcher m = {solver, system, problem->filter, line_system_wall_count(system),
-                 .source_time = NAN};
+    marcher m = {solver, system, problem, line_system_wall_count(system), .source_time = NAN};
     m.damping = filter_per_cell * sqrt(line_system_fastest(system)) / 2;
 
     for (size_t k = 0; k < system->dimension; k++)
         m.moving_walls |= system->walls[k].fill && !system->walls[k].steady;
-    double **arrays[] = {&m.u,        &m.v,        &m.stage,  &m.rate,
-                         &m.rates[0], &m.rates[1], &m.source, &m.spare};
+    double **arrays[] = {&m.u,        &m.v,      &m.stage, &m.rate,    &m.rates[0],
+                         &m.rates[1], &m.source, &m.spare, &m.velocity};
     const size_t count = sizeof arrays / sizeof *arrays, stride = (system->points / 8 | 1) * 8 + 16;
     double *storage = vector_new(count * stride + (MOMENTS + 1) * m.wall_count);
     if (!storage)

@@ -13,13 +13,17 @@ typedef struct {
     double *const *kept;
     const gram_filter *filter;
     bool conserves; /* nothing adds energy, so growth is a fault */
+    /* The acceleration, in place of the system's. May be NULL. */
+    solver_status (*accelerate)(void *context, double time, const double *u, const double *velocity,
+                                const double *walls, double *out);
+    void *context;
 } wave_problem;
 
 /* The longest step that is stable. */
 solver_status waves_step_limit(const solver_context *solver, const line_system *system,
                                double *limit);
 
-solver_status waves_march(const solver_context *solver, const evolution *e,
+solver_status waves_march(const solver_context *solver, const line_system *system,
                           const wave_problem *problem);
 
 #endif

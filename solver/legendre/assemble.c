@@ -49,6 +49,7 @@ static bool all_alike(const tensor_lines *lines, const weak_coefficients *c)
             2e-15 * fabs(c->transfer[i]))
             return false;
     return lines_agree(lines, c->conductivity, samples) && lines_agree(lines, c->drift, samples) &&
+           lines_agree(lines, c->carried, samples) &&
            lines_agree(lines, c->mass, lines->axis->count) &&
            lines_agree(lines, c->reaction, lines->axis->count);
 }
@@ -92,15 +93,27 @@ static void add_element(const line_builder *b, size_t e, double *work)
         const size_t row = unknown_of(a, e, i);
         if (row >= a->count)
             continue;
-        vector_combine(1, p, b->c->drift ? a->weights[i] * b->c->drift[start + i * stride] : 0,
-                       a->derivative + i * p, 0, entries);
+        const double fold = e + i == 0                           ? b->c->folds[0]
+                            : e + 1 == a->elements && i + 1 == p ? b->c->folds[1]
+                                                                 : 0;
+        vector_combine(
+            1, p, b->c->drift && fold == 0 ? a->weights[i] * b->c->drift[start + i * stride] : 0,
+            a->derivative + i * p, 0, entries);
         for (size_t g = 0; g < p; g++)
             vector_combine(1, p, -stiffness[g] * a->derivative[g * p + i], a->derivative + g * p, 1,
                            entries);
-        const double scale = row_scale(b, row);
+        const double scale = (1 + fold) * row_scale(b, row);
         for (size_t j = 0; j < p; j++) {
-            const double entry = scale * (entries[j] - ((i + j) % 2 ? -shortest : shortest));
             const size_t column = unknown_of(a, e, j);
+            const double carried = b->c->carried && column < a->count
+                                       ? -scale * a->weights[j] *
+                                             b->c->carried[start + j * stride] *
+                                             a->derivative[j * p + i]
+                                       : 0,
+                         entry =
+                             scale * (entries[j] - ((i + j) % 2 ? -shortest : shortest)) + carried;
+            b->matrix[skyline_place(&b->lines->envelope, row, row)][b->lane] +=
+                carried;              /* the row's sum */
             if (column >= a->count) { /* with the wall's entry, the row would sum to zero */
                 add_to_wall(b, j > 0, row, entry);
                 b->matrix[skyline_place(&b->lines->envelope, row, row)][b->lane] -= entry;

@@ -16,6 +16,9 @@ typedef struct {
     /* For each line's low ends, then its high ends; NULL on a ring. At an end that is not held,
      * conductivity du/dn + transfer u equals the wall value. Wall values are in the same order. */
     const double *transfer;
+    const double *carried; /* adds carried u to the flux; like the drift, and only with one */
+    /* At an end on an axis of symmetry, the drift's term is this times that of the diffusion. */
+    double folds[2];
 } weak_coefficients;
 
 /* The grid must outlive the operator. Free *out whatever the status. */

@@ -163,3 +163,31 @@ solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, siz
     f->values = vector_new(nodes * snapshots);
     return f->values ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
+
+/* At Lobatto's nodes the barycentric weights are w P_n, and P_(n-1) is x P_n. */
+element_tail tensor_field_tail(const tensor_field *f, size_t first, size_t end, size_t axis,
+                               size_t element)
+{
+    const tensor_axis *a = &f->grid.axes[axis];
+    const size_t count = f->base.samples.count;
+    size_t stride = 1;
+    for (size_t k = 0; k < axis; k++)
+        stride *= f->grid.axes[k].nodes;
+    element_tail worst = {0};
+    for (const double *u = f->values + first * count; u < f->values + end * count; u += count) {
+        const double scale = vector_largest(count, u);
+        for (size_t line = 0; line < count / a->nodes; line++) {
+            const double *along = u + line % stride + line / stride * stride * a->nodes;
+            double last = 0, previous = 0;
+            for (size_t j = 0; j < a->points; j++) {
+                const double term = a->barycentric[j] * along[stride * tensor_node(a, element, j)];
+                last += term;
+                previous += term * (4 * a->reference[j] - 2);
+            }
+            if (fabs(last) + fabs(previous) > worst.size * scale)
+                worst = (element_tail){(fabs(last) + fabs(previous)) / scale,
+                                       fabs(last) < 2 * fabs(previous) ? last / previous : 0};
+        }
+    }
+    return worst;
+}

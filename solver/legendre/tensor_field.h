@@ -17,4 +17,14 @@ typedef struct {
 solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, size_t snapshots,
                                tensor_field **out);
 
+typedef struct {
+    double size; /* relative to its snapshot */
+    double lean; /* near -1 or 1 if the roughness lies at the element's low or high end */
+} element_tail;
+
+/* The last two Legendre coefficients of an element along an axis, on its worst line in the
+ * snapshots from `first` up to `end`. */
+element_tail tensor_field_tail(const tensor_field *f, size_t first, size_t end, size_t axis,
+                               size_t element);
+
 #endif

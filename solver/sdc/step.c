@@ -18,7 +18,7 @@ solver_status sdc_step_init(sdc_step *s, const solver_context *solver, const evo
 {
     const line_system *system = e->system;
     const size_t n = system->points, count = rule->stages + 1,
-                 walls = line_system_wall_count(system);
+                 walls = e->rate ? 0 : line_system_wall_count(system);
     const size_t sources = e->rate || !system->source.fill ? 0 : system->source.steady ? 1 : count;
     *s = (sdc_step){solver, e, system, rule, result};
     s->work = vector_new((1 + 3 * count + sources) * n + count * walls);

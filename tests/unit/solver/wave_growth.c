@@ -32,7 +32,7 @@ static double growth_of(const line_system *system, const gram_filter *filter)
                                   kept,
                                   filter,
                                   true};
-    const solver_status status = waves_march(&one_thread, &(evolution){system}, &problem);
+    const solver_status status = waves_march(&one_thread, system, &problem);
     for (size_t i = 0; i < KEPT; i++)
         sums[3 * i / KEPT] += vector_dot(1, n, kept[i], kept[i]);
     free(storage);

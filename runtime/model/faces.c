@@ -1,0 +1,132 @@
+#include "model/faces.h"
+
+#include "formula/algebra.h"
+#include "model/boundary.h"
+#include "model/state_inputs.h"
+#include "model/switches.h"
+
+typedef struct {
+    fcs_state *state;
+    const model *model;
+    const flux_form *form;
+    boundary boundary;
+    size_t axis, side;
+    bool *holds; /* somewhere on this face, for each line */
+} face_reader;
+
+static bool read_line(const face_reader *f, const problem_line *line, face_condition *out)
+{
+    formula_pool *pool = &f->state->formulas;
+    const formula *residual = formula_on_face(pool, line->residual, f->axis, f->side),
+                  *conductivity = f->form->conductivity[f->axis];
+    linear_form form;
+    REQUIRE(form_read(f->state, residual, line, &form));
+    const formula *of_value = form_coefficient(pool, &form, f->axis, 0),
+                  *of_slope = form_coefficient(pool, &form, f->axis, 1);
+    REQUIRE((of_value && of_slope) || NO_MEMORY(f->state));
+    const bool held = formula_is(of_slope, 0);
+    if (form.count == 0 || form.count != (size_t)!held + !formula_is(of_value, 0))
+        return FAIL(
+            f->state, line->span,
+            "on the face '%s' a condition may involve only the unknown and its normal derivative",
+            face_name((int)(2 * f->axis + f->side)));
+    *out = (face_condition){held, form_solved(pool, &form), NUMBER(0), line->span};
+    if (!held) {
+        const formula *scale = TIMES(NUMBER(f->side ? -1 : 1), of_slope == conductivity
+                                                                   ? NUMBER(1)
+                                                                   : OVER(conductivity, of_slope)),
+                      *flux = TIMES(scale, formula_without(pool, residual, 1, 1));
+        out->datum = f->form->lower ? flux : TIMES(scale, form.rest);
+        out->transfer = NEGATIVE(formula_derivative(pool, flux, form_unknown(pool, &form, 0, 0)));
+    }
+    return (out->datum && out->transfer) || NO_MEMORY(f->state);
+}
+
+/* A part of a face takes its value through a transfer so large that it leaves no error. */
+static bool hold_by_transfer(const face_reader *f, face_condition *c)
+{
+    formula_pool *pool = &f->state->formulas;
+    const shape *box = &f->model->problem->domain->shape;
+    const formula *conductivity = formula_at_unit_state(pool, f->form->conductivity[f->axis]),
+                  *u =
+                      f->form->lower ? form_unknown(pool, f->model->equations[0], 0, 0) : NUMBER(0);
+    c->held = false;
+    c->transfer =
+        TIMES(APPLY(F_ABS, conductivity), NUMBER(1e12 / (box->high[f->axis] - box->low[f->axis])));
+    c->datum = TIMES(c->transfer, MINUS(c->datum, u));
+    return c->datum || NO_MEMORY(f->state);
+}
+
+/* Tries a point between each two places where a `where` switches. */
+static bool find_lines(face_reader *f, const axis_switches *switches)
+{
+    const shape *box = &f->model->problem->domain->shape;
+    size_t counts[MAX_DIMENSION];
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        counts[k] = k == f->axis || k >= box->dimension ? 1 : switches[k].places.count - 1;
+    for (size_t i = 0; i < f->model->problem->line_count; i++)
+        f->holds[i] = false;
+    for (size_t i = 0, line = 0; i < counts[0] * counts[1] * counts[2]; i++) {
+        wall w = {{0}, {box, (int)(2 * f->axis + f->side)}};
+        for (size_t k = 0, digits = i; k < smaller(box->dimension, MAX_DIMENSION);
+             digits /= counts[k++]) {
+            const double *ends = switches[k].places.x + digits % counts[k];
+            w.x[k] = k != f->axis ? (ends[0] + ends[1]) / 2 : f->side ? box->high[k] : box->low[k];
+        }
+        REQUIRE(boundary_choose(&f->boundary, &w, f->axis, &line));
+        f->holds[line] = true;
+    }
+    return true;
+}
+
+/* The line that has no `where`, if there is one, holds wherever the others do not. */
+static bool read_face(const face_reader *f, face_condition *out)
+{
+    formula_pool *pool = &f->state->formulas;
+    const problem *p = f->model->problem;
+    size_t count = 0, read = 0;
+    for (size_t i = 0; i < p->line_count; i++)
+        count += f->holds[i];
+    for (size_t i = 0; i < 2 * p->line_count; i++) {
+        const problem_line *line = &p->lines[i % p->line_count];
+        face_condition own;
+        if (!f->holds[i % p->line_count] || (line->where != NULL) != (i >= p->line_count))
+            continue;
+        REQUIRE(read_line(f, line, &own) && (count == 1 || !own.held || hold_by_transfer(f, &own)));
+        if (read++ > 0) {
+            own.datum = formula_select(pool, line->where, own.datum, out->datum);
+            own.transfer = formula_select(pool, line->where, own.transfer, out->transfer);
+        }
+        *out = own;
+    }
+    return (out->datum && out->transfer) || NO_MEMORY(f->state);
+}
+
+bool face_conditions_read(fcs_state *state, const model *m, const flux_form *form,
+                          face_condition out[MAX_DIMENSION][2])
+{
+    const problem *p = m->problem;
+    const shape *box = &p->domain->shape;
+    const size_t dimension = smaller(m->dimension, MAX_DIMENSION);
+    face_reader f = {state, m, form};
+    axis_switches switches[MAX_DIMENSION] = {0};
+    bool read = boundary_init(state, p, &f.boundary) &&
+                (ALLOCATE(f.holds, p->line_count) || NO_MEMORY(state));
+    for (size_t k = 0; k < dimension; k++)
+        for (const problem_line *line = p->lines; read && line < p->lines + p->line_count; line++)
+            read = find_switches(state,
+                                 line->where ? line->where : formula_constant(&state->formulas, 0),
+                                 k, (range){box->low[k], box->high[k]}, line->span, &switches[k]);
+    for (size_t face = 0; read && face < 2 * dimension; face++) {
+        f.axis = face / 2;
+        f.side = face % 2;
+        read = box->periodic[f.axis] ||
+               (find_lines(&f, switches) && read_face(&f, &out[f.axis][f.side]));
+    }
+    read = read && boundary_check_used(&f.boundary);
+    boundary_free(&f.boundary);
+    free(f.holds);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        free(switches[k].places.x);
+    return read;
+}

@@ -1,0 +1,19 @@
+/* The conditions on the faces of a box. */
+#ifndef RUNTIME_FACES_H
+#define RUNTIME_FACES_H
+
+#include "model/flux_form.h"
+
+/* On a face, either u = datum, or conductivity du/dn + transfer u = datum. In a general problem the
+ * datum is the whole flux, and the transfer is minus its derivative. */
+typedef struct {
+    bool held;
+    const formula *datum, *transfer;
+    source_span span;
+} face_condition;
+
+/* Fills the faces of each axis that is not periodic. */
+bool face_conditions_read(fcs_state *state, const model *m, const flux_form *form,
+                          face_condition out[MAX_DIMENSION][2]);
+
+#endif

@@ -1,0 +1,144 @@
+#include "model/smooth.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "formula/algebra.h"
+#include "formula/walk.h"
+
+typedef struct {
+    double width, length;
+    const formula_walk *fluxes; /* what lies inside the equation's derivatives */
+    bool *in_flux;
+} smoothing;
+
+static bool holds(const formula_walk *walk, const formula *node)
+{
+    for (size_t i = 0; i < walk->count; i++)
+        if (walk->steps[i].node == node)
+            return true;
+    return false;
+}
+
+/* Both branches will be used everywhere, so both must be defined there. */
+static bool is_total(const formula *f)
+{
+    formula_walk walk;
+    bool total = walk_formula(f, &walk);
+    for (size_t i = 0; i < walk.count; i++) {
+        const formula *node = walk.steps[i].node, *second = node->operands[1];
+        const formula_op op = node->op;
+        if (!(node->uses & USES_SPACE))
+            continue;
+        if (op == F_DIVIDE)
+            total &= !(second->uses & USES_SPACE);
+        else if (op == F_POWER)
+            total &= second->op == F_CONSTANT && second->number >= 0 &&
+                     second->number == floor(second->number);
+        else
+            total &= op != F_FIELD && op != F_CALL && op != F_TAN && op != F_ASIN && op != F_ACOS &&
+                     op != F_LOG && op != F_LOG10 && op != F_SQRT && op != F_BESSELY;
+    }
+    free(walk.steps);
+    return total;
+}
+
+/* The gradient is taken a hair away, since hypot has none at its centre. */
+static const formula *step_up(formula_pool *pool, const formula *level, double width, double length)
+{
+    const formula *moved[AXES] = {0}, *square = SQUARE(TIMES(NUMBER(1e-3 / length), level));
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        moved[k] = PLUS(formula_leaf(pool, F_COORDINATE, k), NUMBER(1.2345e-9 * length));
+    level = formula_substitute(pool, level, moved);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        square = PLUS(square,
+                      SQUARE(formula_derivative(pool, level, formula_leaf(pool, F_COORDINATE, k))));
+    return TIMES(NUMBER(0.5),
+                 APPLY(F_ERFC, OVER(level, TIMES(NUMBER(-width), APPLY(F_SQRT, square)))));
+}
+
+/* From 0 where the test fails to 1 where it holds. Deep logic is left sharp. */
+static const formula *soften(formula_pool *pool, const formula *test, double width, double length,
+                             int depth)
+{
+    const formula *a = test->operands[0], *b = test->operands[1];
+    if (!(test->uses & USES_SPACE) || depth > 32 || !op_is_test(test->op) || test->op == F_EQUAL)
+        return formula_select(pool, test, NUMBER(1), NUMBER(0));
+    if (test->op == F_LESS || test->op == F_LESS_EQUAL)
+        return step_up(pool, MINUS(b, a), width, length);
+    a = soften(pool, a, width, length, depth + 1);
+    if (test->op == F_NOT)
+        return MINUS(NUMBER(1), a);
+    b = soften(pool, b, width, length, depth + 1);
+    return test->op == F_AND ? TIMES(a, b) : MINUS(PLUS(a, b), TIMES(a, b));
+}
+
+/* Conductivities blend geometrically, which is as fair to heat along the jump as to heat across it.
+ * A large ratio needs a wider blend. */
+static const formula *smooth_rule(formula_pool *pool, const formula *node,
+                                  const formula *const images[MAX_OPERANDS], const void *context)
+{
+    const smoothing *s = context;
+    if (node->op == F_FLUX && images[1] != node->operands[1]) {
+        const formula *expanded =
+            formula_derivative(pool, images[1], formula_leaf(pool, F_COORDINATE, node->index));
+        return formula_rebuild(pool, node,
+                               (const formula *const[MAX_OPERANDS]){expanded, images[1]});
+    }
+    const formula *test = node->operands[0], *a = images[1], *b = images[2];
+    if (node->op != F_SELECT || !(test->uses & USES_SPACE) ||
+        test->uses & (USES_UNKNOWN | USES_FIELD) || !a || !b || !is_total(node->operands[1]) ||
+        !is_total(node->operands[2]))
+        return formula_rebuild(pool, node, images);
+    const bool conducts = holds(s->fluxes, node) && !(node->uses & USES_UNKNOWN);
+    const double ratio = a->op == F_CONSTANT && b->op == F_CONSTANT && a->number * b->number > 0
+                             ? fabs(log(a->number / b->number))
+                             : 4;
+    const formula *share = soften(pool, test, conducts ? s->width * fmax(1.6, ratio / 2) : s->width,
+                                  s->length, 0),
+                  *mixed = PLUS(b, TIMES(share, MINUS(a, b)));
+    *s->in_flux |= conducts;
+    if (!conducts)
+        return mixed;
+    return formula_select(pool, formula_binary(pool, F_LESS, NUMBER(0), TIMES(a, b)),
+                          TIMES(b, APPLY(F_EXP, TIMES(share, APPLY(F_LOG, OVER(a, b))))), mixed);
+}
+
+bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model *out)
+{
+    formula_pool *pool = &state->formulas;
+    const size_t bytes = sizeof *m->problem + m->problem->line_count * sizeof *m->problem->lines;
+    const shape *domain_shape = &m->problem->domain->shape;
+    *out = (smooth_model){malloc(bytes)};
+    const formula *fluxes = NUMBER(0);
+    for (size_t i = 0; i < m->equations[0]->flux_count; i++)
+        fluxes = PLUS(fluxes, m->equations[0]->fluxes[i]->operands[1]);
+    formula_walk walk;
+    REQUIRE((out->problem && walk_formula(fluxes, &walk)) || NO_MEMORY(state));
+    memcpy(out->problem, m->problem, bytes);
+    const double length = domain_shape->high[0] - domain_shape->low[0];
+    /* The blend gains cells slowly, so that the grid's own error in it falls too. */
+    const smoothing s = {spacing * pow(fmax(length / spacing / 30, 1), 0.125), length, &walk,
+                         &out->in_flux};
+    bool built = true, changed = false;
+    for (problem_line *line = out->problem->lines;
+         line < out->problem->lines + m->problem->line_count; line++) {
+        if (is_boundary_line(line) || !(line->residual->uses & USES_JUMP))
+            continue;
+        const formula *residual = formula_rewrite(pool, line->residual, smooth_rule, &s);
+        built &= residual != NULL;
+        changed |= residual != line->residual;
+        line->residual = residual;
+    }
+    free(walk.steps);
+    REQUIRE((built || NO_MEMORY(state)) &&
+            (!changed || model_read(state, out->problem, &out->model)));
+    out->model.smoothed = changed;
+    return true;
+}
+
+void smooth_model_free(smooth_model *s)
+{
+    model_free(&s->model);
+    free(s->problem);
+}

@@ -1,0 +1,33 @@
+/* Formulas in an unknown, made ready for kernels that read its values from arrays. */
+#ifndef RUNTIME_STATE_INPUTS_H
+#define RUNTIME_STATE_INPUTS_H
+
+#include "model/model.h"
+
+/* The F_INPUT leaves. Derivatives have one for each axis. A wall has its normal in place of the
+ * second derivatives. */
+enum {
+    STATE_VALUE,
+    STATE_FIRST,
+    STATE_SECOND = STATE_FIRST + MAX_DIMENSION,
+    STATE_NORMAL = STATE_SECOND,
+    STATE_RATE = STATE_SECOND + MAX_DIMENSION,
+    STATE_INPUTS
+};
+
+const formula *formula_of_state(formula_pool *pool, const formula *f);
+
+/* A bit for each input that the formula needs, or all of them if memory runs out. */
+unsigned state_inputs_used(const formula *f);
+
+/* The derivative of this order, along an axis or in time, of the unknown in a form's first term. */
+const formula *form_unknown(formula_pool *pool, const linear_form *form, size_t axis, size_t order);
+
+/* Sets to zero the derivatives of the unknown that are of this order or higher, in space or time.
+ */
+const formula *formula_without(formula_pool *pool, const formula *f, size_t space, size_t time);
+
+/* Sets the unknown and its derivatives to 1, to see how a coefficient varies in space. */
+const formula *formula_at_unit_state(formula_pool *pool, const formula *f);
+
+#endif
