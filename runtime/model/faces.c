@@ -47,7 +47,7 @@ static bool hold_by_transfer(const face_reader *f, face_condition *c)
 {
     formula_pool *pool = &f->state->formulas;
     const shape *box = &f->model->problem->domain->shape;
-    const formula *conductivity = formula_at_unit_state(pool, f->form->conductivity[f->axis]),
+    const formula *conductivity = formula_at_state(pool, f->form->conductivity[f->axis], 1),
                   *u =
                       f->form->lower ? form_unknown(pool, f->model->equations[0], 0, 0) : NUMBER(0);
     c->held = false;

@@ -70,7 +70,7 @@ static bool probe(fcs_state *state, const model *m, const formula *f, size_t axi
     double at[AXES] = {[AXIS_T] = m->start};
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         at[k] = k == axis ? place : box->low[k] + 0.4771 * (box->high[k] - box->low[k]);
-    f = formula_at_unit_state(&state->formulas, f);
+    f = formula_at_state(&state->formulas, f, 1);
     return (f || NO_MEMORY(state)) &&
            check_solver(state, formula_evaluate(f, at, out, &(stray_point){0}),
                         m->equations[0]->line->span);
@@ -101,9 +101,9 @@ static bool unfold_weight(fcs_state *state, const model *m, const formula **weig
     const shape *box = &m->problem->domain->shape;
     for (size_t face = 0; face < 2 * smaller(m->dimension, MAX_DIMENSION); face++) {
         const formula *x = formula_leaf(pool, F_COORDINATE, face / 2),
-                      *k = formula_at_unit_state(
-                          pool,
-                          OVER(form_coefficient(pool, m->equations[0], face / 2, 2), *weight));
+                      *k = formula_at_state(
+                          pool, OVER(form_coefficient(pool, m->equations[0], face / 2, 2), *weight),
+                          1);
         double power = 0;
         REQUIRE(find_pole(state, m, OVER(formula_derivative(pool, k, x), k), face, &power));
         const formula *distance =

@@ -1,5 +1,6 @@
 #include "model/state_inputs.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "formula/algebra.h"
@@ -63,14 +64,44 @@ const formula *formula_without(formula_pool *pool, const formula *f, size_t spac
     return formula_rewrite(pool, f, drop_high, (const size_t[]){space, time});
 }
 
-static const formula *unit_unknown(formula_pool *pool, const formula *node,
-                                   const formula *const images[MAX_OPERANDS], const void *context)
+static const formula *set_state(formula_pool *pool, const formula *node,
+                                const formula *const images[MAX_OPERANDS], const void *context)
 {
-    (void)context;
-    return node->op == F_UNKNOWN ? formula_constant(pool, 1) : formula_rebuild(pool, node, images);
+    if (node->op == F_UNKNOWN || node->op == F_NORMAL)
+        return NUMBER(node->op == F_NORMAL ? 0 : *(const double *)context);
+    return formula_rebuild(pool, node, images);
 }
 
-const formula *formula_at_unit_state(formula_pool *pool, const formula *f)
+const formula *formula_at_state(formula_pool *pool, const formula *f, double number)
 {
-    return formula_rewrite(pool, f, unit_unknown, NULL);
+    return formula_rewrite(pool, f, set_state, &number);
+}
+
+/* The least positive root, to within a factor of 1.5, or NaN. */
+static double find_root(formula_pool *pool, const formula *f, const double at[AXES])
+{
+    double last = NAN;
+    for (int power = -130; power <= 130; power++) {
+        const formula *at_state = formula_at_state(pool, f, pow(1.5, power));
+        double next = NAN;
+        if (!at_state || formula_evaluate(at_state, at, &next, &(stray_point){0}) != SOLVER_OK)
+            return NAN;
+        if ((last < 0 && next >= 0) || (last > 0 && next <= 0))
+            return pow(1.5, power);
+        last = next;
+    }
+    return NAN;
+}
+
+double resting_state(formula_pool *pool, const model *m)
+{
+    const shape *s = &m->problem->domain->shape;
+    double at[AXES] = {0}, root = NAN;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        at[k] = s->low[k] + 0.4771 * (s->high[k] - s->low[k]);
+    for (size_t i = 0, count = m->problem->line_count; i < 2 * count && isnan(root); i++)
+        if (is_boundary_line(m->forms[i % count].line) == (i < count))
+            root = find_root(pool, formula_without(pool, m->forms[i % count].line->residual, 1, 1),
+                             at);
+    return isnan(root) ? 1 : root;
 }

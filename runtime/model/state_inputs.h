@@ -27,7 +27,12 @@ const formula *form_unknown(formula_pool *pool, const linear_form *form, size_t 
  */
 const formula *formula_without(formula_pool *pool, const formula *f, size_t space, size_t time);
 
-/* Sets the unknown and its derivatives to 1, to see how a coefficient varies in space. */
-const formula *formula_at_unit_state(formula_pool *pool, const formula *f);
+/* Sets the unknown and its derivatives to a number, and the normal to 0. With 1, it shows how a
+ * coefficient varies in space. */
+const formula *formula_at_state(formula_pool *pool, const formula *f, double number);
+
+/* A uniform state at which some flux condition, or else the equation, holds in the middle of the
+ * domain, such as the temperature of the surroundings. It is 1 if there is none. */
+double resting_state(formula_pool *pool, const model *m);
 
 #endif

@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "formula/algebra.h"
 #include "model/fields.h"
+#include "model/state_inputs.h"
 #include "plan/corrections.h"
 #include "plan/iterate.h"
 
@@ -61,7 +62,7 @@ bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t 
     return marched;
 }
 
-/* Without a guess, the mean of the values that faces give, or 1 if none does. */
+/* Without a guess, the mean of the values that faces give, if any do. */
 static bool first_guess(const box_problem *p, double *u)
 {
     const request *r = p->request;
@@ -78,7 +79,10 @@ static bool first_guess(const box_problem *p, double *u)
             sum += u[i];
     }
     const formula *guess =
-        r->guess ? r->guess : formula_constant(&r->state->formulas, count > 0 ? sum / count : 1);
+        r->guess ? r->guess
+                 : formula_constant(&r->state->formulas,
+                                    count > 0 ? sum / count
+                                              : resting_state(&r->state->formulas, r->model));
     return box_sample_into(p, (named_formula){guess, "the guess", r->span},
                            (tensor_view){&p->field->grid}, NULL, 0, u);
 }

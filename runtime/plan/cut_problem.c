@@ -234,6 +234,7 @@ void cut_problem_free(cut_problem *p)
 {
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         line_operator_free(p->system.axes[k]);
+        line_operator_free(p->system.coarse[k]);
         walls_free(&p->walls[k]);
     }
     for (size_t i = 0; i < p->array_count; i++)

@@ -88,7 +88,7 @@ static bool iterate(cut_problem *p, solution *out)
     line_operator *approximate[MAX_DIMENSION] = {0};
     solver_status status = SOLVER_OK;
     for (size_t k = 0; k < p->system.dimension && status == SOLVER_OK; k++)
-        status = three_point_lines(&p->field->grid, k, r->solver.threads, &p->coefficients[k],
+        status = three_point_lines(&p->field->grid, k, r->solver.threads, &p->coefficients[k], NULL,
                                    &approximate[k]);
     const bool solved = check_solver(r->state, status, r->span) &&
                         cut_iterate(p, &(steady_options){approximate}, out);

@@ -100,7 +100,7 @@ static bool check_coefficient(flux_check *c, const formula *k)
 {
     if (!(k->uses >> c->axis & 1) || (k->uses & USES_UNKNOWN && !(k->uses & USES_JUMP)))
         return true;
-    k = formula_at_unit_state(&c->request->state->formulas, k);
+    k = formula_at_state(&c->request->state->formulas, k, 1);
     REQUIRE(k || NO_MEMORY(c->request->state));
     fcs_state *state = c->request->state;
     formula_pool *pool = &state->formulas;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "builtins/schemes.h"
+#include "line/three_point.h"
 #include "model/fields.h"
 
 static double bytes_per_point(const request *r)
@@ -47,6 +48,14 @@ bool gram_problem_build_lines(gram_problem *p)
             cut->request->state,
             gram_lines_new(p->grid, p->filter, k, &cut->coefficients[k], &cut->system.axes[k]),
             cut->request->span));
+        if (!p->conditions || p->purpose != GRAM_IMPLICIT || cut->system.dimension == 1)
+            continue;
+        line_operator_free(cut->system.coarse[k]);
+        REQUIRE(check_solver(cut->request->state,
+                             three_point_lines(p->grid->grid, k, p->grid->threads,
+                                               &cut->coefficients[k], p->conditions,
+                                               &cut->system.coarse[k]),
+                             cut->request->span));
     }
     return true;
 }

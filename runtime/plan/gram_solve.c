@@ -3,6 +3,7 @@
 
 #include "gram/direct.h"
 #include "model/fields.h"
+#include "model/state_inputs.h"
 #include "plan/gram_problem.h"
 
 /* The cycle alone needs about two iterations for each mode that the reaction outweighs. In 3D the
@@ -32,8 +33,7 @@ static bool solve_linear(gram_problem *p, solution *out)
         explain(r, "preconditioner: a sparse direct solve, as the problem is indefinite");
         solved = check_solver(
             r->state, direct_new(p->grid, &cut->system, cut->coefficients, &direct), r->span);
-        options.precondition = direct_solve;
-        options.context = direct;
+        options.direct = (direct_solve){direct_run, direct};
         out->work += 3e-8 * pow((double)cut->system.points, 1.5);
     }
     out->setup_seconds = wall_seconds() - r->started;
@@ -42,7 +42,7 @@ static bool solve_linear(gram_problem *p, solution *out)
     return solved;
 }
 
-/* Without a guess, the mean of the values that walls give, or 1 if none does. */
+/* Without a guess, the mean of the values that walls give, if any do. */
 static bool solve_nonlinear(gram_problem *p, solution *out)
 {
     const cut_problem *cut = &p->cut;
@@ -54,7 +54,10 @@ static bool solve_nonlinear(gram_problem *p, solution *out)
             for (size_t i = 0; !part->flux && i < part->count; i++, count++)
                 sum += u[cut->field->first_wall[k] + part->walls[i]];
     const formula *guess =
-        r->guess ? r->guess : formula_constant(&r->state->formulas, count > 0 ? sum / count : 1);
+        r->guess ? r->guess
+                 : formula_constant(&r->state->formulas,
+                                    count > 0 ? sum / count
+                                              : resting_state(&r->state->formulas, r->model));
     out->setup_seconds = wall_seconds() - r->started;
     return data_sample(r, (named_formula){guess, "the guess", r->span},
                        grid_points(&cut->field->grid), u) &&

@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "adi/cycle.h"
 #include "base/vector.h"
 #include "linalg/gmres.h"
 
@@ -15,17 +14,9 @@ typedef struct {
     const solver_context *solver;
     const line_system *system;
     const steady_options *options;
-    adi_cycle cycle;
+    preconditioner rough;
     double *residual, *first_guess, *krylov, *walls;
 } iteration;
-
-static solver_status precondition(iteration *it, double *d)
-{
-    const steady_options *options = it->options;
-    if (options->precondition)
-        return options->precondition(options->context, it->residual, d);
-    return cycle_run(&it->cycle, options->sigma, it->residual, d);
-}
 
 static double mean_of(size_t count, const double *u)
 {
@@ -45,7 +36,7 @@ static solver_status apply_preconditioned(void *context, const double *u, double
     const double sink = it->options->floating ? it->system->axes[0]->slowest * mean_of(n, u) : 0;
     for (size_t i = 0; sink != 0 && i < n; i++)
         it->residual[i] += sink;
-    return precondition(it, out);
+    return precondition(&it->rough, it->options->sigma, it->residual, out);
 }
 
 static solver_status monitor(void *context, double residual)
@@ -68,8 +59,9 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
     const size_t points = it->system->points;
     const int threads = it->solver->threads;
     TRY(gather_data(it));
-    TRY(cycle_init(&it->cycle, threads, it->system->dimension, points, it->options->approximate));
-    TRY(precondition(it, it->first_guess));
+    TRY(preconditioner_init(&it->rough, threads, it->system, it->options->approximate));
+    it->rough.direct = it->options->direct;
+    TRY(precondition(&it->rough, it->options->sigma, it->residual, it->first_guess));
     vector_combine(threads, points, 1, it->first_guess, 0, u);
     const gmres_problem problem = {.size = points,
                                    .restart = it->options->restart,
@@ -109,7 +101,7 @@ solver_status steady_solve(const solver_context *solver, const line_system *syst
     it.walls = vector_new(line_system_wall_count(system));
     const bool allocated = it.residual && it.first_guess && it.krylov && it.walls;
     const solver_status status = allocated ? iterate(&it, u, result) : SOLVER_NO_MEMORY;
-    cycle_free(&it.cycle);
+    preconditioner_free(&it.rough);
     free(it.residual);
 
     free(it.first_guess);

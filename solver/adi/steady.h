@@ -2,17 +2,15 @@
 #ifndef SOLVER_STEADY_H
 #define SOLVER_STEADY_H
 
-#include "line/line.h"
+#include "adi/precondition.h"
 
 typedef struct {
     /* The operators that the cycle solves with: the system's own, or cheaper ones like them. */
     line_operator *const *approximate;
     double tolerance;
-    size_t restart; /* GMRES holds this many vectors */
-    /* Solves -A d = r roughly, in place of the cycle. May be NULL. */
-    solver_status (*precondition)(void *context, const double *r, double *d);
-    void *context;
-    double sigma; /* is subtracted from A */
+    size_t restart;      /* GMRES holds this many vectors */
+    direct_solve direct; /* may be empty */
+    double sigma;        /* is subtracted from A */
     /* A takes constants to zero. A uniform sink then balances f, and is reported. */
     bool floating;
     size_t most_iterations; /* or 0 for the usual limit */

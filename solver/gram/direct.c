@@ -4,17 +4,11 @@
 #include <limits.h>
 #include <math.h>
 
-#include "adi/cycle.h"
-#include "base/vector.h"
-
 struct direct_solver {
-    const line_system *system;
-    adi_cycle cycle;
-    double sigma; /* the ADI steps treat the modes that are stiffer than this */
+    int size;
     klu_common common;
     klu_symbolic *pattern;
     klu_numeric *factors;
-    double *residual, *change;
 };
 
 /* Each row has a slot for the diagonal, and two for each axis. */
@@ -80,7 +74,7 @@ static solver_status factor(direct_solver *s, const sparse_rows *rows)
     if (!klu_defaults(&s->common))
         return SOLVER_NO_MEMORY;
     s->common.btf = 0;
-    s->pattern = klu_analyze((int)s->system->points, rows->starts, rows->columns, &s->common);
+    s->pattern = klu_analyze(s->size, rows->starts, rows->columns, &s->common);
     if (s->pattern)
         s->factors = klu_factor(rows->starts, rows->columns, rows->entries, s->pattern, &s->common);
     return s->factors                         ? SOLVER_OK
@@ -96,14 +90,10 @@ solver_status direct_new(const gram_grid *g, const line_system *system,
     direct_solver *s = *out = calloc(1, sizeof *s);
     if (!s || n > INT_MAX / rows.width)
         return SOLVER_NO_MEMORY;
-    s->system = system;
-    s->sigma = line_system_fastest(system) / 8;
-    TRY(cycle_init(&s->cycle, g->threads, system->dimension, n, system->axes));
-    s->residual = vector_new(n);
-    s->change = vector_new(n);
+    s->size = (int)n;
     solver_status status = SOLVER_NO_MEMORY;
-    if (s->residual && s->change && ALLOCATE(rows.starts, n + 1) &&
-        ALLOCATE(rows.columns, n * rows.width) && ALLOCATE(rows.entries, n * rows.width)) {
+    if (ALLOCATE(rows.starts, n + 1) && ALLOCATE(rows.columns, n * rows.width) &&
+        ALLOCATE(rows.entries, n * rows.width)) {
         assemble(g, system, coefficients, &rows);
         status = factor(s, &rows);
     }
@@ -119,27 +109,13 @@ void direct_free(direct_solver *s)
         return;
     (void)klu_free_numeric(&s->factors, &s->common);
     (void)klu_free_symbolic(&s->pattern, &s->common);
-    cycle_free(&s->cycle);
-    free(s->residual);
-    free(s->change);
     free(s);
 }
 
 /* KLU takes matrices by columns, so it holds the transpose. */
-solver_status direct_solve(void *context, const double *r, double *d)
+solver_status direct_run(void *context, double *r_then_d)
 {
     direct_solver *s = context;
-    const size_t n = s->system->points;
-    const int threads = s->cycle.threads;
-    vector_combine(threads, n, 1, r, 0, s->residual);
-    TRY(cycle_run(&s->cycle, s->sigma, r, d));
-    TRY(line_system_add(s->system, d, NULL, 1, s->residual));
-    vector_combine(threads, n, 1, s->residual, 0, s->change);
-    if (!klu_tsolve(s->pattern, s->factors, (int)n, 1, s->change, &s->common))
-        return SOLVER_SINGULAR;
-    vector_combine(threads, n, 1, s->change, 1, d);
-    TRY(line_system_add(s->system, s->change, NULL, 1, s->residual));
-    TRY(cycle_run(&s->cycle, s->sigma, s->residual, s->change));
-    vector_combine(threads, n, 1, s->change, 1, d);
-    return SOLVER_OK;
+    return klu_tsolve(s->pattern, s->factors, s->size, 1, r_then_d, &s->common) ? SOLVER_OK
+                                                                                : SOLVER_SINGULAR;
 }

@@ -1,6 +1,5 @@
-/* A preconditioner for indefinite problems: a sparse direct solve with three-point differences,
- * which gets the waves nearly right, between two ADI steps that mend what it gets wrong at the
- * walls. */
+/* A sparse direct solve with three-point differences. It gets the waves of an indefinite problem
+ * nearly right, as no cycle of ADI steps can. */
 #ifndef SOLVER_GRAM_DIRECT_H
 #define SOLVER_GRAM_DIRECT_H
 
@@ -13,7 +12,7 @@ solver_status direct_new(const gram_grid *g, const line_system *system,
                          const line_coefficients *coefficients, direct_solver **out);
 void direct_free(direct_solver *s);
 
-/* -A d = r, roughly. The context is a direct_solver. */
-solver_status direct_solve(void *context, const double *r, double *d);
+/* Solves -A d = r in place. The context is a direct_solver. */
+solver_status direct_run(void *context, double *r_then_d);
 
 #endif

@@ -92,6 +92,8 @@ typedef struct {
     /* A growing reaction would make the shifts of a steady iteration singular, so it is kept here.
      */
     coefficient excess;
+    line_operator
+        *coarse[MAX_DIMENSION]; /* of low order and dissipative, where `axes` are not; or NULL */
 } line_system;
 
 /* The right side F(t, u) of an equation. It is the system itself, unless there is a `rate`. Then

@@ -8,6 +8,8 @@
 typedef struct {
     line_operator base;
     sweeper sweep;
+    const wall_condition *conditions; /* of this axis; may be NULL */
+    size_t number;                    /* of the axis */
     short_lines shorts;
     double *lower, *centre, *upper; /* the rows, in segment order */
 } three_point;
@@ -21,6 +23,18 @@ typedef struct {
     double *response; /* of the rest of a ring to its last point */
 } three_point_factors;
 
+/* The high-order operators hold an end point about this hard to its wall. A flux wall takes each
+ * line's share of its transfer. */
+static double hold(const three_point *lines, const segment *s, size_t side)
+{
+    const wall_condition *c = lines->conditions ? &lines->conditions[s->wall + side] : NULL;
+    const double gap = fmax(s->gap[side], 0.1);
+    if (!c || c->slope == 0)
+        return 1 / gap;
+    const double transfer = fmax(c->value, 0) * fabs(c->normal[lines->number]);
+    return transfer / (transfer * gap + c->slope);
+}
+
 static void fill_rows(const three_point *lines, const segment *s, const line_coefficients *c)
 {
     const grid_axis *axis = lines->sweep.axis;
@@ -31,11 +45,10 @@ static void fill_rows(const three_point *lines, const segment *s, const line_coe
         const double q = fmax(coefficient_at(c->diffusion, point) / (h * h), fabs(p));
         lines->lower[row] = q - p;
         lines->upper[row] = q + p;
-        /* The high-order operators hold an end point about this hard to its wall. */
         if (j == 0 && !s->ring)
-            lines->lower[row] /= fmax(s->gap[0], 0.1);
+            lines->lower[row] *= hold(lines, s, 0);
         if (j + 1 == s->count && !s->ring)
-            lines->upper[row] /= fmax(s->gap[1], 0.1);
+            lines->upper[row] *= hold(lines, s, 1);
         lines->centre[row] =
             fmin(coefficient_at(c->reaction, point), 0) - lines->lower[row] - lines->upper[row];
     }
@@ -48,7 +61,7 @@ VECTORISED static solver_status apply_batch(const void *context, size_t count, l
     const three_point *lines = context;
     for (const line_task *task = tasks; task < tasks + count; task++) {
         const segment *s = task->segment;
-        if (segment_is_short(s)) {
+        if (segment_is_short(s) && !lines->conditions) {
             short_lines_multiply(&lines->shorts, task);
             continue;
         }
@@ -58,10 +71,11 @@ VECTORISED static solver_status apply_batch(const void *context, size_t count, l
         const double before = s->ring ? f[last] : task->walls[0];
         const double after = s->ring ? f[0] : task->walls[1];
         double *restrict out = task->result;
-        out[0] = lower[0] * before + centre[0] * f[0] + upper[0] * f[1];
+        out[0] = lower[0] * before + centre[0] * f[0] + upper[0] * (last ? f[1] : after);
         for (size_t j = 1; j < last; j++)
             out[j] = lower[j] * f[j - 1] + centre[j] * f[j] + upper[j] * f[j + 1];
-        out[last] = lower[last] * f[last - 1] + centre[last] * f[last] + upper[last] * after;
+        if (last)
+            out[last] = lower[last] * f[last - 1] + centre[last] * f[last] + upper[last] * after;
     }
     return SOLVER_OK;
 }
@@ -111,7 +125,7 @@ static solver_status solve_batch(const void *context, size_t count, line_task *t
     const three_point_factors *factors = context;
     for (const line_task *task = tasks; task < tasks + count; task++) {
         const segment *s = task->segment;
-        if (segment_is_short(s))
+        if (segment_is_short(s) && !factors->lines->conditions)
             short_lines_multiply(&factors->shorts, task);
         else if (s->ring)
             solve_ring(factors, task);
@@ -169,7 +183,8 @@ static solver_status factor(const line_operator *base, double shift, double tole
     factors->response = vector_new(lines->sweep.axis->periodic ? points : 0);
     if (!factors->pivots || !factors->response)
         return SOLVER_NO_MEMORY;
-    TRY(short_lines_invert(&lines->shorts, shift, &factors->shorts));
+    if (!lines->conditions)
+        TRY(short_lines_invert(&lines->shorts, shift, &factors->shorts));
     return sweep_segments(&lines->sweep, factor_segment, factors);
 }
 
@@ -183,7 +198,8 @@ static void destroy(line_operator *base)
 }
 
 solver_status three_point_lines(const cut_grid *grid, size_t axis, int threads,
-                                const line_coefficients *coefficients, line_operator **out)
+                                const line_coefficients *coefficients,
+                                const wall_condition *conditions, line_operator **out)
 {
     const grid_axis *a = &grid->axes[axis];
     three_point *lines = calloc(1, sizeof *lines);
@@ -192,6 +208,10 @@ solver_status three_point_lines(const cut_grid *grid, size_t axis, int threads,
         return SOLVER_NO_MEMORY;
     lines->base = (line_operator){.apply = apply, .factor = factor, .destroy = destroy};
     line_operator_describe(&lines->base, a, grid->point_count, coefficients->diffusion);
+    lines->conditions = conditions ? conditions + a->first_wall : NULL;
+    lines->number = axis;
+    if (conditions)
+        lines->base.stiffest = 2 * lines->base.fastest;
     TRY(sweeper_init(&lines->sweep, a, threads, 0));
     lines->lower = vector_new(3 * grid->point_count);
     if (!lines->lower)
@@ -200,5 +220,5 @@ solver_status three_point_lines(const cut_grid *grid, size_t axis, int threads,
     lines->upper = lines->centre + grid->point_count;
     for (size_t i = 0; i < a->segment_count; i++)
         fill_rows(lines, &a->segments[i], coefficients);
-    return short_lines_build(&lines->sweep, coefficients, &lines->shorts);
+    return conditions ? SOLVER_OK : short_lines_build(&lines->sweep, coefficients, &lines->shorts);
 }

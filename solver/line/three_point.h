@@ -6,7 +6,10 @@
 #include "line/line.h"
 
 /* A periodic axis needs three points or more. Free *out whatever the status. */
+/* With the conditions of all the walls, every segment is three-point, and wall data must be zero.
+ */
 solver_status three_point_lines(const cut_grid *grid, size_t axis, int threads,
-                                const line_coefficients *coefficients, line_operator **out);
+                                const line_coefficients *coefficients,
+                                const wall_condition *conditions, line_operator **out);
 
 #endif

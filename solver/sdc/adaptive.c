@@ -48,11 +48,13 @@ static solver_status end_error(const controller *c, double *error)
     for (size_t i = 0; i <= rule->stages; i++)
         sdc_combine(s, -gamma * slopes[i], s->u[i], i ? 1 : gamma * s->step, defect);
     TRY(implicit_solve(&s->implicit, gamma * s->step, defect, s->work));
-    /* Errors too stiff to outlast this step, or the wait for the next kept time, do not count. */
-    const double wait =
-        c->problem->smoothing ? fmax(c->problem->kept_times[c->kept] - c->target, 0) : 0;
-    TRY(implicit_solve(&s->implicit, gamma * s->step + wait / 4, s->work, defect));
-    *error = vector_largest(s->system->points, defect);
+    /* Errors too stiff to outlast the next step, or the wait for the next kept time, do not count.
+     */
+    const double wait = c->problem->kept_times[c->kept] - c->target,
+                 span = fmin(gamma * s->step, wait / 4) + c->problem->smoothing * wait / 4;
+    if (wait > 0)
+        TRY(implicit_solve(&s->implicit, span, s->work, defect));
+    *error = 2 * vector_largest(s->system->points, wait > 0 ? defect : s->work);
     return SOLVER_OK;
 }
 

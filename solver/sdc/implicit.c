@@ -8,21 +8,21 @@ enum { RESTART = 40, MAX_ITERATIONS = 200 };
 solver_status implicit_init(implicit_solver *s, int threads, const line_system *system)
 {
     *s = (implicit_solver){system, .accuracy = 1};
-    return cycle_init(&s->cycle, threads, system->dimension, system->points, system->axes);
+    return preconditioner_init(&s->rough, threads, system, system->axes);
 }
 
 void implicit_free(implicit_solver *s)
 {
-    cycle_free(&s->cycle);
+    preconditioner_free(&s->rough);
     free(s->krylov);
 }
 
 static solver_status apply_preconditioned(void *context, const double *d, double *out)
 {
     implicit_solver *s = context;
-    vector_combine(s->cycle.threads, s->system->points, s->sigma, d, 0, s->image);
+    vector_combine(s->rough.own.threads, s->system->points, s->sigma, d, 0, s->image);
     TRY(line_system_add(s->system, d, NULL, -1, s->image));
-    return cycle_run(&s->cycle, s->sigma, s->image, out);
+    return precondition(&s->rough, s->sigma, s->image, out);
 }
 
 /* A solve that falls short is still of use to the sweeps. */
@@ -35,9 +35,9 @@ static solver_status improve(implicit_solver *s, double *d)
         return SOLVER_NO_MEMORY;
     s->guess = s->krylov + work;
     s->image = s->guess + points;
-    vector_combine(s->cycle.threads, points, 1, d, 0, s->guess);
+    vector_combine(s->rough.own.threads, points, 1, d, 0, s->guess);
     const gmres_problem problem = {
-        points, RESTART, MAX_ITERATIONS, s->accuracy, s->cycle.threads, apply_preconditioned,
+        points, RESTART, MAX_ITERATIONS, s->accuracy, s->rough.own.threads, apply_preconditioned,
         NULL,   s,       s->krylov};
     const solver_status status = gmres_solve(&problem, s->guess, d, &(gmres_result){0});
     return status == SOLVER_NOT_CONVERGED ? SOLVER_OK : status;
@@ -46,7 +46,7 @@ static solver_status improve(implicit_solver *s, double *d)
 solver_status implicit_solve(implicit_solver *s, double q, const double *r, double *d)
 {
     s->sigma = 1 / q;
-    TRY(cycle_run(&s->cycle, s->sigma, r, d));
-    vector_combine(s->cycle.threads, s->system->points, s->sigma, d, 0, d);
+    TRY(precondition(&s->rough, s->sigma, r, d));
+    vector_combine(s->rough.own.threads, s->system->points, s->sigma, d, 0, d);
     return s->accuracy < 1 ? improve(s, d) : SOLVER_OK;
 }

@@ -3,11 +3,11 @@
 #ifndef SOLVER_SDC_IMPLICIT_H
 #define SOLVER_SDC_IMPLICIT_H
 
-#include "adi/cycle.h"
+#include "adi/precondition.h"
 
 typedef struct {
     const line_system *system;
-    adi_cycle cycle;
+    preconditioner rough;
     double accuracy; /* the relative error that a solve may leave; 1 for a bare cycle */
     double sigma;    /* 1 / q, of the solve under way */
     double *guess, *image, *krylov;

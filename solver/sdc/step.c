@@ -58,7 +58,7 @@ solver_status sdc_linearise(sdc_step *s)
 {
     if (!s->evolution->linearise)
         return SOLVER_OK;
-    cycle_forget(&s->implicit.cycle);
+    preconditioner_forget(&s->implicit.rough);
     return s->evolution->linearise(s->evolution->context, node_time(s, 0), s->u[0]);
 }
 
@@ -105,7 +105,7 @@ static double substep(const sdc_step *s, size_t i)
 static solver_status pass_axes(sdc_step *s, size_t i, const double *walls, double *v)
 {
     line_factors *const *factors = NULL;
-    TRY(cycle_factors(&s->implicit.cycle, substep(s, i), &factors));
+    TRY(cycle_factors(&s->implicit.rough.own, substep(s, i), &factors));
     for (size_t k = 0, first = 0; k < s->system->dimension;
          first += s->system->axes[k++]->wall_count)
         TRY(factors[k]->solve(factors[k],
