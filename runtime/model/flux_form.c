@@ -27,10 +27,10 @@ static bool outer_weight(fcs_state *state, const linear_form *form, size_t axis,
         if (form->fluxes[j]->index != axis || formula_is(own, 0))
             continue;
         REQUIRE(form_read(state, form->fluxes[j]->operands[1], form->line, &flux));
-        const formula *carried = form_coefficient(pool, &flux, axis, 0),
+        const formula *carried = formula_without(pool, form->fluxes[j]->operands[1], 1, 1),
                       *conducted = form_coefficient(pool, &flux, axis, 1);
         REQUIRE((carried && conducted) || NO_MEMORY(state));
-        if (may_jump_along(carried, axis) || may_jump_along(flux.rest, axis))
+        if (may_jump_along(carried, axis))
             return FAIL(state, form->line->span,
                         "this flux has a piecewise term besides the one in the gradient of the "
                         "unknown, which this method cannot take");

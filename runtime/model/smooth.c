@@ -46,10 +46,11 @@ static bool is_total(const formula *f)
 /* The gradient is taken a hair away, since hypot has none at its centre. */
 static const formula *step_up(formula_pool *pool, const formula *level, double width, double length)
 {
-    const formula *moved[AXES] = {0}, *square = SQUARE(TIMES(NUMBER(1e-3 / length), level));
+    const formula *moved[AXES] = {0};
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         moved[k] = PLUS(formula_leaf(pool, F_COORDINATE, k), NUMBER(1.2345e-9 * length));
     level = formula_substitute(pool, level, moved);
+    const formula *square = SQUARE(TIMES(NUMBER(1e-3 / length), level));
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         square = PLUS(square,
                       SQUARE(formula_derivative(pool, level, formula_leaf(pool, F_COORDINATE, k))));

@@ -57,7 +57,8 @@ static solver_status split_elements(const request *r, size_t axis, box_layout *l
         TRY(breaks_add(out, a->edges[e]));
         if (tail.size <= layout->threshold)
             continue;
-        layout->finest |= fabs(width) < least && tail.size >= layout->last_tail;
+        layout->finest |=
+            fabs(width) < least * (layout->stagnant ? 1e4 : 1) && tail.size >= layout->last_tail;
         if (fabs(width) >= least)
             TRY(breaks_add(out, near + width * (graded ? 0.3 : 0.5)));
         if (fabs(width) >= least && graded && tail.size > 8 * layout->threshold)

@@ -21,7 +21,7 @@ typedef struct {
     bool fourier, fixed;
     /* To adapt, it keeps the edges of an earlier field, and splits the elements whose last
      * coefficients are above a threshold. */
-    bool adapts, finest;
+    bool adapts, finest, stagnant;
     const tensor_field *before;
     double threshold, last_tail, fineness;
     size_t most_points;

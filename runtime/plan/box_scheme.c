@@ -125,6 +125,8 @@ bool box_layout_adapt(const request *r, grade *at, box_layout *layout)
                                     r->time_count && r->times[0] == r->model->start);
     const bool unexplained = at->level > 1 && at->change > 300 * fmax(worst, layout->last_tail);
     layout->threshold = unexplained ? -1 : fmax(fmax(r->tolerance, 1e-14), worst / 1e4);
+    layout->stagnant =
+        worst > 0.7 * layout->last_tail && worst > 1e-3; /* as at a jump in the data */
     layout->last_tail = worst;
     const bool splits = worst > layout->threshold;
     layout->points = !splits                                 ? layout->points + 2

@@ -148,6 +148,16 @@ static bool solve_with_half_step(const request *r, void *context, solution *out)
     return solve_with(r, &settings, out);
 }
 
+static bool limit_order(const request *r, double spacing, double *order)
+{
+    smooth_model smooth;
+    const bool read = model_smooth(r->state, r->model, spacing, &smooth);
+    if (read && smooth.model.smoothed)
+        *order = fmin(*order, smooth.in_flux ? 0.9 : 2);
+    smooth_model_free(&smooth);
+    return read;
+}
+
 static bool run(const request *r, solution *out)
 {
     gram_settings settings;
@@ -160,6 +170,7 @@ static bool run(const request *r, solution *out)
     if (settings.adi && steps_refine)
         how.order = 2 * (double)settings.runs / (double)settings.equation.time_order;
     if (!settings.fixed_spacing) {
+        REQUIRE(limit_order(r, settings.spacing, &how.order));
         how.power += (double)r->model->dimension;
         return settings.fixed_step ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
                                    : refine_to_tolerance(r, &how, out);

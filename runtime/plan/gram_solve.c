@@ -1,5 +1,6 @@
 /* Steady problems and heat on Gram operators. */
 #include <math.h>
+#include <string.h>
 
 #include "gram/direct.h"
 #include "model/fields.h"
@@ -42,26 +43,52 @@ static bool solve_linear(gram_problem *p, solution *out)
     return solved;
 }
 
-/* Without a guess, the mean of the values that walls give, if any do. */
+/* A uniform state has a kink at the walls, which differences of high order would magnify. */
+static bool fit_to_walls(gram_problem *p, double *u)
+{
+    const request *r = p->cut.request;
+    line_system laplace = p->cut.system;
+    laplace.source = (data_source){0};
+    REQUIRE(
+        check_solver(r->state, p->evolution.rate(p, 0, u, p->cut.field->snapshots[0]), r->span));
+    solver_status status = SOLVER_OK;
+    for (size_t k = 0; k < smaller(laplace.dimension, MAX_DIMENSION) && status == SOLVER_OK; k++)
+        status = gram_lines_new(p->grid, NULL, k, &(line_coefficients){{1}}, &laplace.axes[k]);
+    if (status == SOLVER_OK)
+        status = steady_solve(
+            &r->solver, &laplace,
+            &(steady_options){laplace.axes, 1e-2, STEADY_RESTART, .most_iterations = 80}, u,
+            &(steady_result){0});
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        line_operator_free(laplace.axes[k]);
+    return status == SOLVER_NOT_CONVERGED || check_solver(r->state, status, r->span);
+}
+
+/* Without a guess it starts from the values that walls give, if any do. */
 static bool solve_nonlinear(gram_problem *p, solution *out)
 {
     const cut_problem *cut = &p->cut;
     const request *r = cut->request;
-    double *u = cut->field->snapshots[0], sum = 0, count = 0;
+    const size_t n = cut->system.points;
+    double *snapshot = cut->field->snapshots[0], *u = NULL, sum = 0, count = 0;
     for (size_t k = 0; k < smaller(cut->system.dimension, MAX_DIMENSION); k++)
         for (const wall_part *part = cut->walls[k].parts;
              part < cut->walls[k].parts + cut->walls[k].part_count; part++)
             for (size_t i = 0; !part->flux && i < part->count; i++, count++)
-                sum += u[cut->field->first_wall[k] + part->walls[i]];
+                sum += snapshot[cut->field->first_wall[k] + part->walls[i]];
+    formula_pool *pool = &r->state->formulas;
     const formula *guess =
         r->guess ? r->guess
-                 : formula_constant(&r->state->formulas,
-                                    count > 0 ? sum / count
-                                              : resting_state(&r->state->formulas, r->model));
+                 : formula_constant(pool, count > 0 ? sum / count : resting_state(pool, r->model));
     out->setup_seconds = wall_seconds() - r->started;
-    return data_sample(r, (named_formula){guess, "the guess", r->span},
-                       grid_points(&cut->field->grid), u) &&
-           (r->state->check || iterate_by_newton(r, &p->evolution, u, out));
+    const bool solved = data_array(r, (named_formula){guess, "the guess", r->span},
+                                   grid_points(&cut->field->grid), &u) &&
+                        (r->state->check || ((r->guess || count == 0 || fit_to_walls(p, u)) &&
+                                             iterate_by_newton(r, &p->evolution, u, out)));
+    if (solved)
+        memcpy(snapshot, u, n * sizeof *u);
+    free(u);
+    return solved;
 }
 
 bool gram_steady(gram_problem *p, solution *out)
@@ -86,6 +113,9 @@ static bool march_heat(cut_problem *p, const cut_scheme *self, const cut_start *
     sdc_problem march = {self->context, .steps = self->steps, .initial = start->state,
                          .kept = p->field->snapshots};
     march.smoothing = !p->equation->rate && p->most_reaction <= 0 && p->peclet < 10;
+    if (p->finish_walls) /* a flux wall in a sharp tip can be unstable on one grid and not the next
+                          */
+        blame_grid(p->request);
     return corrections_check(p->request, self->steps, p->most_reaction, &p->unresolved) &&
            corrections_march(p->request, &((const gram_problem *)p)->evolution, &march, self->out);
 }

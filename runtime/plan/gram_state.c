@@ -35,7 +35,8 @@ solver_status gram_state_walls(gram_problem *p, double time, const double *u)
         gram_wall_values(p->grid, u, p->wall_data, p->wall_values);
         vector_combine(1, count, -1, p->wall_values, 1, before);
         if (!p->general_walls ||
-            !(vector_largest(count, before) > 1e-14 * vector_largest(count, p->wall_values)))
+            !(vector_largest(count, before) > fmax(1e-3 * p->cut.request->tolerance, 1e-14) *
+                                                  vector_largest(count, p->wall_values)))
             break;
     }
     return SOLVER_OK;

@@ -85,6 +85,11 @@ bool iterate_by_newton(const request *r, const evolution *e, double *u, solution
                NOTE(r->state,
                     "give solve(..., guess = ...), such as the solution of a milder problem");
     }
+    if (status == SOLVER_STOPPED && r->state->status == FCS_ERROR) {
+        blame_grid(r);
+        return NOTE(r->state, "that was at a trial state of Newton's method; solve(..., guess = "
+                              "...) can start it elsewhere");
+    }
     if (status == SOLVER_OK)
         explain(r, "Newton: %zu steps", out->steps);
     return check_solver(r->state, status, span);

@@ -50,7 +50,9 @@ static double estimate(history *h, size_t level, double best)
 {
     h->order = level > 1 ? observed_order(h, best) : best;
     const double gain = pow(h->fineness[0] / h->fineness[1], trusted(h->order));
-    return h->changes[0] * (level > 1 ? fmin(MARGIN / (gain - 1), 5) : 1);
+    return h->changes[0] * (level > 1  ? fmin(MARGIN / (gain - 1), 5)
+                            : best > 8 ? 1
+                                       : fmax(MARGIN / (gain - 1), 2));
 }
 
 /* By how much to refine next, or 0 to stop. A longer last stride could hide a weak singularity. */
@@ -82,7 +84,7 @@ static double next_gain(const request *r, const refinement *how, const history *
 
 static double inner_tolerance(const request *r, size_t level)
 {
-    static const double shares[] = {30, 2, 1 / 4.0, 1 / 10.0, 1 / 30.0};
+    static const double shares[] = {50, 1, 1 / 2.0, 1 / 5.0, 1 / 15.0};
     return fmax(fmin(r->tolerance, 1e-3) * shares[smaller(level, 4)], 1e-14);
 }
 
@@ -102,15 +104,17 @@ static bool try_level(const request *r, const refinement *how, grade *at, messag
     return how->run(&held, how->context, at, out);
 }
 
-/* The first grid is only a guess, and may be too coarse for its iteration to converge. */
-static bool try_first_level(const request *r, const refinement *how, grade *at, message *warnings,
-                            solution *out)
+/* A grid may be too coarse for its iteration to converge, or be cut unluckily. */
+static bool try_grids(const request *r, const refinement *how, grade *at, message *warnings,
+                      solution *out)
 {
     for (int tries = 1; !try_level(r, how, at, warnings, out); tries++) {
-        REQUIRE(at->coarse && tries < 3 && r->state->status == FCS_ERROR);
-        explain(r, "that grid was too coarse");
+        REQUIRE(at->coarse && tries < 3 && r->state->status == FCS_ERROR &&
+                (at->level == 0 || how->order > 4));
+        explain(r, "that grid did not serve");
         solutions_empty(out);
-        *at = (grade){0, at->fineness * (r->model->dimension == 3 ? 1.6 : 2.5)};
+        at->coarse = false;
+        at->fineness *= at->level > 0 ? 1.07 : r->model->dimension == 3 ? 1.5 : 2.3;
     }
     return true;
 }
@@ -120,7 +124,7 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
     grade at = {0, 1};
     message warnings, newer;
     difference change = {1};
-    REQUIRE(try_first_level(r, how, &at, &warnings, out));
+    REQUIRE(try_grids(r, how, &at, &warnings, out));
     history h = {{at.fineness}};
     out->error = 1;
     while (!r->state->check && !at.last && at.level < MAX_LEVELS) {
@@ -130,7 +134,7 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
         at = (grade){at.level + 1, at.fineness * gain, out, change.relative};
         solution *finer = NULL;
         REQUIRE(solutions_new(r, &finer));
-        const bool ran = try_level(r, how, &at, &newer, finer);
+        const bool ran = try_grids(r, how, &at, &newer, finer);
         if (!ran && (at.level == 1 || r->state->status != FCS_ERROR))
             return false;
         if (ran) {
@@ -140,7 +144,7 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
             h = (history){{at.fineness, h.fineness[0], h.fineness[1]},
                           {change.relative, h.changes[0]}};
             /* Two runs may happen to take the same steps, and so share their error. */
-            const double shared = how->tightens ? inner_tolerance(r, at.level) / 4 : 1e-15;
+            const double shared = how->tightens ? inner_tolerance(r, at.level) / 2 : 1e-15;
             out->error = fmin(fmax(estimate(&h, at.level, how->order), shared), 1);
             explain(r, "error: about %.1e, from a change of %.1e", out->error, change.relative);
         }

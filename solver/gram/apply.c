@@ -226,7 +226,8 @@ void gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms, const 
         add_segment(&a, &a.axis->segments[i]);
 }
 
-void gram_wall_values(const gram_grid *g, const double *u, const double *data, double *values)
+VECTORISED void gram_wall_values(const gram_grid *g, const double *u, const double *data,
+                                 double *values)
 {
     memmove(values, data, g->grid->wall_count * sizeof *values);
     for (size_t k = 0; g->conditions && k < smaller(g->grid->dimension, MAX_DIMENSION); k++) {

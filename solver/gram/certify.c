@@ -69,8 +69,8 @@ bool gram_is_sound(const gram_design *design, size_t count, const gram_end ends[
 {
     if (count < design->window && !is_mild(design, count, ends))
         return false;
-    if (design->purpose == GRAM_EXPLICIT)
-        return count >= APART || only_oscillates(design, count, ends);
     /* No high-order closure of a flux dissipates in the plain norm. */
-    return design->purpose == GRAM_FILTER || !held || is_dissipative(design, count, ends);
+    if (design->purpose == GRAM_EXPLICIT || (design->purpose == GRAM_IMPLICIT && !held))
+        return count >= APART || only_oscillates(design, count, ends);
+    return design->purpose == GRAM_FILTER || is_dissipative(design, count, ends);
 }

@@ -194,7 +194,7 @@ bool gram_close(const gram_design *design, size_t count, const line_condition wa
 
     const bool held = walls[0].slope == 0 && walls[1].slope == 0;
     /* At the full degree, waves between near walls are damped too little to offset their gain. */
-    const bool resonates = design->purpose == GRAM_EXPLICIT && count < 30;
+    const bool resonates = design->purpose == GRAM_EXPLICIT && (count < 30 || !held);
     const size_t lowest = held ? 1 : 2, highest = smaller(GRAM_DEGREE - resonates, count + 1);
     for (size_t degree = highest;; degree--) {
         close_end(design, count, degree, walls[0], walls[1], &ends[0]);

@@ -3,7 +3,6 @@
  * nodes, so a step with a kept time inside must also have a small last coefficient. */
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 
 #include "linalg/stencil.h"
 #include "sdc/step.h"
@@ -54,7 +53,7 @@ static solver_status end_error(const controller *c, double *error)
                  span = fmin(gamma * s->step, wait / 4) + c->problem->smoothing * wait / 4;
     if (wait > 0)
         TRY(implicit_solve(&s->implicit, span, s->work, defect));
-    *error = 2 * vector_largest(s->system->points, wait > 0 ? defect : s->work);
+    *error = 4 * vector_largest(s->system->points, wait > 0 ? defect : s->work);
     return SOLVER_OK;
 }
 
@@ -132,10 +131,6 @@ solver_status march_adaptively(sdc_step *s, const sdc_problem *problem)
         const bool spans_kept = problem->kept_times[c.kept] < c.target,
                    cut_short = s->step < c.reach / 2 && c.errors[0] < 1;
         moved = c.errors[0] <= 1 && (!spans_kept || c.errors[1] <= 1);
-        if (getenv("TR"))
-            fprintf(stderr, "\nt %.3e h %.2e err %.1e %.1e sweeps %zu acc %g %s\n", s->time,
-                    s->step, c.errors[0], c.errors[1], s->sweeps, s->implicit.accuracy,
-                    moved ? "" : "REJECT");
         c.reach = fmax(cut_short * c.reach, s->step * step_factor(c.errors[0], stages + 1));
         c.inner_reach = s->step * step_factor(c.errors[1], stages);
         if (moved) {

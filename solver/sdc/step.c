@@ -8,10 +8,9 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
-enum { PATIENCE = 3, SLOW_SWEEPS = 8, DEPTH = 6, ANDERSON_DOUBLES = 1 << 24 };
+enum { PATIENCE = 3, SLOW_SWEEPS = 8, DEPTH = 12, ANDERSON_DOUBLES = 1 << 24 };
 
 solver_status sdc_step_init(sdc_step *s, const solver_context *solver, const evolution *e,
                             const sdc_rule *rule, sdc_result *result)
@@ -171,8 +170,6 @@ solver_status step_with_lu(sdc_step *s, double target, size_t most_sweeps, doubl
         const double size = fmax(vector_largest(s->system->points, s->u[s->rule->stages]),
                                  vector_largest(s->mixer.size, s->u[1]) / 100);
         *left = change > 0 ? change / size : 0;
-        if (getenv("TR"))
-            fprintf(stderr, "%.1e ", *left);
         stalls = *left < 1e-10 && *left > 0.8 * best ? stalls + 1 : 0; /* at rounding error */
         best = fmin(best, *left);
         if (*left <= fmax(target, 4 * DBL_EPSILON) || stalls == PATIENCE)
