@@ -36,6 +36,7 @@ foreach(test prompt reference)
     add_test(NAME ${test} COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${test}.py
              $<TARGET_FILE:fcs_command>)
 endforeach()
+add_test(NAME sweep COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/sweep.py $<TARGET_FILE:fcs_command> 12 1)
 if(NOT FCS_SANITIZE) # a plain host cannot link a sanitized library
     add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install/run ${PROJECT_BINARY_DIR}
              ${PYTHON})

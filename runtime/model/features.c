@@ -43,7 +43,9 @@ static bool add_feature(const search *s, const formula *const g[3], double power
                              s->span));
     const double scale = power ? fabs(values[0]) / power : 1,
                  width = fmin(scale / fabs(values[1]), sqrt(2 * scale / fabs(values[2])));
-    if (!(width < length / 16 && width > 1e-13 * length))
+    const bool is_end = place == s->extents[s->axis].low || place == s->extents[s->axis].high;
+    if (!(width < length / 16 && width > 1e-13 * length) ||
+        (is_end && !power && fabs(values[0]) > 4))
         return true;
     s->out->narrowest = fmin(s->out->narrowest, width);
     for (size_t i = 0; i < sizeof offsets / sizeof *offsets; i++)

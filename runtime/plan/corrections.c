@@ -108,6 +108,7 @@ bool corrections_march(const request *r, const evolution *e, sdc_problem *march,
     march->start = r->model->start;
     march->end = r->times[r->time_count - 1];
     march->tolerance = r->tolerance;
+    march->first_step = r->rough ? request_span(r) / 2 : 0;
     march->kept_count = r->time_count;
     march->kept_times = r->times;
     message name = {.length = 0};

@@ -102,6 +102,8 @@ bool floating_mean(const request *r, solution *out, double *mean)
     REQUIRE((u || NO_MEMORY(r->state)) &&
             field_integral(r->state, u, &(integration_range){out}, 1, r->span, &q));
     *mean = q.sum / q.measure;
+    out->least_size =
+        fabs(out->imbalance) > 0.5 ? fabs(*mean) : 0; /* what is left may be only noise */
     return true;
 }
 

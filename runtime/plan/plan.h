@@ -18,6 +18,7 @@ typedef struct {
     bool trial;           /* a run that only serves an error estimate, and so says nothing */
     message *warnings;    /* if not NULL, they wait here */
     const formula *guess; /* for a nonlinear steady problem; may be NULL */
+    bool rough;           /* its grid is an early one, too coarse for one step to span the run */
     bool *coarse;         /* if not NULL, a failure sets it when a finer grid might succeed */
 } request;
 

@@ -50,7 +50,9 @@ static double estimate(history *h, size_t level, double best)
 {
     h->order = level > 1 ? observed_order(h, best) : best;
     const double gain = pow(h->fineness[0] / h->fineness[1], trusted(h->order));
-    return h->changes[0] * (level > 1  ? fmin(MARGIN / (gain - 1), 5)
+    /* A cut grid's error wavers, so a short stride proves little. */
+    const double least = best <= 8 && best > 4 && h->fineness[0] < 1.45 * h->fineness[1] ? 1.2 : 0;
+    return h->changes[0] * (level > 1  ? fmin(fmax(MARGIN / (gain - 1), least), 5)
                             : best > 8 ? 1
                                        : fmax(MARGIN / (gain - 1), 2));
 }
@@ -70,9 +72,12 @@ static double next_gain(const request *r, const refinement *how, const history *
                  likely =
                      h->changes[0] / (pow(h->fineness[0] / h->fineness[1], fmax(order, 0.5)) - 1),
                  wanted = pow(1 + 1.6 * MARGIN * likely / r->tolerance, 1 / trusted(order)),
-                 gain = !resolved            ? 1.6
-                        : wanted < MOST_GAIN ? fmax(wanted, LEAST_GAIN)
-                                             : fmin(wanted / 1.6, MOST_GAIN);
+                 gain =
+                     !resolved ? 1.6
+                     : wanted < MOST_GAIN
+                         ? fmax(wanted,
+                                likely * 1.5 < r->tolerance || how->order > 8 ? LEAST_GAIN : 1.46)
+                         : fmin(wanted / 1.6, MOST_GAIN);
     const double budget = !resolved && level < 6 ? FULL_BUDGET / 12
                           : resolved && s->work * pow(wanted, how->power) < FULL_BUDGET
                               ? FULL_BUDGET
@@ -84,7 +89,7 @@ static double next_gain(const request *r, const refinement *how, const history *
 
 static double inner_tolerance(const request *r, size_t level)
 {
-    static const double shares[] = {50, 1, 1 / 2.0, 1 / 5.0, 1 / 15.0};
+    static const double shares[] = {10, 1, 1 / 2.0, 1 / 5.0, 1 / 15.0};
     return fmax(fmin(r->tolerance, 1e-3) * shares[smaller(level, 4)], 1e-14);
 }
 
@@ -98,6 +103,7 @@ static bool try_level(const request *r, const refinement *how, grade *at, messag
         held.tolerance = inner_tolerance(r, at->level);
     held.solver.context = &held;
     held.coarse = &at->coarse;
+    held.rough = at->level < 2;
     if (at->before && !r->model->evolves)
         held.guess = formula_field(&r->state->formulas, at->before, 0);
     message_clear(warnings);

@@ -59,22 +59,35 @@ static void gather(const line_batch *b, const line_pass *pass, double *restrict 
             points[i] == NO_POINT ? 0 : input[points[i]] + (added ? weight * added[points[i]] : 0);
 }
 
+/* Padding is checked for only past the full rows. */
+VECTOR_PART void scatter_rows(const uint32_t *points, size_t first, size_t end, bool padded,
+                              const line_pass *pass, const double *f, const double *r)
+{
+    const double carried_weight = pass->carried_weight, sum_weight = pass->sum_weight,
+                 *input = pass->input;
+    double *carried = pass->carried, *result = pass->result, *sum = pass->sum;
+    for (size_t i = first; carried && pass->skip_added && i < end; i++)
+        if (!padded || points[i] != NO_POINT)
+            carried[points[i]] = carried_weight * r[i] - input[points[i]];
+    if (carried && !pass->skip_added)
+#pragma GCC unroll 4
+        for (size_t i = first; i < end; i++)
+            if (!padded || points[i] != NO_POINT)
+                carried[points[i]] = carried_weight * r[i] - f[i];
+    if (result)
+#pragma GCC unroll 4
+        for (size_t i = first; i < end; i++)
+            if (!padded || points[i] != NO_POINT)
+                result[points[i]] = r[i];
+    for (size_t i = first; sum && i < end; i++)
+        if (!padded || points[i] != NO_POINT)
+            sum[points[i]] += sum_weight * r[i];
+}
+
 static void scatter(const line_batch *b, const line_pass *pass, const double *f, const double *r)
 {
-    const size_t count = b->band.rows * LANES;
-    const uint32_t *points = b->points;
-    const double carried_weight = pass->carried_weight, sum_weight = pass->sum_weight,
-                 *skipped = pass->skip_added ? pass->input : NULL;
-    double *carried = pass->carried, *result = pass->result, *sum = pass->sum;
-    for (size_t i = 0; carried && i < count; i++)
-        if (points[i] != NO_POINT)
-            carried[points[i]] = carried_weight * r[i] - (skipped ? skipped[points[i]] : f[i]);
-    for (size_t i = 0; result && i < count; i++)
-        if (points[i] != NO_POINT)
-            result[points[i]] = r[i];
-    for (size_t i = 0; sum && i < count; i++)
-        if (points[i] != NO_POINT)
-            sum[points[i]] += sum_weight * r[i];
+    scatter_rows(b->points, 0, b->full_rows * LANES, false, pass, f, r);
+    scatter_rows(b->points, b->full_rows * LANES, b->band.rows * LANES, true, pass, f, r);
 }
 
 static void add_walls(const line_batch *b, const double *walls, double shift, lanes *x)

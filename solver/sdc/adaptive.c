@@ -48,12 +48,16 @@ static solver_status end_error(const controller *c, double *error)
         sdc_combine(s, -gamma * slopes[i], s->u[i], i ? 1 : gamma * s->step, defect);
     TRY(implicit_solve(&s->implicit, gamma * s->step, defect, s->work));
     /* Errors too stiff to outlast the next step, or the wait for the next kept time, do not count.
-     */
-    const double wait = c->problem->kept_times[c->kept] - c->target,
-                 span = fmin(gamma * s->step, wait / 4) + c->problem->smoothing * wait / 4;
-    if (wait > 0)
+     * Nor does the grid's own rough error in the initial state. */
+    const double wait = fmax(c->problem->kept_times[c->kept] - c->target, 0),
+                 settling = s->result->steps
+                                ? 0
+                                : fmin(gamma * s->step / 4, 300 / line_system_fastest(s->system)),
+                 span =
+                     fmin(gamma * s->step, wait / 4) + c->problem->smoothing * wait / 4 + settling;
+    if (span > 0)
         TRY(implicit_solve(&s->implicit, span, s->work, defect));
-    *error = 4 * vector_largest(s->system->points, wait > 0 ? defect : s->work);
+    *error = 4 * vector_largest(s->system->points, span > 0 ? defect : s->work);
     return SOLVER_OK;
 }
 
@@ -75,7 +79,7 @@ static solver_status try_step(controller *c, double *left)
 {
     sdc_step *s = c->s;
     const double tolerance = c->problem->tolerance;
-    const solver_status status = step_with_lu(s, tolerance / 4, MOST_SWEEPS, left);
+    const solver_status status = step_with_lu(s, tolerance / 2, MOST_SWEEPS, left);
     c->errors[0] = c->errors[1] = INFINITY;
     if (status == SOLVER_NOT_CONVERGED || status == SOLVER_UNSTABLE || status == SOLVER_SINGULAR)
         return SOLVER_OK;
@@ -113,7 +117,10 @@ static void accept_step(controller *c)
 solver_status march_adaptively(sdc_step *s, const sdc_problem *problem)
 {
     const double span = problem->end - problem->start, stages = (double)s->rule->stages;
-    controller c = {s, problem, .reach = s->evolution->linearise ? span / 8 : span};
+    controller c = {s, problem,
+                    .reach = s->evolution->linearise   ? span / 8
+                             : problem->first_step > 0 ? problem->first_step
+                                                       : span};
     s->time = problem->start;
     for (; c.kept < problem->kept_count && problem->kept_times[c.kept] <= s->time; c.kept++)
         sdc_combine(s, 1, s->u[0], 0, problem->kept[c.kept]);

@@ -18,6 +18,7 @@ typedef struct {
     double *const *kept;
     size_t stop_count;
     const double *stops; /* rising times that no adaptive step may cross */
+    double first_step;   /* to try; 0 for the whole run */
     bool smoothing;      /* errors only diffuse, so those that will have decayed need not count */
 } sdc_problem;
 
