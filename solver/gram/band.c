@@ -21,54 +21,45 @@ VECTOR_PART void eliminate(const band_row *profile, lanes *factors)
         EACH_LANE row[k].lane[l] *= row->lane[l];
 }
 
-/* The same, forming the row as it goes. The rows before it reach just as far as it does. */
-VECTOR_PART void eliminate_plain(const band_row *profile, const lanes *coefficients, double shift,
-                                 lanes *factors)
+/* The same, forming the row as it goes. The four rows before it are just as wide. If it `solves`,
+ * it substitutes forward too, and so need not keep its part of L. */
+VECTOR_PART void eliminate_plain(const lanes *coefficients, double shift, lanes *row, bool solves,
+                                 lanes *x)
 {
-    lanes *row = factors + profile->diagonal - GRAM_RADIUS;
-    const lanes *upper[GRAM_RADIUS];
-    for (ptrdiff_t j = 0; j < GRAM_RADIUS; j++)
-        upper[j] = factors + profile[j - GRAM_RADIUS].diagonal;
+    const double *second = central_second, *first = central_first;
+    lanes a[GRAM_TAPS];
     EACH_LANE
     {
         const double q = -shift * coefficients[0].lane[l], p = -shift * coefficients[1].lane[l];
-        double a[GRAM_TAPS];
-#pragma GCC unroll 9
-        for (size_t d = 0; d < GRAM_TAPS; d++)
-            a[d] = q * central_second[d] + p * central_first[d];
-        a[GRAM_RADIUS] += 1 - shift * coefficients[2].lane[l];
+        double own[GRAM_TAPS];
+#pragma GCC unroll 4
+        for (size_t d = 0; d < GRAM_RADIUS; d++) {
+            own[d] = q * second[d] + p * first[d];
+            own[GRAM_TAPS - 1 - d] = q * second[d] - p * first[d];
+        }
+        own[GRAM_RADIUS] = q * second[GRAM_RADIUS] + 1 - shift * coefficients[2].lane[l];
 #pragma GCC unroll 16
-        for (size_t n = 0; n < (size_t)GRAM_RADIUS * GRAM_RADIUS; n++) {
-            const size_t j = n / GRAM_RADIUS, k = n % GRAM_RADIUS + 1;
-            a[j + k] -= a[j] * upper[j][k].lane[l];
+        for (ptrdiff_t n = 0; n < (ptrdiff_t)GRAM_RADIUS * GRAM_RADIUS; n++) {
+            const ptrdiff_t j = n / GRAM_RADIUS, k = n % GRAM_RADIUS + 1;
+            own[j + k] -= own[j] * row[(j - GRAM_RADIUS) * GRAM_TAPS + k].lane[l];
         }
-        const double inverse = 1 / a[GRAM_RADIUS];
+        own[GRAM_RADIUS] = 1 / own[GRAM_RADIUS];
 #pragma GCC unroll 9
         for (size_t d = 0; d < GRAM_TAPS; d++)
-            row[d].lane[l] = d < GRAM_RADIUS ? a[d] : d == GRAM_RADIUS ? inverse : a[d] * inverse;
+            a[d].lane[l] = own[d];
     }
-}
-
-VECTORISED bool band_factor(const band_batch *b, double shift, lanes *factors)
-{
-    for (size_t i = 0; i < b->rows; i++) {
-        const band_row *profile = &b->profile[i];
-        if (i >= b->plain_first && i < b->plain_end) {
-            eliminate_plain(profile, b->coefficients + (b->uniform ? 0 : 3 * (i - b->plain_first)),
-                            shift, factors);
-            continue;
-        }
-        const lanes *entries = band_entries(b, i);
-        lanes *row = factors + profile->diagonal;
-        for (ptrdiff_t j = -profile->below; j <= profile->above; j++)
-            EACH_LANE row[j].lane[l] = -shift * entries[j].lane[l];
-        EACH_LANE row->lane[l] += 1;
-        eliminate(profile, factors);
+    /* A second loop, so that all the divisions are under way before any is waited for. */
+    EACH_LANE
+    {
+        const double inverse = a[GRAM_RADIUS].lane[l];
+#pragma GCC unroll 9
+        for (ptrdiff_t k = solves ? 1 : -GRAM_RADIUS; k <= GRAM_RADIUS; k++)
+            row[k].lane[l] = a[GRAM_RADIUS + k].lane[l] * (k > 0 ? inverse : 1);
+        if (solves)
+            x->lane[l] = (x->lane[l] - a[0].lane[l] * x[-4].lane[l] - a[1].lane[l] * x[-3].lane[l] -
+                          a[2].lane[l] * x[-2].lane[l] - a[3].lane[l] * x[-1].lane[l]) *
+                         inverse;
     }
-    bool finite = true; /* a fault in any row reaches the last */
-    for (size_t l = 0; l < LANES; l++)
-        finite &= isfinite(factors[band_size(b) - 1].lane[l]);
-    return finite;
 }
 
 /* Takes from x the `count` entries on one side of the diagonal, from the far end inward. */
@@ -93,10 +84,18 @@ VECTOR_PART void substitute_any(const lanes *row, lanes *x, size_t count, ptrdif
         substitute(row, x, n, side);                                                               \
         break;
         WIDTH(0)
-        WIDTH(1) WIDTH(2) WIDTH(3) WIDTH(4) WIDTH(5) WIDTH(6) WIDTH(7) WIDTH(8) WIDTH(9)
+        WIDTH(1)
+        WIDTH(2) WIDTH(3) WIDTH(4) WIDTH(5) WIDTH(6) WIDTH(7) WIDTH(8) WIDTH(9)
 #undef WIDTH
             default : substitute(row, x, (ptrdiff_t)count, side);
     }
+}
+
+VECTOR_PART void substitute_back(const band_batch *b, const lanes *factors, lanes *x)
+{
+    const band_row *profile = b->profile;
+    for (size_t i = b->rows; i-- > 0;)
+        substitute_any(factors + profile[i].diagonal, x + i, profile[i].above, 1);
 }
 
 VECTORISED void band_solve(const band_batch *b, const lanes *factors, lanes *x)
@@ -104,6 +103,58 @@ VECTORISED void band_solve(const band_batch *b, const lanes *factors, lanes *x)
     const band_row *profile = b->profile;
     for (size_t i = 0, rows = b->rows; i < rows; i++)
         substitute_any(factors + profile[i].diagonal, x + i, profile[i].below, -1);
-    for (size_t i = b->rows; i-- > 0;)
-        substitute_any(factors + profile[i].diagonal, x + i, profile[i].above, 1);
+    substitute_back(b, factors, x);
+}
+
+/* The outer lanes cover a row that is side by side in memory, and two more in turn cover lanes that
+ * are each consecutive. */
+VECTOR_PART void look_ahead(const band_lookahead *next, size_t i)
+{
+    for (size_t k = 0; i < next->rows && k < 4; k++) {
+        const uint32_t point =
+            next->points[i * LANES + (k < 2 ? k * (LANES - 1) : (i + k * LANES / 2) % LANES)];
+        __builtin_prefetch(next->arrays[0] + point, 0, 2);
+        __builtin_prefetch(next->arrays[1] + point, 0, 2);
+    }
+}
+
+VECTOR_PART bool factor_rows(const band_batch *b, double shift, const band_lookahead *next,
+                             lanes *factors, lanes *x)
+{
+    for (size_t i = 0; i < b->rows; i++) {
+        const band_row *profile = &b->profile[i];
+        if (i >= b->plain_first && i < b->plain_end) {
+            if (x)
+                look_ahead(next, i);
+            eliminate_plain(b->coefficients + (b->uniform ? 0 : 3 * (i - b->plain_first)), shift,
+                            factors + profile->diagonal, x != NULL, x ? x + i : NULL);
+            continue;
+        }
+        const lanes *entries = band_entries(b, i);
+        lanes *row = factors + profile->diagonal;
+        for (ptrdiff_t j = -profile->below; j <= profile->above; j++)
+            EACH_LANE row[j].lane[l] = -shift * entries[j].lane[l];
+        EACH_LANE row->lane[l] += 1;
+        eliminate(profile, factors);
+        if (x)
+            substitute_any(row, x + i, profile->below, -1);
+    }
+    bool finite = true; /* a fault in any row reaches the last */
+    for (size_t l = 0; l < LANES; l++)
+        finite &= isfinite(factors[band_size(b) - 1].lane[l]);
+    return finite;
+}
+
+VECTORISED bool band_factor(const band_batch *b, double shift, lanes *factors)
+{
+    return factor_rows(b, shift, NULL, factors, NULL);
+}
+
+VECTORISED __attribute__((nonnull)) bool band_solve_afresh(const band_batch *b, double shift,
+                                                           const band_lookahead *next, lanes *work,
+                                                           lanes *x)
+{
+    const bool finite = factor_rows(b, shift, next, work, x);
+    substitute_back(b, work, x);
+    return finite;
 }

@@ -9,6 +9,7 @@
 
 enum { LANES = 8 };
 
+/* Loops over its lanes compile better than a vector type does where the unit is narrower. */
 typedef struct {
     double lane[LANES];
 } lanes;
@@ -43,5 +44,16 @@ static inline lanes *band_entries(const band_batch *b, size_t i)
 /* Fills band_size entries. False if a pivot is zero or not finite. */
 bool band_factor(const band_batch *b, double shift, lanes *factors);
 void band_solve(const band_batch *b, const lanes *factors, lanes *x);
+
+/* What to fetch from memory during the work: arrays at the points of another batch. */
+typedef struct {
+    const uint32_t *points;
+    size_t rows;
+    const double *arrays[2];
+} band_lookahead;
+
+/* Both at once, with `work` in place of the factors. */
+bool band_solve_afresh(const band_batch *b, double shift, const band_lookahead *next, lanes *work,
+                       lanes *x);
 
 #endif

@@ -40,11 +40,11 @@ static void group(const gram_design *design, const grid_axis *a, const gram_term
     }
     for (line_batch *b = list->batches; b < list->batches + list->count; b++) {
         const size_t shortest = b->segments[b->count - 1]->count;
-        bool plain = shortest > 2 * design->window;
+        bool plain = shortest > 2 * design->window + GRAM_RADIUS;
         for (size_t l = 0; l < b->count; l++)
             plain &= !b->segments[l]->ring;
         b->full_rows = b->count == LANES ? shortest : 0;
-        b->band = (band_batch){b->segments[0]->count, plain ? design->window : 0,
+        b->band = (band_batch){b->segments[0]->count, plain ? design->window + GRAM_RADIUS : 0,
                                plain ? shortest - design->window : 0};
         b->band.uniform = !terms->weights[GRAM_SECOND].values &&
                           !terms->weights[GRAM_FIRST].values && !terms->reaction.values;

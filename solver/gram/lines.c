@@ -113,10 +113,13 @@ static bool solve_batch(const gram_factors *factors, size_t number, const line_p
         memcpy(f, x, b->band.rows * sizeof *f);
     if (pass->walls)
         add_walls(b, pass->walls, factors->shift, x);
-    if (!factors->kept && !band_factor(&b->band, factors->shift, fresh))
+    const line_batch *next = b + (number + 1 < lines->list.count);
+    const band_lookahead ahead = {
+        next->points, next->full_rows, {pass->input, pass->added ? pass->added : pass->input}};
+    if (factors->kept)
+        band_solve(&b->band, (const lanes *)factors->kept + factors->starts[number], x);
+    else if (!band_solve_afresh(&b->band, factors->shift, &ahead, fresh, x))
         return false;
-    band_solve(&b->band,
-               factors->kept ? (const lanes *)factors->kept + factors->starts[number] : fresh, x);
     scatter(b, pass, (const double *)f, (const double *)x);
     return true;
 }

@@ -10,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { PATIENCE = 3, SLOW_SWEEPS = 8, DEPTH = 12, ANDERSON_DOUBLES = 1 << 24 };
+enum { PATIENCE = 3, SLOW_SWEEPS = 8, ANDERSON_DOUBLES = 1 << 24 };
 
 solver_status sdc_step_init(sdc_step *s, const solver_context *solver, const evolution *e,
                             const sdc_rule *rule, sdc_result *result)
@@ -33,9 +33,11 @@ solver_status sdc_step_init(sdc_step *s, const solver_context *solver, const evo
     if (sources == 1)
         TRY(line_system_fill_source(system, result->time, s->source[0]));
     TRY(implicit_init(&s->implicit, solver->threads, system));
-    const size_t size = rule->sweep == SWEEP_LU ? rule->stages * n : 0;
+    const size_t size = rule->sweep == SWEEP_LU ? rule->stages * n : 0,
+                 depth = e->rate || system->coarse[0] ? 12
+                                                      : 4; /* rougher solves need a longer memory */
     return anderson_init(&s->mixer, size,
-                         smaller(larger(ANDERSON_DOUBLES / at_least_one(size), 3), DEPTH),
+                         smaller(larger(ANDERSON_DOUBLES / at_least_one(size), 3), depth),
                          solver->threads);
 }
 
