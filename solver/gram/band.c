@@ -78,16 +78,20 @@ VECTOR_PART void substitute(const lanes *row, lanes *x, ptrdiff_t count, ptrdiff
 /* Each width gets a loop of its own, which keeps its sums in registers. */
 VECTOR_PART void substitute_any(const lanes *row, lanes *x, size_t count, ptrdiff_t side)
 {
+    _Static_assert(IMPLICIT_WINDOW == 10, "a row reaches at most across a window");
     switch (count) {
-#define WIDTH(n)                                                                                   \
-    case n:                                                                                        \
-        substitute(row, x, n, side);                                                               \
-        break;
-        WIDTH(0)
-        WIDTH(1)
-        WIDTH(2) WIDTH(3) WIDTH(4) WIDTH(5) WIDTH(6) WIDTH(7) WIDTH(8) WIDTH(9)
-#undef WIDTH
-            default : substitute(row, x, (ptrdiff_t)count, side);
+    /* clang-format off */
+    case 0: substitute(row, x, 0, side); break;
+    case 1: substitute(row, x, 1, side); break;
+    case 2: substitute(row, x, 2, side); break;
+    case 3: substitute(row, x, 3, side); break;
+    case 4: substitute(row, x, 4, side); break;
+    case 5: substitute(row, x, 5, side); break;
+    case 6: substitute(row, x, 6, side); break;
+    case 7: substitute(row, x, 7, side); break;
+    case 8: substitute(row, x, 8, side); break;
+    default: substitute(row, x, 9, side);
+        /* clang-format on */
     }
 }
 
