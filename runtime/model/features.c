@@ -41,11 +41,11 @@ static bool add_feature(const search *s, const formula *const g[3], double power
     for (size_t d = 0; d < 3; d++)
         REQUIRE(check_solver(s->state, formula_evaluate(g[d], at, &values[d], &(stray_point){0}),
                              s->span));
-    const double scale = power ? fabs(values[0]) / power : 1,
+    const double scale = power > 0 ? fabs(values[0]) / power : 1,
                  width = fmin(scale / fabs(values[1]), sqrt(2 * scale / fabs(values[2])));
     const bool is_end = place == s->extents[s->axis].low || place == s->extents[s->axis].high;
     if (!(width < length / 16 && width > 1e-13 * length) ||
-        (is_end && !power && fabs(values[0]) > 4))
+        (is_end && power == 0 && fabs(values[0]) > 4))
         return true;
     s->out->narrowest = fmin(s->out->narrowest, width);
     for (size_t i = 0; i < sizeof offsets / sizeof *offsets; i++)
@@ -62,7 +62,7 @@ static bool search_line(const search *s, const formula *argument, double power)
     const formula *leaf = formula_leaf(pool, F_COORDINATE, s->axis), *g[3] = {argument};
     for (size_t d = 1; d < 3; d++)
         g[d] = formula_derivative(pool, g[d - 1], leaf);
-    const formula *signs = PLUS(power ? NUMBER(0) : APPLY(F_SIGN, g[0]), APPLY(F_SIGN, g[1]));
+    const formula *signs = PLUS(power > 0 ? NUMBER(0) : APPLY(F_SIGN, g[0]), APPLY(F_SIGN, g[1]));
     REQUIRE((signs && g[2]) || NO_MEMORY(s->state));
     axis_switches key = {0};
     bool searched = find_switches(s->state, signs, s->axis, s->extents[s->axis], s->span, &key);
