@@ -2,9 +2,32 @@
 
 #include "builtins/builtin.h"
 #include "formula/algebra.h"
+#include "formula/walk.h"
 #include "model/fields.h"
 
 enum { MAX_ORDER = 100 };
+
+/* A jump in a stored quantity, such as latent heat, is a term that no derivative of a piece holds.
+ */
+static bool warn_of_jump(fcs_state *state, const formula *f, source_span span)
+{
+    formula_walk walk;
+    REQUIRE(walk_formula(f, &walk) || NO_MEMORY(state));
+    bool jumps = false;
+    for (size_t i = 0; i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        jumps |= (op_is_test(node->op) || node->op == F_SIGN || node->op == F_FLOOR ||
+                  node->op == F_CEIL || node->op == F_REMAINDER) &&
+                 node->uses & (USES_TIME | USES_UNKNOWN);
+    }
+    free(walk.steps);
+    if (jumps)
+        report_warning(
+            state, span,
+            "dt takes this piece by piece, and so leaves out any jump between the pieces; "
+            "spread a jump with tanh, or write the factor outside dt");
+    return true;
+}
 
 static bool differentiate_formula(fcs_state *state, const formula *f, size_t axis, source_span span,
                                   const formula **out)
@@ -49,6 +72,8 @@ bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_
     if (f->uses & USES_UNKNOWN && axis != AXIS_T && axis >= f->dimension)
         return FAIL(state, span, "this problem is %zuD, so it has no %c", f->dimension,
                     "xyz"[axis]);
+    if (axis == AXIS_T && f->uses & USES_UNKNOWN && f->uses & USES_JUMP)
+        REQUIRE(warn_of_jump(state, f, span));
     for (size_t i = 0; i < order; i++)
         REQUIRE(differentiate_formula(state, f, axis, span, &f));
     return from_formula(state, f, false, span, out);

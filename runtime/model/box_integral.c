@@ -5,9 +5,9 @@
 #include "formula/kernel.h"
 #include "formula/walk.h"
 #include "linalg/quadrature.h"
+#include "model/features.h"
 #include "model/fields.h"
 #include "model/integral.h"
-#include "model/switches.h"
 
 enum { MOST_POINTS = 80 };
 
@@ -100,7 +100,7 @@ bool box_integral(fcs_state *state, const formula *f, const shape *box, size_t p
         const range extent = {box->low[k], box->high[k]};
         axis_switches switches = {0};
         done =
-            find_switches(state, f, k, extent, span, &switches) &&
+            find_landmarks(state, f, box, k, span, &switches) &&
             check_solver(state, lay_rule(f, k, extent, parts, &switches.places, &rules[k]), span);
         out->points *= (double)rules[k].count;
         out->measure *= extent.high - extent.low;

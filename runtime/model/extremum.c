@@ -4,9 +4,10 @@
 
 #include "base/vector.h"
 #include "formula/sampler.h"
+#include "model/features.h"
 #include "model/fields.h"
 
-enum { HALVINGS = 24, MOVES_PER_SIZE = 4, WALL_HALVINGS = 36 };
+enum { HALVINGS = 24, MOVES_PER_SIZE = 4, WALL_HALVINGS = 36, MOST_LANDMARKS = 20000 };
 
 typedef struct {
     const kernel *kernel;
@@ -77,6 +78,49 @@ static solver_status polish(climb *c, double step)
     return SOLVER_OK;
 }
 
+/* Tries each place and each gap between them, and climbs from the best if it beats the samples. */
+static solver_status try_landmarks(climb *c, const axis_switches *marks)
+{
+    const size_t dimension = smaller(c->shape->dimension, MAX_DIMENSION);
+    size_t total = 1;
+    double step = 0;
+    for (size_t k = 0; k < dimension; k++)
+        total *= marks[k].places.count > 2 ? 2 * marks[k].places.count - 1 : 1;
+    const climb start = *c;
+    for (size_t i = 0; total > 1 && i < smaller(total, MOST_LANDMARKS); i++) {
+        double point[] = {start.point[0], start.point[1], start.point[2]}, gap = INFINITY;
+        for (size_t k = 0, digits = i; k < dimension; k++) {
+            const size_t count = marks[k].places.count;
+            if (count <= 2)
+                continue;
+            const size_t place = digits % (2 * count - 1);
+            const double *x = marks[k].places.x, *ends = x + smaller(place / 2, count - 2);
+            point[k] = (x[place / 2] + x[(place + 1) / 2]) / 2;
+            gap = fmin(gap, ends[1] - ends[0]);
+            digits /= 2 * count - 1;
+        }
+        bool inside = false, improved = false;
+        TRY(shape_contains(c->shape, point, 0, &inside));
+        if (inside)
+            TRY(try_point(c, point, &improved));
+        step = improved ? gap / 2 : step;
+    }
+    return step > 0 ? polish(c, step) : SOLVER_OK;
+}
+
+/* A formula beside the field may have a peak too narrow for the field's samples. */
+static bool search_landmarks(fcs_state *state, const formula *f, climb *c, source_span span)
+{
+    axis_switches marks[MAX_DIMENSION] = {0};
+    bool searched = true;
+    for (size_t k = 0; searched && k < smaller(c->shape->dimension, MAX_DIMENSION); k++)
+        searched = find_landmarks(state, f, c->shape, k, span, &marks[k]);
+    searched = searched && check_solver(state, try_landmarks(c, marks), span);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        free(marks[k].places.x);
+    return searched;
+}
+
 static bool search(fcs_state *state, const formula *f, const field_survey *fields, sampler *samples,
                    double *values, climb *c, source_span span)
 {
@@ -107,7 +151,8 @@ static bool search(fcs_state *state, const formula *f, const field_survey *field
         }
     }
     point_set_get(&grid->samples, best, c->point);
-    return check_solver(state, polish(c, grid->resolution(grid, c->point) / 2), span);
+    return check_solver(state, polish(c, grid->resolution(grid, c->point) / 2), span) &&
+           search_landmarks(state, f, c, span);
 }
 
 bool field_extremum(fcs_state *state, const formula *f, double sign, source_span span, double *out)

@@ -70,8 +70,11 @@ static bool find_lines(face_reader *f, const axis_switches *switches)
         wall w = {{0}, {box, (int)(2 * f->axis + f->side)}};
         for (size_t k = 0, digits = i; k < smaller(box->dimension, MAX_DIMENSION);
              digits /= counts[k++]) {
-            const double *ends = switches[k].places.x + digits % counts[k];
-            w.x[k] = k != f->axis ? (ends[0] + ends[1]) / 2 : f->side ? box->high[k] : box->low[k];
+            const double *places = switches[k].places.x;
+            const size_t piece = digits % counts[k];
+            w.x[k] = k != f->axis && places ? (places[piece] + places[piece + 1]) / 2
+                     : f->side              ? box->high[k]
+                                            : box->low[k];
         }
         REQUIRE(boundary_choose(&f->boundary, &w, f->axis, &line));
         f->holds[line] = true;

@@ -7,7 +7,6 @@
 #include "formula/algebra.h"
 #include "formula/walk.h"
 #include "model/fields.h"
-#include "model/switches.h"
 
 enum { PROBES = 3, MOST_FEATURES = 2000 };
 
@@ -91,31 +90,61 @@ static bool search_argument(const search *s, const formula *argument, double pow
     return true;
 }
 
+static bool search_formula(const search *s, const formula *f)
+{
+    formula_walk walk;
+    bool searched = walk_formula(f, &walk) || NO_MEMORY(s->state);
+    for (size_t i = 0; searched && i < walk.count; i++) {
+        double power = 0;
+        const formula *argument = argument_of(walk.steps[i].node, &power);
+        if (argument && argument->uses >> s->axis & 1 &&
+            !(argument->uses & (USES_UNKNOWN | USES_NORMAL | USES_INPUT | USES_FIELD)))
+            searched = search_argument(s, argument, power);
+    }
+    free(walk.steps);
+    return searched;
+}
+
+static search search_within(fcs_state *state, const shape *box, size_t axis, source_span span,
+                            axis_features *out)
+{
+    search s = {state, span, axis, .out = out};
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        s.extents[k] = (range){box->low[k], box->high[k]};
+    return s;
+}
+
 bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out)
 {
     const problem *p = m->problem;
-    search s = {state, p->span, axis, .extents[AXIS_T] = times, .out = out};
+    search s = search_within(state, &p->domain->shape, axis, p->span, out);
+    s.extents[AXIS_T] = times;
     *out = (axis_features){.narrowest = INFINITY};
     const formula *all = formula_constant(&state->formulas, 0);
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        s.extents[k] = (range){p->domain->shape.low[k], p->domain->shape.high[k]};
     for (size_t i = 0; i < p->line_count; i++) { /* one walk meets a shared part only once */
         const formula *f = p->lines[i].residual;
         if (p->lines[i].kind == LINE_INITIAL)
             f = formula_at_time(&state->formulas, f, m->start);
         all = formula_binary(&state->formulas, F_ADD, all, f);
     }
-    formula_walk walk;
-    bool searched = walk_formula(all, &walk) || NO_MEMORY(state);
-    for (size_t i = 0; searched && i < walk.count; i++) {
-        double power = 0;
-        const formula *argument = argument_of(walk.steps[i].node, &power);
-        if (argument && argument->uses >> axis & 1 &&
-            !(argument->uses & (USES_UNKNOWN | USES_NORMAL | USES_FIELD)))
-            searched = search_argument(&s, argument, power);
-    }
-    free(walk.steps);
-    return searched;
+    return search_formula(&s, all);
+}
+
+static bool add_landmarks(search *s, const formula *f, axis_switches *out)
+{
+    axis_features features = {out->places, INFINITY};
+    s->out = &features;
+    const bool searched = search_formula(s, f);
+    s->out = NULL;
+    out->places = features.places;
+    return searched && find_switches(s->state, f, s->axis, s->extents[s->axis], s->span, out);
+}
+
+bool find_landmarks(fcs_state *state, const formula *f, const shape *box, size_t axis,
+                    source_span span, axis_switches *out)
+{
+    search s = search_within(state, box, axis, span, NULL);
+    return add_landmarks(&s, f, out);
 }
 
 bool find_stops(fcs_state *state, const model *m, range times, break_list *out)
@@ -129,4 +158,33 @@ bool find_stops(fcs_state *state, const model *m, range times, break_list *out)
             found = find_switches(state, line->residual, AXIS_T, times, line->span, &switches);
     *out = switches.places;
     return found;
+}
+
+/* The unknown's value becomes x, and every other variable an input, which no search looks along. */
+static const formula *along_state(formula_pool *pool, const formula *node,
+                                  const formula *const images[MAX_OPERANDS], const void *context)
+{
+    (void)context;
+    if (node->op == F_UNKNOWN && space_order(node) + node->orders[AXIS_T] == 0)
+        return formula_leaf(pool, F_COORDINATE, 0);
+    if (node->op == F_UNKNOWN || node->op == F_COORDINATE)
+        return formula_leaf(pool, F_INPUT, (size_t)node->serial);
+    return node->op == F_FLUX ? images[0] : formula_rebuild(pool, node, images);
+}
+
+bool find_levels(fcs_state *state, const model *m, range values, break_list *out)
+{
+    axis_switches levels = {0};
+    bool found = true;
+    for (const linear_form *form = m->forms; found && form < m->forms + m->problem->line_count;
+         form++) {
+        search s = {state, form->line->span, .extents = {values}};
+        found = !form->nonlinear ||
+                add_landmarks(
+                    &s, formula_rewrite(&state->formulas, form->line->residual, along_state, NULL),
+                    &levels);
+    }
+    *out = levels.places;
+    return found &&
+           check_solver(state, breaks_tidy(out, values.low, values.high), m->problem->span);
 }

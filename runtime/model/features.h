@@ -3,8 +3,8 @@
 #ifndef RUNTIME_FEATURES_H
 #define RUNTIME_FEATURES_H
 
-#include "chebyshev/partition.h"
 #include "model/model.h"
+#include "model/switches.h"
 
 typedef struct {
     break_list places; /* around each feature; unsorted */
@@ -14,6 +14,13 @@ typedef struct {
 /* Those of a model's lines along an axis, which may be time. Free the places whatever the result.
  */
 bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out);
+
+/* Adds the places around a formula's features to those where it switches, within a shape's box. */
+bool find_landmarks(fcs_state *state, const formula *f, const shape *box, size_t axis,
+                    source_span span, axis_switches *out);
+
+/* The same for a nonlinear model as a function of its unknown's value. */
+bool find_levels(fcs_state *state, const model *m, range values, break_list *out);
 
 /* The times that a step must not cross: where the data switch, and around their features. */
 bool find_stops(fcs_state *state, const model *m, range times, break_list *out);

@@ -33,7 +33,7 @@ static bool outer_weight(fcs_state *state, const linear_form *form, size_t axis,
         if (may_jump_along(carried, axis))
             return FAIL(state, form->line->span,
                         "this flux has a piecewise term besides the one in the gradient of the "
-                        "unknown, which this method cannot take");
+                        "unknown, which fcs cannot take");
         *weight = formula_is(conducted, 0) ? *weight : own;
         *is_flux |= !formula_is(conducted, 0);
     }
@@ -55,8 +55,8 @@ static bool common_weight(fcs_state *state, const model *m, const formula **comm
     for (size_t k = 0; k < MAX_DIMENSION && weights[k]; k++)
         if (weights[k] != *common && (may_jump_along(weights[k], k) || may_jump_along(*common, k)))
             return FAIL(state, form->line->span,
-                        "the axes' second derivatives have different piecewise factors, which this "
-                        "method cannot take") ||
+                        "the axes' second derivatives have different piecewise factors, which fcs "
+                        "cannot take") ||
                    NOTE(state,
                         "a conductivity belongs inside the derivative, as in div(k * grad(u))");
     return true;

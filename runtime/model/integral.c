@@ -7,9 +7,9 @@
 #include "formula/kernel.h"
 #include "geometry/slices.h"
 #include "linalg/quadrature.h"
+#include "model/features.h"
 #include "model/fields.h"
 #include "model/state_inputs.h"
-#include "model/switches.h"
 
 enum { PANEL_CELLS = 10 };
 
@@ -115,9 +115,7 @@ static bool find_breaks(integrator *it, const formula *f, size_t axis, axis_swit
     for (size_t i = 0; i < grid->break_count[axis]; i++)
         REQUIRE(check_solver(it->state, breaks_add(&switches->places, grid->breaks[axis][i]),
                              it->span));
-    REQUIRE(find_switches(it->state, f, axis,
-                          (range){it->how.shape->low[axis], it->how.shape->high[axis]}, it->span,
-                          switches));
+    REQUIRE(find_landmarks(it->state, f, it->how.shape, axis, it->span, switches));
     it->how.breaks[axis] = switches->places.x;
     it->how.break_count[axis] = switches->places.count;
     return true;

@@ -5,10 +5,12 @@
 
 #include "formula/algebra.h"
 #include "formula/walk.h"
+#include "model/second_order.h"
 
 typedef struct {
     double width, length;
     const formula_walk *fluxes; /* what lies inside the equation's derivatives */
+    bool on_wall;
     bool *in_flux;
 } smoothing;
 
@@ -43,34 +45,45 @@ static bool is_total(const formula *f)
     return total;
 }
 
-/* The gradient is taken a hair away, since hypot has none at its centre. */
-static const formula *step_up(formula_pool *pool, const formula *level, double width, double length)
+/* The gradient is taken a hair away, since hypot has none at its centre. On a wall only its part
+ * along the wall counts, and a test that does not vary along the wall stays sharp. */
+static const formula *step_up(formula_pool *pool, const formula *test, double width,
+                              const smoothing *s)
 {
-    const formula *moved[AXES] = {0};
+    const formula *moved[AXES] = {0}, *square = NUMBER(0), *across = NUMBER(0);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
-        moved[k] = PLUS(formula_leaf(pool, F_COORDINATE, k), NUMBER(1.2345e-9 * length));
-    level = formula_substitute(pool, level, moved);
-    const formula *square = SQUARE(TIMES(NUMBER(1e-3 / length), level));
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        square = PLUS(square,
-                      SQUARE(formula_derivative(pool, level, formula_leaf(pool, F_COORDINATE, k))));
-    return TIMES(NUMBER(0.5),
-                 APPLY(F_ERFC, OVER(level, TIMES(NUMBER(-width), APPLY(F_SQRT, square)))));
+        moved[k] = PLUS(formula_leaf(pool, F_COORDINATE, k), NUMBER(1.2345e-9 * s->length));
+    const formula *level =
+        formula_substitute(pool, MINUS(test->operands[1], test->operands[0]), moved);
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        const formula *slope = formula_derivative(pool, level, formula_leaf(pool, F_COORDINATE, k));
+        square = PLUS(square, SQUARE(slope));
+        if (s->on_wall)
+            across = PLUS(across, TIMES(slope, formula_leaf(pool, F_NORMAL, k)));
+    }
+    const formula *along = MINUS(square, SQUARE(across)),
+                  *steepness =
+                      APPLY(F_SQRT, PLUS(along, SQUARE(TIMES(NUMBER(1e-3 / s->length), level)))),
+                  *step = TIMES(NUMBER(0.5),
+                                APPLY(F_ERFC, OVER(level, TIMES(NUMBER(-width), steepness))));
+    if (!s->on_wall)
+        return step;
+    return formula_select(pool, formula_binary(pool, F_LESS, TIMES(NUMBER(1e-10), square), along),
+                          step, formula_select(pool, test, NUMBER(1), NUMBER(0)));
 }
 
 /* From 0 where the test fails to 1 where it holds. Deep logic is left sharp. */
-static const formula *soften(formula_pool *pool, const formula *test, double width, double length,
-                             int depth)
+static const formula *soften(formula_pool *pool, const formula *test, double width,
+                             const smoothing *s, int depth)
 {
-    const formula *a = test->operands[0], *b = test->operands[1];
     if (!(test->uses & USES_SPACE) || depth > 32 || !op_is_test(test->op) || test->op == F_EQUAL)
         return formula_select(pool, test, NUMBER(1), NUMBER(0));
     if (test->op == F_LESS || test->op == F_LESS_EQUAL)
-        return step_up(pool, MINUS(b, a), width, length);
-    a = soften(pool, a, width, length, depth + 1);
+        return step_up(pool, test, width, s);
+    const formula *a = soften(pool, test->operands[0], width, s, depth + 1);
     if (test->op == F_NOT)
         return MINUS(NUMBER(1), a);
-    b = soften(pool, b, width, length, depth + 1);
+    const formula *b = soften(pool, test->operands[1], width, s, depth + 1);
     return test->op == F_AND ? TIMES(a, b) : MINUS(PLUS(a, b), TIMES(a, b));
 }
 
@@ -91,12 +104,12 @@ static const formula *smooth_rule(formula_pool *pool, const formula *node,
         test->uses & (USES_UNKNOWN | USES_FIELD) || !a || !b || !is_total(node->operands[1]) ||
         !is_total(node->operands[2]))
         return formula_rebuild(pool, node, images);
-    const bool conducts = holds(s->fluxes, node) && !(node->uses & USES_UNKNOWN);
+    const bool conducts = !s->on_wall && holds(s->fluxes, node) && !(node->uses & USES_UNKNOWN);
     const double ratio = a->op == F_CONSTANT && b->op == F_CONSTANT && a->number * b->number > 0
                              ? fabs(log(a->number / b->number))
                              : 4;
     const formula *share = soften(pool, test, conducts ? s->width * fmax(1.6, ratio / 2) : s->width,
-                                  s->length, 0),
+                                  s, 0),
                   *mixed = PLUS(b, TIMES(share, MINUS(a, b)));
     *s->in_flux |= conducts;
     if (!conducts)
@@ -119,12 +132,15 @@ bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model
     memcpy(out->problem, m->problem, bytes);
     const double length = domain_shape->high[0] - domain_shape->low[0];
     /* The blend gains cells slowly, so that the grid's own error in it falls too. */
-    const smoothing s = {spacing * pow(fmax(length / spacing / 30, 1), 0.125), length, &walk,
-                         &out->in_flux};
+    smoothing s = {spacing * pow(fmax(length / spacing / 30, 1), 0.125), length, &walk,
+                   .in_flux = &out->in_flux};
     bool built = true, changed = false;
     for (problem_line *line = out->problem->lines;
          line < out->problem->lines + m->problem->line_count; line++) {
-        if (is_boundary_line(line) || !(line->residual->uses & USES_JUMP))
+        s.on_wall = is_boundary_line(line);
+        if (!(line->residual->uses & USES_JUMP) ||
+            (s.on_wall &&
+             (m->dimension == 1 || !form_is_flux(&m->forms[line - out->problem->lines]))))
             continue;
         const formula *residual = formula_rewrite(pool, line->residual, smooth_rule, &s);
         built &= residual != NULL;

@@ -99,9 +99,9 @@ double resting_state(formula_pool *pool, const model *m)
     double at[AXES] = {0}, root = NAN;
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         at[k] = s->low[k] + 0.4771 * (s->high[k] - s->low[k]);
-    for (size_t i = 0, count = m->problem->line_count; i < 2 * count && isnan(root); i++)
-        if (is_boundary_line(m->forms[i % count].line) == (i < count))
-            root = find_root(pool, formula_without(pool, m->forms[i % count].line->residual, 1, 1),
-                             at);
+    for (int pass = 0; pass < 2; pass++)
+        for (size_t i = 0; i < m->problem->line_count && isnan(root); i++)
+            if (is_boundary_line(m->forms[i].line) == (pass == 0))
+                root = find_root(pool, formula_without(pool, m->forms[i].line->residual, 1, 1), at);
     return isnan(root) ? 1 : root;
 }

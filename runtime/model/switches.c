@@ -89,7 +89,8 @@ static solver_status search(formula_pool *pool, const formula *signature, range 
     return status;
 }
 
-/* In a test like abs(x - c) < w, the two close switches have a turning point between them. */
+/* In a test like abs(x - c) < w, the two close switches have a turning point between them. In one
+ * like t % 1 < w, each is beside a switch of an operand, which `out` holds already. */
 static solver_status search_signature(formula_pool *pool, const formula *signature, size_t axis,
                                       range extent, break_list *out)
 {
@@ -103,6 +104,12 @@ static solver_status search_signature(formula_pool *pool, const formula *signatu
             status =
                 search(pool, formula_binary(pool, F_LESS, slope, NUMBER(0)), extent, &none, &turns);
     }
+    unsigned inner = 0;
+    for (size_t k = 0; k < operand_count(signature); k++)
+        inner |= signature->operands[k]->uses;
+    for (size_t i = 0; inner & USES_JUMP && status == SOLVER_OK && i < 2 * out->count; i++)
+        status =
+            breaks_add(&turns, out->x[i / 2] + (i % 2 ? 1e-9 : -1e-9) * (extent.high - extent.low));
     if (status == SOLVER_OK)
         status = search(pool, signature, extent, &turns, out);
     free(turns.x);

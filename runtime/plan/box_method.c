@@ -12,7 +12,6 @@ typedef struct {
     box_layout layout;
     corrections corrections;
     double fineness; /* of even steps that were not given */
-    bool unresolved;
 } box_settings;
 
 /* Whether the formula switches along a slanted or curved line, or one that moves. */
@@ -75,7 +74,7 @@ static bool solve_problem(box_problem *p, box_state *state, box_settings *settin
         return box_iterate(p, e, out);
     const double steps =
         corrections_steps(r, &settings->corrections, settings->fineness, p->most_reaction);
-    return box_march(p, e, &settings->corrections.rule, (size_t)steps, &settings->unresolved, out);
+    return box_march(p, e, &settings->corrections.rule, (size_t)steps, &(bool){false}, out);
 }
 
 static bool solve_with(const request *r, void *settings, solution *out)

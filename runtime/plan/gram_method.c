@@ -101,6 +101,25 @@ static bool solve_at(const request *r, void *context, grade *at, solution *out)
     return solve_with(r, settings, out);
 }
 
+/* The least distance between two switches along an axis, in any line of the problem. */
+static bool thinnest_piece(const request *r, size_t axis, double *width)
+{
+    const problem *p = r->model->problem;
+    const range extent = {p->domain->shape.low[axis], p->domain->shape.high[axis]};
+    for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++) {
+        axis_switches switches = {0};
+        const bool found =
+            find_switches(r->state, line->residual, axis, extent, line->span, &switches) &&
+            (!line->where ||
+             find_switches(r->state, line->where, axis, extent, line->span, &switches));
+        for (size_t i = 2; found && i + 1 < switches.places.count; i++)
+            *width = fmin(*width, switches.places.x[i] - switches.places.x[i - 1]);
+        free(switches.places.x);
+        REQUIRE(found);
+    }
+    return true;
+}
+
 /* Enough points for an easy problem at this tolerance, and to see the narrowest of the data. */
 static bool first_spacing(const request *r, double *spacing)
 {
@@ -115,7 +134,7 @@ static bool first_spacing(const request *r, double *spacing)
             find_features(r->state, r->model, k,
                           (range){r->model->start, r->model->start + request_span(r)}, &features);
         free(features.places.x);
-        REQUIRE(found);
+        REQUIRE(found && thinnest_piece(r, k, &features.narrowest));
         *spacing = fmax(fmin(*spacing, features.narrowest / 1.5), least);
     }
     return true;

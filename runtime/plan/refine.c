@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/vector.h"
+#include "model/features.h"
 #include "model/fields.h"
 
 /* The work of one run, in nominal seconds, that may be spent where the tolerance is in reach, and
@@ -93,6 +95,31 @@ static double inner_tolerance(const request *r, size_t level)
     return fmax(fmin(r->tolerance, 1e-3) * shares[smaller(level, 4)], 1e-14);
 }
 
+/* Whether a steady field's samples leap over a band of values in which its equation changes fast.
+ */
+static bool leaps_a_band(const request *r, const solution *s, bool *leaps)
+{
+    const field *f = s->field;
+    if (r->model->evolves || !f->stored)
+        return true;
+    const double *u = f->stored(f, 0), size = vector_largest(f->samples.count, u);
+    if (!(size > 0))
+        return true;
+    break_list levels = {0};
+    bool *seen = NULL;
+    const bool found = find_levels(r->state, r->model, (range){-2 * size, 2 * size}, &levels) &&
+                       (ALLOCATE(seen, levels.count) || NO_MEMORY(r->state));
+    for (size_t i = 0; found && levels.count > 3 && i < f->samples.count; i++)
+        seen[interval_holding(levels.count - 1, levels.x, u[i])] = true;
+    size_t entries = 0;
+    for (size_t i = 0; found && i < levels.count; i++)
+        entries += seen[i] && (i == 0 || !seen[i - 1]);
+    *leaps = entries > 1;
+    free(seen);
+    free(levels.x);
+    return found;
+}
+
 /* Only the run that is kept gets to give its warnings. */
 static bool try_level(const request *r, const refinement *how, grade *at, message *warnings,
                       solution *out)
@@ -144,7 +171,15 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
         if (!ran && (at.level == 1 || r->state->status != FCS_ERROR))
             return false;
         if (ran) {
-            REQUIRE(solutions_differ_by(r, finer, out, &change));
+            bool leaps = false;
+            REQUIRE(solutions_differ_by(r, finer, out, &change) && leaps_a_band(r, finer, &leaps));
+            if (leaps) {
+                change.relative = 1;
+                message_clear(&change.description);
+                message_add(
+                    &change.description,
+                    ", whose points miss a narrow band of values in which the equation changes");
+            }
             solutions_swap(out, finer);
             warnings = newer;
             h = (history){{at.fineness, h.fineness[0], h.fineness[1]},

@@ -138,7 +138,10 @@ bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data 
     bool bound = boundary_init(r->state, r->model->problem, &b);
     for (size_t k = 0; bound && k < grid->dimension; k++)
         bound = bind_axis(r, &b, grid, k, general, &out[k]);
-    bound = bound && (r->trial || boundary_check_used(&b));
+    if (bound && !r->trial && !boundary_check_used(&b)) {
+        blame_grid(r);
+        bound = false;
+    }
     boundary_free(&b);
     return bound;
 }

@@ -115,7 +115,7 @@ static solver_status run_3d(adi_cycle *cycle, const schedule *s, double sigma, c
         const double shift = s->shifts[i], weight = 2 * pow(s->parameters[i] * shift, 2) * shift;
         line_factors *const *factors = NULL;
         TRY(cycle_factors(cycle, shift, &factors));
-        for (size_t k = 0; k < 3; k++) {
+        for (size_t k = 0; k < smaller(cycle->dimension, MAX_DIMENSION); k++) {
             if (k == 2 && !last)
                 vector_combine(cycle->threads, n, -weight / shift, cycle->change, 1,
                                cycle->residual);

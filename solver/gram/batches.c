@@ -1,7 +1,5 @@
 #include "gram/batches.h"
 
-#include <string.h>
-
 #include "base/vector.h"
 
 enum { NEIGHBOURHOOD = 16 * LANES }; /* segments sorted together, which share cache lines */
@@ -24,6 +22,19 @@ static int by_length(const void *a, const void *b)
     return l != r ? (l < r) - (l > r) : (left > right) - (left < right);
 }
 
+static void shape_batch(const gram_design *design, const gram_terms *terms, size_t shortest,
+                        line_batch *b)
+{
+    bool plain = shortest > 2 * design->window + GRAM_RADIUS;
+    for (size_t l = 0; l < b->count; l++)
+        plain &= !b->segments[l]->ring;
+    b->full_rows = b->count == LANES ? shortest : 0;
+    b->band.plain_first = plain ? design->window + GRAM_RADIUS : 0;
+    b->band.plain_end = plain ? shortest - design->window : 0;
+    b->band.uniform = !terms->weights[GRAM_SECOND].values && !terms->weights[GRAM_FIRST].values &&
+                      !terms->reaction.values;
+}
+
 static void group(const gram_design *design, const grid_axis *a, const gram_terms *terms,
                   batch_list *list)
 {
@@ -36,18 +47,10 @@ static void group(const gram_design *design, const grid_axis *a, const gram_term
         for (size_t i = 0; i < count; i++) {
             line_batch *b = &list->batches[(first + i) / LANES];
             b->segments[b->count++] = sorted[i];
+            b->band.rows = larger(b->band.rows, sorted[i]->count);
+            if (b->count == LANES || i + 1 == count)
+                shape_batch(design, terms, sorted[i]->count, b);
         }
-    }
-    for (line_batch *b = list->batches; b < list->batches + list->count; b++) {
-        const size_t shortest = b->segments[b->count - 1]->count;
-        bool plain = shortest > 2 * design->window + GRAM_RADIUS;
-        for (size_t l = 0; l < b->count; l++)
-            plain &= !b->segments[l]->ring;
-        b->full_rows = b->count == LANES ? shortest : 0;
-        b->band = (band_batch){b->segments[0]->count, plain ? design->window + GRAM_RADIUS : 0,
-                               plain ? shortest - design->window : 0};
-        b->band.uniform = !terms->weights[GRAM_SECOND].values &&
-                          !terms->weights[GRAM_FIRST].values && !terms->reaction.values;
     }
 }
 
@@ -121,8 +124,9 @@ static void fill_row(const gram_grid *g, size_t axis, const double weights[3], s
 static void fill_batch(const gram_grid *g, size_t axis, const gram_terms *terms, line_batch *b)
 {
     const band_batch *band = &b->band;
-    memset(b->points, 0xff, band->rows * LANES * sizeof *b->points);
     for (size_t i = 0; i < band->rows; i++) {
+        for (size_t l = 0; l < LANES; l++)
+            b->points[i * LANES + l] = NO_POINT;
         for (size_t l = 0; l < b->count && i < b->segments[l]->count; l++) {
             const size_t point = segment_point(&g->grid->axes[axis], b->segments[l],
                                                place_of_row(b->segments[l], i));
@@ -149,7 +153,9 @@ static solver_status lay_out(const gram_design *design, batch_list *list)
     if (!ALLOCATE(list->profiles, rows) || !ALLOCATE(list->points, rows * LANES))
         return SOLVER_NO_MEMORY;
     rows = 0;
-    for (line_batch *b = list->batches; b < list->batches + list->count; rows += b++->band.rows) {
+    const size_t count = list->count;
+    for (size_t i = 0; i < count; rows += list->batches[i++].band.rows) {
+        line_batch *b = &list->batches[i];
         if (b->band.rows > UINT32_MAX / GRAM_BAND)
             return SOLVER_NO_MEMORY;
         b->band.profile = list->profiles + rows;
@@ -164,10 +170,11 @@ static solver_status lay_out(const gram_design *design, batch_list *list)
     if (!list->storage)
         return SOLVER_NO_MEMORY;
     lanes *next = (lanes *)list->storage;
-    for (line_batch *b = list->batches; b < list->batches + list->count;
-         next += stored_size(&b++->band)) {
-        b->band.entries = next;
-        b->band.coefficients = next + stored_entries(&b->band);
+    for (size_t i = 0; i < count; i++) {
+        band_batch *band = &list->batches[i].band;
+        band->entries = next;
+        band->coefficients = next + stored_entries(band);
+        next += stored_size(band);
     }
     return SOLVER_OK;
 }

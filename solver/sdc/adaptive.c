@@ -4,6 +4,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "field/field.h"
 #include "linalg/stencil.h"
 #include "sdc/step.h"
 
@@ -16,7 +17,8 @@ typedef struct {
     double reach, inner_reach; /* the longest steps that should pass each test */
     double target;             /* the end of the step under way */
     double errors[2];          /* of its end and its inside, over what is allowed */
-
+    size_t level_count;
+    const double *levels;
 } controller;
 
 /* Ends on a stop or a kept time where one is near, and leaves no sliver before it. */
@@ -74,7 +76,23 @@ static double inner_error(const sdc_step *s)
     return vector_largest(s->system->points, s->work);
 }
 
-/* A step that fails to converge has infinite errors. */
+/* Sets *leapt if some point passed two levels between one node and the next. */
+static solver_status check_levels(controller *c, bool *leapt)
+{
+    const sdc_step *s = c->s;
+    const level_source *source = &c->problem->levels;
+    const size_t n = s->system->points, total = s->rule->stages * n;
+    const double *u = s->u[0], size = vector_largest(total + n, u);
+    if (size > (c->levels ? c->levels[c->level_count - 1] : 0))
+        TRY(source->find(source->context, -3 * size, 3 * size, &c->level_count, &c->levels));
+    for (size_t i = 0; c->levels && c->level_count > 3 && i < total && !*leapt; i++) {
+        const size_t gap = interval_holding(c->level_count - 1, c->levels, fmin(u[i], u[i + n]));
+        *leapt = gap + 2 < c->level_count && c->levels[gap + 2] < fmax(u[i], u[i + n]);
+    }
+    return SOLVER_OK;
+}
+
+/* A step that fails to converge, or leaps a band of values, has infinite errors. */
 static solver_status try_step(controller *c, double *left)
 {
     sdc_step *s = c->s;
@@ -84,6 +102,11 @@ static solver_status try_step(controller *c, double *left)
     if (status == SOLVER_NOT_CONVERGED || status == SOLVER_UNSTABLE || status == SOLVER_SINGULAR)
         return SOLVER_OK;
     TRY(status);
+    bool leapt = false;
+    if (c->problem->levels.find)
+        TRY(check_levels(c, &leapt));
+    if (leapt)
+        return SOLVER_OK;
     TRY(end_error(c, &c->errors[0]));
     c->errors[1] = inner_error(s);
     /* Where u passes through zero, rounding error is relative to what it was. */

@@ -5,6 +5,14 @@
 #include "line/line.h"
 #include "sdc/rule.h"
 
+/* Rising values of u around which F changes fast. Adaptive steps put a node in each gap between
+ * them that u crosses. `find` gives those of a range, ends included, in an array that it owns. */
+typedef struct {
+    solver_status (*find)(void *context, double low, double high, size_t *count,
+                          const double **levels);
+    void *context;
+} level_source;
+
 typedef struct {
     const sdc_rule *rule;
     double start, end;
@@ -18,6 +26,7 @@ typedef struct {
     double *const *kept;
     size_t stop_count;
     const double *stops; /* rising times that no adaptive step may cross */
+    level_source levels; /* may be empty */
     double first_step;   /* to try; 0 for the whole run */
     bool smoothing;      /* errors only diffuse, so those that will have decayed need not count */
 } sdc_problem;
