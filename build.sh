@@ -5,9 +5,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=$root/build
 
 build_packages=(gcc libc6-dev make cmake pkg-config bison re2c libfftw3-dev libsleef-dev
-    liblapacke-dev libopenblas-openmp-dev libsuitesparse-dev libreadline-dev mawk)
+    liblapacke-dev libopenblas-openmp-dev libsuitesparse-dev libreadline-dev mawk binutils
+    libcairo2-dev fonts-dejavu-core libgif-dev libhdf5-dev libcsv-dev zlib1g-dev)
 test_packages=(libcmocka-dev libmpfr-dev bsdutils g++ git locales mandoc python3-numpy vim dpkg-dev
-    file)
+    file python3-h5py python3-meshio python3-pil)
 lint_packages=(clang clang-format clang-tidy libomp-dev)
 
 usage() {

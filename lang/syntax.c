@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "grammar.h"
+#include "lang/encoding.h"
 #include "parser.h"
 
 void parser_fail(parser *p, source_span span, const char *format, ...)
@@ -39,23 +40,21 @@ ast_list parser_append(ast_list list, ast *item)
 syntax_status syntax_parse(syntax_tree *tree, const char *name, const char *text, size_t length,
                            name_table *names, message *error)
 {
-    static const char byte_order_mark[] = "\xEF\xBB\xBF";
-    if (length >= 3 && memcmp(text, byte_order_mark, 3) == 0) {
-        text += 3;
-        length -= 3;
-    }
-    *tree = (syntax_tree){.file = {strdup(name), malloc(length + 1), length}, .bytes = length};
-    if (!tree->file.name || !tree->file.text)
+    *tree = (syntax_tree){.file = {strdup(name)}, .bytes = length};
+    const decode_status decoded = text_decode(text, length, &tree->file.text, &tree->file.length);
+    if (!tree->file.name || decoded == DECODE_NO_MEMORY)
         return SYNTAX_NO_MEMORY;
-    memcpy(tree->file.text, text, length);
-    tree->file.text[length] = '\0';
-    for (size_t i = 0; i < length; i++) /* a lone carriage return ends a line too */
-        if (text[i] == '\r' && tree->file.text[i + 1] != '\n')
-            tree->file.text[i] = '\n';
 
     parser p = {.tree = tree, .names = names, .error = error, .token = TOKEN_NEWLINE};
     p.cursor = (const unsigned char *)tree->file.text;
-    if (grammar_parse(&p) != 0 && p.status == SYNTAX_OK)
+    const size_t readable = strlen(tree->file.text);
+    if (decoded == DECODE_NOT_TEXT && readable < tree->file.length)
+        parser_fail(&p, (source_span){&tree->file, readable, readable},
+                    "this is not a text file: it has a NUL character");
+    else if (decoded == DECODE_NOT_TEXT)
+        parser_fail(&p, (source_span){&tree->file, readable, readable},
+                    "this file ends in the middle of a character");
+    else if (grammar_parse(&p) != 0 && p.status == SYNTAX_OK)
         return SYNTAX_NO_MEMORY;
     return p.status;
 }

@@ -11,6 +11,22 @@ target_include_directories(fcs_runtime PUBLIC include PRIVATE .)
 target_compile_definitions(fcs_runtime PRIVATE FCS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fcs_runtime PRIVATE fcs_lang fcs_solver)
 
+find_library(ZLIB z REQUIRED)
+find_library(GIF gif REQUIRED)
+find_library(CSV csv REQUIRED)
+target_link_libraries(fcs_runtime PRIVATE ${ZLIB} ${GIF} ${CSV} ${CMAKE_DL_LIBS})
+
+# These two are loaded at run time, by the names that their headers belong with.
+pkg_check_modules(CAIRO REQUIRED cairo)
+pkg_search_module(HDF5 REQUIRED hdf5-serial hdf5)
+foreach(library CAIRO HDF5)
+    list(GET ${library}_LINK_LIBRARIES 0 file)
+    execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${file} OUTPUT_VARIABLE headers COMMAND_ERROR_IS_FATAL ANY)
+    string(REGEX MATCH "SONAME +([^\n]+)" soname "${headers}")
+    target_compile_definitions(fcs_runtime PRIVATE FCS_${library}_LIBRARY="${CMAKE_MATCH_1}")
+    target_include_directories(fcs_runtime SYSTEM PRIVATE ${${library}_INCLUDE_DIRS})
+endforeach()
+
 # All the objects, with every symbol visible, for the tests and for the libraries to be cut from.
 add_library(fcs_internal STATIC)
 target_link_libraries(fcs_internal PUBLIC fcs_lang fcs_solver fcs_runtime)

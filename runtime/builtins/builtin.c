@@ -1,6 +1,7 @@
 #include "builtins/builtin.h"
 
 #include <math.h>
+#include <string.h>
 
 static bool install(fcs_state *state, const char *spelling, value v)
 {
@@ -10,9 +11,10 @@ static bool install(fcs_state *state, const char *spelling, value v)
 
 bool builtins_install(fcs_state *state)
 {
-    static const builtin *const topics[] = {math_builtins,     list_builtins,     text_builtins,
-                                            calculus_builtins, domain_builtins,   scheme_builtins,
-                                            solve_builtins,    integral_builtins, help_builtins};
+    static const builtin *const topics[] = {
+        math_builtins,   list_builtins,          text_builtins,  calculus_builtins,
+        domain_builtins, scheme_builtins,        solve_builtins, integral_builtins,
+        help_builtins,   interpolation_builtins, file_builtins,  plot_builtins};
     static const char *const coordinates[AXES] = {"x", "y", "z", "t"};
     for (size_t i = 0; i < sizeof topics / sizeof(const builtin *); i++)
         for (const builtin *b = topics[i]; b->name; b++)
@@ -42,6 +44,8 @@ void report_argument(const invocation *call, size_t i, const char *wanted)
         message_add(&found, "%.15g", given->value.number);
     else if (given->value.kind == VALUE_RANGE)
         message_add(&found, "%.15g..%.15g", given->value.range.low, given->value.range.high);
+    else if (given->value.kind == VALUE_STRING)
+        message_add(&found, "the string \"%.60s\"", given->value.string->text);
     else if (given->value.kind == VALUE_LIST)
         message_add(&found, "a list of %zu items", given->value.list->count);
     else
@@ -104,6 +108,43 @@ bool need_extent(const invocation *call, size_t i, double *low, double *high)
         return WRONG_ARGUMENT(call, i, "a finite, rising range such as 0..1");
     *low = v.range.low;
     *high = v.range.high;
+    return true;
+}
+
+bool need_text(const invocation *call, size_t i, const char **out)
+{
+    REQUIRE(need_kind(call, i, VALUE_STRING, "a string"));
+    *out = is_given(call, i) ? call->arguments[i].value.string->text : *out;
+    return true;
+}
+
+bool need_choice(const invocation *call, size_t i, const char *const *words, size_t *out)
+{
+    if (!is_given(call, i))
+        return true;
+    const value v = call->arguments[i].value;
+    message wanted = {.length = 0};
+    for (*out = 0; words[*out]; ++*out) {
+        if (v.kind == VALUE_STRING && strcmp(v.string->text, words[*out]) == 0)
+            return true;
+        message_add(&wanted, "%s\"%s\"",
+                    *out == 0         ? ""
+                    : words[*out + 1] ? ", "
+                                      : " or ",
+                    words[*out]);
+    }
+    return WRONG_ARGUMENT(call, i, wanted.text);
+}
+
+bool count_numbers(fcs_state *state, value v, source_span span, size_t *count)
+{
+    REQUIRE(sequence_length(state, v, span, count));
+    for (size_t i = 0; v.kind == VALUE_LIST && i < *count; i++)
+        if (!is_finite_number(v.list->items[i]))
+            return FAIL(state, span, "expected a list of finite numbers, but item %zu is %s", i,
+                        v.list->items[i].kind == VALUE_NUMBER
+                            ? "infinite"
+                            : value_description(v.list->items[i]));
     return true;
 }
 

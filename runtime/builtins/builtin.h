@@ -22,7 +22,8 @@ struct builtin {
 };
 
 extern const builtin math_builtins[], list_builtins[], text_builtins[], calculus_builtins[],
-    domain_builtins[], scheme_builtins[], solve_builtins[], integral_builtins[], help_builtins[];
+    domain_builtins[], scheme_builtins[], solve_builtins[], integral_builtins[], help_builtins[],
+    interpolation_builtins[], file_builtins[], plot_builtins[];
 
 /* The text of docs/builtins.md, which has an entry for each. */
 extern const char *const builtin_reference;
@@ -45,6 +46,13 @@ bool need_number(const invocation *call, size_t i, double *out); /* finite */
 bool need_positive(const invocation *call, size_t i, double *out);
 bool need_count(const invocation *call, size_t i, size_t least, size_t most, size_t *out);
 bool need_extent(const invocation *call, size_t i, double *low, double *high);
+bool need_text(const invocation *call, size_t i, const char **out);
+
+/* One of some words, which end with NULL. */
+bool need_choice(const invocation *call, size_t i, const char *const *words, size_t *out);
+
+/* The length of a list of finite numbers, or of a range. */
+bool count_numbers(fcs_state *state, value v, source_span span, size_t *count);
 
 /* Whether a value is a list of exactly `count` finite numbers, which go to `out`. */
 bool read_numbers(value v, size_t count, double *out);

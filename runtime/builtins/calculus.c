@@ -29,6 +29,31 @@ static bool warn_of_jump(fcs_state *state, const formula *f, source_span span)
     return true;
 }
 
+/* Adds the chain rule's term for each field that evolves. */
+static bool add_velocities(fcs_state *state, const formula *f, source_span span,
+                           const formula **sum)
+{
+    formula_pool *pool = &state->formulas;
+    formula_walk walk;
+    REQUIRE(walk_formula(f, &walk) || NO_MEMORY(state));
+    bool known = true;
+    for (size_t i = 0; known && i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        if (node->op != F_FIELD || node->solution->time_count == 0)
+            continue;
+        formula rate = *node;
+        known = node->solution->has_rates && rate.orders[AXIS_T]++ == 0;
+        *sum = PLUS(*sum, TIMES(formula_derivative(pool, f, node), formula_intern(pool, &rate)));
+    }
+    free(walk.steps);
+    if (!known)
+        return FAIL(state, span,
+                    "this field has no derivative in time: only a wave keeps one, its velocity") ||
+               NOTE(state,
+                    "use the other side of its equation, or the difference of two kept times");
+    return *sum || NO_MEMORY(state);
+}
+
 static bool differentiate_formula(fcs_state *state, const formula *f, size_t axis, source_span span,
                                   const formula **out)
 {
@@ -38,8 +63,7 @@ static bool differentiate_formula(fcs_state *state, const formula *f, size_t axi
     REQUIRE(*out || NO_MEMORY(state));
     REQUIRE(check_interrupt(state) && survey_fields(state, axis == AXIS_T ? f : *out, &fields));
     if (axis == AXIS_T && fields.evolves && !(f->uses & USES_UNKNOWN))
-        return FAIL(state, span, "a field has no derivative in time: it stands for one moment") ||
-               NOTE(state, "keep two nearby times, and take their difference");
+        return add_velocities(state, f, span, out);
     if (fields.too_many_derivatives)
         return FAIL(state, span, "this field has no accurate derivatives beyond order %zu",
                     fields.widest->solution->field->max_order);

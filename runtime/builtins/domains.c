@@ -68,14 +68,6 @@ static bool ellipse(const invocation *call, value *out)
     return finish_ellipsoid(call, 2, radii, out);
 }
 
-static bool finish_outline(const invocation *call, domain *d, solver_status status)
-{
-    REQUIRE(check_solver(call->state, status, call->span));
-    heap_charge(&call->state->heap, &d->header, d->shape.outline.edges * sizeof(vertex));
-    return (d->shape.low[0] < d->shape.high[0] && d->shape.low[1] < d->shape.high[1]) ||
-           FAIL(call->state, call->span, "this outline is empty: it encloses no area");
-}
-
 static bool polygon(const invocation *call, value *out)
 {
     const value points = call->arguments[0].value;
@@ -90,7 +82,7 @@ static bool polygon(const invocation *call, value *out)
         made = read_numbers(points.list->items[i], 2, corners[i].x) ||
                FAIL(call->state, call->arguments[0].span,
                     "item %zu of this list is not a point [x, y]", i);
-    made = made && finish_outline(call, d, shape_polygon(points.list->count, corners, &d->shape));
+    made = made && domain_set_polygon(call->state, d, points.list->count, corners, call->span);
     free(corners);
     return made;
 }
@@ -111,39 +103,18 @@ static bool region(const invocation *call, value *out)
            domain_set_region(call->state, d, test.formula, dimension, low, high);
 }
 
-static solver_status trace_curve(const void *context, double parameter, double point[2])
-{
-    const kernel *coordinates = context;
-    for (size_t k = 0; k < 2; k++)
-        TRY(kernel_run(&coordinates[k], 1, NULL, parameter, &point[k]));
-    return isfinite(point[0]) && isfinite(point[1]) ? SOLVER_OK : SOLVER_SINGULAR;
-}
-
 static bool curve(const invocation *call, value *out)
 {
-    double first = 0, last = 0, ends[2][2] = {{0}};
+    range parameters = {0};
     domain *d = NULL;
-    REQUIRE(need_extent(call, 2, &first, &last) && start_domain(call, &d, out));
+    REQUIRE(need_extent(call, 2, &parameters.low, &parameters.high) && start_domain(call, &d, out));
     for (size_t k = 0; k < 2; k++) {
         const value v = call->arguments[k].value;
         if (v.kind != VALUE_FORMULA || is_test(v) || (v.formula->uses & USES_VARIABLE) != USES_TIME)
             return WRONG_ARGUMENT(call, k, "a formula in t alone");
-        REQUIRE(kernel_compile(&call->state->formulas, v.formula, &d->kernels[k]) ||
-                NO_MEMORY(call->state));
     }
-    solver_status status =
-        shape_curve((curve_path){trace_curve, d->kernels}, first, last, &d->shape);
-    for (size_t i = 0; i < 2 && status == SOLVER_OK; i++)
-        status = trace_curve(d->kernels, i ? last : first, ends[i]);
-    if (status == SOLVER_SINGULAR)
-        return FAIL(call->state, call->span, "this curve is not finite for every t in its range");
-    REQUIRE(finish_outline(call, d, status));
-    const double size =
-        hypot(d->shape.high[0] - d->shape.low[0], d->shape.high[1] - d->shape.low[1]);
-    return hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]) <=
-               1e-6 * size + shape_slack(&d->shape) ||
-           FAIL(call->state, call->span, "this curve is not closed: it starts at %s and ends at %s",
-                point_text(2, ends[0]).text, point_text(2, ends[1]).text);
+    return domain_set_curve(call->state, d, call->arguments[0].value.formula,
+                            call->arguments[1].value.formula, parameters, call->span);
 }
 
 const builtin domain_builtins[] = {{"interval", {"x", "periodic"}, 1, box},

@@ -33,8 +33,13 @@ static bool extremum(const invocation *call, value *out)
         return field_extremum(call->state, first.formula, op == F_MAX ? 1 : -1, call->span,
                               &out->number);
     }
+    if (first.kind == VALUE_RANGE) {
+        *out = number_value(op == F_MAX ? first.range.high : first.range.low);
+        return true;
+    }
     if (first.kind != VALUE_LIST || first.list->count == 0)
-        return WRONG_ARGUMENT(call, 0, "a field or a list with items, when it stands alone");
+        return WRONG_ARGUMENT(call, 0,
+                              "a field, a range or a list with items, when it stands alone");
     *out = first.list->items[0];
     for (size_t i = 0; i < first.list->count; i++)
         REQUIRE(apply_op(call->state, op, *out, first.list->items[i], call->span, out));

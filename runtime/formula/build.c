@@ -139,6 +139,8 @@ const formula *formula_rebuild(formula_pool *pool, const formula *node,
             return NULL;
         changed |= operands[i] != node->operands[i];
         copy.operands[i] = operands[i];
+        if (node->op == F_CALL && operands[i]->uses & USES_UNKNOWN)
+            copy.index = 1;
     }
     if (!changed)
         return node;

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "formula/formula.h"
+#include "formula/interpolant.h"
 
 enum { BATCH = 64, COLUMNS = 4, RUNGS = 72, MAX_ORDER = 4 };
 
@@ -86,9 +86,15 @@ static void descend(ladder *l, double *results)
     }
 }
 
-void external_evaluate(const external *e, const unsigned char orders[MAX_OPERANDS], size_t count,
-                       const double *const *arguments, double *results)
+void external_evaluate(const formula *call, size_t count, const double *const *arguments,
+                       double *results)
 {
+    const external *e = call->external;
+    const unsigned char *orders = call->orders;
+    if (e->data) {
+        interpolant_evaluate(call, count, arguments, results);
+        return;
+    }
     const int order = orders[0] + orders[1] + orders[2] + orders[3];
     if (order == 0) {
         e->compute(e->context, count, arguments, results);

@@ -21,9 +21,9 @@ typedef enum {
     F_UNKNOWN,
     F_NORMAL,
     F_INPUT,
-    /* A solution's snapshot `index` at the coordinates in the operands. */
+    /* A solution at its kept time `index`, and at the coordinates in the operands. */
     F_FIELD,
-    /* An external function of the operands. */
+    /* An external function of the operands. `index` is 1 if they hold an unknown, or once did. */
     F_CALL,
     /* Operand 0 is the value: the derivative of operand 1 along axis `index`. It keeps the flux
      * form of an equation, which matters where a coefficient jumps. */
@@ -88,11 +88,15 @@ enum {
 typedef struct solution solution;
 struct solution {
     object header;
-    field *field; /* NULL until the solve has made it */
+    field *field;     /* NULL until the solve has made it */
+    const char *name; /* of its unknown */
     const object *domain;
     const shape *shape;
     size_t time_count; /* 0 for a steady problem, which has one snapshot */
     double *times;
+    bool has_rates;    /* as many snapshots again follow, with the derivative in time */
+    double visited[2]; /* the least and the greatest value between the kept times, if those are
+                          known */
     size_t steps;
     double error; /* NaN where it was not estimated */
     double setup_seconds, seconds;
@@ -112,17 +116,15 @@ static inline solution *solution_for(solution *first, size_t unknown)
     return first;
 }
 
-/* A function that is known only by its values. It outlives every formula. */
-typedef struct {
+/* A function that formulas know only by its values: the host's, or one through data. */
+typedef struct external external;
+struct external {
     const char *name;
     size_t arity;
     void (*compute)(void *context, size_t count, const double *const *arguments, double *results);
     void *context;
-} external;
-
-/* Its derivative of these orders in each argument, which is NaN where differences do not settle. */
-void external_evaluate(const external *e, const unsigned char orders[MAX_OPERANDS], size_t count,
-                       const double *const *arguments, double *results);
+    const struct interpolant *data; /* in place of `compute`; it owns this */
+};
 
 typedef struct formula formula;
 struct formula {
@@ -140,6 +142,10 @@ struct formula {
     uint64_t serial;
     formula *chained; /* in the pool's bucket */
 };
+
+/* A call node's values. A host function's derivatives are NaN where differences do not settle. */
+void external_evaluate(const formula *call, size_t count, const double *const *arguments,
+                       double *results);
 
 typedef struct {
     heap *heap;
@@ -201,5 +207,8 @@ solver_status formula_evaluate(const formula *f, const double at[AXES], double *
 
 /* Very long formulas are cut short with "...". */
 void formula_print(FILE *out, const formula *f);
+
+/* For a label: with few digits, and fields by their names alone. */
+void formula_print_briefly(FILE *out, const formula *f);
 
 #endif

@@ -90,7 +90,7 @@ static solver_status compute(const machine *m, const instruction *in, size_t cou
     const size_t arity = operand_count(in->node);
     const bool is_call = in->node->op == F_CALL;
     if (is_call)
-        external_evaluate(in->node->external, in->node->orders, count,
+        external_evaluate(in->node, count,
                           (const double *[]){a, b, c, m->registers + m->block * in->operands[3]},
                           out);
     for (size_t i = 0; i < count && !is_call; i++)

@@ -1,12 +1,13 @@
 /* Hash-consing: the pool holds one node for each distinct expression. */
 #include <string.h>
 
-#include "formula/formula.h"
+#include "formula/interpolant.h"
 
 static void trace_formula(heap *h, const object *self)
 {
     const formula *f = (const formula *)self;
     heap_mark(h, (const object *)f->solution);
+    heap_mark(h, (const object *)interpolant_of(f));
     for (size_t i = 0; i < MAX_OPERANDS; i++)
         heap_mark(h, (const object *)f->operands[i]);
 }
@@ -27,7 +28,7 @@ static formula **bucket_of(const formula_pool *pool, const formula *f)
     const uint64_t parts[] = {f->op + ((uint64_t)orders << 8),
                               f->index,
                               bits_of(f->number),
-                              (uintptr_t)f->solution,
+                              (uintptr_t)f->solution ^ (uintptr_t)f->external,
                               (uintptr_t)f->operands[0],
                               (uintptr_t)f->operands[1],
                               (uintptr_t)f->operands[2]};
@@ -84,6 +85,8 @@ static unsigned own_uses(const formula *f)
     for (size_t k = 0; f->op == F_FIELD && k < MAX_DIMENSION; k++)
         if (f->orders[k] && f->solution->field->break_count[k])
             return USES_FIELD | USES_JUMP;
+    if (interpolant_of(f))
+        return interpolant_roughness(f);
     return f->op == F_COORDINATE ? 1U << f->index : by_op[f->op];
 }
 

@@ -19,6 +19,7 @@ typedef enum {
 typedef struct {
     FILE *out;
     size_t budget;
+    bool brief;
 } printer;
 
 static const char axis_names[] = "xyzt";
@@ -52,14 +53,17 @@ static void print_derivative(printer *p, const formula *f)
     for (size_t k = 0; k < AXES; k++)
         if (f->orders[k])
             fprintf(p->out, "d%c%.*s(", axis_names[k], f->orders[k] == 2, &axis_names[k]);
-    fputs(f->external ? f->external->name : f->name ? f->name : "field", p->out);
+    fputs(f->external ? f->external->name : f->solution ? f->solution->name : f->name, p->out);
     for (size_t k = AXES; k-- > 0;) {
         if (f->orders[k] > 2)
             fprintf(p->out, ", %d", f->orders[k]);
         if (f->orders[k])
             fputs(")", p->out);
     }
-    if (f->op != F_UNKNOWN)
+    bool plain = p->brief && f->op == F_FIELD;
+    for (size_t k = 0; k < operand_count(f); k++)
+        plain &= f->operands[k]->op == F_COORDINATE && f->operands[k]->index == k;
+    if (f->op != F_UNKNOWN && !plain)
         print_arguments(p, f, 0);
 }
 
@@ -88,7 +92,7 @@ static void print_node(printer *p, const formula *f, precedence least)
     const precedence own = precedence_of(f);
     fputs(own < least ? "(" : "", p->out);
     if (f->op == F_CONSTANT) {
-        fprintf(p->out, "%.15g", f->number);
+        fprintf(p->out, "%.*g", p->brief ? 4 : 15, f->number);
     } else if (own == ATOM) {
         print_atom(p, f);
     } else if (own == CHOICE) {
@@ -110,4 +114,9 @@ static void print_node(printer *p, const formula *f, precedence least)
 void formula_print(FILE *out, const formula *f)
 {
     print_node(&(printer){out, MAX_PRINTED_NODES}, f, CHOICE);
+}
+
+void formula_print_briefly(FILE *out, const formula *f)
+{
+    print_node(&(printer){out, MAX_PRINTED_NODES, true}, f, CHOICE);
 }

@@ -118,12 +118,12 @@ solver_status node_compute(const formula *node, const double operands[MAX_OPERAN
 {
     if (node->op == F_FIELD) {
         const field *f = node->solution->field;
-        return f->evaluate(f, node->index, node->orders, operands, value);
+        return f->evaluate(f, node->index + node->orders[AXIS_T] * node->solution->time_count,
+                           node->orders, operands, value);
     }
     if (node->op == F_CALL)
-        external_evaluate(node->external, node->orders, 1,
-                          (const double *[]){operands, operands + 1, operands + 2, operands + 3},
-                          value);
+        external_evaluate(
+            node, 1, (const double *[]){operands, operands + 1, operands + 2, operands + 3}, value);
     else
         *value = op_compute(node->op, operands[0], operands[1], operands[2]);
     return SOLVER_OK;

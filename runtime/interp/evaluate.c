@@ -5,6 +5,7 @@
 #include "builtins/calculus.h"
 #include "interp/interp.h"
 #include "model/fields.h"
+#include "table/table.h"
 
 static const value pending = {VALUE_PENDING};
 
@@ -162,9 +163,11 @@ static bool evaluate_strict(fcs_state *state, scope *s, const ast *node, value *
     case AST_RANGE:
         return make_range(state, node, a, b, out);
     case AST_INDEX:
-        return take_item(state, node, a, b, out);
+        return a.kind == VALUE_TABLE ? table_item(state, a.table, b, node->b->span, out)
+                                     : take_item(state, node, a, b, out);
     case AST_MEMBER:
-        return field_member(state, a, node->text, node->span, out);
+        return a.kind == VALUE_TABLE ? table_named(state, a.table, node->text, node->span, out)
+                                     : field_member(state, a, node->text, node->span, out);
     case AST_PRIME:
         return differentiate(state, a, 0, 1, node->span, out);
     case AST_NEGATE:

@@ -2,9 +2,8 @@
 #include <errno.h>
 #include <string.h>
 
+#include "core/files.h"
 #include "interp/interp.h"
-
-enum { MAX_SOURCE_BYTES = 1 << 28 };
 
 static void trace_chunk(heap *h, const object *self)
 {
@@ -31,43 +30,12 @@ bool chunk_parse(fcs_state *state, const char *name, const char *text, size_t le
     return status == SYNTAX_OK || (status == SYNTAX_NO_MEMORY && NO_MEMORY(state));
 }
 
-/* Returns an errno value. The caller frees the text. */
-static int read_file(const char *path, char **text, size_t *length)
-{
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return errno ? errno : EIO;
-    int error = 0;
-    for (size_t capacity = 4096; !error && !feof(file); capacity *= 2) {
-        char *grown = capacity <= MAX_SOURCE_BYTES ? realloc(*text, capacity) : NULL;
-        if (!grown) {
-            error = capacity <= MAX_SOURCE_BYTES ? ENOMEM : EFBIG;
-            break;
-        }
-        *text = grown;
-        *length += fread(grown + *length, 1, capacity - *length, file);
-        error = ferror(file) ? errno : 0;
-    }
-    (void)fclose(file);
-    return error;
-}
-
-static bool fail_to_read(fcs_state *state, const char *path, int error, source_span span)
-{
-    if (error == ENOMEM)
-        return NO_MEMORY(state);
-    report_error(state, span, "cannot read '%s': %s", path, strerror_l(error, state->locale));
-    state->status = span.file ? FCS_ERROR : FCS_BAD_REQUEST;
-    return false;
-}
-
 bool chunk_read(fcs_state *state, const char *path, source_span span, chunk **out)
 {
     char *text = NULL;
     size_t length = 0;
-    const int error = read_file(path, &text, &length);
-    const bool parsed = error ? fail_to_read(state, path, error, span)
-                              : chunk_parse(state, path, text, length, out);
+    const bool parsed =
+        file_read(state, path, span, &text, &length) && chunk_parse(state, path, text, length, out);
     free(text);
     return parsed;
 }
@@ -97,13 +65,10 @@ static bool parse_standard(fcs_state *state, const ast *name, chunk **out)
 /* The path beside the importer, and the real path, which is what makes two imports the same. */
 static bool locate_file(fcs_state *state, const ast *relative, message *path, const char **key)
 {
-    const char *importer = relative->span.file->name, *slash = strrchr(importer, '/');
-    if (slash && relative->text[0] != '/')
-        message_add(path, "%.*s", (int)(slash + 1 - importer), importer);
-    message_add(path, "%s", relative->text);
+    path_beside_script(relative->text, relative->span, path);
     char *real = realpath(path->text, NULL);
     if (!real)
-        return fail_to_read(state, path->text, errno, relative->span);
+        return fail_on_file(state, "read", path->text, errno, relative->span);
     const bool interned = intern_name(state, real, key);
     free(real);
     return interned;

@@ -5,6 +5,7 @@
 #include "builtins/builtin.h"
 #include "model/fields.h"
 #include "model/problem.h"
+#include "table/table.h"
 
 bool text_open(fcs_state *state, text_stream *stream)
 {
@@ -100,6 +101,9 @@ bool value_print(fcs_state *state, FILE *out, value v)
         return true;
     case VALUE_PROBLEM:
         fprintf(out, "<problem %s>", v.problem->name);
+        return true;
+    case VALUE_TABLE:
+        table_print(out, v.table);
         return true;
     case VALUE_SCHEME:
         return print_scheme(state, out, v.scheme);

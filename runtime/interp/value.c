@@ -21,7 +21,7 @@ const char *value_description(value v)
     static const char *const descriptions[] = {
         "nothing",    "a result",  "a number", "a truth value", "a range",
         "a function", "a string",  "a list",   "a function",    "a formula",
-        "a domain",   "a problem", "a scheme", "a module"};
+        "a domain",   "a problem", "a scheme", "a table",       "a module"};
     if (is_test(v))
         return "a test";
     return v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD ? "a field"

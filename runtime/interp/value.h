@@ -19,6 +19,7 @@ typedef enum {
     VALUE_DOMAIN,
     VALUE_PROBLEM,
     VALUE_SCHEME,
+    VALUE_TABLE,
     VALUE_MODULE
 } value_kind;
 
@@ -29,6 +30,7 @@ typedef struct function function;
 typedef struct domain domain;
 typedef struct problem problem;
 typedef struct scheme scheme;
+typedef struct table table;
 
 typedef struct {
     double low, high;
@@ -49,6 +51,7 @@ typedef struct {
         const domain *domain;
         const problem *problem;
         const scheme *scheme;
+        const table *table;
         chunk *module;
     };
 } value;
@@ -81,7 +84,7 @@ struct chunk {
     bool checking;  /* a module that is met again while this is set imports itself */
 };
 
-enum { MAX_PARAMETERS = 8, MAX_LIST_LENGTH = 100000000 };
+enum { MAX_PARAMETERS = 12, MAX_LIST_LENGTH = 100000000 };
 
 struct scheme {
     object header;

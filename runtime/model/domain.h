@@ -13,6 +13,7 @@ struct domain {
     const domain *parts[2];
     /* A region's test and a vector across its wall, or a curve's coordinates. */
     kernel kernels[1 + MAX_DIMENSION];
+    range parameters; /* of a curve */
 };
 
 /* The caller sets the shape, which the domain then owns. */
@@ -23,6 +24,12 @@ bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const do
 /* Makes a new domain the part of a box where a test holds. */
 bool domain_set_region(fcs_state *state, domain *d, const formula *test, size_t dimension,
                        const double *low, const double *high);
+
+/* Or the inside of a polygon, or of a curve whose coordinates are formulas in t. */
+bool domain_set_polygon(fcs_state *state, domain *d, size_t count, const vertex *corners,
+                        source_span span);
+bool domain_set_curve(fcs_state *state, domain *d, const formula *x, const formula *y,
+                      range parameters, source_span span);
 
 /* The primitive whose faces have names: the leftmost box, or else the leftmost region's box. */
 const shape *domain_face_owner(const domain *d);

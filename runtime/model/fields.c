@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "model/domain.h"
 
@@ -23,6 +24,8 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
     case SOLVER_UNSTABLE:
         return FAIL(state, span, "the run went unstable, or overflowed") ||
                NOTE(state, "the grid may be too coarse for the coefficients, or the step too long");
+    case SOLVER_MALFORMED:
+        return FAIL(state, span, "this file is damaged: its parts do not fit together");
     case SOLVER_NOT_PERIODIC:
         return FAIL(state, span, "the domain's periodic faces do not match") ||
                NOTE(state, "a hole that cuts one face must also be cut from the opposite face");
@@ -55,7 +58,7 @@ bool solution_new(fcs_state *state, const domain *on, size_t time_count, const d
     s->domain = &on->header;
     s->shape = &on->shape;
     s->time_count = time_count;
-    s->error = NAN;
+    s->error = s->visited[0] = s->visited[1] = NAN;
     for (size_t i = 0; i < time_count; i++)
         s->times[i] = times[i];
     return true;
@@ -76,7 +79,7 @@ static size_t total_order(const formula *node)
 
 bool field_is_whole(const formula *node)
 {
-    return total_order(node) == 0 && !is_moved(node);
+    return total_order(node) + node->orders[AXIS_T] == 0 && !is_moved(node);
 }
 
 static void survey_node(const formula *node, field_survey *out)
@@ -200,6 +203,35 @@ static bool fail_outside(fcs_state *state, const stray_point *stray, source_span
                 point_text(stray->solution->field->dimension, stray->point).text);
 }
 
+/* Finds an interpolant that is asked for a value outside its data at this point, and says so. */
+static bool report_beyond_data(fcs_state *state, const formula *f, const double at[AXES],
+                               source_span span)
+{
+    formula_walk walk;
+    bool reported = !walk_formula(f, &walk) && !NO_MEMORY(state);
+    for (size_t i = 0; i < walk.count && !reported; i++) {
+        const formula *node = walk.steps[i].node;
+        const interpolant *data = interpolant_of(node);
+        for (size_t k = 0; data && !data->holds && !node->index &&
+                           k < smaller(operand_count(node), 2) && !reported;
+             k++) {
+            double x = NAN;
+            reported =
+                formula_evaluate(node->operands[k], at, &x, &(stray_point){0}) == SOLVER_OK &&
+                interpolant_lacks(data, k, x, 0);
+            if (!reported)
+                continue;
+            report_error(state, span,
+                         "an interpolant is asked for %.10g, outside its data, which run from "
+                         "%.10g to %.10g",
+                         x, data->knots[k][0], data->knots[k][data->counts[k] - 1]);
+            report_note(state, "interpolate(..., outside = \"hold\") continues the end values");
+        }
+    }
+    free(walk.steps);
+    return reported;
+}
+
 bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], source_span span,
                  double *out)
 {
@@ -208,7 +240,8 @@ bool evaluate_at(fcs_state *state, const formula *f, const double at[AXES], sour
     if (!isnan(*out))
         return true;
     return stray.solution ? fail_outside(state, &stray, span)
-                          : FAIL(state, span, "the formula is not a number at this point");
+                          : !report_beyond_data(state, f, at, span) &&
+                                FAIL(state, span, "the formula is not a number at this point");
 }
 
 void report_not_finite(fcs_state *state, const formula *f, size_t dimension, const double at[AXES],
@@ -216,7 +249,8 @@ void report_not_finite(fcs_state *state, const formula *f, size_t dimension, con
 {
     stray_point stray;
     double number = 0;
-    if (!check_solver(state, formula_evaluate(f, at, &number, &stray), span))
+    if (!check_solver(state, formula_evaluate(f, at, &number, &stray), span) ||
+        (isnan(number) && !stray.solution && report_beyond_data(state, f, at, span)))
         return;
     message when = {.length = 0};
     if (f->uses & USES_TIME)

@@ -7,11 +7,12 @@
 #include <math.h>
 
 #include "formula/algebra.h"
+#include "formula/interpolant.h"
 #include "formula/kernel.h"
 #include "formula/walk.h"
 #include "model/fields.h"
 
-enum { CELLS = 2048 };
+enum { CELLS = 2048, MAX_STOPS = 400000 };
 
 static const formula *signature_of(formula_pool *pool, const formula *node)
 {
@@ -57,7 +58,7 @@ static solver_status signature_at(const kernel *k, size_t count, const double *x
 static solver_status bisect(const kernel *k, sample low, sample high, double precision,
                             break_list *out)
 {
-    if (!differ(low.value, high.value) || out->count > MAX_PIECES)
+    if (!differ(low.value, high.value) || out->count > MAX_STOPS)
         return SOLVER_OK;
     sample middle = {low.x + (high.x - low.x) / 2};
     if (middle.x <= low.x || middle.x >= high.x || high.x - low.x < precision)
@@ -117,6 +118,30 @@ static solver_status search_signature(formula_pool *pool, const formula *signatu
     return status;
 }
 
+/* So many knots would make too fine a grid, so they are left to refinement. */
+static solver_status search_knots(formula_pool *pool, const formula *call, size_t axis,
+                                  range extent, break_list *out)
+{
+    const interpolant *data = interpolant_of(call);
+    const size_t most = data->function.arity > 1 ? 64 : axis == AXIS_T ? MAX_STOPS / 2 : 1000;
+    for (size_t k = 0; k < smaller(data->function.arity, 2); k++) {
+        const formula *argument = call->operands[k];
+        if ((argument->uses & USES_VARIABLE) != 1U << axis || data->counts[k] > most)
+            continue;
+        for (size_t i = 0; argument->op == F_COORDINATE && i < data->counts[k]; i++)
+            TRY(breaks_add(out, data->knots[k][i]));
+        if (argument->op == F_COORDINATE)
+            continue;
+        const formula piece = {.op = F_CALL,
+                               .index = CALL_PIECE_NUMBER + k,
+                               .external = call->external,
+                               .operands = {argument}};
+        const formula *signature = formula_intern(pool, &piece);
+        TRY(signature ? search_signature(pool, signature, axis, extent, out) : SOLVER_NO_MEMORY);
+    }
+    return SOLVER_OK;
+}
+
 static solver_status search_node(formula_pool *pool, const formula *node, size_t axis, range extent,
                                  axis_switches *out)
 {
@@ -128,6 +153,8 @@ static solver_status search_node(formula_pool *pool, const formula *node, size_t
         for (size_t i = 0; i < f->break_count[k] && node->operands[k]->op == F_COORDINATE; i++)
             TRY(breaks_add(&out->places, f->breaks[k][i]));
     }
+    if (interpolant_of(node))
+        return search_knots(pool, node, axis, extent, &out->places);
     const formula *signature = signature_of(pool, node);
     if (!signature)
         return SOLVER_NO_MEMORY;
@@ -142,11 +169,20 @@ bool find_switches(fcs_state *state, const formula *f, size_t axis, range extent
 {
     formula_walk walk;
     solver_status status = walk_formula(f, &walk) ? SOLVER_OK : SOLVER_NO_MEMORY;
-    for (size_t i = 0; i < walk.count && status == SOLVER_OK; i++)
-        status = search_node(&state->formulas, walk.steps[i].node, axis, extent, out);
+    for (size_t i = 0, tidy = out->places.count;
+         i < walk.count && status == SOLVER_OK && out->places.count <= MAX_STOPS; i++) {
+        if (out->places.count > 2 * tidy + CELLS) { /* several nodes may switch together */
+            status = breaks_tidy(&out->places, extent.low, extent.high);
+            tidy = out->places.count;
+        }
+        if (status == SOLVER_OK)
+            status = search_node(&state->formulas, walk.steps[i].node, axis, extent, out);
+    }
     free(walk.steps);
     REQUIRE(check_solver(state, status, span));
-    if (out->places.count > MAX_PIECES)
-        return FAIL(state, span, "this switches between pieces more than %d times", MAX_PIECES);
-    return check_solver(state, breaks_tidy(&out->places, extent.low, extent.high), span);
+    const int most = axis == AXIS_T ? MAX_STOPS : MAX_PIECES;
+    const bool cut_short = out->places.count > MAX_STOPS;
+    REQUIRE(check_solver(state, breaks_tidy(&out->places, extent.low, extent.high), span));
+    return (!cut_short && out->places.count <= (size_t)most) ||
+           FAIL(state, span, "this switches between pieces more than %d times", most);
 }

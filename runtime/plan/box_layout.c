@@ -170,8 +170,7 @@ bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)
     laid = laid && check_size(p, layout);
     for (solution *s = out; laid && s; s = s->next) {
         laid = check_solver(
-            r->state, tensor_field_new(dimension, axes, at_least_one(r->time_count), &p->field),
-            r->span);
+            r->state, tensor_field_new(dimension, axes, request_snapshots(r), &p->field), r->span);
         s->field = (field *)p->field;
     }
     for (size_t k = 0; k < dimension; k++)

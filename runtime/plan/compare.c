@@ -8,8 +8,11 @@
 bool solutions_new(const request *r, solution **out)
 {
     const problem *p = r->model->problem;
-    for (size_t i = 0; i < p->unknown_count; i++, out = &(*out)->next)
+    for (size_t i = 0; i < p->unknown_count; i++, out = &(*out)->next) {
         REQUIRE(solution_new(r->state, p->domain, r->time_count, r->times, out));
+        (*out)->name = p->unknowns[i];
+        (*out)->has_rates = r->model->time_order[i] == 2;
+    }
     return true;
 }
 

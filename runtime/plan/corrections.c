@@ -150,6 +150,8 @@ bool corrections_march(const request *r, const evolution *e, sdc_problem *march,
     free(finder.found.x);
     free(stops.x);
     out->steps = result.steps;
+    for (size_t k = 0; k < 2 && result.steps; k++)
+        out->visited[k] = result.visited[k];
     out->work += (double)result.solves *
                  (2e-6 + (double)e->system->points * 4e-8 * pow((double)e->system->dimension, 1.5));
     if (marched && !march->steps && !r->state->check)

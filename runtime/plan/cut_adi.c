@@ -76,7 +76,9 @@ static bool march_from(cut_problem *p, const cut_scheme *self, const cut_start *
                                .rough = rough,
                                .kept_count = r->time_count,
                                .kept_times = r->times,
-                               .kept = p->field->snapshots};
+                               .kept = p->field->snapshots,
+                               .kept_rates =
+                                   start->velocity ? p->field->snapshots + r->time_count : NULL};
     if (rough && !start->velocity)
         explain(r, "start: damped, as the initial state is rough or far from balance");
     if (r->state->check)
@@ -103,5 +105,5 @@ bool cut_adi_solve(cut_problem *p, double steps, size_t runs, solution *out)
     explain(r, "run: %s, on %zu points", out->method, p->system.points);
     out->steps = (size_t)steps;
     out->setup_seconds = wall_seconds() - r->started;
-    return cut_march(p, &(cut_scheme){march_from, out->steps, runs});
+    return cut_march(p, &(cut_scheme){march_from, out->steps, runs, .out = out});
 }

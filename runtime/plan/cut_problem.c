@@ -11,8 +11,7 @@ static bool check_size(const request *r, double spacing, double bytes_per_point)
     const shape *s = &r->model->problem->domain->shape;
     double box_points = 0, points = 0;
     REQUIRE(check_solver(r->state, grid_estimate(s, spacing, &box_points, &points), r->span));
-    const double bytes =
-        box_points + points * (bytes_per_point + 8 * (double)at_least_one(r->time_count));
+    const double bytes = box_points + points * (bytes_per_point + 8 * (double)request_snapshots(r));
     const double available = memory_available(r->state);
     if (!(bytes < available && points < UINT32_MAX))
         return FAIL(r->state, r->span,
@@ -30,7 +29,7 @@ static bool build_grid(cut_problem *p, double spacing, solution *out)
     const request *r = p->request;
     const problem *declared = r->model->problem;
     const solver_status status =
-        grid_field_new(out->shape, spacing, at_least_one(r->time_count), &p->field);
+        grid_field_new(out->shape, spacing, request_snapshots(r), &p->field);
     out->field = (field *)p->field;
     REQUIRE(check_solver(r->state, status, declared->span));
     const cut_grid *grid = &p->field->grid;
@@ -186,17 +185,16 @@ bool cut_problem_sample(cut_problem *p)
     return true;
 }
 
-bool cut_problem_set_walls(cut_problem *p, size_t snapshot, double time)
+bool cut_problem_set_walls(cut_problem *p, double *snapshot, double time)
 {
     for (size_t k = 0; k < p->system.dimension; k++) {
         const data_source *walls = &p->system.walls[k];
-        double *values = p->field->snapshots[snapshot] + p->field->first_wall[k];
+        double *values = snapshot + p->field->first_wall[k];
         REQUIRE(check_solver(p->request->state, walls->fill(walls->context, time, values),
                              p->request->span));
     }
     return !p->finish_walls ||
-           check_solver(p->request->state, p->finish_walls(p, time, p->field->snapshots[snapshot]),
-                        p->request->span);
+           check_solver(p->request->state, p->finish_walls(p, time, snapshot), p->request->span);
 }
 
 /* Sampling at the final time now finds data that go bad later, before the long work. */
@@ -211,12 +209,12 @@ static bool bind_data(cut_problem *p)
     for (size_t k = 0; k < grid->dimension; k++)
         p->system.walls[k] = walls_as_source(&p->walls[k]);
 
-    const size_t last = p->field->snapshot_count - 1;
+    const size_t last = at_least_one(r->time_count) - 1;
     const double end = r->time_count ? r->times[last] : 0;
     double *scratch = p->field->snapshots[last];
     REQUIRE(check_solver(r->state, data_fill(&p->source, end, scratch), r->span));
     vector_combine(r->solver.threads, grid->point_count, 0, scratch, 0, scratch);
-    return cut_problem_set_walls(p, last, end);
+    return cut_problem_set_walls(p, scratch, end);
 }
 
 bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,

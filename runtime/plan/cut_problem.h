@@ -43,7 +43,7 @@ void cut_problem_free(cut_problem *p);
 bool cut_problem_sample(cut_problem *p);
 
 /* Writes the boundary values at a time into a snapshot's walls. */
-bool cut_problem_set_walls(cut_problem *p, size_t snapshot, double time);
+bool cut_problem_set_walls(cut_problem *p, double *snapshot, double time);
 
 /* Refuses a coefficient that jumps inside a flux, and warns of one that the grid cannot follow. */
 bool check_fluxes(const request *r, const linear_form *form, const cut_grid *grid);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/vector.h"
+#include "linalg/stencil.h"
 #include "model/fields.h"
 
 static bool compare_at_walls(cut_problem *p, cut_start *start)
@@ -53,16 +54,41 @@ static bool store_walls(cut_problem *p, const cut_start *start)
             vector_combine(1, p->field->base.samples.count - points, 1, start->at_walls, 0,
                            p->field->snapshots[i] + points);
         else
-            REQUIRE(cut_problem_set_walls(p, i, r->times[i]));
+            REQUIRE(cut_problem_set_walls(p, p->field->snapshots[i], r->times[i]));
     }
     return true;
+}
+
+/* The walls' velocity, by differences along the state's own motion. */
+static bool store_wall_rates(cut_problem *p, size_t steps)
+{
+    const request *r = p->request;
+    const size_t points = p->system.points, walls = p->field->grid.wall_count;
+    const double hop = request_span(r) / (double)steps / 100;
+    double *moved = vector_new(points + walls);
+    bool stored = moved || NO_MEMORY(r->state);
+    for (size_t i = 0; stored && i < r->time_count; i++) {
+        const double step = r->times[i] - ONE_SIDED_POINTS * hop < r->model->start ? hop : -hop;
+        double *rates = p->field->snapshots[r->time_count + i];
+        for (size_t j = 0; stored && j < ONE_SIDED_POINTS; j++) {
+            vector_combine(1, p->finish_walls ? points : 0, 1, p->field->snapshots[i], 0, moved);
+            vector_combine(1, p->finish_walls ? points : 0, (double)j * step, rates, 1, moved);
+            stored = cut_problem_set_walls(p, moved, r->times[i] + (double)j * step);
+            vector_combine(1, walls, one_sided_weight(j, step), moved + points, j > 0,
+                           rates + points);
+        }
+    }
+    free(moved);
+    return stored;
 }
 
 bool cut_march(cut_problem *p, const cut_scheme *how)
 {
     cut_start start = {0};
-    const bool marched = sample_initial(p, &start) && how->march(p, how, &start) &&
-                         (p->request->state->check || store_walls(p, &start));
+    const bool marched =
+        sample_initial(p, &start) && how->march(p, how, &start) &&
+        (p->request->state->check ||
+         (store_walls(p, &start) && (!start.velocity || store_wall_rates(p, how->out->steps))));
     free(start.state);
     free(start.velocity);
     free(start.at_walls);

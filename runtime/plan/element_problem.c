@@ -5,6 +5,7 @@
 
 #include "base/vector.h"
 #include "formula/algebra.h"
+#include "linalg/stencil.h"
 #include "model/boundary.h"
 #include "model/fields.h"
 
@@ -191,6 +192,21 @@ solver_status element_problem_store(element_problem *p, size_t snapshot, double 
             p->work[i] = scale * state[k * n + i] + p->walls[i] + level;
         view_average(&nodes, p->work, p->fields[k]->values + snapshot * view_size(&nodes));
     }
+    return SOLVER_OK;
+}
+
+solver_status element_problem_store_rate(element_problem *p, size_t snapshot, double time,
+                                         double step, double level, const double *rate)
+{
+    const size_t n = p->op.size;
+    const tensor_view nodes = {p->op.grid, {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
+    for (size_t i = 0; i < n; i++)
+        p->work[i] = rate[i] + level;
+    for (size_t j = 0; !p->forcing.steady && j < ONE_SIDED_POINTS; j++) {
+        TRY(place_walls(p, time + (double)j * step));
+        vector_combine(1, n, one_sided_weight(j, step), p->walls, 1, p->work);
+    }
+    view_average(&nodes, p->work, p->fields[0]->values + snapshot * view_size(&nodes));
     return SOLVER_OK;
 }
 

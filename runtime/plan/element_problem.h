@@ -38,4 +38,8 @@ bool element_problem_dissect(element_problem *p);
 solver_status element_problem_store(element_problem *p, size_t snapshot, double time, double level,
                                     const double *state);
 
+/* The same for a wave's velocity. That of the walls comes from differences with this step. */
+solver_status element_problem_store_rate(element_problem *p, size_t snapshot, double time,
+                                         double step, double level, const double *rate);
+
 #endif

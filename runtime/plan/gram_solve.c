@@ -100,7 +100,7 @@ bool gram_steady(gram_problem *p, solution *out)
     REQUIRE(p->cut.equation->rate ? solve_nonlinear(p, out) : solve_linear(p, out));
     if (r->state->check)
         return true;
-    REQUIRE(cut_problem_set_walls(&p->cut, 0, 0) &&
+    REQUIRE(cut_problem_set_walls(&p->cut, f->snapshots[0], 0) &&
             (!out->floating || floating_mean(r, out, &mean)));
     for (size_t i = 0; i < f->base.samples.count; i++)
         f->snapshots[0][i] -= mean;

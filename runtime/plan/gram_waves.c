@@ -94,7 +94,8 @@ static bool march(cut_problem *cut, const cut_scheme *self, const cut_start *sta
                                 &filter,
                                 is_undriven(cut),
                                 cut->equation->rate ? gram_state_accelerate : NULL,
-                                p};
+                                p,
+                                cut->field->snapshots + r->time_count};
     solver_status status =
         gram_filter_init(&filter, &cut->field->grid, p->conditions, r->solver.threads);
     self->out->setup_seconds = wall_seconds() - r->started;

@@ -169,7 +169,8 @@ bool plan_solve(request *r, solution **out)
     REQUIRE(choose_method(r, &chosen));
     REQUIRE(solutions_new(r, out));
     const int blas_threads = blas_confine();
-    const bool solved = chosen->run(r, *out) && (!(*out)->floating || judge_floating(r, *out));
+    const bool solved = chosen->run(r, *out) && (!(*out)->floating || judge_floating(r, *out)) &&
+                        (state->check || check_coverage(r, *out));
     blas_release(blas_threads);
     (*out)->seconds = wall_seconds() - r->started;
     for (solution *s = *out; s; s = s->next) {

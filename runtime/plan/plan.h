@@ -28,6 +28,12 @@ static inline double request_span(const request *r)
     return r->time_count ? r->times[r->time_count - 1] - r->model->start : 0;
 }
 
+/* A wave keeps its velocity too, in as many snapshots again. */
+static inline size_t request_snapshots(const request *r)
+{
+    return at_least_one(r->time_count) * (r->model->time_order[0] == 2 ? 2 : 1);
+}
+
 typedef struct {
     const char *space;
     const char *times[4]; /* the time schemes that pair with it */
@@ -58,6 +64,9 @@ static inline void blame_grid(const request *r)
     if (r->coarse)
         *r->coarse = true;
 }
+
+/* Warns if the answer has left the data of an interpolant that depends on it. */
+bool check_coverage(const request *r, const solution *s);
 
 /* The bytes that this process could hope to allocate. */
 double memory_available(const fcs_state *state);

@@ -16,6 +16,11 @@ static solver_status keep(void *context, size_t index, const double *state)
     const double size = vector_largest(w->system.answers * w->system.op->size, state);
     w->size = fmax(w->size, size);
     w->least = time > w->run.start ? fmin(w->least, size) : w->least;
+    const double hop = fmin(0.1 / w->run.highest, (w->run.end - w->run.start) / 1000);
+    if (!w->problem->is_water)
+        TRY(element_problem_store_rate(w->problem, w->run.kept_count + index, time,
+                                       time - 10 * hop < w->run.start ? hop : -hop, w->drift[1],
+                                       state + w->system.op->size));
     return element_problem_store(w->problem, index, time,
                                  w->drift[0] + w->drift[1] * (time - w->run.start), state);
 }

@@ -16,8 +16,9 @@ typedef struct {
     const double *velocity; /* given for u_tt = A u + f; NULL for u_t = A u + f */
     bool rough;             /* the initial state jumps, or disagrees with the walls */
     size_t kept_count;
-    const double *kept_times; /* from start to end */
-    double *const *kept;      /* zeroed arrays that receive the states at those times */
+    const double *kept_times;  /* from start to end */
+    double *const *kept;       /* zeroed arrays that receive the states at those times */
+    double *const *kept_rates; /* the same for a wave's velocity; may be NULL */
 } adi_problem;
 
 /* Heat is second order in the step, and waves first order, before extrapolation. `lost` receives

@@ -47,20 +47,21 @@ solver_status run_solve(adi_run *run, size_t axis, double time, line_pass pass)
     return run->factors[axis]->solve(run->factors[axis], &pass);
 }
 
-static double kept_weight(const adi_run *run, size_t kept, size_t step)
+/* A step's weight in a kept state, or with an order of 1 in its rate. */
+static double kept_weight(const adi_run *run, size_t kept, size_t step, size_t order)
 {
     const double place = (run->problem->kept_times[kept] - run->problem->start) / run->step;
     if (fabs(place - (double)step) > (double)run->nodes)
         return 0;
-    if (fabs(place - round(place)) < 1e-9 + 1e-14 * place)
+    if (order == 0 && fabs(place - round(place)) < 1e-9 + 1e-14 * place)
         return round(place) == (double)step ? run->weight : 0;
     const double centred = fmax(0, round(place - (double)(run->nodes - 1) / 2));
     const size_t first = smaller((size_t)centred, run->steps + 1 - run->nodes);
     if (step < first || step >= first + run->nodes)
         return 0;
     double weights[MAX_TIME_NODES];
-    stencil_uniform(run->nodes, place - (double)first, 0, weights);
-    return run->weight * weights[step - first];
+    stencil_uniform(run->nodes, place - (double)first, order, weights);
+    return run->weight * weights[step - first] / (order ? run->step : 1);
 }
 
 static bool is_checkpoint(size_t step)
@@ -71,7 +72,7 @@ static bool is_checkpoint(size_t step)
 bool run_wants_state(const adi_run *run, size_t step)
 {
     for (size_t kept = 0; kept < run->problem->kept_count; kept++)
-        if (kept_weight(run, kept, step) != 0)
+        if (kept_weight(run, kept, step, 0) != 0)
             return true;
     return is_checkpoint(step);
 }
@@ -93,9 +94,13 @@ solver_status run_record(const adi_run *run, size_t step, const double *u)
 {
     const size_t points = run->system->points;
     for (size_t kept = 0; kept < run->problem->kept_count; kept++) {
-        const double weight = kept_weight(run, kept, step);
+        const double weight = kept_weight(run, kept, step, 0);
         if (weight != 0)
             vector_combine(run->solver->threads, points, weight, u, 1, run->problem->kept[kept]);
+        const double rate = run->problem->kept_rates ? kept_weight(run, kept, step, 1) : 0;
+        if (rate != 0)
+            vector_combine(run->solver->threads, points, rate, u, 1,
+                           run->problem->kept_rates[kept]);
     }
     if ((is_checkpoint(step) || step == run->steps) &&
         !(vector_largest(points, u) <= plausible_size(run)))

@@ -15,6 +15,7 @@ typedef enum {
     SOLVER_NOT_CONVERGED,
     SOLVER_SINGULAR,
     SOLVER_UNSTABLE,
+    SOLVER_MALFORMED,   /* arrays from an archive do not fit together */
     SOLVER_NOT_PERIODIC /* opposite faces of a periodic domain do not match */
 } solver_status;
 

@@ -94,41 +94,92 @@ static void destroy(field *base)
     free(f);
 }
 
-solver_status series_field_new(const bvp *b, field **out)
+static size_t planes(const field *base, size_t axis, double *x)
+{
+    (void)axis;
+    for (size_t i = 0; x && i < base->samples.count; i++) {
+        double point[MAX_DIMENSION];
+        point_set_get(&base->samples, i, point);
+        x[i] = point[0];
+    }
+    return base->samples.count;
+}
+
+static solver_status store(const field *base, const archive *to)
+{
+    const series_field *f = (const series_field *)base;
+    TRY(to->put(to->context, "edges_x", (number_table){f->count + 1, 1, f->breaks}));
+    return to->put(to->context, "series", (number_table){f->count, f->length, f->series});
+}
+
+static solver_status start_field(size_t count, size_t modes, size_t length, field **out)
 {
     series_field *f = calloc(1, sizeof *f);
     *out = (field *)f;
     if (!f)
         return SOLVER_NO_MEMORY;
-    const size_t modes = b->pieces[0]->modes, length = b->pieces[0]->length,
-                 points = b->count * modes + 1;
-    const size_t table_size = length > LONG_SERIES ? fft_fast_length(OVERSAMPLING * modes) : 0;
-    *f = (series_field){
-        .count = b->count, .modes = modes, .length = length, .table_size = table_size};
-    f->base = (field){1,
+    const size_t points = count * modes + 1,
+                 table_size = length > LONG_SERIES ? fft_fast_length(OVERSAMPLING * modes) : 0;
+    *f = (series_field){.count = count, .modes = modes, .length = length, .table_size = table_size};
+    f->base = (field){"series",
+                      1,
                       points,
-                      b->count * (length + table_size) * sizeof(double),
+                      count * (length + table_size) * sizeof(double),
                       MAX_ORDER,
                       .samples = {points, locate, f},
                       .evaluate = evaluate,
                       .resolution = resolution,
                       .cells = cells,
+                      .planes = planes,
+                      .store = store,
                       .destroy = destroy};
-    const fft_plan *transform = table_size ? cosine_plan_for(table_size) : NULL;
-    if (!ALLOCATE(f->breaks, b->count + 1) || !ALLOCATE(f->series, b->count * length) ||
-        !ALLOCATE(f->tables, b->count * table_size) || (table_size && !transform))
+    if (!ALLOCATE(f->breaks, count + 1) || !ALLOCATE(f->series, count * length) ||
+        !ALLOCATE(f->tables, count * table_size))
         return SOLVER_NO_MEMORY;
     f->base.breaks[0] = f->breaks + 1;
-    f->base.break_count[0] = b->count - 1;
-    for (size_t i = 0; i < b->count; i++) {
-        const piece *p = b->pieces[i];
-        f->breaks[i] = p->low;
-        f->breaks[i + 1] = p->high;
-        memcpy(f->series + i * length, p->series, length * sizeof *p->series);
-        if (table_size) {
-            memcpy(f->tables + i * table_size, p->series, length * sizeof *p->series);
-            cosine_synthesise(transform, f->tables + i * table_size);
-        }
-    }
+    f->base.break_count[0] = count - 1;
+    return SOLVER_OK;
+}
+
+static solver_status set_piece(series_field *f, size_t i, double low, double high,
+                               const double *series)
+{
+    f->breaks[i] = low;
+    f->breaks[i + 1] = high;
+    memcpy(f->series + i * f->length, series, f->length * sizeof *series);
+    if (f->table_size == 0)
+        return SOLVER_OK;
+    const fft_plan *transform = cosine_plan_for(f->table_size);
+    if (!transform)
+        return SOLVER_NO_MEMORY;
+    memcpy(f->tables + i * f->table_size, series, f->length * sizeof *series);
+    cosine_synthesise(transform, f->tables + i * f->table_size);
+    return SOLVER_OK;
+}
+
+solver_status series_field_new(const bvp *b, field **out)
+{
+    TRY(start_field(b->count, b->pieces[0]->modes, b->pieces[0]->length, out));
+    for (size_t i = 0; i < b->count; i++)
+        TRY(set_piece((series_field *)*out, i, b->pieces[i]->low, b->pieces[i]->high,
+                      b->pieces[i]->series));
+    return SOLVER_OK;
+}
+
+solver_status series_field_restore(const archive *from, const shape *domain, number_table samples,
+                                   size_t snapshots, field **out)
+{
+    number_table edges, series;
+    TRY(from->get(from->context, "edges_x", 1, &edges));
+    TRY(from->get(from->context, "series", 0, &series));
+    MUST(domain->dimension == 1 && snapshots == 1 && series.rows > 0 &&
+         samples.rows > series.rows && edges.rows == series.rows + 1 &&
+         rises(edges.rows, edges.values));
+    const size_t modes = (samples.rows - 1) / series.rows;
+    MUST(series.columns > 0 && series.columns <= modes + 2 * (size_t)MAX_ORDER);
+    TRY(start_field(series.rows, modes, series.columns, out));
+    for (size_t i = 0; i < series.rows; i++)
+        TRY(set_piece((series_field *)*out, i, edges.values[i], edges.values[i + 1],
+                      series.values + i * series.columns));
     return SOLVER_OK;
 }

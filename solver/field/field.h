@@ -2,10 +2,12 @@
 #ifndef SOLVER_FIELD_H
 #define SOLVER_FIELD_H
 
-#include "base/base.h"
+#include "base/archive.h"
+#include "geometry/shape.h"
 
 typedef struct field field;
 struct field {
+    const char *kind; /* its name in an archive */
     size_t dimension;
     size_t unknowns;  /* that were solved for */
     size_t bytes;     /* that it holds */
@@ -20,14 +22,24 @@ struct field {
                               const unsigned char orders[MAX_DIMENSION],
                               const double point[MAX_DIMENSION], double *value);
     /* The values at the samples, for a field that keeps them. May be NULL. */
-    const double *(*stored)(const field *f, size_t snapshot);
+    double *(*stored)(const field *f, size_t snapshot);
     /* The distance between samples near a point. */
     double (*resolution)(const field *f, const double point[MAX_DIMENSION]);
     /* If the domain is a box: the count of cells along an axis in which the field is smooth. Writes
      * their low edges, unless `edges` is NULL, and the Gauss points that each needs. */
     size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);
+    /* The count of its grid's planes across an axis. Writes their rising places, unless `x` is
+     * NULL. */
+    size_t (*planes)(const field *f, size_t axis, double *x);
+    /* Puts all that its kind's field_restorer needs, but the samples' places and stored values. */
+    solver_status (*store)(const field *f, const archive *to);
     void (*destroy)(field *f);
 };
+
+/* Makes a field with zeros for its stored values, given its samples. Free *out whatever the status.
+ */
+typedef solver_status field_restorer(const archive *from, const shape *domain, number_table samples,
+                                     size_t snapshots, field **out);
 
 /* Which of `count` intervals with these rising edges holds x, or is nearest to it. */
 static inline size_t interval_holding(size_t count, const double *edges, double x)

@@ -145,7 +145,7 @@ static solver_status evaluate(const field *base, size_t snapshot,
     return SOLVER_OK;
 }
 
-static const double *stored(const field *base, size_t snapshot)
+static double *stored(const field *base, size_t snapshot)
 {
     return ((const grid_field *)base)->snapshots[snapshot];
 }
@@ -182,6 +182,22 @@ static void locate_samples(const void *context, size_t first, size_t count,
     }
 }
 
+static size_t planes(const field *base, size_t axis, double *x)
+{
+    const grid_axis *a = &((const grid_field *)base)->grid.axes[axis];
+    for (size_t i = 0; x && i < a->size + a->periodic; i++)
+        x[i] = a->origin + (double)i * a->spacing;
+    return a->size + a->periodic;
+}
+
+static solver_status store(const field *base, const archive *to)
+{
+    const grid_field *f = (const grid_field *)base;
+    const double fit[] = {(double)f->degree, f->grid.has_thin_feature};
+    TRY(to->put(to->context, "fit", (number_table){1, 2, fit}));
+    return grid_store(&f->grid, to);
+}
+
 static void destroy(field *base)
 {
     grid_field *f = (grid_field *)base;
@@ -194,19 +210,26 @@ static void destroy(field *base)
     free(f);
 }
 
-solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, grid_field **out)
+static grid_field *start_field(const shape *s)
 {
-    grid_field *f = *out = calloc(1, sizeof *f);
-    if (!f)
-        return SOLVER_NO_MEMORY;
-    f->base = (field){.dimension = s->dimension,
-                      .max_order = 4,
-                      .evaluate = evaluate,
-                      .stored = stored,
-                      .resolution = resolution,
-                      .cells = cells,
-                      .destroy = destroy};
-    TRY(grid_build(s, spacing, &f->grid));
+    grid_field *f = calloc(1, sizeof *f);
+    if (f)
+        f->base = (field){"cut",
+                          s->dimension,
+                          .max_order = 4,
+                          .evaluate = evaluate,
+                          .stored = stored,
+                          .resolution = resolution,
+                          .cells = cells,
+                          .planes = planes,
+                          .store = store,
+                          .destroy = destroy};
+    return f;
+}
+
+static solver_status add_snapshots(grid_field *f, size_t snapshots)
+{
+    const shape *s = f->grid.shape;
     size_t count = f->base.unknowns = f->grid.point_count;
     for (size_t k = 0; k < s->dimension; k++) {
         f->first_wall[k] = count;
@@ -224,5 +247,27 @@ solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, g
         if (!f->snapshots[i])
             return SOLVER_NO_MEMORY;
     }
+    return SOLVER_OK;
+}
+
+solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, grid_field **out)
+{
+    *out = start_field(s);
+    TRY(*out ? grid_build(s, spacing, &(*out)->grid) : SOLVER_NO_MEMORY);
+    return add_snapshots(*out, snapshots);
+}
+
+solver_status grid_field_restore(const archive *from, const shape *domain, number_table samples,
+                                 size_t snapshots, field **out)
+{
+    grid_field *f = start_field(domain);
+    number_table fit;
+    *out = (field *)f;
+    TRY(f ? grid_restore(from, domain, samples, &f->grid) : SOLVER_NO_MEMORY);
+    TRY(from->get(from->context, "fit", 2, &fit));
+    MUST(fit.rows == 1 && is_count(fit.values[0], 5, domain->dimension == 3 ? 6 : 8));
+    TRY(add_snapshots(f, snapshots));
+    f->degree = (size_t)fit.values[0];
+    f->grid.has_thin_feature = fit.values[1] != 0;
     return SOLVER_OK;
 }

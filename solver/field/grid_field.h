@@ -22,6 +22,7 @@ typedef struct {
 
 /* Builds the grid, with zeroed snapshots. Free *out whatever the status. */
 solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, grid_field **out);
+field_restorer grid_field_restore;
 
 /* Evaluates by a weighted least-squares polynomial through the points and walls nearby. `cell` is
  * the point in cells, and derivatives are per cell. NaN if no grid point is near. */

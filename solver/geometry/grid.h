@@ -5,6 +5,7 @@
 
 #include <stdint.h>
 
+#include "base/archive.h"
 #include "geometry/shape.h"
 
 typedef struct {
@@ -56,6 +57,15 @@ solver_status grid_estimate(const shape *s, double spacing, double *box_points, 
  * the grid. Free the grid whatever the status. */
 solver_status grid_build(const shape *s, double spacing, cut_grid *grid);
 void grid_free(cut_grid *grid);
+
+/* Fills `points` of a later axis, from its segments and those of the first. */
+solver_status grid_number_points(const cut_grid *grid, size_t axis);
+
+/* The samples are the points and then the walls, whose labels are lost. Free the grid whatever the
+ * status. */
+solver_status grid_store(const cut_grid *grid, const archive *to);
+solver_status grid_restore(const archive *from, const shape *s, number_table samples,
+                           cut_grid *grid);
 
 static inline size_t segment_point(const grid_axis *axis, const segment *s, size_t j)
 {

@@ -22,13 +22,25 @@ static void finish_outline(shape *s)
         }
     }
     s->outline.clockwise = area < 0;
+    for (size_t i = 0; i < s->outline.edges; i++) {
+        edge_box *box = &s->outline.boxes[i / s->outline.run];
+        const bool starts = i % s->outline.run == 0;
+        for (size_t k = 0; k < 2; k++) {
+            box->low[k] = fmin(starts ? v[i].x[k] : box->low[k], v[i + 1].x[k]);
+            box->high[k] = fmax(starts ? v[i].x[k] : box->high[k], v[i + 1].x[k]);
+        }
+    }
 }
 
 static solver_status start_outline(size_t edges, shape *out)
 {
     *out = (shape){.kind = SHAPE_OUTLINE, .dimension = 2, .primitives = 1};
     out->outline.edges = edges;
-    return ALLOCATE(out->outline.vertices, edges + 1) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    out->outline.run = (size_t)sqrt((double)edges) + 1;
+    return ALLOCATE(out->outline.vertices, edges + 1) &&
+                   ALLOCATE(out->outline.boxes, edges / out->outline.run + 1)
+               ? SOLVER_OK
+               : SOLVER_NO_MEMORY;
 }
 
 solver_status shape_polygon(size_t count, const vertex *corners, shape *out)
@@ -80,6 +92,20 @@ solver_status shape_curve(curve_path path, double first, double last, shape *out
     return SOLVER_OK;
 }
 
+/* The first edge from i on whose box comes within `reach` of the point along one of the axes, which
+ * are a bit each. */
+static size_t skip_far(const shape *s, size_t i, const double *point, unsigned axes, double reach)
+{
+    for (; i < s->outline.edges && i % s->outline.run == 0; i += s->outline.run) {
+        const edge_box *box = &s->outline.boxes[i / s->outline.run];
+        for (size_t k = 0; k < 2; k++)
+            if (axes >> k & 1 && point[k] >= box->low[k] - reach &&
+                point[k] <= box->high[k] + reach)
+                return i;
+    }
+    return i;
+}
+
 static bool straddles(const vertex *edge, size_t across, double level)
 {
     return (edge[0].x[across] <= level) != (edge[1].x[across] <= level);
@@ -123,7 +149,8 @@ solver_status outline_cut(const shape *s, probe *line)
         return SOLVER_OK;
     const size_t across = 1 - line->axis, first = line->crossings->count;
     const double level = line->point[across];
-    for (size_t i = 0; i < s->outline.edges; i++) {
+    for (size_t i = 0;
+         (i = skip_far(s, i, line->point, 1U << across, 2 * line->slack)) < s->outline.edges; i++) {
         const vertex *edge = &s->outline.vertices[i];
         line->grazed |= fabs(edge->x[across] - level) <= line->slack;
         if (!straddles(edge, across, level + line->lean[across]))
@@ -141,14 +168,15 @@ solver_status outline_cut(const shape *s, probe *line)
 solver_status outline_contains(const shape *s, const double *point, double margin, bool *inside)
 {
     bool odd = false, near = false;
-    for (size_t i = 0; i < s->outline.edges; i++) {
+    for (size_t i = 0; (i = skip_far(s, i, point, 3, fabs(margin))) < s->outline.edges; i++) {
         const vertex *edge = &s->outline.vertices[i];
         near |= fabs(edge->x[0] - point[0]) + fabs(edge->x[1] - point[1]) <= fabs(margin);
         for (size_t axis = 0; axis < 2; axis++) {
             if (!straddles(edge, 1 - axis, point[1 - axis]))
                 continue;
-            double at = 0;
-            TRY(meet(s, edge, axis, point[1 - axis], &at));
+            double at = edge->x[axis]; /* which will do, if the whole edge is to one side */
+            if (fabs(point[axis] - at) <= 2 * (fabs(edge[1].x[axis] - at) + fabs(margin)))
+                TRY(meet(s, edge, axis, point[1 - axis], &at));
             near |= fabs(at - point[axis]) <= fabs(margin);
             odd ^= axis == 0 && at < point[0];
         }

@@ -120,7 +120,7 @@ static size_t split_axis(const grid_survey *survey, size_t axis)
     return b.points;
 }
 
-static void number_points(const cut_grid *grid, size_t axis)
+solver_status grid_number_points(const cut_grid *grid, size_t axis)
 {
     const grid_axis *a = &grid->axes[axis];
     for (const segment *s = a->segments; s < a->segments + a->segment_count; s++) {
@@ -130,9 +130,11 @@ static void number_points(const cut_grid *grid, size_t axis)
         for (size_t j = 0; j < s->count; j++) {
             index[axis] = (ptrdiff_t)(s->first + j);
             const segment *row = grid_find(grid, 0, index, &place);
+            MUST(row);
             a->points[s->start + j] = (uint32_t)(row->start + place);
         }
     }
+    return SOLVER_OK;
 }
 
 static solver_status build_axis(const grid_survey *survey, size_t axis)
@@ -148,9 +150,7 @@ static solver_status build_axis(const grid_survey *survey, size_t axis)
     split_axis(survey, axis);
     a->first_wall = grid->wall_count;
     grid->wall_count += a->wall_count;
-    if (axis > 0)
-        number_points(grid, axis);
-    return SOLVER_OK;
+    return axis > 0 ? grid_number_points(grid, axis) : SOLVER_OK;
 }
 
 solver_status grid_build(const shape *s, double spacing, cut_grid *grid)

@@ -34,8 +34,10 @@ shape shape_combine(shape_kind kind, const shape *left, const shape *right)
 
 void shape_free(shape *s)
 {
-    if (s->kind == SHAPE_OUTLINE)
+    if (s->kind == SHAPE_OUTLINE) {
         free(s->outline.vertices);
+        free(s->outline.boxes);
+    }
     *s = (shape){0};
 }
 
@@ -44,12 +46,25 @@ bool shape_is_primitive(const shape *s)
     return s->kind < SHAPE_UNION;
 }
 
+/* A shape that was read from a file is a copy of the one that a script names. */
+static bool same_primitive(const shape *a, const shape *b)
+{
+    bool same = a->kind == b->kind && a->dimension == b->dimension && a->kind != SHAPE_REGION &&
+                (a->kind != SHAPE_OUTLINE || a->outline.edges == b->outline.edges);
+    for (size_t k = 0; same && k < smaller(a->dimension, MAX_DIMENSION); k++)
+        same = a->low[k] == b->low[k] && a->high[k] == b->high[k];
+    for (size_t i = 0; same && a != b && a->kind == SHAPE_OUTLINE && i < a->outline.edges; i++)
+        same = a->outline.vertices[i].x[0] == b->outline.vertices[i].x[0] &&
+               a->outline.vertices[i].x[1] == b->outline.vertices[i].x[1];
+    return same || a == b;
+}
+
 bool shape_includes(const shape *s, const shape *primitive)
 {
     for (; !shape_is_primitive(s); s = s->parts.left)
         if (shape_includes(s->parts.right, primitive))
             return true;
-    return s == primitive;
+    return same_primitive(s, primitive);
 }
 
 const shape *shape_leftmost(const shape *s, shape_kind kind)

@@ -34,6 +34,10 @@ typedef struct {
     double parameter; /* on a curve */
 } vertex;
 
+typedef struct {
+    double low[2], high[2];
+} edge_box;
+
 typedef struct shape shape;
 struct shape {
     shape_kind kind;
@@ -48,6 +52,8 @@ struct shape {
         struct {
             vertex *vertices; /* edges + 1 of them: the last repeats the first */
             size_t edges;
+            size_t run; /* so many edges in a row share a box, by which a search can skip them */
+            edge_box *boxes;
             bool clockwise;
             curve_path path; /* no `position` for a polygon */
         } outline;

@@ -141,12 +141,12 @@ static solver_status advance(marcher *m, double time, double step)
 }
 
 /* A kept time inside a step gets a step of its own, from a copy of the state. */
-static solver_status keep(marcher *m, double time, double step, double *out)
+static solver_status keep(marcher *m, double time, double step, size_t index)
 {
-    const size_t bytes = m->system->points * sizeof *out;
+    const size_t bytes = m->system->points * sizeof *m->u;
     marcher side = *m;
-    side.u = memcpy(out, m->u, bytes);
-    side.v = memcpy(m->spare, m->v, bytes);
+    side.u = memcpy(m->problem->kept[index], m->u, bytes);
+    side.v = memcpy(m->problem->kept_rates ? m->problem->kept_rates[index] : m->spare, m->v, bytes);
     m->source_time = NAN;
     return step > 0 ? advance(&side, time, step) : SOLVER_OK;
 }
@@ -176,7 +176,7 @@ static solver_status march(marcher *m, const wave_problem *problem)
                 done == problem->steps ? 0 : (problem->kept_times[kept] - time) / step;
             if (fraction > 1 - 1e-9)
                 break;
-            TRY(keep(m, time, fraction < 1e-9 ? 0 : fraction * step, problem->kept[kept]));
+            TRY(keep(m, time, fraction < 1e-9 ? 0 : fraction * step, kept));
         }
         if ((done % 64 == 0 || done == problem->steps) && !(mean_size(m, m->u) <= plausible))
             return SOLVER_UNSTABLE;

@@ -17,6 +17,7 @@ typedef struct {
     solver_status (*accelerate)(void *context, double time, const double *u, const double *velocity,
                                 const double *walls, double *out);
     void *context;
+    double *const *kept_rates; /* may be NULL */
 } wave_problem;
 
 /* The longest step that is stable. */

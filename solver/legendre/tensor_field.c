@@ -94,7 +94,7 @@ static solver_status evaluate(const field *base, size_t snapshot,
     return SOLVER_OK;
 }
 
-static const double *stored(const field *base, size_t snapshot)
+static double *stored(const field *base, size_t snapshot)
 {
     return ((const tensor_field *)base)->values + snapshot * base->samples.count;
 }
@@ -130,6 +130,32 @@ static void locate(const void *context, size_t first, size_t count, double *cons
             x[k][i] = a[k].node_positions[rest % a[k].nodes];
 }
 
+static size_t planes(const field *base, size_t axis, double *x)
+{
+    const tensor_axis *a = &((const tensor_field *)base)->grid.axes[axis];
+    for (size_t i = 0; x && i < a->nodes; i++)
+        x[i + (a->periodic && !a->fourier)] = a->node_positions[i];
+    if (x) {
+        x[0] = a->edges[0];
+        x[a->nodes + a->periodic - 1] = a->edges[a->elements];
+    }
+    return a->nodes + a->periodic;
+}
+
+static const char *const edge_tables[] = {"edges_x", "edges_y", "edges_z"};
+
+static solver_status store(const field *base, const archive *to)
+{
+    double axes[2 * MAX_DIMENSION];
+    for (size_t k = 0; k < smaller(base->dimension, MAX_DIMENSION); k++) {
+        const tensor_axis *a = &((const tensor_field *)base)->grid.axes[k];
+        axes[2 * k] = (double)a->points;
+        axes[2 * k + 1] = a->fourier;
+        TRY(to->put(to->context, edge_tables[k], (number_table){a->elements + 1, 1, a->edges}));
+    }
+    return to->put(to->context, "axes", (number_table){base->dimension, 2, axes});
+}
+
 static void destroy(field *base)
 {
     tensor_field *f = (tensor_field *)base;
@@ -144,13 +170,11 @@ solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, siz
     tensor_field *f = *out = calloc(1, sizeof *f);
     if (!f)
         return SOLVER_NO_MEMORY;
-    f->base = (field){.dimension = dimension,
-                      .max_order = 4,
-                      .evaluate = evaluate,
-                      .stored = stored,
-                      .resolution = resolution,
-                      .cells = cells,
-                      .destroy = destroy};
+    f->base = (field){"tensor",         dimension,
+                      .max_order = 4,   .evaluate = evaluate,
+                      .stored = stored, .resolution = resolution,
+                      .cells = cells,   .planes = planes,
+                      .store = store,   .destroy = destroy};
     TRY(tensor_grid_init(&f->grid, dimension, layouts));
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         f->base.breaks[k] = f->grid.axes[k].edges + 1;
@@ -162,6 +186,31 @@ solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, siz
     f->base.bytes = nodes * snapshots * sizeof(double);
     f->values = vector_new(nodes * snapshots);
     return f->values ? SOLVER_OK : SOLVER_NO_MEMORY;
+}
+
+solver_status tensor_field_restore(const archive *from, const shape *domain, number_table samples,
+                                   size_t snapshots, field **out)
+{
+    axis_layout layouts[MAX_DIMENSION];
+    number_table axes, edges;
+    double nodes = 1;
+    TRY(from->get(from->context, "axes", 2, &axes));
+    MUST(axes.rows == domain->dimension && domain->kind == SHAPE_BOX);
+    for (size_t k = 0; k < smaller(domain->dimension, MAX_DIMENSION); k++) {
+        const double points = axes.values[2 * k];
+        const bool fourier = axes.values[2 * k + 1] != 0, periodic = domain->periodic[k];
+        TRY(from->get(from->context, edge_tables[k], 1, &edges));
+        MUST(edges.rows > 1 && rises(edges.rows, edges.values) &&
+             is_count(points, 2, fourier ? MAX_RING_POINTS : MAX_ELEMENT_POINTS) &&
+             (!fourier || (periodic && edges.rows == 2)));
+        layouts[k] = (axis_layout){edges.rows - 1, (size_t)points, edges.values, periodic, fourier};
+        nodes *= fourier ? points : (double)(edges.rows - 1) * (points - 1) + !periodic;
+    }
+    MUST(nodes == (double)samples.rows);
+    tensor_field *f = NULL;
+    const solver_status status = tensor_field_new(domain->dimension, layouts, snapshots, &f);
+    *out = (field *)f;
+    return status;
 }
 
 /* At Lobatto's nodes the barycentric weights are w P_n, and P_(n-1) is x P_n. */

@@ -16,6 +16,7 @@ typedef struct {
 /* Builds the grid, with zeroed snapshots. Free *out whatever the status. */
 solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, size_t snapshots,
                                tensor_field **out);
+field_restorer tensor_field_restore;
 
 typedef struct {
     double size; /* relative to its snapshot */

@@ -38,7 +38,7 @@ solver_status sdc_march(const solver_context *solver, const evolution *e,
                         const sdc_problem *problem, sdc_result *result)
 {
     sdc_step s;
-    *result = (sdc_result){.time = problem->start};
+    *result = (sdc_result){.time = problem->start, .visited = {NAN, NAN}};
     solver_status status = sdc_step_init(&s, solver, e, problem->rule, result);
     if (status == SOLVER_OK) {
         sdc_combine(&s, 1, problem->initial, 0, s.u[0]);

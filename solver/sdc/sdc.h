@@ -36,6 +36,7 @@ typedef struct {
     size_t solves;     /* implicit ones, as a measure of the work */
     double left;       /* an estimate of the relative error that the sweeps have left */
     double time, size; /* the time reached, and the largest |u| then */
+    double visited[2]; /* the least and the greatest u at the ends of a nonlinear problem's steps */
 } sdc_result;
 
 /* With SOLVER_NOT_CONVERGED or SOLVER_UNSTABLE the result says where the run ended. */

@@ -59,6 +59,11 @@ solver_status sdc_linearise(sdc_step *s)
 {
     if (!s->evolution->linearise)
         return SOLVER_OK;
+    double *visited = s->result->visited;
+    for (size_t i = 0; i < s->system->points; i++) {
+        visited[0] = visited[0] < s->u[0][i] ? visited[0] : s->u[0][i];
+        visited[1] = visited[1] > s->u[0][i] ? visited[1] : s->u[0][i];
+    }
     preconditioner_forget(&s->implicit.rough);
     return s->evolution->linearise(s->evolution->context, node_time(s, 0), s->u[0]);
 }

@@ -1,0 +1,168 @@
+#include <string.h>
+#include <unistd.h>
+
+#include "builtins/builtin.h"
+#include "io/save.h"
+#include "model/fields.h"
+#include "table/table.h"
+
+/* Looks in the likelier of the script's folder and the working one, and then in the other. */
+static bool find_input(const invocation *call, bool beside_first, message *out)
+{
+    const char *path = "";
+    REQUIRE(need_text(call, 0, &path) && check_file_access(call->state, call->span));
+    path_beside_script(path, call->span, out);
+    const bool here = access(path, F_OK) == 0, beside = access(out->text, F_OK) == 0;
+    if (beside_first ? here && !beside : here || !beside) {
+        message_clear(out);
+        message_add(out, "%s", path);
+    }
+    return true;
+}
+
+static bool read_table(const invocation *call, value *out)
+{
+    static const char *const separators[] = {",", ";", "\t", "|", " ", NULL}, *const marks[] = {
+                                                                                  ".", ",", NULL};
+    size_t separator = 0, mark = 0, count = 0;
+    message path;
+    char *bytes = NULL;
+    REQUIRE(find_input(call, true, &path) && need_choice(call, 1, separators, &separator) &&
+            need_choice(call, 2, marks, &mark));
+    const source_span span = call->arguments[0].span;
+    const bool read = file_read(call->state, path.text, span, &bytes, &count) &&
+                      table_parse(call->state, path.text, bytes, count,
+                                  *(is_given(call, 1) ? separators[separator] : ""),
+                                  *(is_given(call, 2) ? marks[mark] : ""), span, out);
+    free(bytes);
+    return read;
+}
+
+static bool load(const invocation *call, value *out)
+{
+    message path;
+    REQUIRE(find_input(call, false, &path));
+    *out = (value){VALUE_PENDING};
+    if (call->state->check && access(path.text, F_OK) != 0) /* a skipped save may be its source */
+        return true;
+    if (path_has_extension(path.text, "csv") || path_has_extension(path.text, "tsv"))
+        return FAIL(call->state, call->arguments[0].span,
+                    "load reads .h5 files; columns of text are read by table");
+    return load_h5(call->state, path.text, call->arguments[0].span, out);
+}
+
+enum { WHAT, PATH, NAMES };
+
+static bool read_fields(const invocation *call, save_request *r)
+{
+    for (saved_array *a = r->arrays; a < r->arrays + r->count; a++) {
+        if (!is_quantity(a->item))
+            return WRONG_ARGUMENT(call, WHAT, "fields, or else lists of numbers");
+        a->item = (value){VALUE_FORMULA, .formula = as_formula(r->state, a->item)};
+        REQUIRE(a->item.formula || NO_MEMORY(r->state));
+        const formula *f = a->item.formula;
+        view own = {0};
+        REQUIRE(!(f->uses & USES_FIELD) || view_of_field(r->state, f, r->span, &own));
+        r->view = own.dimension > r->view.dimension ? own : r->view;
+        (void)snprintf(a->name, sizeof a->name, "%.120s", own.of ? own.of->name : "value");
+    }
+    if (!r->view.of)
+        return FAIL(r->state, r->span,
+                    "there is no field in this, so it has no grid to be saved on");
+    for (size_t i = 0; i < r->count; i++)
+        REQUIRE(view_check(r->state, &r->view, r->arrays[i].item.formula, r->span));
+    return true;
+}
+
+static bool read_columns(save_request *r)
+{
+    for (size_t i = 0; i < r->count; i++) {
+        size_t rows = 0;
+        REQUIRE(count_numbers(r->state, r->arrays[i].item, r->span, &rows));
+        if (rows > MAX_LIST_LENGTH || (i > 0 && rows != r->rows))
+            return FAIL(r->state, r->span,
+                        "these columns must have one length, but one has %zu items", rows);
+        r->rows = rows;
+        memcpy(r->arrays[i].name, "value", sizeof "value");
+    }
+    return true;
+}
+
+/* Names that would repeat are numbered, unless the user gave them. */
+static bool read_names(const invocation *call, save_request *r)
+{
+    const value names = call->arguments[NAMES].value;
+    const bool given = is_given(call, NAMES);
+    if (given && (names.kind == VALUE_LIST ? names.list->count : 1) != r->count)
+        return WRONG_ARGUMENT(call, NAMES, "a list with one string for each array");
+    for (size_t i = 0; i < r->count; i++) {
+        char *name = r->arrays[i].name;
+        const value own = names.kind == VALUE_LIST ? names.list->items[i] : names;
+        if (given &&
+            (own.kind != VALUE_STRING || own.string->length == 0 || own.string->length > 120))
+            return WRONG_ARGUMENT(call, NAMES, "a list of strings of 1 to 120 bytes");
+        if (given)
+            memcpy(name, own.string->text, own.string->length + 1);
+        for (size_t j = 0; j < i; j++) {
+            if (strcmp(name, r->arrays[j].name) != 0)
+                continue;
+            if (given)
+                return FAIL(r->state, call->arguments[NAMES].span, "the name '%s' is given twice",
+                            name);
+            (void)snprintf(name + strlen(name), sizeof r->arrays->name - strlen(name), "_%zu",
+                           i + 1);
+        }
+    }
+    return true;
+}
+
+static bool save_arrays(const invocation *call, save_request *r)
+{
+    static const struct {
+        const char *extension;
+        bool (*write)(const save_request *r, FILE *out);
+        bool takes_numbers;
+    } formats[] = {{"csv", save_csv, true},
+                   {"npy", save_npy, true},
+                   {"vtu", save_vtu},
+                   {"pvd", save_pvd},
+                   {"h5", save_h5}};
+    const value_kind kind = r->arrays[0].item.kind;
+    REQUIRE((kind == VALUE_LIST || kind == VALUE_RANGE ? read_columns(r) : read_fields(call, r)) &&
+            read_names(call, r));
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
+        if (!path_has_extension(r->path, formats[i].extension))
+            continue;
+        if (!r->view.of && !formats[i].takes_numbers)
+            return FAIL(r->state, r->span, "lists of numbers can be saved only as .csv or .npy");
+        output_file file;
+        return r->state->check ||
+               output_end(&file,
+                          output_open(r->state, r->path, call->arguments[PATH].span, &file) &&
+                              formats[i].write(r, file.file));
+    }
+    return WRONG_ARGUMENT(call, PATH, "a name that ends in .csv, .npy, .vtu, .pvd or .h5");
+}
+
+static bool save(const invocation *call, value *out)
+{
+    (void)out;
+    const value what = call->arguments[WHAT].value;
+    save_request r = {call->state, call->arguments[WHAT].span, ""};
+    for (size_t i = 0; what.kind == VALUE_LIST && i < what.list->count; i++)
+        r.listed |= what.list->items[i].kind != VALUE_NUMBER;
+    r.count = r.listed ? what.list->count : 1;
+    if (r.count > MAX_SAVED)
+        return FAIL(r.state, r.span, "at most %d arrays go in one file", MAX_SAVED);
+    REQUIRE(need_text(call, PATH, &r.path) && (ALLOCATE(r.arrays, r.count) || NO_MEMORY(r.state)));
+    for (size_t i = 0; i < r.count; i++)
+        r.arrays[i].item = r.listed ? what.list->items[i] : what;
+    const bool saved = save_arrays(call, &r);
+    free(r.arrays);
+    return saved;
+}
+
+const builtin file_builtins[] = {{"table", {"file", "separator", "decimal"}, 1, read_table},
+                                 {"save", {"what", "file", "names"}, 2, save},
+                                 {"load", {"file"}, 1, load},
+                                 {NULL}};

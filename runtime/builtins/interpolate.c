@@ -1,0 +1,99 @@
+#include <math.h>
+
+#include "builtins/builtin.h"
+#include "formula/interpolant.h"
+#include "model/fields.h"
+
+enum { XS, YS, ROWS, KIND, OUTSIDE };
+
+typedef struct {
+    double x;
+    size_t item;
+} knot;
+
+static int by_place(const void *a, const void *b)
+{
+    const knot *left = a, *right = b;
+    return left->x != right->x ? (left->x > right->x) - (left->x < right->x)
+                               : (left->item > right->item) - (left->item < right->item);
+}
+
+static bool sort_knots(const invocation *call, size_t axis, interpolant *data, knot *knots)
+{
+    const argument *given = &call->arguments[axis];
+    const size_t count = data->counts[axis];
+    for (size_t i = 0; i < count; i++)
+        knots[i] = (knot){sequence_item(given->value, i).number, i};
+    qsort(knots, count, sizeof *knots, by_place);
+    for (size_t i = 0; i < count; i++) {
+        if (i > 0 && knots[i].x == knots[i - 1].x)
+            return FAIL(call->state, given->span,
+                        "the point %.15g is a duplicate: it is both item %zu and item %zu",
+                        knots[i].x, knots[i - 1].item, knots[i].item);
+        data->knots[axis][i] = knots[i].x;
+    }
+    return true;
+}
+
+static bool check_values(const invocation *call, const size_t counts[2])
+{
+    if (!is_given(call, ROWS))
+        return counts[0] == counts[1] ||
+               FAIL(call->state, call->arguments[YS].span, "there are %zu points, but %zu values",
+                    counts[0], counts[1]);
+    const argument *rows = &call->arguments[ROWS];
+    if (rows->value.kind != VALUE_LIST || rows->value.list->count != counts[1])
+        return WRONG_ARGUMENT(call, ROWS, "a list with one row for each of ys");
+    for (size_t j = 0; j < counts[1]; j++) {
+        size_t count = 0;
+        REQUIRE(count_numbers(call->state, rows->value.list->items[j], rows->span, &count));
+        if (count != counts[0])
+            return FAIL(call->state, rows->span,
+                        "row %zu has %zu values, but it needs one for each of the %zu xs", j, count,
+                        counts[0]);
+    }
+    return true;
+}
+
+static bool fill(const invocation *call, interpolant *data, knot *knots)
+{
+    const size_t columns = data->counts[0];
+    const bool on_grid = is_given(call, ROWS);
+    REQUIRE(sort_knots(call, XS, data, knots) &&
+            (!on_grid || sort_knots(call, YS, data, knots + columns)));
+    for (size_t j = 0; j < data->counts[1]; j++) {
+        const value row = on_grid ? call->arguments[ROWS].value.list->items[knots[columns + j].item]
+                                  : call->arguments[YS].value;
+        for (size_t i = 0; i < columns; i++)
+            data->values[0][j * columns + i] = sequence_item(row, knots[i].item).number;
+    }
+    return check_solver(call->state, interpolant_finish(data), call->span);
+}
+
+static bool interpolate(const invocation *call, value *out)
+{
+    size_t counts[2] = {0}, kind = INTERPOLATE_MONOTONE, holds = 0;
+    for (size_t k = XS; k <= YS; k++) {
+        REQUIRE(count_numbers(call->state, call->arguments[k].value, call->arguments[k].span,
+                              &counts[k]));
+        if (counts[k] < 2 || counts[k] > MAX_LIST_LENGTH)
+            return WRONG_ARGUMENT(call, k, "a list of two or more numbers");
+    }
+    REQUIRE(check_values(call, counts) &&
+            need_choice(call, KIND, (const char *const[]){"monotone", "linear", "spline", NULL},
+                        &kind) &&
+            need_choice(call, OUTSIDE, (const char *const[]){"error", "hold", NULL}, &holds));
+    counts[1] = is_given(call, ROWS) ? counts[1] : 1;
+    interpolant *data = interpolant_new(&call->state->heap, 1 + is_given(call, ROWS), counts);
+    knot *knots = NULL;
+    REQUIRE((data && ALLOCATE(knots, counts[0] + counts[1])) || NO_MEMORY(call->state));
+    data->kind = (interpolation)kind;
+    data->holds = holds;
+    const bool filled = fill(call, data, knots);
+    free(knots);
+    return filled && from_formula(call->state, interpolant_formula(&call->state->formulas, data),
+                                  false, call->span, out);
+}
+
+const builtin interpolation_builtins[] = {
+    {"interpolate", {"xs", "ys", "rows", "kind", "outside"}, 2, interpolate}, {NULL}};

@@ -1,0 +1,282 @@
+/* From the values that `plot` is given to curves, or to a map. */
+#include <math.h>
+#include <string.h>
+
+#include "builtins/plot.h"
+#include "formula/interpolant.h"
+#include "formula/walk.h"
+#include "interp/print.h"
+#include "model/domain.h"
+#include "model/fields.h"
+
+enum { MOST_FRAMES = 250, MOST_CURVES = 1000, LONGEST_LABEL = 36 };
+
+static const char *const axis_names[AXES] = {"x", "y", "z", "t"};
+
+static bool is_pair(value v)
+{
+    return read_numbers(v, 2, (double[2]){0});
+}
+
+/* A list of numbers, or of points [x, y]. */
+static bool is_series(const invocation *call, value v)
+{
+    bool numbers = true, pairs = !is_given(call, PLOT_X);
+    for (size_t i = 0; v.kind == VALUE_LIST && i < v.list->count; i++) {
+        numbers &= v.list->items[i].kind == VALUE_NUMBER;
+        pairs &= is_pair(v.list->items[i]);
+    }
+    return v.kind == VALUE_RANGE || (v.kind == VALUE_LIST && (numbers || pairs));
+}
+
+static bool read_series(const invocation *call, value v, curve_data *out)
+{
+    const argument *xs = &call->arguments[PLOT_X];
+    size_t count = 0;
+    REQUIRE(sequence_length(call->state, v, call->arguments[PLOT_WHAT].span, &out->count));
+    REQUIRE(!is_given(call, PLOT_X) || count_numbers(call->state, xs->value, xs->span, &count));
+    if (is_given(call, PLOT_X) && count != out->count)
+        return FAIL(call->state, xs->span, "there are %zu values of x here, but %zu to plot", count,
+                    out->count);
+    REQUIRE((out->count <= MAX_LIST_LENGTH && ALLOCATE(out->x, out->count) &&
+             ALLOCATE(out->y, out->count)) ||
+            NO_MEMORY(call->state));
+    for (size_t i = 0; i < out->count; i++) {
+        const value item = sequence_item(v, i);
+        const bool paired = item.kind == VALUE_LIST;
+        out->x[i] = paired  ? item.list->items[0].number
+                    : count ? sequence_item(xs->value, i).number
+                            : (double)i;
+        out->y[i] = paired ? item.list->items[1].number : item.number;
+    }
+    out->marked = true;
+    return true;
+}
+
+/* A formula with no field is shown where the other curves are, or its data, or else from 0 to 1. */
+static bool free_view(plot_request *r, const formula *f, view *out)
+{
+    const scale *across = &r->figure.scales[ACROSS];
+    *out = (view){0};
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        if (f->uses >> k & 1 || (k == 0 && !(f->uses & USES_SPACE)))
+            out->axes[out->dimension++] = k;
+    out->extents[0] = out->extents[1] = out->extents[2] = (range){0, 1};
+    formula_walk walk;
+    REQUIRE(walk_formula(f, &walk) || NO_MEMORY(r->call->state));
+    for (size_t i = 0; i < walk.count; i++) {
+        const interpolant *data = interpolant_of(walk.steps[i].node);
+        for (size_t j = 0; data && j < smaller(data->function.arity, 2) * out->dimension; j++) {
+            const size_t own = j / out->dimension, k = j % out->dimension;
+            const formula *place = walk.steps[i].node->operands[own];
+            if (place->op == F_COORDINATE && place->index == out->axes[k])
+                out->extents[k] =
+                    (range){data->knots[own][0], data->knots[own][data->counts[own] - 1]};
+        }
+    }
+    free(walk.steps);
+    if (across->low < across->high)
+        out->extents[0] = (range){across->low, across->high};
+    return true;
+}
+
+static bool read_over(const invocation *call, view *v)
+{
+    const value over = call->arguments[PLOT_OVER].value;
+    if (over.kind == VALUE_DOMAIN) {
+        *v = view_of_shape(&over.domain->shape);
+        return true;
+    }
+    if (is_given(call, PLOT_OVER) && (over.kind != VALUE_RANGE || v->dimension != 1))
+        return WRONG_ARGUMENT(call, PLOT_OVER,
+                              v->dimension == 1 ? "a range or a domain" : "a domain");
+    return need_extent(call, PLOT_OVER, &v->extents[0].low, &v->extents[0].high);
+}
+
+/* A solid is cut through its middle, unless the user says where. */
+static bool read_slice(plot_request *r, view *v)
+{
+    const invocation *call = r->call;
+    const value slice = call->arguments[PLOT_SLICE].value;
+    size_t axis = 2;
+    double place = (v->extents[2].low + v->extents[2].high) / 2;
+    if (!is_given(call, PLOT_SLICE) && v->dimension < 3)
+        return true;
+    if (is_given(call, PLOT_SLICE)) {
+        const formula *const *sides =
+            is_test(slice) && slice.formula->op == F_EQUAL ? slice.formula->operands : NULL;
+        const bool turned = sides && sides[0]->op == F_CONSTANT;
+        if (!sides || sides[turned]->op != F_COORDINATE || sides[!turned]->op != F_CONSTANT)
+            return WRONG_ARGUMENT(call, PLOT_SLICE, "a plane such as z == 0.5");
+        axis = sides[turned]->index;
+        place = sides[!turned]->number;
+    }
+    if (v->dimension < 2 || !view_slice(v, axis, place))
+        return FAIL(call->state, call->arguments[PLOT_SLICE].span,
+                    "what is plotted is %zuD, so it cannot be sliced across %s", v->dimension,
+                    axis_names[axis]);
+    (void)snprintf(r->figure.place.text, sizeof r->figure.place.text, "%s = %.6g", axis_names[axis],
+                   place);
+    return true;
+}
+
+static bool name_formula(fcs_state *state, const formula *f, curve_data *out)
+{
+    text_stream stream;
+    value text;
+    REQUIRE(text_open(state, &stream));
+    formula_print_briefly(stream.file, f);
+    REQUIRE(text_close(state, &stream, true, &text));
+    size_t length = smaller(text.string->length, LONGEST_LABEL);
+    while (((unsigned char)text.string->text[length] & 0xC0) == 0x80)
+        length--;
+    (void)snprintf(out->label, sizeof out->label, "%.*s%s", (int)length, text.string->text,
+                   length < text.string->length ? "…" : "");
+    return true;
+}
+
+static bool read_formula(plot_request *r, value item, const formula **f, view *v, curve_data *named)
+{
+    fcs_state *state = r->call->state;
+    const source_span span = r->call->arguments[PLOT_WHAT].span;
+    if (!is_quantity(item))
+        return FAIL(state, span,
+                    "plot shows fields, formulas, lists of numbers or a domain, but this is %s",
+                    value_description(item)) ||
+               ((item.kind == VALUE_FUNCTION || item.kind == VALUE_BUILTIN) &&
+                NOTE(state, "call it on x to get a formula, as in f(x)"));
+    REQUIRE((*f = as_formula(state, item)) || NO_MEMORY(state));
+    REQUIRE(name_formula(state, *f, named));
+    const bool has_field = (*f)->uses & USES_FIELD,
+               in_time = ((*f)->uses & (USES_VARIABLE | USES_FIELD)) == USES_TIME;
+    if (in_time)
+        *f = formula_substitute(&state->formulas, *f,
+                                (const formula *const[AXES]){
+                                    [AXIS_T] = formula_leaf(&state->formulas, F_COORDINATE, 0)});
+    REQUIRE((*f || NO_MEMORY(state)) &&
+            (has_field ? view_of_field(state, *f, span, v) : free_view(r, *f, v)));
+    const bool sliced_line = is_given(r->call, PLOT_SLICE) && !has_field && v->dimension == 1;
+    const bool zooms = r->call->arguments[PLOT_OVER].value.kind == VALUE_RANGE;
+    REQUIRE((zooms || read_over(r->call, v)) && view_check(state, v, *f, span) &&
+            (sliced_line || read_slice(r, v)) && (!zooms || read_over(r->call, v)));
+    if (!r->figure.scales[ACROSS].label)
+        r->figure.scales[ACROSS].label = axis_names[in_time ? AXIS_T : v->axes[0]];
+    return true;
+}
+
+/* The times of the first field that has several. */
+static bool read_frames(plot_request *r, size_t count, const value *items, double *time)
+{
+    const solution *s = NULL;
+    for (size_t i = 0; i < count && !s; i++) {
+        field_survey fields = {0};
+        REQUIRE(items[i].kind != VALUE_FORMULA ||
+                survey_fields(r->call->state, items[i].formula, &fields));
+        *time = fields.evolves && isnan(*time) ? fields.time : *time;
+        s = fields.widest && fields.widest->solution->time_count > 1 ? fields.widest->solution
+                                                                     : NULL;
+    }
+    if (!r->animated)
+        return true;
+    if (!s)
+        return FAIL(r->call->state, r->call->arguments[PLOT_WHAT].span,
+                    "an animation shows a field's kept times, but this has none") ||
+               NOTE(r->call->state, "keep some with solve(..., keep = 40)");
+    const size_t frames = r->figure.frames = smaller(s->time_count, MOST_FRAMES);
+    REQUIRE(ALLOCATE(r->figure.times, frames) || NO_MEMORY(r->call->state));
+    for (size_t i = 0; i < frames; i++)
+        r->figure.times[i] = s->times[i * (s->time_count - 1) / (frames - 1)];
+    return true;
+}
+
+static bool read_map(plot_request *r, const view *v, const formula *f)
+{
+    figure *fig = &r->figure;
+    fig->curve_count = 0;
+    fig->scales[VALUES].log = fig->scales[ACROSS].log || fig->scales[UP].log;
+    fig->scales[VALUES].label = r->name.label;
+    for (size_t k = 0; k < 2; k++)
+        fig->scales[k] =
+            (scale){v->extents[k].low, v->extents[k].high, false, axis_names[v->axes[k]]};
+    return map_sample(r->call->state, fig, v, f, r->pixels, r->call->arguments[PLOT_WHAT].span);
+}
+
+static bool read_domain(plot_request *r, const domain *d)
+{
+    view v = view_of_shape(&d->shape);
+    REQUIRE(read_slice(r, &v));
+    return v.dimension == 2 ? read_map(r, &v, NULL)
+                            : FAIL(r->call->state, r->call->arguments[PLOT_WHAT].span,
+                                   "only a domain in 2D or 3D can be drawn");
+}
+
+static bool read_item(plot_request *r, value item, double time, curve_data *out)
+{
+    fcs_state *state = r->call->state;
+    const source_span span = r->call->arguments[PLOT_WHAT].span;
+    if (is_series(r->call, item))
+        return read_series(r->call, item, out);
+    const formula *f = NULL;
+    view v;
+    REQUIRE(read_formula(r, item, &f, &v, out));
+    if (!r->animated && !(f->uses & USES_FIELD) && f->uses & USES_TIME && isnan(time))
+        return FAIL(state, span, "this depends on t as well; give one, as in (...)(t = 1)");
+    REQUIRE(r->animated || f->uses & USES_FIELD || at_kept_time(state, f, time, span, &f));
+    if (v.dimension == 1)
+        return curve_sample(state, &r->figure, &v, f, span, out);
+    r->name = *out;
+    return r->figure.curve_count == 1
+               ? read_map(r, &v, f)
+               : FAIL(state, span, "only curves can share a picture, but one of these is %zuD",
+                      v.dimension) ||
+                     NOTE(state, "plot each alone, or along a line with slice = y == 0.5");
+}
+
+/* Fields at different times are told apart by those. */
+static bool add_times(plot_request *r, const value *items, double time)
+{
+    figure *fig = &r->figure;
+    bool differ = false;
+    for (size_t i = 0; !r->animated && i < 2 * fig->curve_count; i++) {
+        const size_t j = i < fig->curve_count ? i : i - fig->curve_count;
+        field_survey fields = {0};
+        REQUIRE(items[j].kind != VALUE_FORMULA ||
+                survey_fields(r->call->state, items[j].formula, &fields));
+        differ |= fields.evolves && fields.time != time;
+        char *label = fig->curves[j].label;
+        if (i > j && differ && fields.one_time)
+            (void)snprintf(label + strlen(label), sizeof fig->curves->label - strlen(label),
+                           ", t = %.5g", fields.time);
+    }
+    return true;
+}
+
+bool plot_read_subject(plot_request *r)
+{
+    figure *fig = &r->figure;
+    const value *what = &r->call->arguments[PLOT_WHAT].value;
+    const bool several = what->kind == VALUE_LIST && !is_series(r->call, *what);
+    const value *items = several ? what->list->items : what;
+    const size_t count = several ? what->list->count : 1;
+    double time = NAN;
+    REQUIRE(count <= MOST_CURVES || WRONG_ARGUMENT(r->call, PLOT_WHAT, "at most 1000 curves"));
+    REQUIRE(read_frames(r, count, items, &time));
+    if (what->kind == VALUE_DOMAIN)
+        return read_domain(r, what->domain);
+    REQUIRE(ALLOCATE(fig->curves, count) || NO_MEMORY(r->call->state));
+    fig->curve_count = count;
+    for (int pass = 0; pass < 2; pass++) { /* formulas come last, and take the others' range */
+        for (size_t i = 0; i < fig->curve_count; i++) {
+            curve_data *c = &fig->curves[i];
+            if (pass != (is_quantity(items[i]) &&
+                         !(items[i].kind == VALUE_FORMULA && items[i].formula->uses & USES_FIELD)))
+                continue;
+            if (several)
+                (void)snprintf(c->label, sizeof c->label, "list %zu", i + 1);
+            REQUIRE(read_item(r, items[i], time, c));
+            for (size_t j = 0; j < c->count; j++)
+                scale_take_in(&fig->scales[ACROSS], c->x[j]);
+        }
+    }
+    return add_times(r, items, time);
+}

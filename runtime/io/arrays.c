@@ -1,0 +1,161 @@
+/* Plain arrays: .csv at a field's samples, and .npy on its whole grid. */
+#include <math.h>
+#include <string.h>
+
+#include "base/vector.h"
+#include "io/save.h"
+#include "io/text.h"
+#include "model/fields.h"
+
+bool save_sample(const save_request *r, size_t i, double time, point_set points, double *values)
+{
+    const formula *f = r->arrays[i].item.formula;
+    field_survey fields;
+    REQUIRE(survey_fields(r->state, f, &fields));
+    if (isnan(time) && !fields.widest && f->uses & USES_TIME && r->view.of->time_count)
+        time = r->view.of->times[r->view.of->time_count - 1];
+    REQUIRE(isnan(time) ? bind_field_time(r->state, f, r->span, &f)
+                        : at_kept_time(r->state, f, time, r->span, &f));
+    return sample_formula(r->state, f, points, r->span, values);
+}
+
+/* The grid's planes in a view. The last free axis runs fastest. */
+typedef struct {
+    const view *view;
+    size_t counts[MAX_DIMENSION];
+    double *planes[MAX_DIMENSION];
+} lattice;
+
+static void locate(const void *context, size_t first, size_t count, double *const x[MAX_DIMENSION])
+{
+    const lattice *l = context;
+    for (size_t i = 0; i < count; i++) {
+        double place[MAX_DIMENSION] = {0}, point[MAX_DIMENSION];
+        for (size_t k = smaller(l->view->dimension, MAX_DIMENSION), rest = first + i; k-- > 0;
+             rest /= l->counts[k])
+            place[k] = l->planes[k][rest % l->counts[k]];
+        view_point(l->view, place, point);
+        for (size_t k = 0; k < MAX_DIMENSION; k++)
+            x[k][i] = point[k];
+    }
+}
+
+/* Free the lattice whatever the result. */
+static bool lattice_init(const save_request *r, lattice *l, point_set *points)
+{
+    *l = (lattice){&r->view};
+    *points = (point_set){r->view.of ? 1 : r->rows, locate, l};
+    for (size_t k = 0; k < smaller(r->view.dimension, MAX_DIMENSION); k++) {
+        REQUIRE(view_planes(r->state, &r->view, k, &l->counts[k], &l->planes[k]));
+        points->count *= l->counts[k];
+    }
+    return true;
+}
+
+static void lattice_free(lattice *l)
+{
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        free(l->planes[k]);
+}
+
+static bool fill_array(const save_request *r, size_t i, point_set points, double *values)
+{
+    for (size_t j = 0; !r->view.of && j < points.count; j++)
+        values[j] = sequence_item(r->arrays[i].item, j).number;
+    return !r->view.of || save_sample(r, i, NAN, points, values);
+}
+
+bool save_npy(const save_request *r, FILE *out)
+{
+    lattice l;
+    point_set points;
+    double *values = NULL;
+    bool saved =
+        lattice_init(r, &l, &points) && (ALLOCATE(values, points.count) || NO_MEMORY(r->state));
+    message header = {.length = 0};
+    message_add(&header, "{'descr': '%cf8', 'fortran_order': False, 'shape': (",
+                __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<');
+    if (r->listed)
+        message_add(&header, "%zu, ", r->count);
+    for (size_t k = 0; k < smaller(at_least_one(r->view.dimension), MAX_DIMENSION); k++)
+        message_add(&header, "%zu, ", r->view.of ? l.counts[k] : r->rows);
+    message_add(&header, ")}%*s\n", (int)(63 - (header.length + 12) % 64), "");
+    fprintf(out, "\x93NUMPY%c%c%c%c%s", 1, 0, (int)(header.length % 256),
+            (int)(header.length / 256), header.text);
+    for (size_t i = 0; saved && i < r->count; i++) {
+        saved = fill_array(r, i, points, values);
+        (void)fwrite(values, sizeof *values, points.count, out); /* closing finds any failure */
+    }
+    free(values);
+    lattice_free(&l);
+    return saved;
+}
+
+static int by_place(const void *a, const void *b)
+{
+    const double *left = a, *right = b;
+    size_t k = 0;
+    while (k + 1 < MAX_DIMENSION && left[k] == right[k])
+        k++;
+    return (left[k] > right[k]) - (left[k] < right[k]);
+}
+
+/* In order, and each once, though a corner is a wall of several axes. */
+static bool sort_points(point_set points, point_list *out)
+{
+    REQUIRE(ALLOCATE(out->x, points.count));
+    for (size_t i = 0; i < points.count; i++)
+        point_set_get(&points, i, out->x[i]);
+    qsort(out->x, points.count, sizeof *out->x, by_place);
+    for (size_t i = 0; i < points.count; i++)
+        if (out->count == 0 || by_place(out->x[i], out->x[out->count - 1]) != 0)
+            memmove(out->x[out->count++], out->x[i], sizeof *out->x);
+    return true;
+}
+
+static bool write_rows(const save_request *r, const point_list *points, size_t rows,
+                       const double *values, FILE *out)
+{
+    const size_t dimension = smaller(r->view.dimension, MAX_DIMENSION);
+    for (size_t k = 0; k < dimension; k++)
+        fprintf(out, "%c,", "xyz"[r->view.axes[k]]);
+    for (size_t i = 0; i < r->count; i++) {
+        write_csv_text(out, r->arrays[i].name);
+        fputc(i + 1 < r->count ? ',' : '\n', out);
+    }
+    for (size_t row = 0; row < rows && !ferror(out); row++) {
+        REQUIRE(check_interrupt(r->state));
+        bool outside = r->view.of && !view_is_whole(&r->view);
+        for (size_t i = 0; i < r->count; i++)
+            outside &= isnan(values[i * rows + row]);
+        for (size_t i = 0; !outside && i < dimension + r->count; i++) {
+            write_number(out, i < dimension ? points->x[row][r->view.axes[i]]
+                                            : values[(i - dimension) * rows + row]);
+            fputc(i + 1 < dimension + r->count ? ',' : '\n', out);
+        }
+    }
+    return true;
+}
+
+bool save_csv(const save_request *r, FILE *out)
+{
+    lattice l;
+    point_set points;
+    point_list sorted = {0};
+    double *values = NULL;
+    bool saved = lattice_init(r, &l, &points);
+    if (saved && r->view.of) {
+        saved =
+            sort_points(view_is_whole(&r->view) ? r->view.of->field->samples : points, &sorted) ||
+            NO_MEMORY(r->state);
+        points = points_as_set(&sorted);
+    }
+    saved = saved && (ALLOCATE(values, r->count * points.count) || NO_MEMORY(r->state));
+    for (size_t i = 0; saved && i < r->count; i++)
+        saved = fill_array(r, i, points, values + i * points.count);
+    saved = saved && write_rows(r, &sorted, points.count, values, out);
+    free(values);
+    free(sorted.x);
+    lattice_free(&l);
+    return saved;
+}

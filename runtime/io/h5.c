@@ -1,0 +1,241 @@
+/* Whole solutions in HDF5. docs/files.md gives the layout. */
+#include <math.h>
+#include <string.h>
+
+#include "base/vector.h"
+#include "chebyshev/series_field.h"
+#include "field/grid_field.h"
+#include "interp/interp.h"
+#include "interp/print.h"
+#include "io/h5_file.h"
+#include "io/recipe.h"
+#include "io/save.h"
+#include "legendre/tensor_field.h"
+#include "model/fields.h"
+
+enum { FORMAT_VERSION = 1 };
+enum { FACT_TIME, FACT_ERROR, FACT_POINTS, FACT_STEPS, FACT_SETUP, FACT_SECONDS, FACTS };
+
+typedef struct {
+    fcs_state *state;
+    source_span span;
+    h5_file *file;
+    const char *name;
+    char path[200];
+} group;
+
+static const char *path_of(group *g, const char *folder, const char *part)
+{
+    (void)snprintf(g->path, sizeof g->path, "%.127s/%s%s", g->name, folder, part);
+    return g->path;
+}
+
+static solver_status put_in_grid(void *context, const char *name, number_table numbers)
+{
+    group *g = context;
+    return h5_put_numbers(g->file, path_of(g, "grid/", name), numbers) ? SOLVER_OK : SOLVER_STOPPED;
+}
+
+static bool put_numbers(group *g, const char *name, size_t rows, size_t columns,
+                        const double *values)
+{
+    return h5_put_numbers(g->file, path_of(g, "", name), (number_table){rows, columns, values});
+}
+
+static bool put_domain(group *g, const solution *s)
+{
+    text_stream recipe;
+    value text;
+    return text_open(g->state, &recipe) &&
+           text_close(g->state, &recipe,
+                      recipe_write(g->state, (const domain *)s->domain, g->span, recipe.file),
+                      &text) &&
+           h5_put_text(g->file, path_of(g, "", "domain"), text.string->text);
+}
+
+/* `work` has room for the points, and for the values. */
+static bool put_samples(group *g, const formula *node, double *work)
+{
+    const solution *s = node->solution;
+    const field *f = s->field;
+    const size_t n = f->samples.count, times = at_least_one(s->time_count);
+    for (size_t i = 0; i < n; i++) {
+        double point[MAX_DIMENSION];
+        point_set_get(&f->samples, i, point);
+        memcpy(work + i * f->dimension, point,
+               smaller(f->dimension, MAX_DIMENSION) * sizeof *point);
+    }
+    REQUIRE(put_numbers(g, "points", n, f->dimension, work));
+    REQUIRE(f->stored || sample_formula(g->state, node, f->samples, g->span, work));
+    for (size_t order = 0; order <= s->has_rates; order++) {
+        for (size_t i = 0; f->stored && i < times; i++)
+            memcpy(work + i * n, f->stored(f, order * times + i), n * sizeof *work);
+        REQUIRE(put_numbers(g, order ? "velocities" : "values", times, n, work));
+    }
+    return true;
+}
+
+static bool put_solution(group *g, value item)
+{
+    const formula *node = item.formula;
+    if (node->op != F_FIELD || !field_is_whole(node))
+        return FAIL(g->state, g->span,
+                    "an .h5 file holds fields as solve returned them, but this is an expression") ||
+               NOTE(g->state, "save the field itself, and form the expression after load; or use "
+                              ".vtu, .csv or .npy");
+    if (strchr(g->name, '/') || strchr(g->name, '\n') || g->name[0] == '.' ||
+        strncmp(g->name, "fcs_", 4) == 0)
+        return FAIL(
+            g->state, g->span,
+            "a name in an .h5 file cannot have a '/' or a line break, or start with '.' or 'fcs_'");
+    const solution *s = node->solution;
+    const field *f = s->field;
+    const double facts[FACTS] = {(double)node->index, s->error,         (double)f->unknowns,
+                                 (double)s->steps,    s->setup_seconds, s->seconds};
+    double *work = vector_new(f->samples.count * larger(f->dimension, s->time_count));
+    const bool put = (work || NO_MEMORY(g->state)) && put_samples(g, node, work);
+    free(work);
+    return put && put_domain(g, s) && put_numbers(g, "facts", FACTS, 1, facts) &&
+           (s->time_count == 0 || put_numbers(g, "times", s->time_count, 1, s->times)) &&
+           h5_put_text(g->file, path_of(g, "", "method"), s->method) &&
+           h5_put_text(g->file, path_of(g, "grid/", "kind"), f->kind) &&
+           check_solver(g->state, f->store(f, &(archive){put_in_grid, NULL, g}), g->span);
+}
+
+bool save_h5(const save_request *r, FILE *out)
+{
+    group g = {r->state, r->span};
+    text_stream names;
+    value text;
+    REQUIRE(text_open(r->state, &names));
+    for (size_t i = 0; i < r->count; i++)
+        fprintf(names.file, r->listed ? "%s\n" : "%s", r->arrays[i].name);
+    bool saved =
+        text_close(r->state, &names, true, &text) && h5_open(r->state, NULL, r->span, &g.file) &&
+        h5_put_numbers(g.file, "fcs_version", (number_table){1, 1, &(double){FORMAT_VERSION}}) &&
+        h5_put_text(g.file, "fcs_fields", text.string->text);
+    for (size_t i = 0; saved && i < r->count; i++) {
+        g.name = r->arrays[i].name;
+        saved = put_solution(&g, r->arrays[i].item);
+    }
+    saved = saved && h5_write(g.file, out);
+    h5_close(g.file);
+    return saved;
+}
+
+static bool sound(const group *g, bool condition)
+{
+    return condition || check_solver(g->state, SOLVER_MALFORMED, g->span);
+}
+
+static bool get_finite(group *g, const char *folder, const char *name, size_t columns,
+                       number_table *out)
+{
+    return h5_get_numbers(g->file, path_of(g, folder, name), out) &&
+           sound(g, (columns == 0 || out->columns == columns) &&
+                        isfinite(vector_largest(out->rows * out->columns, out->values)));
+}
+
+static solver_status get_from_grid(void *context, const char *name, size_t columns,
+                                   number_table *out)
+{
+    return get_finite(context, "grid/", name, columns, out) ? SOLVER_OK : SOLVER_STOPPED;
+}
+
+static bool get_field(group *g, solution *s)
+{
+    static const struct {
+        const char *kind;
+        field_restorer *restore;
+    } kinds[] = {{"cut", grid_field_restore},
+                 {"tensor", tensor_field_restore},
+                 {"series", series_field_restore}};
+    const size_t times = at_least_one(s->time_count), orders = s->has_rates ? 2 : 1,
+                 count = sizeof kinds / sizeof *kinds;
+    number_table points, values[2];
+    const char *kind = NULL;
+    REQUIRE(h5_get_text(g->file, path_of(g, "grid/", "kind"), &kind) &&
+            get_finite(g, "", "points", s->shape->dimension, &points));
+    for (size_t order = 0; order < orders; order++)
+        REQUIRE(get_finite(g, "", order ? "velocities" : "values", points.rows, &values[order]) &&
+                sound(g, values[order].rows == times));
+    size_t k = 0;
+    while (k < count && strcmp(kinds[k].kind, kind) != 0)
+        k++;
+    REQUIRE(check_solver(g->state,
+                         k < count ? kinds[k].restore(&(archive){NULL, get_from_grid, g}, s->shape,
+                                                      points, orders * times, &s->field)
+                                   : SOLVER_MALFORMED,
+                         g->span));
+    const field *f = s->field;
+    REQUIRE(sound(g, f->samples.count == points.rows));
+    for (size_t i = 0; f->stored && i < orders * times; i++)
+        memcpy(f->stored(f, i), values[i / times].values + i % times * points.rows,
+               points.rows * sizeof(double));
+    heap_charge(&g->state->heap, &s->header, f->bytes);
+    return true;
+}
+
+static bool get_solution(group *g, value *out)
+{
+    number_table times = {0}, facts;
+    const char *recipe = NULL, *method = NULL;
+    const domain *on = NULL;
+    solution *s = NULL;
+    REQUIRE(h5_get_text(g->file, path_of(g, "", "domain"), &recipe) &&
+            h5_get_text(g->file, path_of(g, "", "method"), &method) &&
+            h5_get_numbers(g->file, path_of(g, "", "facts"), &facts) &&
+            (!h5_has(g->file, path_of(g, "", "times")) || get_finite(g, "", "times", 1, &times)));
+    const double *fact = facts.values;
+    REQUIRE(sound(g, facts.rows == FACTS && rises(times.rows, times.values) &&
+                         is_count(fact[FACT_TIME], 0, at_least_one(times.rows) - 1) &&
+                         is_count(fact[FACT_POINTS], 0, UINT32_MAX) &&
+                         is_count(fact[FACT_STEPS], 0, SIZE_MAX / 2)));
+    REQUIRE(recipe_read(g->state, recipe, g->span, &on) &&
+            solution_new(g->state, on, times.rows, times.values, &s));
+    s->name = g->name;
+    s->has_rates = times.rows > 0 && h5_has(g->file, path_of(g, "", "velocities"));
+    s->error = fact[FACT_ERROR];
+    s->steps = (size_t)fact[FACT_STEPS];
+    s->setup_seconds = fact[FACT_SETUP];
+    s->seconds = fact[FACT_SECONDS];
+    (void)snprintf(s->method, sizeof s->method, "%s", method);
+    REQUIRE(get_field(g, s));
+    s->field->unknowns = (size_t)fact[FACT_POINTS];
+    return from_formula(g->state, formula_field(&g->state->formulas, s, (size_t)fact[FACT_TIME]),
+                        false, g->span, out);
+}
+
+static bool get_all(group *g, const char *path, value *out)
+{
+    number_table version;
+    const char *names = NULL;
+    if (!h5_has(g->file, "fcs_version"))
+        return FAIL(g->state, g->span, "'%s' is not a file that fcs saved, or it is damaged", path);
+    REQUIRE(h5_get_numbers(g->file, "fcs_version", &version));
+    if (version.values[0] != FORMAT_VERSION)
+        return FAIL(g->state, g->span,
+                    "'%s' has format version %g, but this fcs reads only up to %d", path,
+                    version.values[0], FORMAT_VERSION);
+    REQUIRE(h5_get_text(g->file, "fcs_fields", &names));
+    size_t count = 0;
+    for (const char *c = names; *c; c++)
+        count += *c == '\n';
+    list *fields = NULL;
+    REQUIRE(sound(g, count <= MAX_SAVED) && list_new(g->state, at_least_one(count), &fields));
+    for (size_t i = 0; i < fields->count; i++, names += strcspn(names, "\n") + 1) {
+        char name[128] = "";
+        memcpy(name, names, smaller(strcspn(names, "\n"), sizeof name - 1));
+        REQUIRE(intern_name(g->state, name, &g->name) && get_solution(g, &fields->items[i]));
+    }
+    *out = count ? list_value(fields) : fields->items[0];
+    return true;
+}
+
+bool load_h5(fcs_state *state, const char *path, source_span span, value *out)
+{
+    group g = {state, span};
+    const bool loaded = h5_open(state, path, span, &g.file) && get_all(&g, path, out);
+    h5_close(g.file);
+    return loaded;
+}

@@ -1,0 +1,224 @@
+#include "io/mesh.h"
+
+#include <math.h>
+
+#include "model/fields.h"
+
+enum { HALVINGS = 44, DIRECTIONS = 8 };
+
+typedef struct {
+    size_t key; /* 0 for a free slot */
+    int64_t point;
+} wall_point;
+
+/* A cell's corner has a bit for each axis on which it is at the high end. */
+typedef struct {
+    const view *view;
+    size_t dimension, counts[MAX_DIMENSION], strides[MAX_DIMENSION];
+    double *planes[MAX_DIMENSION];
+    int64_t *numbers;  /* of each node's point, or -1 outside */
+    wall_point *walls; /* hashed by the edge that each lies on */
+    size_t wall_capacity;
+    mesh *out;
+} mesher;
+
+static solver_status append(index_list *to, int64_t item)
+{
+    if (to->count == to->capacity) {
+        int64_t *grown = realloc(to->items, (2 * to->capacity + 256) * sizeof *grown);
+        if (!grown)
+            return SOLVER_NO_MEMORY;
+        to->items = grown;
+        to->capacity = 2 * to->capacity + 256;
+    }
+    to->items[to->count++] = item;
+    return SOLVER_OK;
+}
+
+static solver_status add_cell(mesh *m, size_t count, const int64_t *corners)
+{
+    for (size_t i = 0; i < count; i++)
+        TRY(append(&m->corners, corners[i]));
+    return append(&m->ends, (int64_t)m->corners.count);
+}
+
+static size_t node_at(const mesher *m, size_t cell, unsigned corner)
+{
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        cell += (corner >> k & 1) * m->strides[k];
+    return cell;
+}
+
+static void place_node(const mesher *m, size_t node, double point[MAX_DIMENSION])
+{
+    double place[MAX_DIMENSION] = {0};
+    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+        place[k] = m->planes[k][node / m->strides[k] % m->counts[k]];
+    view_point(m->view, place, point);
+}
+
+/* Where the wall crosses an edge from a corner inside to one outside. */
+static solver_status cross_edge(mesher *m, size_t cell, unsigned in, unsigned out, int64_t *number)
+{
+    const size_t key = node_at(m, cell, in & out) * DIRECTIONS + (in ^ out);
+    wall_point *slot = &m->walls[key * 0x9E3779B97F4A7C15U % m->wall_capacity];
+    while (slot->key && slot->key != key)
+        slot = slot + 1 < m->walls + m->wall_capacity ? slot + 1 : m->walls;
+    if (!slot->key) {
+        double from[MAX_DIMENSION], to[MAX_DIMENSION], point[MAX_DIMENSION], part = 0;
+        place_node(m, node_at(m, cell, in), from);
+        place_node(m, node_at(m, cell, out), to);
+        for (int i = 1; i <= HALVINGS + 1; i++) {
+            const double trial = part + (i <= HALVINGS ? ldexp(1, -i) : 0);
+            bool inside = false;
+            for (size_t k = 0; k < MAX_DIMENSION; k++)
+                point[k] = from[k] + trial * (to[k] - from[k]);
+            TRY(shape_contains(m->view->shape, point, shape_slack(m->view->shape) / 2, &inside));
+            part = inside ? trial : part;
+        }
+        *slot = (wall_point){key, part < 1e-7 ? m->numbers[node_at(m, cell, in)]
+                                              : (int64_t)m->out->points.count};
+        if (part >= 1e-7 && !points_add(&m->out->points, point))
+            return SOLVER_NO_MEMORY;
+    }
+    *number = slot->point;
+    return SOLVER_OK;
+}
+
+/* Turns it the right way out, and drops it if it has no volume. */
+static solver_status add_simplex(const mesher *m, int64_t corners[MAX_DIMENSION + 1])
+{
+    double e[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+    const size_t d = smaller(m->dimension, MAX_DIMENSION);
+    for (size_t i = 0; i < d; i++) {
+        for (size_t j = 0; j <= i; j++)
+            if (corners[i + 1] == corners[j])
+                return SOLVER_OK;
+        for (size_t k = 0; k < d; k++)
+            e[i][k] = m->out->points.x[corners[i + 1]][m->view->axes[k]] -
+                      m->out->points.x[corners[0]][m->view->axes[k]];
+    }
+    double volume = 0;
+    for (size_t k = 0; k < 3; k++)
+        volume += e[0][k] *
+                  (e[1][(k + 1) % 3] * e[2][(k + 2) % 3] - e[1][(k + 2) % 3] * e[2][(k + 1) % 3]);
+    const int64_t first = corners[0];
+    corners[0] = corners[volume < 0];
+    corners[volume < 0] = first;
+    return volume == 0 ? SOLVER_OK : add_cell(m->out, d + 1, corners);
+}
+
+/* The part inside is a product of two simplices: a row for each corner inside, holding that corner
+ * and its edges' crossings. Each staircase through that table is a simplex. */
+static solver_status clip_simplex(mesher *m, size_t cell, const unsigned *corners)
+{
+    unsigned sides[2][MAX_DIMENSION + 1] = {{0}};
+    size_t counts[2] = {0};
+    int64_t table_of[MAX_DIMENSION + 1][MAX_DIMENSION + 2] = {{0}};
+    const size_t d = smaller(m->dimension, MAX_DIMENSION);
+    for (size_t i = 0; i <= d; i++) {
+        const bool outside = m->numbers[node_at(m, cell, corners[i])] < 0;
+        sides[outside][counts[outside]++] = corners[i];
+    }
+    for (size_t i = 0; i < counts[0]; i++) {
+        table_of[i][0] = m->numbers[node_at(m, cell, sides[0][i])];
+        for (size_t j = 0; j < counts[1]; j++)
+            TRY(cross_edge(m, cell, sides[0][i], sides[1][j], &table_of[i][j + 1]));
+    }
+    for (unsigned stairs = 0; counts[0] > 0 && stairs < 1U << d; stairs++) {
+        if ((size_t)__builtin_popcount(stairs) != counts[1])
+            continue;
+        int64_t simplex[MAX_DIMENSION + 1] = {table_of[0][0]};
+        for (size_t step = 0, across = 0; step < d; step++) {
+            across += stairs >> step & 1;
+            simplex[step + 1] = table_of[step + 1 - across][across];
+        }
+        TRY(add_simplex(m, simplex));
+    }
+    return SOLVER_OK;
+}
+
+/* The count of a cell's corners that are inside, with their points in VTK's order. */
+static size_t read_cell(const mesher *m, size_t cell, int64_t points[8])
+{
+    size_t inside = 0;
+    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+        if (cell / m->strides[k] % m->counts[k] + 1 == m->counts[k])
+            return 0;
+    for (unsigned i = 0; i < 1U << m->dimension; i++) {
+        points[i] = m->numbers[node_at(m, cell, i ^ (i >> 1 & 1))];
+        inside += points[i] >= 0;
+    }
+    return inside;
+}
+
+/* Each order of the axes gives a path from the lowest corner to the highest, and so a simplex. */
+static solver_status add_cells(mesher *m, size_t nodes)
+{
+    static const unsigned paths[][4] = {{0, 1, 3, 7}, {0, 2, 3, 7}, {0, 1, 5, 7},
+                                        {0, 4, 5, 7}, {0, 2, 6, 7}, {0, 4, 6, 7}};
+    const size_t corners = (size_t)1 << m->dimension, orders = m->dimension == 3 ? 6 : m->dimension;
+    int64_t points[8] = {0};
+    size_t cut = 0;
+    for (size_t cell = 0; cell < nodes; cell++)
+        cut += read_cell(m, cell, points) % corners > 0;
+    m->wall_capacity = 3 * corners * cut + 1;
+    if (!ALLOCATE(m->walls, m->wall_capacity))
+        return SOLVER_NO_MEMORY;
+    for (size_t cell = 0; cell < nodes; cell++) {
+        const size_t inside = read_cell(m, cell, points);
+        if (inside == corners)
+            TRY(add_cell(m->out, corners, points));
+        for (size_t i = 0; inside % corners > 0 && i < orders; i++)
+            TRY(clip_simplex(m, cell, paths[i]));
+    }
+    return SOLVER_OK;
+}
+
+static bool add_nodes(fcs_state *state, mesher *m, size_t nodes, source_span span)
+{
+    REQUIRE(ALLOCATE(m->numbers, nodes) || NO_MEMORY(state));
+    for (size_t node = 0; node < nodes; node++) {
+        double point[MAX_DIMENSION];
+        bool inside = false;
+        place_node(m, node, point);
+        REQUIRE(check_interrupt(state) &&
+                check_solver(
+                    state,
+                    shape_contains(m->view->shape, point, shape_slack(m->view->shape) / 2, &inside),
+                    span));
+        m->numbers[node] = inside ? (int64_t)m->out->points.count : -1;
+        REQUIRE(!inside || points_add(&m->out->points, point) || NO_MEMORY(state));
+    }
+    return true;
+}
+
+bool mesh_build(fcs_state *state, const view *v, source_span span, mesh *out)
+{
+    mesher m = {v, v->dimension, .out = out};
+    size_t nodes = 1;
+    bool built = true;
+    *out = (mesh){{0}};
+    for (size_t k = 0; built && k < smaller(v->dimension, MAX_DIMENSION); k++) {
+        built = view_planes(state, v, k, &m.counts[k], &m.planes[k]);
+        if (built && v->extents[k].high - m.planes[k][m.counts[k] - 1] >
+                         1e-9 * (v->extents[k].high - v->extents[k].low))
+            m.planes[k][m.counts[k]++] = v->extents[k].high;
+        m.strides[k] = nodes;
+        nodes *= m.counts[k];
+    }
+    built = built && add_nodes(state, &m, nodes, span) &&
+            check_solver(state, add_cells(&m, nodes), span);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        free(m.planes[k]);
+    free(m.numbers);
+    free(m.walls);
+    return built;
+}
+
+void mesh_free(mesh *m)
+{
+    free(m->points.x);
+    free(m->corners.items);
+    free(m->ends.items);
+}

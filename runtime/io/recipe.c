@@ -1,0 +1,242 @@
+#include "io/recipe.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "formula/walk.h"
+#include "io/text.h"
+#include "model/fields.h"
+
+static const char *const shape_steps[] = {[SHAPE_BOX] = "box",
+                                          [SHAPE_ELLIPSOID] = "ellipsoid",
+                                          [SHAPE_OUTLINE] = "polygon",
+                                          [SHAPE_REGION] = "region",
+                                          [SHAPE_UNION] = "union",
+                                          [SHAPE_DIFFERENCE] = "difference",
+                                          [SHAPE_INTERSECTION] = "intersection"};
+
+static const char *step_of(formula_op op)
+{
+    return op == F_CONSTANT     ? "number"
+           : op == F_COORDINATE ? "coordinate"
+           : op == F_SELECT     ? "if"
+           : op == F_NOT        ? "not"
+           : op == F_NEGATE     ? "negate"
+           : op > F_SELECT      ? op_name(op)
+                                : NULL;
+}
+
+typedef struct {
+    fcs_state *state;
+    source_span span;
+    FILE *out;
+    size_t lines;
+} writer;
+
+static void write_numbers(const writer *w, size_t count, const double *numbers)
+{
+    for (size_t i = 0; i < count; i++) {
+        fputc(' ', w->out);
+        write_number(w->out, numbers[i]);
+    }
+}
+
+static bool write_formula(writer *w, const formula *f)
+{
+    formula_walk walk;
+    bool written = walk_formula(f, &walk) || NO_MEMORY(w->state);
+    for (size_t i = 0; written && i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        written =
+            step_of(node->op) || FAIL(w->state, w->span,
+                                      "this field's domain is defined by another field, by data or "
+                                      "by a C function, so it cannot be kept in an .h5 file");
+        fputs(written ? step_of(node->op) : "", w->out);
+        write_numbers(w, !node->operands[0],
+                      &(double){node->op == F_CONSTANT ? node->number : (double)node->index});
+        for (size_t k = 0; k < operand_count(node); k++)
+            fprintf(w->out, " %zu", w->lines + walk.steps[i].operands[k]);
+        fputc('\n', w->out);
+    }
+    w->lines += walk.count;
+    free(walk.steps);
+    return written;
+}
+
+static bool write_domain(writer *w, const domain *d)
+{
+    const shape *s = &d->shape;
+    double parts[2] = {0};
+    size_t count = 0;
+    REQUIRE(check_stack(w->state, w->span));
+    const bool curved = s->kind == SHAPE_OUTLINE && s->outline.path.position;
+    for (; count < (s->kind == SHAPE_REGION ? 1U : curved || d->parts[0] ? 2U : 0U); count++) {
+        REQUIRE(d->parts[0] ? write_domain(w, d->parts[count])
+                            : write_formula(w, d->kernels[count].source));
+        parts[count] = (double)w->lines - 1;
+    }
+    fputs(curved ? "curve" : shape_steps[s->kind], w->out);
+    write_numbers(w, count, parts);
+    for (size_t k = 0; k < smaller(s->dimension, MAX_DIMENSION); k++) {
+        if (s->kind == SHAPE_BOX || s->kind == SHAPE_REGION)
+            write_numbers(w, s->kind == SHAPE_BOX ? 3 : 2,
+                          (const double[]){s->low[k], s->high[k], s->periodic[k]});
+        if (s->kind == SHAPE_ELLIPSOID)
+            write_numbers(w, 2, (const double[]){s->ellipsoid.centre[k], s->ellipsoid.radii[k]});
+    }
+    if (curved)
+        write_numbers(w, 2, (const double[]){d->parameters.low, d->parameters.high});
+    for (size_t i = 0; s->kind == SHAPE_OUTLINE && !curved && i < s->outline.edges; i++)
+        write_numbers(w, 2, s->outline.vertices[i].x);
+    fputc('\n', w->out);
+    w->lines++;
+    return true;
+}
+
+bool recipe_write(fcs_state *state, const domain *d, source_span span, FILE *out)
+{
+    return write_domain(&(writer){state, span, out}, d);
+}
+
+typedef struct {
+    fcs_state *state;
+    source_span span;
+    value *made;
+    size_t lines;
+    double *numbers; /* of the current line */
+    size_t count;
+} reader;
+
+static bool sound(const reader *r, bool condition)
+{
+    return condition || check_solver(r->state, SOLVER_MALFORMED, r->span);
+}
+
+static bool earlier(const reader *r, size_t i, value_kind kind, value *out)
+{
+    REQUIRE(sound(r, i < r->count && r->lines > 0 && is_count(r->numbers[i], 0, r->lines - 1)));
+    *out = r->made[(size_t)r->numbers[i]];
+    return sound(r, out->kind == kind);
+}
+
+static bool read_formula(const reader *r, formula_op op, const formula **out)
+{
+    formula_pool *pool = &r->state->formulas;
+    const bool unary = op == F_NOT || (op >= F_NEGATE && op < F_ATAN2);
+    value parts[3] = {{0}};
+    REQUIRE(sound(r, r->count == (op < F_SELECT || unary ? 1U : op == F_SELECT ? 3U : 2U)));
+    REQUIRE(op != F_COORDINATE || sound(r, is_count(r->numbers[0], 0, AXIS_T)));
+    for (size_t i = 0; op >= F_SELECT && i < smaller(r->count, 3); i++)
+        REQUIRE(earlier(r, i, VALUE_FORMULA, &parts[i]));
+    *out = op == F_CONSTANT     ? formula_constant(pool, r->numbers[0])
+           : op == F_COORDINATE ? formula_leaf(pool, op, (size_t)r->numbers[0])
+           : op == F_SELECT
+               ? formula_select(pool, parts[0].formula, parts[1].formula, parts[2].formula)
+           : unary ? formula_unary(pool, op, parts[0].formula)
+                   : formula_binary(pool, op, parts[0].formula, parts[1].formula);
+    return *out || NO_MEMORY(r->state);
+}
+
+/* A box, an ellipsoid or a region, with two or three numbers for each axis. */
+static bool read_by_axes(const reader *r, shape_kind kind, domain *d)
+{
+    const size_t skipped = kind == SHAPE_REGION, each = kind == SHAPE_BOX ? 3 : 2,
+                 dimension = r->count / each;
+    double pairs[2][MAX_DIMENSION] = {{0}};
+    value test;
+    REQUIRE(sound(r, r->count % each == skipped && dimension >= (kind == SHAPE_BOX ? 1U : 2U) &&
+                         dimension <= MAX_DIMENSION));
+    for (size_t k = 0; k < smaller(dimension, MAX_DIMENSION); k++) {
+        const double *own = r->numbers + skipped + each * k;
+        REQUIRE(sound(r, own[1] > (kind == SHAPE_ELLIPSOID ? 0 : own[0]) &&
+                             isfinite(fabs(own[1]) + fabs(own[0]))));
+        pairs[0][k] = own[0];
+        pairs[1][k] = own[1];
+    }
+    if (kind == SHAPE_REGION)
+        return earlier(r, 0, VALUE_FORMULA, &test) &&
+               sound(r, is_test(test) && !((test.formula->uses & USES_VARIABLE) >> dimension)) &&
+               domain_set_region(r->state, d, test.formula, dimension, pairs[0], pairs[1]);
+    d->shape = (kind == SHAPE_BOX ? shape_box : shape_ellipsoid)(dimension, pairs[0], pairs[1]);
+    for (size_t k = 0; kind == SHAPE_BOX && k < smaller(dimension, MAX_DIMENSION); k++)
+        d->shape.periodic[k] = r->numbers[3 * k + 2] != 0;
+    return true;
+}
+
+static bool read_polygon(const reader *r, domain *d)
+{
+    vertex *corners = NULL;
+    REQUIRE(sound(r, r->count >= 6 && r->count % 2 == 0) &&
+            (ALLOCATE(corners, r->count / 2) || NO_MEMORY(r->state)));
+    bool finite = true;
+    for (size_t i = 0; i < r->count; i++)
+        finite &= isfinite(corners[i / 2].x[i % 2] = r->numbers[i]);
+    const bool read =
+        sound(r, finite) && domain_set_polygon(r->state, d, r->count / 2, corners, r->span);
+    free(corners);
+    return read;
+}
+
+static bool read_curve(const reader *r, domain *d)
+{
+    value path[2];
+    for (size_t k = 0; k < 2; k++)
+        REQUIRE(earlier(r, k, VALUE_FORMULA, &path[k]) &&
+                sound(r, (path[k].formula->uses & USES_VARIABLE) == USES_TIME));
+    return sound(r, r->count == 4 && r->numbers[2] < r->numbers[3] &&
+                        isfinite(r->numbers[3] - r->numbers[2])) &&
+           domain_set_curve(r->state, d, path[0].formula, path[1].formula,
+                            (range){r->numbers[2], r->numbers[3]}, r->span);
+}
+
+static bool read_step(const reader *r, const char *name, value *out)
+{
+    *out = (value){VALUE_FORMULA};
+    for (formula_op op = 0; op < FORMULA_OPS; op++)
+        if (step_of(op) && strcmp(step_of(op), name) == 0)
+            return read_formula(r, op, &out->formula);
+    shape_kind kind = 0;
+    while (kind <= SHAPE_INTERSECTION && strcmp(shape_steps[kind], name) != 0)
+        kind++;
+    value a, b;
+    if (kind >= SHAPE_UNION && kind <= SHAPE_INTERSECTION)
+        return earlier(r, 0, VALUE_DOMAIN, &a) && earlier(r, 1, VALUE_DOMAIN, &b) &&
+               domain_combine(r->state, kind, a.domain, b.domain, r->span, out);
+    domain *d = NULL;
+    REQUIRE(domain_new(r->state, &d));
+    *out = (value){VALUE_DOMAIN, .domain = d};
+    if (kind > SHAPE_INTERSECTION)
+        return sound(r, strcmp(name, "curve") == 0) && read_curve(r, d);
+    return kind == SHAPE_OUTLINE ? read_polygon(r, d) : read_by_axes(r, kind, d);
+}
+
+static bool read_lines(reader *r, const char *text)
+{
+    for (; *text; text++, r->lines++) {
+        char name[16] = "", *end = NULL;
+        const size_t length = strcspn(text, " \n");
+        memcpy(name, text, smaller(length, sizeof name - 1));
+        for (text += length, r->count = 0; *text == ' ' && text[1] > ' '; text = end)
+            r->numbers[r->count++] = strtod(text + 1, &end);
+        REQUIRE(check_interrupt(r->state) && sound(r, *text == '\n') &&
+                read_step(r, name, &r->made[r->lines]));
+    }
+    return sound(r, r->lines > 0 && r->made[r->lines - 1].kind == VALUE_DOMAIN);
+}
+
+bool recipe_read(fcs_state *state, const char *text, source_span span, const domain **out)
+{
+    reader r = {state, span};
+    size_t lines = 0, spaces = 0;
+    for (const char *c = text; *c; c++) {
+        lines += *c == '\n';
+        spaces += *c == ' ';
+    }
+    const bool read =
+        ((ALLOCATE(r.made, lines) && ALLOCATE(r.numbers, spaces)) || NO_MEMORY(state)) &&
+        read_lines(&r, text);
+    *out = read ? r.made[r.lines - 1].domain : NULL;
+    free(r.made);
+    free(r.numbers);
+    return read;
+}

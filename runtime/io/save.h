@@ -1,0 +1,40 @@
+/* What `save` was given, and a writer for each format. */
+#ifndef RUNTIME_SAVE_H
+#define RUNTIME_SAVE_H
+
+#include "core/files.h"
+#include "io/view.h"
+
+enum { MAX_SAVED = 256 };
+
+typedef struct {
+    char name[128];
+    value item; /* a formula, or a sequence of numbers */
+} saved_array;
+
+typedef struct {
+    fcs_state *state;
+    source_span span;
+    const char *path;
+    saved_array *arrays;
+    size_t count;
+    bool listed; /* they were given as a list, though perhaps of one */
+    size_t rows; /* of each, if they are numbers */
+    view view;   /* if they are formulas */
+} save_request;
+
+bool save_csv(const save_request *r, FILE *out);
+bool save_npy(const save_request *r, FILE *out);
+bool save_vtu(const save_request *r, FILE *out);
+bool save_h5(const save_request *r, FILE *out);
+
+/* Also writes a .vtu for each kept time, beside it. */
+bool save_pvd(const save_request *r, FILE *out);
+
+/* Gives back what save_h5 was given. */
+bool load_h5(fcs_state *state, const char *path, source_span span, value *out);
+
+/* The values of one array at its own time, or else at this kept time if it is not NaN. */
+bool save_sample(const save_request *r, size_t i, double time, point_set points, double *values);
+
+#endif

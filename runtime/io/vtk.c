@@ -1,0 +1,181 @@
+/* VTK's XML formats: an unstructured grid with zlib blocks in base 64, and a collection of those.
+ */
+#include <math.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "io/mesh.h"
+#include "io/save.h"
+#include "io/text.h"
+
+enum { BLOCK = 1 << 20 };
+
+static void write_base64(FILE *out, const unsigned char *bytes, size_t count)
+{
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    for (size_t i = 0; i < count; i += 3) {
+        uint32_t group = 0;
+        for (size_t j = i; j < i + 3; j++)
+            group = group << 8 | (j < count ? bytes[j] : 0U);
+        for (size_t j = 0; j < 4; j++)
+            putc_unlocked(i + j <= count ? digits[group >> (18 - 6 * j) & 63] : '=', out);
+    }
+}
+
+typedef struct {
+    const char *type, *name;
+    int components;
+    const unsigned char *bytes;
+    size_t size;
+} data_array;
+
+static bool write_array(fcs_state *state, data_array a, FILE *out)
+{
+    const size_t blocks = (a.size + BLOCK - 1) / BLOCK, room = blocks * compressBound(BLOCK);
+    uint64_t *header = NULL;
+    unsigned char *packed = NULL;
+    size_t used = 0;
+    bool written = (ALLOCATE(header, 3 + blocks) && ALLOCATE(packed, room)) || NO_MEMORY(state);
+    for (size_t i = 0; written && i < blocks; i++) {
+        uLongf length = room - used;
+        written = check_interrupt(state) &&
+                  (compress2(packed + used, &length, a.bytes + i * BLOCK,
+                             smaller(BLOCK, a.size - i * BLOCK), Z_BEST_SPEED) == Z_OK ||
+                   NO_MEMORY(state));
+        used += header[3 + i] = length;
+    }
+    if (written) {
+        memcpy(header, (const uint64_t[]){blocks, BLOCK, a.size % BLOCK}, 3 * sizeof *header);
+        fprintf(out, "<DataArray type=\"%s\" format=\"binary\"%s Name=\"", a.type,
+                a.components == 3 ? " NumberOfComponents=\"3\"" : "");
+        write_xml_text(out, a.name);
+        fputs("\">\n", out);
+        write_base64(out, (const unsigned char *)header, (3 + blocks) * sizeof *header);
+        write_base64(out, packed, used);
+        fputs("\n</DataArray>\n", out);
+    }
+    free(header);
+    free(packed);
+    return written;
+}
+
+static bool write_indices(fcs_state *state, const char *name, const index_list *indices, FILE *out)
+{
+    return write_array(state,
+                       (data_array){"Int64", name, 1, (const unsigned char *)indices->items,
+                                    indices->count * sizeof(int64_t)},
+                       out);
+}
+
+static bool write_cells(const save_request *r, const mesh *m, FILE *out)
+{
+    enum { LINE = 3, TRIANGLE = 5, QUAD = 9, TETRAHEDRON = 10, HEXAHEDRON = 12 };
+    unsigned char *types = NULL;
+    REQUIRE(ALLOCATE(types, m->ends.count) || NO_MEMORY(r->state));
+    for (size_t i = 0; i < m->ends.count; i++) {
+        const int64_t corners = m->ends.items[i] - (i ? m->ends.items[i - 1] : 0);
+        types[i] = corners == 2             ? LINE
+                   : corners == 3           ? TRIANGLE
+                   : corners == 8           ? HEXAHEDRON
+                   : r->view.dimension == 2 ? QUAD
+                                            : TETRAHEDRON;
+    }
+    fputs("<Cells>\n", out);
+    const bool written =
+        write_indices(r->state, "connectivity", &m->corners, out) &&
+        write_indices(r->state, "offsets", &m->ends, out) &&
+        write_array(r->state, (data_array){"UInt8", "types", 1, types, m->ends.count}, out);
+    fputs("</Cells>\n", out);
+    free(types);
+    return written;
+}
+
+static void start_file(const char *type, FILE *out)
+{
+    fprintf(out,
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile type=\"%s\" version=\"1.0\" "
+            "byte_order=\"%sEndian\" "
+            "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<%s>\n",
+            type, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "Big" : "Little", type);
+}
+
+static bool write_grid(const save_request *r, const mesh *m, double time, FILE *out)
+{
+    const size_t count = m->points.count;
+    double *values = NULL;
+    start_file("UnstructuredGrid", out);
+    fprintf(out, "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n", count,
+            m->ends.count);
+    REQUIRE(write_array(r->state,
+                        (data_array){"Float64", "Points", 3, (const unsigned char *)m->points.x,
+                                     count * sizeof *m->points.x},
+                        out));
+    fputs("</Points>\n", out);
+    REQUIRE(write_cells(r, m, out) && (ALLOCATE(values, count) || NO_MEMORY(r->state)));
+    fputs("<PointData Scalars=\"", out);
+    write_xml_text(out, r->arrays[0].name);
+    fputs("\">\n", out);
+    bool written = true;
+    for (size_t i = 0; written && i < r->count; i++)
+        written = save_sample(r, i, time, points_as_set(&m->points), values) &&
+                  write_array(r->state,
+                              (data_array){"Float64", r->arrays[i].name, 1,
+                                           (const unsigned char *)values, count * sizeof *values},
+                              out);
+    fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", out);
+    free(values);
+    return written;
+}
+
+static bool build_mesh(const save_request *r, mesh *m)
+{
+    *m = (mesh){{0}};
+    if (!r->view.shape)
+        return FAIL(
+            r->state, r->span,
+            "this file needs cells, so it takes a field on its own domain, or a slice of one");
+    return mesh_build(r->state, &r->view, r->span, m) &&
+           (m->ends.count > 0 || FAIL(r->state, r->span, "this slice misses the domain"));
+}
+
+bool save_vtu(const save_request *r, FILE *out)
+{
+    mesh m;
+    const bool saved = build_mesh(r, &m) && write_grid(r, &m, NAN, out);
+    mesh_free(&m);
+    return saved;
+}
+
+static bool write_moment(const save_request *r, const mesh *m, size_t i, output_file *part,
+                         FILE *out)
+{
+    const double time = r->view.of->time_count ? r->view.of->times[i] : NAN;
+    message path = {.length = 0};
+    message_add(&path, "%.*s_%04zu.vtu", (int)(strlen(r->path) - strlen(".pvd")), r->path, i);
+    fputs("<DataSet timestep=\"", out);
+    write_number(out, isnan(time) ? 0 : time);
+    fputs("\" part=\"0\" file=\"", out);
+    write_xml_text(out, strrchr(path.text, '/') ? strrchr(path.text, '/') + 1 : path.text);
+    fputs("\"/>\n", out);
+    return output_open(r->state, path.text, r->span, part) && write_grid(r, m, time, part->file) &&
+           output_close(part);
+}
+
+/* No part replaces an older one until all are written, and the list of them too. */
+bool save_pvd(const save_request *r, FILE *out)
+{
+    const size_t count = at_least_one(r->view.of->time_count);
+    output_file *parts = NULL;
+    mesh m;
+    bool saved = build_mesh(r, &m) && (ALLOCATE(parts, count) || NO_MEMORY(r->state));
+    start_file("Collection", out);
+    for (size_t i = 0; saved && i < count; i++)
+        saved = write_moment(r, &m, i, &parts[i], out);
+    fputs("</Collection>\n</VTKFile>\n", out);
+    const bool listed = fflush(out) == 0; /* if not, closing reports it */
+    for (size_t i = 0; parts && i < count; i++)
+        saved = (output_end(&parts[i], saved && listed) || !listed) && saved;
+    free(parts);
+    mesh_free(&m);
+    return saved;
+}
