@@ -32,7 +32,7 @@ endforeach()
 
 add_test(NAME command COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/command $<TARGET_FILE:fcs_command>)
 
-foreach(test prompt reference)
+foreach(test prompt reference files tables pictures)
     add_test(NAME ${test} COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${test}.py
              $<TARGET_FILE:fcs_command>)
 endforeach()

@@ -19,13 +19,13 @@ static bool refine(const invocation *call, const formula *f, const integration_r
     const shape *s = over->of->shape;
     const bool squares = call->self->variant == NORM, curved = s->kind != SHAPE_BOX;
     const formula *inner = f->op == F_ABS ? f->operands[0] : f;
-    const formula *term =
+    const formula *addend =
         inner->op == F_SUBTRACT || inner->op == F_ADD ? inner->operands[0] : inner;
     const formula *integrand = squares ? SQUARE(inner) : f;
     REQUIRE(integrand || NO_MEMORY(call->state));
     quadrature rule, size;
-    REQUIRE(
-        field_integral(call->state, PLUS(SQUARE(term), SQUARE(inner)), over, 1, call->span, &size));
+    REQUIRE(field_integral(call->state, PLUS(SQUARE(addend), SQUARE(inner)), over, 1, call->span,
+                           &size));
     if (!(size.measure > 0))
         return FAIL(call->state, call->span, "there is no boundary there to integrate over");
     const double scale = sqrt(size.sum) * (squares ? 1 : sqrt(size.measure)),

@@ -99,6 +99,13 @@ static solver_status visit_walls(void *context, const double point[MAX_DIMENSION
         double at[] = {point[0], point[1], point[2]}, normal[MAX_DIMENSION],
                arrays[2 * MAX_DIMENSION][SLICE_POINTS];
         at[axis] = c->at;
+        size_t line = it->over->line, holding = 1;
+        if (it->over->conditions &&
+            !boundary_match(it->over->conditions, &(wall){{at[0], at[1], at[2]}, c->label}, axis, 1,
+                            &line, &holding))
+            return SOLVER_STOPPED;
+        if (line != it->over->line || holding == 0)
+            continue;
         TRY(shape_normal(c->label, at, axis, i % 2 ? 1 : -1, normal));
         for (size_t k = 0; k < MAX_DIMENSION; k++) {
             arrays[k][0] = at[k];

@@ -2,14 +2,16 @@
 #ifndef RUNTIME_INTEGRAL_H
 #define RUNTIME_INTEGRAL_H
 
-#include "interp/value.h"
+#include "model/boundary.h"
 
 /* A solution's domain, or a part of its boundary. */
 typedef struct {
     const solution *of;
     bool boundary;
-    const shape *owners; /* the walls that this contributes, or NULL for all */
-    int face;            /* of the owner, or NO_FACE */
+    const shape *owners;        /* the walls that this contributes, or NULL for all */
+    int face;                   /* of the owner, or NO_FACE */
+    const boundary *conditions; /* if not NULL, only where this line of them holds */
+    size_t line;
 } integration_range;
 
 typedef struct {

@@ -89,6 +89,8 @@ static bool judge(const request *r, const sdc_problem *march, solver_status stat
             r->state, r->span,
             "the corrections did not converge at t = %g; use a shorter step or a lower order",
             result->time);
+    if (status == SOLVER_NOT_CONVERGED) /* a coarse grid's undershoot can blow up too */
+        blame_grid(r);
     if (status == SOLVER_NOT_CONVERGED)
         return FAIL(r->state, r->span,
                     "the steps shrank to nothing at t = %.8g, where the solution has the size %.3g",

@@ -2,6 +2,8 @@
 #include <math.h>
 
 #include "builtins/schemes.h"
+#include "formula/interpolant.h"
+#include "formula/walk.h"
 #include "model/features.h"
 #include "model/fields.h"
 #include "model/smooth.h"
@@ -167,12 +169,33 @@ static bool solve_with_half_step(const request *r, void *context, solution *out)
     return solve_with(r, &settings, out);
 }
 
-static bool limit_order(const request *r, double spacing, double *order)
+/* Such as the slope of a conductivity with a kink. */
+static bool has_sharp_jump(fcs_state *state, const formula *f, bool *jumps)
+{
+    formula_walk walk;
+    REQUIRE(walk_formula(f, &walk) || NO_MEMORY(state));
+    for (size_t i = 0; i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        *jumps |= node->uses & USES_SPACE && !(node->uses & USES_UNKNOWN) &&
+                  (node->op == F_SIGN || node->op == F_FLOOR || node->op == F_CEIL ||
+                   node->op == F_REMAINDER || node->op == F_LESS || node->op == F_LESS_EQUAL ||
+                   (interpolant_of(node) && node->uses & USES_JUMP));
+    }
+    free(walk.steps);
+    return true;
+}
+
+static bool allow_for_jumps(const request *r, double spacing, refinement *how)
 {
     smooth_model smooth;
-    const bool read = model_smooth(r->state, r->model, spacing, &smooth);
+    const bool read =
+        model_smooth(r->state, r->model, spacing, &smooth) &&
+        has_sharp_jump(
+            r->state,
+            (smooth.model.smoothed ? &smooth.model : r->model)->equations[0]->line->residual,
+            &how->wavers);
     if (read && smooth.model.smoothed)
-        *order = fmin(*order, smooth.in_flux ? 0.9 : 2);
+        how->order = fmin(how->order, smooth.in_flux ? 0.9 : 2);
     smooth_model_free(&smooth);
     return read;
 }
@@ -189,7 +212,7 @@ static bool run(const request *r, solution *out)
     if (settings.adi && steps_refine)
         how.order = 2 * (double)settings.runs / (double)settings.equation.time_order;
     if (!settings.fixed_spacing) {
-        REQUIRE(limit_order(r, settings.spacing, &how.order));
+        REQUIRE(allow_for_jumps(r, settings.spacing, &how));
         how.power += (double)r->model->dimension;
         return settings.fixed_step ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
                                    : refine_to_tolerance(r, &how, out);

@@ -37,6 +37,9 @@ solver_status gram_state_walls(gram_problem *p, double time, const double *u);
 solver_status gram_state_accelerate(void *context, double time, const double *u,
                                     const double *velocity, const double *walls, double *out);
 
+/* The constant to add to a steady answer, so that what enters equals what leaves. */
+bool gram_balance(const gram_problem *p, const solution *answer, double *shift);
+
 bool gram_steady(gram_problem *p, solution *out);
 bool gram_heat(gram_problem *p, const sdc_rule *rule, size_t steps, solution *out);
 

@@ -95,15 +95,15 @@ bool gram_steady(gram_problem *p, solution *out)
 {
     grid_field *f = p->cut.field;
     const request *r = p->cut.request;
-    double mean = 0;
+    double mean = 0, shift = 0;
     explain(r, "run: %s, on %zu points", out->method, f->grid.point_count);
     REQUIRE(p->cut.equation->rate ? solve_nonlinear(p, out) : solve_linear(p, out));
     if (r->state->check)
         return true;
     REQUIRE(cut_problem_set_walls(&p->cut, f->snapshots[0], 0) &&
-            (!out->floating || floating_mean(r, out, &mean)));
+            (out->floating ? floating_mean(r, out, &mean) : gram_balance(p, out, &shift)));
     for (size_t i = 0; i < f->base.samples.count; i++)
-        f->snapshots[0][i] -= mean;
+        f->snapshots[0][i] += shift - mean;
     grid_field_forget_fits(f);
     return true;
 }

@@ -21,6 +21,7 @@ typedef struct {
     double fineness[3]; /* of the latest runs, newest first */
     double changes[2];  /* between those */
     double order;       /* that they show */
+    double earlier_order;
 } history;
 
 /* With an error of C fineness^-order, the ratio of the newer change to the older. */
@@ -51,6 +52,11 @@ static double trusted(double order)
 static double estimate(history *h, size_t level, double best)
 {
     h->order = level > 1 ? observed_order(h, best) : best;
+    /* After changes that did not fall, a small one may be luck, as at a singular corner. */
+    const double order = h->order;
+    if (level > 2 && h->earlier_order < 1 && h->changes[1] < 0.05)
+        h->order = fmin(order, 1.5);
+    h->earlier_order = order;
     const double gain = pow(h->fineness[0] / h->fineness[1], trusted(h->order));
     /* A cut grid's error wavers, so a short stride proves little. */
     const double least = best <= 8 && best > 4 && h->fineness[0] < 1.45 * h->fineness[1] ? 1.2 : 0;
@@ -127,7 +133,8 @@ static bool try_level(const request *r, const refinement *how, grade *at, messag
     request held = *r;
     held.warnings = warnings;
     if (how->tightens)
-        held.tolerance = inner_tolerance(r, at->level);
+        held.tolerance = fmax(inner_tolerance(r, at->level) / pow(100, (double)at->blow_ups),
+                              fmin(inner_tolerance(r, at->level), 1e-12));
     held.solver.context = &held;
     held.coarse = &at->coarse;
     held.rough = at->level < 2;
@@ -142,11 +149,12 @@ static bool try_grids(const request *r, const refinement *how, grade *at, messag
                       solution *out)
 {
     for (int tries = 1; !try_level(r, how, at, warnings, out); tries++) {
-        REQUIRE(at->coarse && tries < 3 && r->state->status == FCS_ERROR &&
-                (at->level == 0 || how->order > 4));
+        REQUIRE(at->coarse && tries < 3 + (r->model->dimension == 1) &&
+                r->state->status == FCS_ERROR && (at->level < 2 || how->order > 4));
         explain(r, "that grid did not serve");
         solutions_empty(out);
         at->coarse = false;
+        at->blow_ups += r->model->evolves && r->model->equations[0]->nonlinear;
         at->fineness *= at->level > 0 ? 1.07 : r->model->dimension == 3 ? 1.5 : 2.3;
     }
     return true;
@@ -164,7 +172,8 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
         const double gain = next_gain(r, how, &h, at.level, out);
         if (gain == 0)
             break;
-        at = (grade){at.level + 1, at.fineness * gain, out, change.relative};
+        at = (grade){at.level + 1, at.fineness * gain, out, change.relative,
+                     .blow_ups = at.blow_ups};
         solution *finer = NULL;
         REQUIRE(solutions_new(r, &finer));
         const bool ran = try_grids(r, how, &at, &newer, finer);
@@ -183,10 +192,17 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
             solutions_swap(out, finer);
             warnings = newer;
             h = (history){{at.fineness, h.fineness[0], h.fineness[1]},
-                          {change.relative, h.changes[0]}};
+                          {change.relative, h.changes[0]},
+                          .earlier_order = h.earlier_order};
             /* Two runs may happen to take the same steps, and so share their error. */
             const double shared = how->tightens ? inner_tolerance(r, at.level) / 2 : 1e-15;
             out->error = fmin(fmax(estimate(&h, at.level, how->order), shared), 1);
+            if (how->wavers)
+                out->error =
+                    fmin(fmax(out->error,
+                              MARGIN * fmax(h.changes[0], (at.level > 1 ? h.changes[1] : 1) *
+                                                              h.fineness[1] / h.fineness[0])),
+                         1);
             explain(r, "error: about %.1e, from a change of %.1e", out->error, change.relative);
         }
         solutions_empty(finer);

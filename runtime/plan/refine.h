@@ -11,6 +11,7 @@ typedef struct {
     double change;          /* and how it differed from the one before it */
     bool last;              /* the run says that it can be no finer */
     bool coarse;            /* it failed, perhaps for want of points */
+    size_t blow_ups; /* of nonlinear runs so far, each of which calls for more careful steps */
 } grade;
 
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
         power;     /* at best the error falls, and the work grows, as these powers of fineness */
     bool tightens; /* each run gets a smaller tolerance, so that comparing them shows that error too
                     */
+    bool wavers;   /* a jump falls anywhere in a cell, so two runs may agree by luck */
 } refinement;
 
 /* Leaves the finest run in `out`, with its error, and warns if that is above the tolerance. */

@@ -36,22 +36,32 @@ static bool find_normals(const request *r, size_t axis, wall_part *part)
     return true;
 }
 
-/* Sets *slope to the coefficient of du/dn. It is an error if the derivative is along anything else.
- */
-static bool find_slope(const request *r, const linear_form *form, const wall_part *part,
-                       const formula **slope)
+static const formula *normal_coefficient(formula_pool *pool, const linear_form *form)
+{
+    const formula *sum = NUMBER(0);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        sum = PLUS(sum, TIMES(form_coefficient(pool, form, k, 1), formula_leaf(pool, F_NORMAL, k)));
+    return sum;
+}
+
+const formula *solved_for_slope(formula_pool *pool, const linear_form *form)
+{
+    return NEGATIVE(
+        OVER(formula_without(pool, form->line->residual, 1, 1), normal_coefficient(pool, form)));
+}
+
+/* It is an error if the derivative is along anything but the normal. */
+static bool check_direction(const request *r, const linear_form *form, const wall_part *part)
 {
     formula_pool *pool = &r->state->formulas;
-    const formula *square = *slope = NUMBER(0);
-    for (size_t k = 0; k < r->model->dimension; k++) {
-        const formula *own = form_coefficient(pool, form, k, 1);
-        *slope = PLUS(*slope, TIMES(own, formula_leaf(pool, F_NORMAL, k)));
-        square = PLUS(square, SQUARE(own));
-    }
+    const formula *square = NUMBER(0);
+    for (size_t k = 0; k < r->model->dimension; k++)
+        square = PLUS(square, SQUARE(form_coefficient(pool, form, k, 1)));
     formula_data skew;
     double *values = NULL;
-    const named_formula of = {MINUS(NUMBER(1), OVER(SQUARE(*slope), square)), "", form->line->span,
-                              &part->state};
+    const named_formula of = {
+        MINUS(NUMBER(1), OVER(SQUARE(normal_coefficient(pool, form)), square)), "",
+        form->line->span, &part->state};
     bool normal = data_init(&skew, r, of, (point_set){part->count, locate_part, part}) &&
                   (ALLOCATE(values, part->count) || NO_MEMORY(r->state)) &&
                   check_solver(r->state, data_try(&skew, r->model->start, values), of.span);
@@ -70,9 +80,9 @@ static bool find_slope(const request *r, const linear_form *form, const wall_par
 static bool bind_flux(const request *r, const linear_form *form, wall_part *part)
 {
     formula_pool *pool = &r->state->formulas;
-    const formula *slope = NULL, *u = form_unknown(pool, form, 0, 0);
-    REQUIRE(find_slope(r, form, part, &slope));
-    const formula *flux = NEGATIVE(OVER(formula_without(pool, form->line->residual, 1, 1), slope)),
+    const formula *u = form_unknown(pool, form, 0, 0);
+    REQUIRE(check_direction(r, form, part));
+    const formula *flux = solved_for_slope(pool, form),
                   *transfer = NEGATIVE(formula_derivative(pool, flux, u));
     REQUIRE(transfer || NO_MEMORY(r->state));
     part->general &= form->nonlinear || transfer->uses & USES_TIME;

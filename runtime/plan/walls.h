@@ -26,6 +26,9 @@ typedef struct {
     double *scratch;
 } wall_data;
 
+/* What du/dn equals, by a condition that holds it. */
+const formula *solved_for_slope(formula_pool *pool, const linear_form *form);
+
 /* Fills one wall_data for each axis. Free them whatever the result. */
 bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data out[MAX_DIMENSION]);
 void walls_free(wall_data *data);

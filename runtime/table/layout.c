@@ -45,7 +45,7 @@ static bool survey_columns(table_layout *l)
     }
     size_t *numbers = tally + widest + 1, *texts = numbers + widest + 1;
     for (const sheet_row *row = later; row < l->end; row++)
-        if (has_numbers(s, row) && ++tally[row->count] > tally[l->width])
+        if (has_numbers(s, row) && ++tally[row->count] + (row->count != l->width) > tally[l->width])
             l->width = row->count;
     for (const sheet_row *row = later; row < l->end; row++) {
         for (size_t i = 0; !row->comment && row->count == l->width && i < row->width; i++) {

@@ -1,0 +1,145 @@
+"""Usage: files.py FCS    Reads what `save` writes with meshio, h5py and NumPy, and tries `load`."""
+import math
+import os
+import pathlib
+import random
+import resource
+import signal
+import xml.etree.ElementTree
+
+import h5py
+import meshio
+import numpy as np
+
+from running import HERE, attempt, refused, run
+
+WAVE = """
+let exact = sin(2*x + y - 3*t)
+problem p(θ) on %s {
+    dtt(θ) = lap(θ) + dtt(exact) - lap(exact); θ = exact on boundary; θ = exact at t = 0; dt(θ) = dt(exact) at t = 0
+}
+let u = solve(p, until = 0.2, keep = 2, space = %s)
+"""
+RING = WAVE % ("disk([0, 0], 1) - disk([0.1, 0], 0.3)", "gram(h = 0.04), time = rk4(step = 0.004)")
+SIMPLICES = {"line": [[0, 1]], "triangle": [[0, 1, 2]], "quad": [[0, 1, 2], [0, 2, 3]], "tetra": [[0, 1, 2, 3]],
+             "hexahedron": [[0, a, b, 6] for a, b in [(1, 2), (2, 3), (3, 7), (7, 4), (4, 5), (5, 1)]]}
+
+
+def exact(points, time=0.2):
+    return np.sin(2 * points[:, 0] + points[:, 1] - 3 * time)
+
+
+def measure(mesh, dimension):
+    total = 0
+    for block in mesh.cells:
+        for corners in SIMPLICES[block.type]:
+            points = mesh.points[block.data[:, corners], :dimension]
+            sizes = np.linalg.det(points[:, 1:] - points[:, :1]) / math.factorial(dimension)
+            assert sizes.min() > 0, block.type
+            total += sizes.sum()
+    return total
+
+
+def arrays_agree():
+    run(RING + """for kind in ["csv", "npy", "vtu", "pvd", "h5"] { save(u, format("a&b.%s", kind)) }
+        save([x, y, u], "all.npy"); save(u(y = 0), "line.csv"); save([[1, 2], [0.1, 1e-300]], "n.csv", names = ["=a", "b,\\"c"])""")
+    assert open("a&b.csv", encoding="utf-8").readline() == "x,y,θ\n"
+    rows = np.loadtxt("a&b.csv", delimiter=",", skiprows=1, encoding="utf-8")
+    assert abs(rows[:, 2] - exact(rows)).max() < 1e-6
+    with h5py.File("a&b.h5") as file:
+        points, values = file["θ/points"][:], file["θ/values"][:]
+        assert file["fcs_version"][0] == 1 and list(file["θ/times"]) == [0, 0.1, 0.2]
+        assert abs(values[1] - exact(points, 0.1)).max() < 1e-6
+        assert abs(file["θ/velocities"][2] + 3 * exact(points, 0.2 - math.pi / 6)).max() < 1e-4
+    assert set(rows[:, 2]) <= set(values[2]), "digits must round-trip"
+    x, y, grid = np.load("all.npy")
+    assert np.array_equal(grid, np.load("a&b.npy"), equal_nan=True) and x[1, 0] > x[0, 0]
+    assert np.isnan(grid[np.hypot(x, y) > 1.001]).all() and np.nanmax(abs(grid - np.sin(2 * x + y - 0.6))) < 1e-6
+    line = np.loadtxt("line.csv", delimiter=",", skiprows=1, encoding="utf-8")
+    assert abs(line[:, 1] - np.sin(2 * line[:, 0] - 0.6)).max() < 1e-6 and not (abs(line[:, 0] - 0.1) < 0.29).any()
+    assert open("n.csv").read() == "\"'=a\",\"b,\"\"c\"\n1,0.1\n2,1e-300\n"
+    parts = list(xml.etree.ElementTree.parse("a&b.pvd").iter("DataSet"))
+    assert len(parts) == 3
+    for name, time in [("a&b.vtu", 0.2)] + [(part.get("file"), float(part.get("timestep"))) for part in parts]:
+        mesh = meshio.read(name)
+        assert abs(mesh.point_data["θ"] - exact(mesh.points, time)).max() < 1e-5
+        assert abs(measure(mesh, 2) / (0.91 * math.pi) - 1) < 1e-3
+
+
+def cells_fill_the_domain():
+    for shape, space, dimension, size in [
+            ("interval(0..2)", "chebyshev()", 1, 2), ("rectangle(0..1, 0..2)", "legendre()", 2, 2),
+            ("rectangle(0..1, 0..2, periodic = [x])", "legendre()", 2, 2), ("rectangle(0..1, 0..0.93)", "gram(h = 0.07)", 2, 0.93),
+            ("box(0..1, 0..1, 0..1) - ball([0.5, 0.5, 0.5], 0.3)", "gram(h = 0.06)", 3, 1 - 0.036 * math.pi)]:
+        run(f"""problem p(u) on {shape} {{ lap(u) = u - 3; u = 3 on boundary }}
+            save(solve(p, space = {space}), "u.vtu", names = "a<\\"b")""")
+        mesh = meshio.read("u.vtu")
+        assert abs(measure(mesh, dimension) / size - 1) < 5e-3 and abs(mesh.point_data['a<"b'] - 3).max() < 1e-4, shape
+
+
+def load_gives_the_same_bits():
+    for shape, space in [
+            ("star([0, 0], 1) - polygon([[-0.4, -0.4], [0.4, -0.4], [0, 0.2]])", "gram(h = 0.05), time = rk4(step = 0.01)"),
+            ("rounded_rectangle(-1..1, -1..1, 0.4) * ellipse([0, 0], [1.2, 0.9])", "fc(h = 0.06), time = adi(step = 0.01)"),
+            ("rectangle(-1..1, -1..1)", "patches(elements = 3, points = 8)")]:
+        run("import shapes" + WAVE % (shape, space) + """save(u, "u.h5"); let v = load("u.h5")
+            for f in [u - v, dt(u) - dt(v), dx(u) - dx(v), (u - v)(t = 0.1)] {
+                assert(max(abs(f)) == 0 and integral(abs(f)) == 0 and f(0.123, 0.456) == 0)
+            }
+            assert(v.time == u.time and v.method == u.method and v.points == u.points and v.steps == u.steps)""")
+    run("""problem p(u) on interval(0..1) { 1e-3 * u'' = u - x^2; u = 1 on boundary }
+        let [u, w] = [solve(p), solve(p, space = chebyshev(points = 1025))]
+        save([u, w], "u.h5"); let [a, b] = load("u.h5")
+        assert(max(abs(u - a)) == 0 and w(0.37) == b(0.37) and a.error == u.error)""")
+    run(RING + """save(u, "u.h5"); let hole = disk([0.1, 0], 0.3)
+        assert(integral(dn(load("u.h5")), over = hole) == integral(dn(u), over = hole))""")
+
+
+def old_formats_open():
+    run(f"""let [cut, box, line] = load("{HERE}/formats/version-1.h5")
+        let exact = sin(2*x + y - 3*t)
+        assert(max(abs(cut - exact)) < 1e-3 and max(abs(dt(cut) - dt(exact))) < 1e-2 and cut.time == 0.2)
+        assert(abs(cut(0.5, 0.1, t = 0.1) - sin(0.8)) < 1e-3 and abs(box(0.3, 0.4) - sin(0.6*pi) * 0.4) < 1e-3)
+        assert(abs(line(0.3) - sinh(0.3) / sinh(1)) < 1e-12)""")
+
+
+def damage_is_found():
+    whole = (HERE / "formats/version-1.h5").read_bytes()
+    show = 'let [a, b, c] = load("bad.h5"); print(integral(a + dt(a)), a(0.5, 0.1, t = 0.1), integral(b), integral(c), a.method)'
+    pathlib.Path("bad.h5").write_bytes(whole)
+    right, pick = run(show), random.Random(1)
+    for _ in range(60):
+        damaged = bytearray(whole)
+        damaged[pick.randrange(len(whole) if pick.random() < 0.5 else 6000)] ^= 1 << pick.randrange(8)
+        pathlib.Path("bad.h5").write_bytes(damaged)
+        status, printed, said = attempt(show)
+        assert (status, printed) == (0, right) or (status == 1 and "bad.h5" in said and said.count("\n") == 3), said
+    for content, words in [(whole[:len(whole) // 2], "cut short"), (b"", "not an HDF5"), (b"x,y\n1,2\n" * 9, "not an HDF5")]:
+        pathlib.Path("bad.h5").write_bytes(content)
+        refused(show, words)
+    for libver in ["earliest", "latest"]:
+        with h5py.File("bad.h5", "w", libver=libver) as file:
+            file["u"] = [1.0]
+        refused(show, "not a file that fcs saved")
+
+
+def a_failed_write_loses_nothing():
+    def fill_the_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+    os.mkdir("kept")
+    for name in ["u.csv", "u.npy", "u.vtu", "u.pvd", "u.h5", "u.png", "u.svg", "u.pdf", "u.gif"]:
+        pathlib.Path("kept", name).write_text("earlier")
+        verb = "plot" if name[2:] in "png svg pdf gif" else "save"
+        refused(RING + f'{verb}(u, "kept/{name}")', "cannot write", "too large", preexec_fn=fill_the_disk)
+        assert [path.read_text() for path in pathlib.Path("kept").iterdir()] == ["earlier"]
+        pathlib.Path("kept", name).unlink()
+    refused(RING + 'save(u, "nowhere/u.csv")', "No such file")
+    refused(RING + 'save(u, "u.txt")', ".vtu")
+    refused(RING + 'save(u - 1, "u.h5")', "expression")
+
+
+for test in [arrays_agree, cells_fill_the_domain, load_gives_the_same_bits, old_formats_open, damage_is_found,
+             a_failed_write_loses_nothing]:
+    test()
