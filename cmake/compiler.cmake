@@ -20,3 +20,7 @@ if(FCS_SANITIZE)
     add_compile_options(-fsanitize=${FCS_SANITIZE} -fno-sanitize-recover=all)
     add_link_options(-fsanitize=${FCS_SANITIZE})
 endif()
+if(FCS_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link -Wno-pass-failed
+        -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tests/fuzz/unwatched.txt)
+endif()

@@ -26,6 +26,28 @@ size_t character_length(const char *text, size_t room)
                                                                                          : 0;
 }
 
+unsigned character_code(const char *text)
+{
+    const size_t length = character_length(text, strnlen(text, 4));
+    unsigned code = (unsigned char)text[0] & (length > 1 ? 0x7FU >> length : 0xFF);
+    for (size_t i = 1; i < length; i++)
+        code = code << 6 | ((unsigned char)text[i] & 0x3FU);
+    return code;
+}
+
+/* The main blocks of accents, and of East Asian characters and emoji. wcwidth needs a locale. */
+int character_width(unsigned code)
+{
+    static const unsigned blocks[][3] = {
+        {0x300, 0x36F, 0},   {0x200B, 0x200F, 0},  {0x20D0, 0x20FF, 0}, {0xFE00, 0xFE0F, 0},
+        {0x1100, 0x115F, 2}, {0x2E80, 0xA4CF, 2},  {0xAC00, 0xD7A3, 2}, {0xF900, 0xFAFF, 2},
+        {0xFF01, 0xFF60, 2}, {0x1F300, 0x1FAFF, 2}};
+    for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++)
+        if (code >= blocks[i][0] && code <= blocks[i][1])
+            return (int)blocks[i][2];
+    return 1;
+}
+
 /* NULL for UTF-8. With no mark, UTF-16 shows by the zero half of each Latin character. */
 static const char *encoding_of(const char *bytes, size_t count)
 {

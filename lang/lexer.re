@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "grammar.h"
+#include "lang/encoding.h"
 #include "parser.h"
 
 /*!re2c
@@ -12,7 +13,7 @@
     re2c:define:YYMARKER = marker;
     re2c:yyfill:enable = 0;
 
-    blank    = [ \t\r\f];
+    blank    = [ \t\r\f] | "\xC2\xA0" | "\xE2\x80" [\x82-\x8B\xAF]; /* with the typographic spaces */
     comment  = "#" [^\n\x00]*;
     digit    = [0-9];
     greek    = "\xCE" [\x91-\xBF] | "\xCF" [\x80-\xB5] | "\xC2\xB5";
@@ -96,21 +97,22 @@ static int refuse_juxtaposition(parser *p, source_span span)
     return TOKEN_GRAMMAR_error;
 }
 
+static int refuse_lookalike(parser *p, source_span span, const char *what, const char *advice)
+{
+    parser_fail(p, span, "unexpected character '%.*s' (U+%04X), which is %s; %s", length_of(span),
+                text_of(span), character_code(text_of(span)), what, advice);
+    return TOKEN_GRAMMAR_error;
+}
+
 static int refuse_character(parser *p, source_span span)
 {
-    const unsigned char *bytes = (const unsigned char *)text_of(span);
-    const int length = length_of(span);
-    if (length == 1 && (bytes[0] < ' ' || bytes[0] > '~')) {
-        parser_fail(p, span, "unexpected byte 0x%02X; a script must be UTF-8 text", bytes[0]);
-    } else if (length == 1) {
-        parser_fail(p, span, "unexpected character '%c'", bytes[0]);
-    } else {
-        unsigned code = bytes[0] & (0x7FU >> length);
-        for (int i = 1; i < length; i++)
-            code = code << 6 | (bytes[i] & 0x3FU);
-        parser_fail(p, span, "unexpected character '%.*s' (U+%04X); retype it in plain ASCII",
-                    length, text_of(span), code);
-    }
+    const unsigned code = character_code(text_of(span));
+    if (code < ' ' || code == 0x7F)
+        parser_fail(p, span, "unexpected byte 0x%02X; a script must be text", code);
+    else if (code < 0x80)
+        parser_fail(p, span, "unexpected character '%c'", (int)code);
+    else
+        return refuse_lookalike(p, span, "not a Latin or Greek letter", "retype it in plain ASCII");
     return TOKEN_GRAMMAR_error;
 }
 
@@ -224,13 +226,7 @@ static int scan(parser *p, GRAMMAR_STYPE *value, source_span *span)
         /*!re2c
             blank+ | comment { continue; }
             "\n"          { (void)HERE; if (statement_continues(p)) continue; return TOKEN_NEWLINE; }
-            "\x00"        {
-                if (span->begin < file->length)
-                    return refuse_character(p, HERE);
-                cursor--;
-                (void)HERE;
-                return TOKEN_END;
-            }
+            "\x00"        { cursor--; (void)HERE; return TOKEN_END; }
             name          { return read_word(p, HERE, value); }
             number        { return read_number(p, HERE, value); }
             digit+ / ".." { return read_number(p, HERE, value); }
@@ -252,6 +248,12 @@ static int scan(parser *p, GRAMMAR_STYPE *value, source_span *span)
             [([{]         { return open_bracket(p, HERE, cursor[-1]); }
             [)\]}]        { (void)HERE; return close_bracket(p, cursor[-1]); }
             [+*/%^=,;.'-] { (void)HERE; return cursor[-1]; }
+            "\xE2\x88\x92" { (void)HERE; return '-'; }
+            "\xE2\x80" [\x90-\x95] { return refuse_lookalike(p, HERE, "a dash", "a minus is typed as -"); }
+            "\xE2\x80" [\x98-\x9B\xB2] { return refuse_lookalike(p, HERE, "a curly quote or a prime", "type '"); }
+            "\xE2\x80" [\x9C-\x9F] { return refuse_lookalike(p, HERE, "a curly quote", "type \""); }
+            "\xC3\x97" | "\xC2\xB7" | "\xE2\x8B\x85" { return refuse_lookalike(p, HERE, "a multiplication sign", "type *"); }
+            "\xC2" [\xB2\xB3] { return refuse_lookalike(p, HERE, "a superscript", "a power is typed with ^"); }
             wide          { return refuse_character(p, HERE); }
             *             { return refuse_character(p, HERE); }
         */

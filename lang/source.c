@@ -2,6 +2,9 @@
 
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+#include "lang/encoding.h"
 
 enum { EXCERPT_REACH = 100 }; /* bytes shown on each side of a place in a very long line */
 
@@ -65,11 +68,13 @@ static void add_excerpt(message *out, source_span span)
     message_add(out, "%.*s\n", (int)(last - first), text + first);
     for (size_t i = first; i < span.begin; i++)
         if (starts_character(text[i]))
-            message_add(out, "%c", text[i] == '\t' ? '\t' : ' ');
+            message_add(out, "%.*s", character_width(character_code(text + i)),
+                        text[i] == '\t' ? "\t" : "  ");
     message_add(out, "^");
-    for (size_t i = span.begin + 1; i < span.end && i < last; i++)
+    for (size_t i = span.begin; i < span.end && i < last; i++)
         if (starts_character(text[i]))
-            message_add(out, "~");
+            message_add(out, "%.*s",
+                        abs(character_width(character_code(text + i)) - (i == span.begin)), "~~");
     message_add(out, "\n");
 }
 

@@ -11,6 +11,31 @@ foreach(unit ${units})
     add_test(NAME ${unit} COMMAND test_${name})
 endforeach()
 
+add_executable(faults faults/faults.c)
+target_include_directories(faults PRIVATE unit)
+target_link_libraries(faults PRIVATE fcs_internal)
+foreach(name malloc calloc realloc aligned_alloc strdup free open_memstream rename unlink)
+    target_link_options(faults PRIVATE LINKER:--wrap=${name})
+endforeach()
+foreach(fault memory interrupt) # a sanitized process is slow to fork
+    set(stride $<IF:$<BOOL:${FCS_SANITIZE}>,20,1>$<$<STREQUAL:${fault},interrupt>:0>)
+    add_test(NAME faults/${fault} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/in_scratch $<TARGET_FILE:faults>
+             ${fault} ${stride})
+    set_tests_properties(faults/${fault} PROPERTIES COST 150)
+endforeach()
+
+# Each fuzzer runs its kept inputs as a test. With FCS_FUZZ it is libFuzzer's, and can look for more.
+foreach(target script table load)
+    add_executable(fuzz_${target} fuzz/${target}.c $<$<NOT:$<BOOL:${FCS_FUZZ}>>:fuzz/replay.c>)
+    target_include_directories(fuzz_${target} PRIVATE ${PROJECT_SOURCE_DIR}/runtime)
+    target_compile_definitions(fuzz_${target} PRIVATE FORMATS="${CMAKE_CURRENT_SOURCE_DIR}/formats")
+    target_link_libraries(fuzz_${target} PRIVATE fcs_internal)
+    target_link_options(fuzz_${target} PRIVATE $<$<BOOL:${FCS_FUZZ}>:-fsanitize=fuzzer>)
+    file(GLOB inputs CONFIGURE_DEPENDS fuzz/${target}/*)
+    add_test(NAME fuzz/${target} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/in_scratch
+             $<TARGET_FILE:fuzz_${target}> ${inputs})
+endforeach()
+
 # The example hosts, so that the compilers and analysers see them.
 foreach(host minimal fit_conductivity)
     add_executable(${host} ${PROJECT_SOURCE_DIR}/examples/embed/${host}.c)
@@ -36,6 +61,8 @@ foreach(test prompt reference files tables pictures)
     add_test(NAME ${test} COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${test}.py
              $<TARGET_FILE:fcs_command>)
 endforeach()
+add_test(NAME limits COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/limits.py $<TARGET_FILE:fcs_command>
+         ${FCS_SANITIZE})
 add_test(NAME sweep COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/sweep.py $<TARGET_FILE:fcs_command> 12 1)
 if(NOT FCS_SANITIZE) # a plain host cannot link a sanitized library
     add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install/run ${PROJECT_BINARY_DIR}

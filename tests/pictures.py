@@ -56,7 +56,7 @@ assert {"10⁻⁸", "100"} <= set(words("log.svg")) and {"x = 0", "y", "z"} <= s
 
 drawn = run(HEAT + "plot(T); plot(sin(x), over = 0..6)")
 assert "@@@" in drawn and "\033" not in drawn and any("\u2801" <= c <= "\u28ff" for c in drawn)
-run('plot(1, "flat.png"); plot([5], "one.png"); plot(1e200 * x, "huge.png"); plot(1 / x, "pole.png", over = -1..1)')
+run('plot(1, "flat.png", over = 0..1); plot([5], "one.png"); plot(1e200 * x, "huge.png"); plot(1 / x, "pole.png", over = -1..1)')
 assert "cannot be shown" in attempt('plot([1, 0, 2], "a.png", log = "y")')[2]
 for code, cause in [('plot(T, "a.jpg")', ".png"), ('plot(sin(x), "a.gif")', "keep"), ('plot([T, T], "a.png")', "only curves"),
                     ('plot(ball([0, 0, 0], 1), slice = z == 3)', "misses"), ("plot([1, 2], [3, 4])", "x = xs"),

@@ -18,7 +18,8 @@ for content in [
         *(CLEAN.encode(name) for name in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]),
         *(CLEAN.replace("\n", end) for end in ["\r", "\r\n", "\n\n", ",\n", "\n,\n", "\n# a note, \"open\n"]),
         *(CLEAN.replace(",", gap) for gap in ["\t", ";", "|", " ", "   ", " , ", ",\t", "\t\t"]),
-        CLEAN.rstrip(), GERMAN, GERMAN.replace(";", "\t"), GERMAN.replace(";", " "), "sep=;\n" + GERMAN,
+        "x\tT (°C)\tComment\n" + BODY.replace(",", "\t"), CLEAN.replace(",", " ").replace("-2", "-2 # a note"),
+        "#####\n" + CLEAN, CLEAN.rstrip(), GERMAN, GERMAN.replace(";", "\t"), GERMAN.replace(";", " "), "sep=;\n" + GERMAN,
         GERMAN.replace("1234", "1.234"), GERMAN.replace("1234", "1\u00a0234"), CLEAN.replace("-", "\u2212"),
         CLEAN.replace("1234.5", '"1,234.5"'), CLEAN.replace("1234.5", "1.2345D+03"),
         '"x","T (°C)"\n"0","1,5"\n"0,25","-2"\n"1","1234,5"\n', "# x T (°C)\n" + BODY.replace(",", " "),
@@ -41,6 +42,9 @@ for content, words in [
         (CLEAN + "total,1234\n", ["line 5", "total"]), (CLEAN.replace("-2", '"-2'), ["line 3", "quote"]),
         ("x;T (°C)\n1;1.234\n2;950\n", ["line 2", "ambiguous"]), ("x\tT (°C)\n1\t1,234\n", ["line 2", "ambiguous"]),
         ("x\n1,5\n2,25\n", ["line 2", "decimal comma"]), ("x,T (°C)\n0,5,1,5\n0,7,2,5\n", ["2 names", "4 cells"]),
+        ("x,T (°C)\n12:00,OVLD\n12:01,21\n12:02,22\n", ["line 2", "OVLD"]), (CLEAN.replace("0,1.5", "N/A,N/A"), ["line 2"]),
+        (CLEAN.replace("0.25", "#####"), ["line 3"]), ("x,T (°C)\n#1,20\nref,22\n", ["line 2", "comment"]),
+        ("x,T (°C)\na,1\nb,2\nTotal,3\n", ["line 4"]), ("x,T\n0,1\nx,T,p\n0,1,2\n1,2,3\n2,3,4\n", ["line 2", "one table"]),
         ("x,x\n1,2\n", ["more than one"]), ("a,b\n1,2\n", ['"a", "b"']), (BODY, ["no header"]),
         ("", ["no row"]), ("x,T\n", ["no row"]), (b"PK\x03\x04\0\0\0\1\2\3\4", ["not a text file"])]:
     refused(script(content), *words)

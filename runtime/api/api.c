@@ -1,9 +1,11 @@
 /* States, runs and options. */
 #include <limits.h>
+#include <math.h>
 #include <pthread.h>
 #include <string.h>
 
 #include "api/api.h"
+#include "core/resources.h"
 
 enum {
     STACK_RESERVE = 256 << 10,
@@ -23,6 +25,7 @@ fcs_state *fcs_open(void)
     if (!state)
         return NULL;
     state->formulas.heap = &state->heap;
+    state->usual_limit = (size_t)fmin(0.8 * machine_memory(), (double)SIZE_MAX / 2);
     state->locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!state->locale || !scope_new(state, NULL, &state->builtins) || !builtins_install(state) ||
         !scope_new_top(state, &state->globals) || !scope_new(state, NULL, &state->overrides) ||
@@ -64,18 +67,29 @@ static uintptr_t find_stack_limit(void)
     return limit;
 }
 
+bool api_find_stack(fcs_state *state)
+{
+    state->stack_limit = find_stack_limit();
+    const size_t needed = STACK_RESERVE + state->shape_stack + (64 << 10);
+    return (uintptr_t)__builtin_frame_address(0) >
+               state->stack_limit + state->shape_stack + (16 << 10) ||
+           REJECT(state, "this thread's stack is too small: fcs needs about %zu KiB", needed >> 10);
+}
+
 /* Numbers are read and written in the C locale, whatever the host's is. */
 bool api_enter(fcs_state *state)
 {
     REQUIRE(!state->busy);
     state->busy = true;
+    state->status = FCS_OK;
     message_clear(&state->error);
     state->statement = NOWHERE;
     state->host_locale = uselocale(state->locale);
     /* The slack lets a full state parse the statement that will free it. */
-    state->heap.limit = state->megabytes ? larger((size_t)state->megabytes * 1000000,
-                                                  state->heap.bytes + MEMORY_SLACK)
-                                         : 0;
+    state->heap.limit =
+        state->megabytes
+            ? larger((size_t)state->megabytes * 1000000, state->heap.bytes + MEMORY_SLACK)
+            : larger(state->usual_limit, state->heap.bytes + MEMORY_SLACK);
     return true;
 }
 
@@ -97,8 +111,9 @@ bool api_start_run(fcs_state *state)
 {
     atomic_store(&state->interrupted, false);
     message_clear(&state->warnings);
-    state->stack_limit = find_stack_limit();
-    if (heap_is_crowded(&state->heap) || (state->heap.limit && state->heap.bytes > state->heap.limit / 2))
+    REQUIRE(api_find_stack(state));
+    if (heap_is_crowded(&state->heap) ||
+        (state->heap.limit && state->heap.bytes > state->heap.limit / 2))
         collect_garbage(state);
     return true;
 }

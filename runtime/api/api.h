@@ -15,6 +15,9 @@ fcs_status api_leave(fcs_state *state, bool succeeded);
 /* Prepares to run a script's code. */
 bool api_start_run(fcs_state *state);
 
+/* Sets the limit for this thread, or fails if there is no room under it. */
+bool api_find_stack(fcs_state *state);
+
 /* Turns the error just recorded into the host's, and is false. */
 static inline bool blame_host(fcs_state *state)
 {

@@ -31,6 +31,7 @@ static const object_type handle_type = {trace_handle, release_handle};
 
 static bool sample(const fcs_field *handle, point_set points, double *values)
 {
+    REQUIRE(handle->state->shape_stack < (16 << 10) || api_find_stack(handle->state));
     fcs_state *state = handle->state;
     sampler s;
     size_t first_bad = 0;

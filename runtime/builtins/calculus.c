@@ -48,7 +48,8 @@ static bool add_velocities(fcs_state *state, const formula *f, source_span span,
     free(walk.steps);
     if (!known)
         return FAIL(state, span,
-                    "this field has no derivative in time: only a wave keeps one, its velocity") ||
+                    "this field has no derivative in time: a wave keeps its velocity, and no field "
+                    "keeps more") ||
                NOTE(state,
                     "use the other side of its equation, or the difference of two kept times");
     return *sum || NO_MEMORY(state);
@@ -62,6 +63,9 @@ static bool differentiate_formula(fcs_state *state, const formula *f, size_t axi
     *out = formula_derivative(pool, f, formula_leaf(pool, F_COORDINATE, axis));
     REQUIRE(*out || NO_MEMORY(state));
     REQUIRE(check_interrupt(state) && survey_fields(state, axis == AXIS_T ? f : *out, &fields));
+    if (axis == AXIS_T && fields.moving && fields.chosen && !(f->uses & USES_UNKNOWN))
+        return FAIL(state, span,
+                    "only some of these fields have had their time chosen; take dt of each alone");
     if (axis == AXIS_T && fields.evolves && !(f->uses & USES_UNKNOWN))
         return add_velocities(state, f, span, out);
     if (fields.too_many_derivatives)
@@ -77,7 +81,8 @@ bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_
 {
     if (v.kind == VALUE_LIST) {
         list *items = NULL;
-        REQUIRE(check_stack(state, span) && list_new(state, v.list->count, &items));
+        REQUIRE(check_stack(state, span) && check_interrupt(state) &&
+                list_new(state, v.list->count, &items));
         items->elastic = v.list->elastic;
         for (size_t i = 0; i < items->count; i++)
             REQUIRE(differentiate(state, v.list->items[i], axis, order, span, &items->items[i]));

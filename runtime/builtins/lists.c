@@ -1,5 +1,3 @@
-#include <string.h>
-
 #include "builtins/builtin.h"
 
 static bool length_of(const invocation *call, size_t i, size_t *count)
@@ -20,14 +18,8 @@ static bool len(const invocation *call, value *out)
 
 static bool append(const invocation *call, value *out)
 {
-    list *longer = NULL;
-    REQUIRE(need_kind(call, 0, VALUE_LIST, "a list"));
-    const list *items = call->arguments[0].value.list;
-    REQUIRE(list_new(call->state, items->count + 1, &longer));
-    memcpy(longer->items, items->items, items->count * sizeof(value));
-    longer->items[items->count] = call->arguments[1].value;
-    *out = list_value(longer);
-    return true;
+    return need_kind(call, 0, VALUE_LIST, "a list") &&
+           list_append(call->state, call->arguments[0].value.list, call->arguments[1].value, out);
 }
 
 static bool add_up(const invocation *call, value sequence, size_t count, value *out)
@@ -84,7 +76,8 @@ static bool sweep(const invocation *call, value *out)
         const argument item = {NULL, sequence_item(call->arguments[1].value, i),
                                call->arguments[1].span};
         value result;
-        REQUIRE(call_value(call->state, f, 1, &item, call->span, &result));
+        REQUIRE(check_interrupt(call->state) &&
+                call_value(call->state, f, 1, &item, call->span, &result));
         if (result.kind == VALUE_NOTHING)
             return FAIL(call->state, call->arguments[0].span, "this function returns no value");
         results->items[i] = result;

@@ -159,8 +159,9 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
     const bool zooms = r->call->arguments[PLOT_OVER].value.kind == VALUE_RANGE;
     REQUIRE((zooms || read_over(r->call, v)) && view_check(state, v, *f, span) &&
             (sliced_line || read_slice(r, v)) && (!zooms || read_over(r->call, v)));
-    if (!r->figure.scales[ACROSS].label)
-        r->figure.scales[ACROSS].label = axis_names[in_time ? AXIS_T : v->axes[0]];
+    const char **label = &r->figure.scales[ACROSS].label,
+               *own = axis_names[in_time ? AXIS_T : v->axes[0]];
+    *label = !*label || *label == own ? own : (*f)->op == F_CONSTANT ? *label : "";
     return true;
 }
 
@@ -173,8 +174,7 @@ static bool read_frames(plot_request *r, size_t count, const value *items, doubl
         REQUIRE(items[i].kind != VALUE_FORMULA ||
                 survey_fields(r->call->state, items[i].formula, &fields));
         *time = fields.evolves && isnan(*time) ? fields.time : *time;
-        s = fields.widest && fields.widest->solution->time_count > 1 ? fields.widest->solution
-                                                                     : NULL;
+        s = fields.moving && fields.moving->time_count > 1 ? fields.moving : NULL;
     }
     if (!r->animated)
         return true;
@@ -244,7 +244,7 @@ static bool add_times(plot_request *r, const value *items, double time)
                 survey_fields(r->call->state, items[j].formula, &fields));
         differ |= fields.evolves && fields.time != time;
         char *label = fig->curves[j].label;
-        if (i > j && differ && fields.one_time)
+        if (i > j && differ && fields.one_time && !strstr(label, "t = "))
             (void)snprintf(label + strlen(label), sizeof fig->curves->label - strlen(label),
                            ", t = %.5g", fields.time);
     }
@@ -260,6 +260,11 @@ bool plot_read_subject(plot_request *r)
     const size_t count = several ? what->list->count : 1;
     double time = NAN;
     REQUIRE(count <= MOST_CURVES || WRONG_ARGUMENT(r->call, PLOT_WHAT, "at most 1000 curves"));
+    if (what->kind == VALUE_NUMBER && !is_given(r->call, PLOT_OVER))
+        return FAIL(r->call->state, r->call->arguments[PLOT_WHAT].span,
+                    "this is a single number, %g", what->number) ||
+               NOTE(r->call->state, "for a point's history: let at_time(s) = u(0.5, t = s); "
+                                    "plot(sweep(at_time, times), x = times)");
     REQUIRE(read_frames(r, count, items, &time));
     if (what->kind == VALUE_DOMAIN)
         return read_domain(r, what->domain);

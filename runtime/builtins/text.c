@@ -101,7 +101,8 @@ static bool write_formatted(const invocation *call, size_t next, FILE *out)
         if (next == call->count)
             return FAIL(call->state, span, "this pattern needs more values than the %zu given",
                         call->count - 1);
-        REQUIRE(convert(call, next++, c, out));
+        REQUIRE(convert(call, next++, c, out) &&
+                check_string_size(call->state, (size_t)ftell(out)));
     }
     return next == call->count ||
            FAIL(call->state, call->arguments[next].span, "the pattern has no place for this value");

@@ -69,8 +69,10 @@ bool fail_unknown(fcs_state *state, source_span span, const char *what, const na
 
 bool check_stack(fcs_state *state, source_span span)
 {
-    return (uintptr_t)__builtin_frame_address(0) > state->stack_limit ||
-           FAIL(state, span, "expressions or calls are nested too deeply");
+    return (uintptr_t)__builtin_frame_address(0) > state->stack_limit + state->shape_stack ||
+           FAIL(state, span,
+                "expressions, calls or domains are nested too deeply for this thread's stack") ||
+           NOTE(state, "a long sum can be built in a loop, or with sum([...])");
 }
 
 bool check_interrupt(fcs_state *state)

@@ -47,10 +47,12 @@ struct fcs_state {
     source_span statement; /* that is running, for errors that have no place of their own */
     size_t lenient;        /* above 0 in a branch of a piecewise formula, which may be undefined */
     uintptr_t stack_limit;
+    size_t shape_stack; /* to be left above that, for the deepest domain so far */
 
     fcs_status status;
     message error, warnings;
     locale_t locale, host_locale;
+    size_t usual_limit; /* on the heap, where the host has set none */
     int threads, max_depth, megabytes;
     bool check, explain, closed, interactive, no_files;
     bool busy; /* with a call from the host */

@@ -21,7 +21,8 @@ typedef enum {
     F_UNKNOWN,
     F_NORMAL,
     F_INPUT,
-    /* A solution at its kept time `index`, and at the coordinates in the operands. */
+    /* A solution at its kept time `index`, and at the coordinates in the operands. `number` is 1
+     * once that time has been chosen by a call, and then no later call changes it. */
     F_FIELD,
     /* An external function of the operands. `index` is 1 if they hold an unknown, or once did. */
     F_CALL,
@@ -79,8 +80,10 @@ enum {
     USES_NORMAL = 1 << 5,
     USES_INPUT = 1 << 6,
     USES_FIELD = 1 << 7,
-    USES_JUMP = 1 << 8, /* an operation that may be discontinuous */
-    USES_KINK = 1 << 9, /* or whose derivative may be */
+    USES_JUMP = 1 << 8,        /* an operation that may be discontinuous */
+    USES_KINK = 1 << 9,        /* or whose derivative may be */
+    USES_DERIVATIVE = 1 << 10, /* of an unknown */
+    USES_SLANT = 1 << 11,      /* a test of several coordinates, which switches on no one plane */
     USES_VARIABLE = USES_SPACE | USES_TIME | USES_UNKNOWN | USES_NORMAL | USES_INPUT
 };
 

@@ -85,6 +85,8 @@ static unsigned own_uses(const formula *f)
     for (size_t k = 0; f->op == F_FIELD && k < MAX_DIMENSION; k++)
         if (f->orders[k] && f->solution->field->break_count[k])
             return USES_FIELD | USES_JUMP;
+    if (f->op == F_UNKNOWN && f->orders[0] + f->orders[1] + f->orders[2] + f->orders[AXIS_T] > 0)
+        return USES_UNKNOWN | USES_DERIVATIVE;
     if (interpolant_of(f))
         return interpolant_roughness(f);
     return f->op == F_COORDINATE ? 1U << f->index : by_op[f->op];
@@ -112,6 +114,10 @@ const formula *formula_intern(formula_pool *pool, const formula *prototype)
         f->uses |= f->operands[i]->uses;
         f->dimension = larger(f->dimension, f->operands[i]->dimension);
     }
+    const unsigned axes = f->uses & (USES_SPACE | USES_TIME);
+    if ((f->op == F_LESS || f->op == F_LESS_EQUAL) && !(f->uses & USES_UNKNOWN) &&
+        axes & (axes - 1))
+        f->uses |= USES_SLANT;
     insert(pool, f);
     pool->count++;
     return f;

@@ -19,7 +19,7 @@ typedef enum {
 typedef struct {
     FILE *out;
     size_t budget;
-    bool brief;
+    const formula *labelled; /* the whole, if it is to be brief */
 } printer;
 
 static const char axis_names[] = "xyzt";
@@ -39,13 +39,16 @@ static precedence precedence_of(const formula *f)
 
 static void print_node(printer *p, const formula *f, precedence least);
 
-static void print_arguments(printer *p, const formula *f, size_t first)
+static void print_arguments(printer *p, const formula *f, size_t first, size_t end)
 {
-    for (size_t i = first; i < operand_count(f); i++) {
+    for (size_t i = first; i < end; i++) {
         fputs(i == first ? "(" : ", ", p->out);
         print_node(p, f->operands[i], CHOICE);
     }
-    fputs(")", p->out);
+    const bool timed = f->op == F_FIELD && f->number != 0 && f != p->labelled;
+    if (timed)
+        fprintf(p->out, "%st = %g", end > first ? ", " : "(", f->solution->times[f->index]);
+    fputs(timed || end > first ? ")" : "", p->out);
 }
 
 static void print_derivative(printer *p, const formula *f)
@@ -60,11 +63,10 @@ static void print_derivative(printer *p, const formula *f)
         if (f->orders[k])
             fputs(")", p->out);
     }
-    bool plain = p->brief && f->op == F_FIELD;
+    bool plain = p->labelled && f->op == F_FIELD;
     for (size_t k = 0; k < operand_count(f); k++)
         plain &= f->operands[k]->op == F_COORDINATE && f->operands[k]->index == k;
-    if (f->op != F_UNKNOWN && !plain)
-        print_arguments(p, f, 0);
+    print_arguments(p, f, 0, plain ? 0 : operand_count(f));
 }
 
 static void print_atom(printer *p, const formula *f)
@@ -75,10 +77,10 @@ static void print_atom(printer *p, const formula *f)
         print_derivative(p, f);
     } else if (f->op == F_FLUX) {
         fprintf(p->out, "d%c", axis_names[f->index]);
-        print_arguments(p, f, 1);
+        print_arguments(p, f, 1, 2);
     } else {
         fputs(op_name(f->op), p->out);
-        print_arguments(p, f, 0);
+        print_arguments(p, f, 0, operand_count(f));
     }
 }
 
@@ -92,7 +94,7 @@ static void print_node(printer *p, const formula *f, precedence least)
     const precedence own = precedence_of(f);
     fputs(own < least ? "(" : "", p->out);
     if (f->op == F_CONSTANT) {
-        fprintf(p->out, "%.*g", p->brief ? 4 : 15, f->number);
+        fprintf(p->out, "%.*g", p->labelled ? 4 : 15, f->number);
     } else if (own == ATOM) {
         print_atom(p, f);
     } else if (own == CHOICE) {
@@ -118,5 +120,5 @@ void formula_print(FILE *out, const formula *f)
 
 void formula_print_briefly(FILE *out, const formula *f)
 {
-    print_node(&(printer){out, MAX_PRINTED_NODES, true}, f, CHOICE);
+    print_node(&(printer){out, MAX_PRINTED_NODES, f}, f, CHOICE);
 }

@@ -56,7 +56,8 @@ static bool select_face(const declarer *d, const ast *name, int face, problem_li
 
 static bool select_domain(const declarer *d, value part, source_span span, problem_line *line)
 {
-    if (part.kind == VALUE_LIST && check_stack(d->state, span)) {
+    REQUIRE(check_stack(d->state, span) && check_interrupt(d->state));
+    if (part.kind == VALUE_LIST) {
         for (size_t i = 0; i < part.list->count; i++)
             REQUIRE(select_domain(d, part.list->items[i], span, line));
         return true;

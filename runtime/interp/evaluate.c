@@ -72,7 +72,7 @@ static bool evaluate_comparison(fcs_state *state, scope *s, const ast *node, val
 static bool choose(fcs_state *state, const formula *test, value a, value b, source_span span,
                    value *out)
 {
-    REQUIRE(check_stack(state, span));
+    REQUIRE(check_stack(state, span) && check_interrupt(state));
     if (a.kind == VALUE_PENDING || b.kind == VALUE_PENDING) {
         *out = pending;
         return true;

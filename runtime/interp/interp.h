@@ -60,4 +60,7 @@ typedef struct {
 /* The modules in stdlib/, ending with a NULL name. */
 extern const standard_module standard_modules[];
 
+/* The one that defines a name, or NULL. */
+const char *standard_module_with(const char *name);
+
 #endif

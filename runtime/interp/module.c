@@ -50,6 +50,20 @@ bool chunk_run(fcs_state *state, const chunk *source, scope *top)
     return ran;
 }
 
+const char *standard_module_with(const char *name)
+{
+    for (const standard_module *m = standard_modules; m->name; m++) {
+        for (const char *line = m->text; (line = strchr(line + 1, '\n'));) {
+            const char *own = line + (strncmp(line, "\nlet ", 5) == 0  ? 5
+                                      : strncmp(line, "\nfn ", 4) == 0 ? 4
+                                                                       : 0);
+            if (strcspn(own, " (") == strlen(name) && strncmp(own, name, strlen(name)) == 0)
+                return m->name;
+        }
+    }
+    return NULL;
+}
+
 static bool parse_standard(fcs_state *state, const ast *name, chunk **out)
 {
     name_guess guess = {name->text};

@@ -28,7 +28,7 @@ static bool apply_to_items(fcs_state *state, formula_op op, value a, value b, so
     const bool in_a = a.kind == VALUE_LIST, in_b = b.kind == VALUE_LIST;
     size_t count = (in_a ? a : b).list->count;
     list *result = NULL;
-    REQUIRE(check_stack(state, span));
+    REQUIRE(check_stack(state, span) && check_interrupt(state));
     if (in_a && in_b)
         REQUIRE(common_length(state, a.list, b.list, span, &count));
     REQUIRE(list_new(state, count, &result));
@@ -78,7 +78,7 @@ bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span spa
 
 static bool are_equal(fcs_state *state, value a, value b, source_span span, bool *equal)
 {
-    REQUIRE(check_stack(state, span));
+    REQUIRE(check_stack(state, span) && check_interrupt(state));
     if (a.kind != b.kind || a.kind == VALUE_FORMULA)
         return FAIL(state, span, "cannot compare %s with %s", value_description(a),
                     value_description(b));

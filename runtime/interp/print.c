@@ -73,6 +73,8 @@ static void print_formula(FILE *out, const formula *f)
 
 bool value_print(fcs_state *state, FILE *out, value v)
 {
+    REQUIRE(check_interrupt(state) && (!ferror(out) || NO_MEMORY(state)) &&
+            check_string_size(state, (size_t)ftell(out)));
     switch (v.kind) {
     case VALUE_NUMBER:
         fprintf(out, "%.15g", v.number + 0.0);

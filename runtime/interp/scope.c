@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "interp/interp.h"
+
 static void trace_scope(heap *h, const object *self)
 {
     const scope *s = (const scope *)self;
@@ -95,7 +97,13 @@ bool fail_unknown_name(fcs_state *state, const scope *s, const ast *name)
 {
     name_guess guess = {name->text};
     scope_offer_names(s, &guess);
-    return fail_unknown(state, name->span, "unknown name", &guess);
+    const char *module = standard_module_with(name->text);
+    const bool leaves =
+        state->interactive && (strcmp(name->text, "exit") == 0 || strcmp(name->text, "quit") == 0);
+    guess.best = module || leaves ? NULL : guess.best;
+    return fail_unknown(state, name->span, "unknown name", &guess) ||
+           (module && NOTE(state, "it comes with: import %s", module)) ||
+           (leaves && NOTE(state, "Ctrl-D leaves the prompt"));
 }
 
 bool intern_name(fcs_state *state, const char *text, const char **name)

@@ -30,8 +30,18 @@ const char *value_description(value v)
 
 static const object_type string_type = {NULL, NULL};
 
+bool check_string_size(fcs_state *state, size_t bytes)
+{
+    if (state->heap.limit && bytes > state->heap.limit)
+        return NO_MEMORY(state);
+    return bytes <= MAX_STRING_BYTES ||
+           FAIL(state, state->statement, "this text is too long; the limit is %d MiB",
+                MAX_STRING_BYTES >> 20);
+}
+
 bool string_new(fcs_state *state, const char *text, size_t length, value *out)
 {
+    REQUIRE(check_string_size(state, length));
     string *s = (string *)heap_new(&state->heap, &string_type, sizeof *s + length + 1);
     if (!s)
         return NO_MEMORY(state);
@@ -44,7 +54,8 @@ bool string_new(fcs_state *state, const char *text, size_t length, value *out)
 static void trace_list(heap *h, const object *self)
 {
     const list *l = (const list *)self;
-    for (size_t i = 0; i < l->count; i++)
+    heap_mark(h, (const object *)l->store);
+    for (size_t i = 0; !l->store && i < l->count; i++)
         value_mark(h, l->items[i]);
 }
 
@@ -58,7 +69,28 @@ bool list_new(fcs_state *state, size_t count, list **out)
     *out = (list *)heap_new(&state->heap, &list_type, sizeof **out + count * sizeof(value));
     if (!*out)
         return NO_MEMORY(state);
-    (*out)->count = count;
+    (*out)->count = (*out)->capacity = count;
+    (*out)->items = (*out)->own;
+    return true;
+}
+
+/* The longest list on a store may grow in place, since no other list sees that far. */
+bool list_append(fcs_state *state, const list *items, value item, value *out)
+{
+    list *store = items->store, *longer = NULL;
+    if (!store || store->count != items->count || store->count == store->capacity) {
+        REQUIRE(list_new(
+            state, larger(smaller(items->count * 3 / 2 + 2, MAX_LIST_LENGTH), items->count + 1),
+            &store));
+        memcpy(store->items, items->items, items->count * sizeof(value));
+        store->count = items->count;
+    }
+    REQUIRE(list_new(state, 0, &longer));
+    store->items[store->count++] = item;
+    longer->count = store->count;
+    longer->items = store->items;
+    longer->store = store;
+    *out = list_value(longer);
     return true;
 }
 

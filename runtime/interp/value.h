@@ -66,7 +66,11 @@ struct list {
     object header;
     size_t count;
     bool elastic; /* a free gradient, which drops components to match a shorter list */
-    value items[];
+    value *items;
+    /* Lists that `append` has grown share a store, which is a list with room to spare. */
+    list *store;
+    size_t capacity;
+    value own[];
 };
 
 struct function {
@@ -84,7 +88,7 @@ struct chunk {
     bool checking;  /* a module that is met again while this is set imports itself */
 };
 
-enum { MAX_PARAMETERS = 12, MAX_LIST_LENGTH = 100000000 };
+enum { MAX_PARAMETERS = 12, MAX_LIST_LENGTH = 100000000, MAX_STRING_BYTES = 1 << 26 };
 
 struct scheme {
     object header;
@@ -124,10 +128,13 @@ bool value_pin(fcs_state *state, value v);
 /* "a number", "a list" and so on. */
 const char *value_description(value v);
 
+bool check_string_size(fcs_state *state, size_t bytes);
 bool string_new(fcs_state *state, const char *text, size_t length, value *out);
 
 /* Its items start as nothing. */
 bool list_new(fcs_state *state, size_t count, list **out);
+
+bool list_append(fcs_state *state, const list *items, value item, value *out);
 
 /* Lists and ranges are sequences. A range runs from its low end in steps of 1. */
 bool sequence_length(fcs_state *state, value v, source_span span, size_t *count);

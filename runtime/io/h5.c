@@ -14,7 +14,16 @@
 #include "model/fields.h"
 
 enum { FORMAT_VERSION = 1 };
-enum { FACT_TIME, FACT_ERROR, FACT_POINTS, FACT_STEPS, FACT_SETUP, FACT_SECONDS, FACTS };
+enum {
+    FACT_TIME,
+    FACT_ERROR,
+    FACT_POINTS,
+    FACT_STEPS,
+    FACT_SETUP,
+    FACT_SECONDS,
+    FACT_CHOSEN,
+    FACTS
+};
 
 typedef struct {
     fcs_state *state;
@@ -91,7 +100,8 @@ static bool put_solution(group *g, value item)
     const solution *s = node->solution;
     const field *f = s->field;
     const double facts[FACTS] = {(double)node->index, s->error,         (double)f->unknowns,
-                                 (double)s->steps,    s->setup_seconds, s->seconds};
+                                 (double)s->steps,    s->setup_seconds, s->seconds,
+                                 node->number};
     double *work = vector_new(f->samples.count * larger(f->dimension, s->time_count));
     const bool put = (work || NO_MEMORY(g->state)) && put_samples(g, node, work);
     free(work);
@@ -202,8 +212,11 @@ static bool get_solution(group *g, value *out)
     (void)snprintf(s->method, sizeof s->method, "%s", method);
     REQUIRE(get_field(g, s));
     s->field->unknowns = (size_t)fact[FACT_POINTS];
-    return from_formula(g->state, formula_field(&g->state->formulas, s, (size_t)fact[FACT_TIME]),
-                        false, g->span, out);
+    const formula *node = formula_field(&g->state->formulas, s, (size_t)fact[FACT_TIME]);
+    REQUIRE(node || NO_MEMORY(g->state));
+    if (fact[FACT_CHOSEN] != 0 && times.rows > 0)
+        REQUIRE(at_kept_time(g->state, node, s->times[node->index], g->span, &node));
+    return from_formula(g->state, node, false, g->span, out);
 }
 
 static bool get_all(group *g, const char *path, value *out)

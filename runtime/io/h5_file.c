@@ -10,8 +10,8 @@
 #include <zlib.h>
 
 #include "core/files.h"
+#include "core/resources.h"
 #include "io/library.h"
-#include "plan/plan.h"
 
 /* clang-format off */
 #define HDF5_SYMBOLS(X) \
@@ -263,6 +263,7 @@ static bool get(h5_file *f, const char *name, H5T_class_t wanted, number_table *
                 crc32_z(0, (const unsigned char *)b->values, count) == sum;
     }
     release(f);
+    f->silenced &= set >= 0; /* HDF5 leaks a damaged header, and would complain of that at exit */
     REQUIRE((b || NO_MEMORY(f->state)) && check_interrupt(f->state));
     return sound ||
            FAIL(f->state, f->span, "'%s' is damaged, or has been edited: its part '%.200s' is %s",

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+enum { STACK_PER_LEVEL = 400 };
+
 static void trace_domain(heap *h, const object *self)
 {
     const domain *d = (const domain *)self;
@@ -27,6 +29,16 @@ bool domain_new(fcs_state *state, domain **out)
     return *out || NO_MEMORY(state);
 }
 
+bool domain_claim_stack(fcs_state *state, domain *d, size_t bytes)
+{
+    const size_t before = state->shape_stack;
+    d->stack = bytes;
+    state->shape_stack = larger(before, bytes + STACK_PER_LEVEL * (size_t)64);
+    const bool fits = check_stack(state, state->statement);
+    state->shape_stack = fits ? larger(before, bytes) : before;
+    return fits;
+}
+
 static bool keeps_period(const shape *part, const shape *whole)
 {
     for (size_t k = 0; k < whole->dimension; k++)
@@ -47,7 +59,8 @@ bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const do
     if (!keeps_period(&a->shape, &combined) || !keeps_period(&b->shape, &combined))
         return FAIL(state, span, "this would change the length of a periodic axis");
     domain *d = NULL;
-    REQUIRE(domain_new(state, &d));
+    REQUIRE(domain_new(state, &d) &&
+            domain_claim_stack(state, d, larger(a->stack, b->stack) + STACK_PER_LEVEL));
     d->shape = combined;
     d->parts[0] = a;
     d->parts[1] = b;

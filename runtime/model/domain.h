@@ -13,6 +13,7 @@ struct domain {
     const domain *parts[2];
     /* A region's test and a vector across its wall, or a curve's coordinates. */
     kernel kernels[1 + MAX_DIMENSION];
+    size_t stack;     /* the bytes that a search through its parts may take */
     range parameters; /* of a curve */
 };
 
@@ -20,6 +21,9 @@ struct domain {
 bool domain_new(fcs_state *state, domain **out);
 bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const domain *b,
                     source_span span, value *out);
+
+/* Has the state keep so much stack in reserve from now on, unless this thread lacks it. */
+bool domain_claim_stack(fcs_state *state, domain *d, size_t bytes);
 
 /* Makes a new domain the part of a box where a test holds. */
 bool domain_set_region(fcs_state *state, domain *d, const formula *test, size_t dimension,

@@ -94,6 +94,10 @@ static void survey_node(const formula *node, field_survey *out)
     out->too_many_derivatives |= total_order(node) > s->field->max_order;
     if (s->time_count == 0)
         return;
+    out->moving = field_moves(node) && (!out->moving || s->time_count > out->moving->time_count)
+                      ? s
+                      : out->moving;
+    out->chosen |= !field_moves(node);
     const double time = s->times[node->index];
     out->one_time =
         !out->evolves || (out->one_time && fabs(time - out->time) <= 1e-12 * fabs(time));
@@ -145,9 +149,10 @@ static const formula *snapshot_rule(formula_pool *pool, const formula *node,
                                     const formula *const images[MAX_OPERANDS], const void *context)
 {
     const formula *rebuilt = formula_rebuild(pool, node, images);
-    if (!rebuilt || node->op != F_FIELD || node->solution->time_count == 0)
+    if (!rebuilt || !field_moves(node))
         return rebuilt;
     formula moved = *rebuilt;
+    moved.number = 1;
     find_snapshot(node->solution, *(const double *)context, &moved.index);
     return formula_intern(pool, &moved);
 }
@@ -162,7 +167,7 @@ static bool select_time(fcs_state *state, const formula *time, source_span span,
     size_t nearest = 0;
     for (size_t i = 0; i < walk.count && !lacking; i++) {
         const solution *s = walk.steps[i].node->solution;
-        if (s && s->time_count && !find_snapshot(s, time->number, &nearest))
+        if (field_moves(walk.steps[i].node) && !find_snapshot(s, time->number, &nearest))
             lacking = s;
     }
     free(walk.steps);

@@ -14,11 +14,19 @@ bool solution_new(fcs_state *state, const domain *on, size_t time_count, const d
  */
 bool field_is_whole(const formula *node);
 
+/* Whether a node is a field whose kept time a call may still choose. */
+static inline bool field_moves(const formula *node)
+{
+    return node->op == F_FIELD && node->solution->time_count > 0 && node->number == 0;
+}
+
 typedef struct {
     const formula *widest; /* the field node with the most dimensions, and then the most samples */
     bool evolves;          /* some field has a time, */
     bool one_time;         /* and all that do agree on it */
     double time;
+    const solution *moving; /* the one with the most kept times among those that are free to move */
+    bool chosen;            /* some field's time has been chosen */
     bool partial; /* fields are on different domains, or at coordinates other than x, y, z */
     bool too_many_derivatives;
 } field_survey;

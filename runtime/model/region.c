@@ -52,6 +52,21 @@ static bool find_across(formula_pool *pool, const formula *test,
     return true;
 }
 
+/* To evaluate a field is to search its domain in turn. */
+static bool claim_stack(fcs_state *state, domain *d, const formula *test)
+{
+    enum { STACK_PER_FIELD = 80 << 10 };
+    formula_walk walk;
+    size_t bytes = 0;
+    REQUIRE(walk_formula(test, &walk) || NO_MEMORY(state));
+    for (size_t i = 0; i < walk.count; i++)
+        if (walk.steps[i].node->solution)
+            bytes = larger(bytes, ((const domain *)walk.steps[i].node->solution->domain)->stack +
+                                      STACK_PER_FIELD);
+    free(walk.steps);
+    return domain_claim_stack(state, d, bytes);
+}
+
 bool domain_set_region(fcs_state *state, domain *d, const formula *test, size_t dimension,
                        const double *low, const double *high)
 {
@@ -62,5 +77,5 @@ bool domain_set_region(fcs_state *state, domain *d, const formula *test, size_t 
     bool compiled = kernel_compile(pool, test, d->kernels) && find_across(pool, test, across);
     for (size_t k = 0; k < MAX_DIMENSION && compiled; k++)
         compiled = kernel_compile(pool, across[k], &d->kernels[1 + k]);
-    return compiled || NO_MEMORY(state);
+    return (compiled || NO_MEMORY(state)) && claim_stack(state, d, test);
 }

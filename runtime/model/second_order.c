@@ -31,7 +31,7 @@ static bool term_fits(const term *t, size_t time_order, source_span span, refusa
         return REFUSE(why, span, "it is of order %zu in space, with %s, and the limit is 2",
                       space_order(t->of), name_of(t->of).text);
     const bool leads = time_order && orders[AXIS_T] == time_order;
-    return !leads || (state_inputs_used(t->coefficient) & ~(1U << STATE_VALUE)) == 0 ||
+    return !leads || !(t->coefficient->uses & USES_DERIVATIVE) ||
            REFUSE(why, span, "the coefficient of %s holds a derivative of the unknown",
                   name_of(t->of).text);
 }
@@ -45,7 +45,7 @@ static bool condition_fits(const linear_form *form, refusal *why)
                 why, span,
                 "a condition has %s, and may have only the unknown and its normal derivative",
                 name_of(t->of).text);
-        if (state_inputs_used(t->coefficient) > 1U << STATE_VALUE && space_order(t->of))
+        if (t->coefficient->uses & USES_DERIVATIVE && space_order(t->of))
             return REFUSE(why, span, "this condition is nonlinear in %s", name_of(t->of).text);
     }
     return form_is_flux(form) || !form->nonlinear ||

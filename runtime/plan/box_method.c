@@ -2,8 +2,6 @@
 #include <math.h>
 
 #include "builtins/schemes.h"
-#include "formula/walk.h"
-#include "model/state_inputs.h"
 #include "plan/box_solve.h"
 #include "plan/box_state.h"
 #include "plan/corrections.h"
@@ -17,18 +15,7 @@ typedef struct {
 /* Whether the formula switches along a slanted or curved line, or one that moves. */
 static bool switches_obliquely(const formula *f)
 {
-    formula_walk walk;
-    bool oblique = false;
-    if (!f || !(f->uses & USES_JUMP) || !walk_formula(f, &walk))
-        return false;
-    for (size_t i = 0; i < walk.count; i++) {
-        const formula *node = walk.steps[i].node;
-        const unsigned axes = node->uses & (USES_SPACE | USES_TIME);
-        oblique |= (node->op == F_LESS || node->op == F_LESS_EQUAL) &&
-                   !(node->uses & USES_UNKNOWN) && axes & (axes - 1);
-    }
-    free(walk.steps);
-    return oblique;
+    return f && f->uses & USES_JUMP && f->uses & USES_SLANT;
 }
 
 static bool legendre_accepts(const request *r, refusal *why)
@@ -39,7 +26,7 @@ static bool legendre_accepts(const request *r, refusal *why)
     if (m->time_order[0] == 2)
         return REFUSE(why, equation->line->span, "it is a wave equation");
     for (const term *t = equation->terms; t < equation->terms + equation->count; t++)
-        if (space_order(t->of) == 2 && state_inputs_used(t->coefficient) > 1U << STATE_VALUE)
+        if (space_order(t->of) == 2 && t->coefficient->uses & USES_DERIVATIVE)
             return REFUSE(why, equation->line->span,
                           "its conductivity depends on a derivative of %s", t->of->name);
     for (const problem_line *line = m->problem->lines;

@@ -35,7 +35,7 @@ static bool reach_of(const request *r, const solution *s, const formula *argumen
         REQUIRE((f || NO_MEMORY(r->state)) && field_extremum(r->state, f, sign, r->span, &own));
         *reach = sign * fmax(sign * *reach, sign * own);
     }
-    for (size_t k = 0; k < 2 && state_inputs_used(argument) == 1U << STATE_VALUE; k++) {
+    for (size_t k = 0; k < 2 && !(argument->uses & USES_DERIVATIVE); k++) {
         const formula *f = formula_at_state(pool, argument, s->visited[k]);
         REQUIRE(f || NO_MEMORY(r->state));
         *reach = f->op == F_CONSTANT ? sign * fmax(sign * *reach, sign * f->number) : *reach;

@@ -125,6 +125,7 @@ static bool choose_method(const request *r, const method **chosen)
                 break;
             continue;
         }
+        REQUIRE(r->state->status <= FCS_ERROR); /* its tests may have run out of memory */
         explain(r, "not %s: %s", m->space, why.reason.text);
         const bool same_space = refuser && strcmp(refuser->space, m->space) == 0;
         if (!refuser || (best.span.begin == r->model->problem->span.begin &&

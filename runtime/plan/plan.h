@@ -2,6 +2,7 @@
 #ifndef RUNTIME_PLAN_H
 #define RUNTIME_PLAN_H
 
+#include "core/resources.h"
 #include "model/model.h"
 
 typedef struct {
@@ -67,9 +68,6 @@ static inline void blame_grid(const request *r)
 
 /* Warns if the answer has left the data of an interpolant that depends on it. */
 bool check_coverage(const request *r, const solution *s);
-
-/* The bytes that this process could hope to allocate. */
-double memory_available(const fcs_state *state);
 
 /* A solution for each unknown, with no fields yet. */
 bool solutions_new(const request *r, solution **out);

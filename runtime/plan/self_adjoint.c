@@ -22,7 +22,7 @@ static double highest_value(const request *r, const formula *f)
     double values[PROBES], highest = -INFINITY;
     const point_set points = {f && f->op == F_CONSTANT ? 1 : PROBES, locate,
                               &r->model->problem->domain->shape};
-    if (!f || !data_sample_unchecked(r, f, points, values))
+    if (!(f || NO_MEMORY(r->state)) || !data_sample_unchecked(r, f, points, values))
         return INFINITY;
     for (size_t i = 0; i < points.count; i++)
         highest = fmax(highest, values[i]);

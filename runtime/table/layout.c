@@ -2,7 +2,9 @@
  * or just under a header above that. No row of data is ever passed over. */
 #include "table/layout.h"
 
+#include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 #include "table/numbers.h"
 
@@ -84,11 +86,12 @@ static bool is_full(const table_layout *l, const sheet_row *row)
     return full;
 }
 
+/* A row whose label is a date or a time holds data, however garbled. */
 static bool is_header(const table_layout *l, const sheet_row *row)
 {
-    return is_full(l, row) && count_kinds(&l->sheet, row).of[CELL_NUMBER] +
-                                      count_kinds(&l->sheet, row).of[CELL_MISSING] ==
-                                  0;
+    const census c = count_kinds(&l->sheet, row);
+    return is_full(l, row) && c.of[CELL_NUMBER] + c.of[CELL_MISSING] == 0 &&
+           (l->columns[0].numeric || !isdigit((unsigned char)*sheet_cell(&l->sheet, row, 0)));
 }
 
 /* A row with a gap or a slip in it, as against a title or a line like "rate,100". */
@@ -107,8 +110,12 @@ static bool is_flawed_data(const table_layout *l, const sheet_row *row)
 /* Under the header, and with gaps where there is no unit. */
 static bool holds_units(const table_layout *l, const sheet_row *row)
 {
-    return !has_numbers(&l->sheet, row) &&
-           (l->columns[0].numeric || kind_of_cell(sheet_cell(&l->sheet, row, 0)) != CELL_TEXT);
+    bool units = l->columns[0].numeric || kind_of_cell(sheet_cell(&l->sheet, row, 0)) != CELL_TEXT;
+    for (size_t i = 0; i < row->width; i++) {
+        const char *cell = sheet_cell(&l->sheet, row, i);
+        units &= !*cell || strcmp(cell, "-") == 0 || kind_of_cell(cell) == CELL_TEXT;
+    }
+    return units;
 }
 
 /* "1,5" under a header of one word. */
@@ -143,7 +150,10 @@ static bool find_header(table_layout *l, bool guessed)
     if (l->first == s->rows)
         return true;
     const sheet_row *row = l->first - 1;
-    l->header = is_full(l, row) && (!row->comment || is_header(l, row)) ? row : NULL;
+    const bool has_spare_names = s->separator == '\t' && !row->comment && row->width > l->width &&
+                                 count_kinds(s, row).of[CELL_TEXT] == row->width;
+    l->header =
+        has_spare_names || (is_full(l, row) && (!row->comment || is_header(l, row))) ? row : NULL;
     if (l->header || row->comment || s->separator == BY_SPACES || s->separator == BY_WIDE_SPACES ||
         has_numbers(s, row))
         return true;
@@ -157,6 +167,35 @@ static bool find_header(table_layout *l, bool guessed)
                  count_kinds(s, row).of[CELL_TEXT], l->first->line, l->first->count);
 }
 
+/* Lines that were passed over, but may be data. */
+static bool check_skipped(table_layout *l)
+{
+    const sheet *s = &l->sheet;
+    for (const sheet_row *row = s->rows; row < l->end; row++) {
+        if (row < l->first && row != l->header && !row->comment && row->width > 1 &&
+            count_kinds(s, row).of[CELL_NUMBER] == row->width)
+            return FAULT(
+                l,
+                "line %zu has numbers, but the table starts on line %zu; keep one table in a file",
+                row->line, l->first->line);
+        if (row >= l->first && row->comment && l->width > 1 && !l->columns[0].numeric &&
+            row->count == l->width && kind_of_cell(sheet_cell(s, row, 0)) == CELL_NUMBER)
+            return FAULT(
+                l, "line %zu could be a comment or a row; quote its first cell, or remove the line",
+                row->line);
+    }
+    return true;
+}
+
+static bool is_summary(const char *label)
+{
+    static const char *const words[] = {"total", "sum", "mean", "average"};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (strcasecmp(label, words[i]) == 0)
+            return true;
+    return false;
+}
+
 static bool check_rows(table_layout *l)
 {
     const sheet *s = &l->sheet;
@@ -167,9 +206,10 @@ static bool check_rows(table_layout *l)
                          row->count, row->count == 1 ? "" : "s", l->width);
         last = row->comment ? last : row;
     }
-    return !l->columns[0].numeric || kind_of_cell(sheet_cell(s, last, 0)) != CELL_TEXT ||
+    return !(l->columns[0].numeric ? kind_of_cell(sheet_cell(s, last, 0)) == CELL_TEXT
+                                   : is_summary(sheet_cell(s, last, 0))) ||
            FAULT(l,
-                 "line %zu starts with '%.40s' and not a number; remove it, or put a # before it",
+                 "line %zu starts with '%.40s', so it is not data; remove it, or put a # before it",
                  last->line, sheet_cell(s, last, 0));
 }
 
@@ -233,7 +273,7 @@ static bool try_separator(const char *text, char separator, char mark, bool gues
     else if (l->width == 0)
         message_add(&l->fault, "it has no row with a number in it");
     else
-        (void)(find_header(l, guessed) && check_rows(l) && find_mark(l));
+        (void)(find_header(l, guessed) && check_skipped(l) && check_rows(l) && find_mark(l));
     return true;
 }
 

@@ -99,5 +99,6 @@ cell_kind kind_of_cell(const char *text)
         text[0] == '#' && text[1] >= 'A' && text[1] <= 'Z' &&
         (strchr("!?", text[length - 1]) || strcmp(text, "#N/A") == 0 || strcmp(text, "#NV") == 0) &&
         !strchr(text, ' ');
-    return sheet_error || strcmp(text, "NA") == 0 ? CELL_MISSING : CELL_TEXT;
+    const bool overflowed = length >= 3 && strspn(text, "#") == length;
+    return sheet_error || overflowed || strcmp(text, "NA") == 0 ? CELL_MISSING : CELL_TEXT;
 }

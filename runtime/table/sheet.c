@@ -26,7 +26,9 @@ static const char *comment_in(const char *line)
     memcpy(first, line, smaller(strcspn(line, ",;| \t\n"), sizeof first - 1));
     const bool marked =
         line[0] == '#' || (line[0] == '%' && is_blank(line[1])) || strncmp(line, "//", 2) == 0;
-    return marked && kind_of_cell(first) != CELL_MISSING ? line + strspn(line, "#%/") : NULL;
+    const bool is_cell = kind_of_cell(first) == CELL_MISSING &&
+                         (first[1] != '#' || strspn(line + strlen(first), ",;|\t") > 0);
+    return marked && !is_cell ? line + strspn(line, "#%/") : NULL;
 }
 
 static size_t count_numbers_in(const char *line, char mark, size_t *words)
@@ -134,6 +136,8 @@ static void split_at_blanks(splitter *s, const char *line)
                    count_numbers_in(line, '.', &words) + count_numbers_in(line, ',', &words) == 0,
                wide = names && s->out->separator == BY_WIDE_SPACES;
     for (const char *end = line; !strchr("\n", *(line = end + strspn(end, blanks)));) {
+        if (s->row.count > 0 && !names && line[0] == '#' && is_blank(line[1]))
+            break;
         const char *quote = *line == '"' ? line + 1 + strcspn(line + 1, "\"\n") : line;
         if (quote > line && *quote == '"') {
             add_cell(s, line + 1, (size_t)(quote - line - 1));

@@ -13,4 +13,10 @@ decode_status text_decode(const char *bytes, size_t count, char **text, size_t *
 /* The length of the UTF-8 character that starts a string, or 0 if it is malformed. */
 size_t character_length(const char *text, size_t room);
 
+/* The code point that starts a string, or its first byte if that is malformed. */
+unsigned character_code(const char *text);
+
+/* The columns that it takes on a terminal. */
+int character_width(unsigned code);
+
 #endif

@@ -1,0 +1,55 @@
+/* Small scripts that between them use every method and every kind of file. */
+#ifndef TESTS_FAULT_SCRIPTS_H
+#define TESTS_FAULT_SCRIPTS_H
+
+#define PROBLEM(on, lines) "problem p(u) on " on " {" lines "}\n"
+#define HEAT "dt(u) = lap(u) + t; u = x on boundary; u = x at t = 0"
+#define WAVE "dtt(u) = lap(u); u = 0 on boundary; u = 0 at t = 0; dt(u) = x * (1 - x) at t = 0"
+#define DISK "disk([0, 0], 1)"
+#define SQUARE "rectangle(0..1, 0..1)"
+#define LINE "interval(0..1)"
+#define TINY "elements = 2, points = 4"
+
+static const char *const scripts[] = {
+    "import signals; fn f(a, b = 2) { return [a, b] }; let s = format(\"%s\", dx(pulse(x) * x))\n"
+    "for [a, b] in sweep(f, 1..2) { assert(len(append([a], b)) == 2) }; help(f); print(s, fc())",
+    PROBLEM(
+        LINE,
+        "((if x < 0.5 then 1 else 2) * u')' = 1; u = 0 on boundary") "let u = solve(p); save(u, "
+                                                                     "\"u.h5\"); print(max(u), "
+                                                                     "norm(load(\"u.h5\"))); "
+                                                                     "plot(u)",
+    PROBLEM(DISK, HEAT) "solve(p, until = 0.1, space = fc(h = 0.15), time = adi(step = 0.05))",
+    PROBLEM(LINE, "div((1 + x) * grad(u)) = 1; u = 0 on boundary") "solve(p, space = fc(h = 0.03))",
+    PROBLEM(LINE, WAVE) "solve(p, until = 0.1, space = gram(h = 0.05), time = adi(step = 0.01))",
+    PROBLEM("curve(cos(t), sin(t), 0..2*pi)",
+            WAVE) "let u = solve(p, until = 0.1, keep = 1, space = gram(h = 0.25), time = rk4(step "
+                  "= 0.05))\n"
+                  "save(u, \"u.h5\"); save(load(\"u.h5\"), \"u.pvd\"); save(u, \"u.npy\"); save(u, "
+                  "\"u.csv\"); table(\"u.csv\")",
+    PROBLEM("region(x^2 + y^2 < 1, -1..1, -1..1)",
+            "lap(u) = 1; dn(u) = -u / 10 on boundary") "solve(p, space = gram(h = 0.3))",
+    PROBLEM(DISK, "lap(u) + 60 * u = 1; u = 0 on boundary") "solve(p, space = gram(h = 0.2))",
+    PROBLEM(LINE, "u'' = u^3; u = 1 on boundary") "solve(p, space = gram(), tol = 1e-2)",
+    PROBLEM(DISK,
+            HEAT) "solve(p, until = 0.1, space = gram(h = 0.3), time = sdc(step = 0.1, order = 2))",
+    "let k = interpolate([0, 1, 2, 3], [1, 2, 2, 3], kind = \"spline\")\n" PROBLEM(
+        LINE, "dt(u) = (k(u) * u')'; u = x on boundary; u = x at t = 0") "solve(p, until = 0.01, "
+                                                                         "tol = 1e-2)",
+    PROBLEM(SQUARE, HEAT) "print(integral(solve(p, until = 0.1, space = legendre(" TINY
+                          "), time = sdc(step = 0.1)), over = \"top\"))",
+    PROBLEM("interval(0..1, periodic = true)",
+            "u'' = u + sin(2*pi*x)") "solve(p, space = fourier(points = 8))",
+    PROBLEM(SQUARE, "lap(u) = 1; u = 0 on boundary") "let u = solve(p, space = patches(" TINY "))\n"
+                                                     "plot(u(y = 0.5), \"u.svg\"); plot(" DISK
+                                                     ", \"u.pdf\"); plot(x * y)",
+    PROBLEM(SQUARE, WAVE) "for s in [polyexp(step = 0.1), rk4(step = 0.01), rexi(step = 0.1, poles "
+                          "= \"unitary\"), rexi(step = 0.1, poles = \"gaussian\")] {\n"
+                          "solve(p, until = 0.1, space = patches(" TINY "), time = s) }",
+    PROBLEM(LINE, WAVE) "plot(solve(p, until = 0.1, keep = 1, tol = 1e-2), \"u.gif\")",
+    "problem p(h, u, v) on rectangle(0..1, 0..1, periodic = true) { dt(h) = -dx(u) - dy(v); dt(u) "
+    "= v - dx(h); dt(v) = -u - dy(h)\n"
+    "h = sin(2*pi*x) at t = 0; u = 0 at t = 0; v = 0 at t = 0 }; solve(p, until = 0.1, space = "
+    "fourier(points = 4), time = rexi(step = 0.1))"};
+
+#endif
