@@ -17,10 +17,15 @@ target_link_libraries(faults PRIVATE fcs_internal)
 foreach(name malloc calloc realloc aligned_alloc strdup free open_memstream rename unlink)
     target_link_options(faults PRIVATE LINKER:--wrap=${name})
 endforeach()
-foreach(fault memory interrupt) # a sanitized process is slow to fork
-    set(stride $<IF:$<BOOL:${FCS_SANITIZE}>,20,1>$<$<STREQUAL:${fault},interrupt>:0>)
+set(memory_stride 1)
+set(interrupt_stride 10)
+if(FCS_SANITIZE) # such a process is slow to fork
+    set(memory_stride 5)
+    set(interrupt_stride 30)
+endif()
+foreach(fault memory interrupt)
     add_test(NAME faults/${fault} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/in_scratch $<TARGET_FILE:faults>
-             ${fault} ${stride})
+             ${fault} ${${fault}_stride})
     set_tests_properties(faults/${fault} PROPERTIES COST 150)
 endforeach()
 

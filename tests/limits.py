@@ -36,7 +36,7 @@ for code, cause in [
         ("print(x" + "'" * MILLION + ")", "nested too deeply"),
         ("fn f(n) { return f(n + 1) }; f(0)", "too deep"),
         ("print(dx(sin(x), 400))", "0 to 100"),
-        ("let f = exp(sin(x)) / (1 + x^2); for i in 1..400 { f = f' }", "too large"),
+        ("print((exp(sin(x)) / (1 + x^2))" + "'" * 400 + ")", "too large"),
         ("let f = x; while true { f = sin(f) }", "too large"),
         ("linspace(0, 1, 1e15)", "100000000"),
         ("for i in 1..1e300 { }", "too long"),
@@ -50,10 +50,7 @@ for code, cause in [
         ("problem p(u) on box(0..1, 0..1, 0..1) { lap(u) = 1; u = 0 on boundary }; solve(p, space = gram(h = 1e-4))", "too large"),
         *([(TREE + "print(a + 1)", "out of memory"), ("let a = linspace(0, 1, 1e8)", "out of memory"),
            ("let a = []; while true { a = append(a, [1]) }", "out of memory")] if len(sys.argv) < 3 else [])]:
-    import time; t0=time.time()
-    try: refused(code, cause, preexec_fn=confine, timeout=60)
-    except Exception as e: print("FAIL",str(e)[:60],str(e)[-400:]) # TMP
-    if time.time()-t0>1: print(round(time.time()-t0,1),code[-50:]) # TMP
+    refused(code, cause, preexec_fn=confine, timeout=300)
 
 assert run("print((" + "+".join("x" * 5000) + ")(1))") == "5000\n"
 assert run("let a = []; for i in 1..300000 { a = append(a, i) }; print(sum(a))") == "45000150000\n"

@@ -12,7 +12,7 @@
 #include "field/field.h"
 #include "geometry/shape.h"
 
-enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 4, MAX_FORMULA_NODES = 1 << 22 };
+enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 4, MAX_FORMULA_NODES = 1 << 20 };
 
 typedef enum {
     /* Leaves. `index` is the axis, unknown or input. */

@@ -43,7 +43,7 @@ static inline fcs_status run_briefly(fcs_state *state, const char *script)
     const struct timespec moment = {0, 60000000};
     struct sigevent event = {
         .sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGVTALRM, .sigev_value.sival_ptr = state};
-    timer_t timer;
+    timer_t timer = 0;
     insist(sigaction(
                SIGVTALRM,
                &(struct sigaction){.sa_sigaction = on_alarm, .sa_flags = SA_SIGINFO | SA_RESTART},
