@@ -8,14 +8,16 @@ build_packages=(gcc libc6-dev make cmake pkg-config bison re2c libfftw3-dev libs
     liblapacke-dev libopenblas-openmp-dev libsuitesparse-dev libreadline-dev mawk binutils
     libcairo2-dev fonts-dejavu-core libgif-dev libhdf5-dev libcsv-dev zlib1g-dev)
 test_packages=(libcmocka-dev libmpfr-dev bsdutils g++ git locales mandoc python3-numpy vim dpkg-dev
-    file python3-h5py python3-meshio python3-pil)
-lint_packages=(clang clang-format clang-tidy libomp-dev)
+    file python3-h5py python3-meshio python3-pil procps)
+mpi_packages=(libopenmpi-dev openmpi-bin)
+lint_packages=(clang clang-format clang-tidy libomp-dev libclang-rt-dev)
 
 usage() {
     cat >&2 <<END
 usage: ./build.sh                      build build/fcs
        ./build.sh run [OPTIONS] FILE   build, then run a script
        ./build.sh test                 build, then run the tests
+       ./build.sh mpi                  build build/fcs-mpi
        ./build.sh install [PREFIX]     build, then install under PREFIX or /usr/local
        ./build.sh bench                build, then run the benchmarks
        ./build.sh tools                install the formatter and the analysers
@@ -68,9 +70,13 @@ build | run)
     [[ ${1:-build} == build ]] || exec "$build/fcs" "${@:2}"
     ;;
 test)
-    install "${build_packages[@]}" "${test_packages[@]}"
-    compile all -DFCS_TESTS=ON
+    install "${build_packages[@]}" "${test_packages[@]}" "${mpi_packages[@]}"
+    compile all -DFCS_TESTS=ON -DFCS_MPI=ON
     ctest --test-dir "$build" --output-on-failure --parallel "$(getconf _NPROCESSORS_ONLN)" "${@:2}"
+    ;;
+mpi)
+    install "${build_packages[@]}" "${mpi_packages[@]}"
+    compile fcs_mpi -DFCS_MPI=ON
     ;;
 install)
     install "${build_packages[@]}"

@@ -28,6 +28,9 @@ configure_file(editors/vim/syntax/fcs.vim.in vim/syntax/fcs.vim @ONLY)
 
 set(data ${CMAKE_INSTALL_DATADIR})
 install(TARGETS fcs_command)
+if(FCS_MPI) # apart, so that the package does not depend on MPI
+    install(TARGETS fcs_mpi COMPONENT mpi EXCLUDE_FROM_ALL)
+endif()
 install(DIRECTORY ${built}/vim/syntax editors/vim/ftdetect DESTINATION ${data}/vim/vimfiles)
 install(FILES editors/fcs.bash DESTINATION ${data}/bash-completion/completions RENAME fcs)
 install(DIRECTORY docs examples TYPE DOC)

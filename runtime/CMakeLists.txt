@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
-list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$|/simd\\.c$")
+list(FILTER sources EXCLUDE REGEX "/(cli|mpi)/[^/]*$|/simd\\.c$")
 
 file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/stdlib/*.fcs)
 set(embed ${PROJECT_SOURCE_DIR}/cmake/embed_texts.cmake)

@@ -66,6 +66,11 @@ foreach(test prompt reference files tables pictures)
     add_test(NAME ${test} COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${test}.py
              $<TARGET_FILE:fcs_command>)
 endforeach()
+if(FCS_MPI)
+    add_test(NAME mpi COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/mpi.py $<TARGET_FILE:fcs_command>
+             $<TARGET_FILE:fcs_mpi>)
+    set_tests_properties(mpi PROPERTIES RUN_SERIAL ON) # ranks that share a processor wait for one another
+endif()
 add_test(NAME limits COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/limits.py $<TARGET_FILE:fcs_command>
          ${FCS_SANITIZE})
 add_test(NAME sweep COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/sweep.py $<TARGET_FILE:fcs_command> 12 1)

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "api/api.h"
+#include "core/ranks.h"
 #include "core/resources.h"
 
 enum {
@@ -143,17 +144,18 @@ static bool run(fcs_state *state, chunk *source, bool shows)
 fcs_status fcs_run_string(fcs_state *state, const char *source, const char *name)
 {
     chunk *parsed = NULL;
-    return HOST_CALL(
-        state, api_start_run(state) &&
-                   chunk_parse(state, name ? name : "<string>", source, strlen(source), &parsed) &&
-                   run(state, parsed, state->interactive));
+    return HOST_CALL(state, ranks_settle(state, api_start_run(state) &&
+                                                    chunk_parse(state, name ? name : "<string>",
+                                                                source, strlen(source), &parsed) &&
+                                                    run(state, parsed, state->interactive)));
 }
 
 fcs_status fcs_run_file(fcs_state *state, const char *path)
 {
     chunk *parsed = NULL;
-    return HOST_CALL(state, api_start_run(state) && chunk_read(state, path, NOWHERE, &parsed) &&
-                                run(state, parsed, false));
+    return HOST_CALL(state, ranks_settle(state, api_start_run(state) &&
+                                                    chunk_read(state, path, NOWHERE, &parsed) &&
+                                                    run(state, parsed, false)));
 }
 
 const char *fcs_error_message(const fcs_state *state)

@@ -5,8 +5,6 @@
 #include "formula/walk.h"
 #include "model/fields.h"
 
-enum { MAX_ORDER = 100 };
-
 /* A jump in a stored quantity, such as latent heat, is a term that no derivative of a piece holds.
  */
 static bool warn_of_jump(fcs_state *state, const formula *f, source_span span)
@@ -113,7 +111,7 @@ static bool partial(const invocation *call, value *out)
 {
     const size_t variant = (size_t)call->self->variant;
     size_t order = 1 + variant / AXES;
-    return need_count(call, 1, 0, MAX_ORDER, &order) &&
+    return need_count(call, 1, 0, MAX_DERIVATIVE_ORDER, &order) &&
            differentiate(call->state, call->arguments[0].value, variant % AXES, order, call->span,
                          out);
 }

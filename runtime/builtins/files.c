@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "builtins/builtin.h"
+#include "core/ranks.h"
 #include "io/save.h"
 #include "model/fields.h"
 #include "table/table.h"
@@ -48,7 +49,7 @@ static bool load(const invocation *call, value *out)
     if (path_has_extension(path.text, "csv") || path_has_extension(path.text, "tsv"))
         return FAIL(call->state, call->arguments[0].span,
                     "load reads .h5 files; columns of text are read by table");
-    return load_h5(call->state, path.text, call->arguments[0].span, out);
+    return load_h5(call->state, (h5_source){path.text}, call->arguments[0].span, out);
 }
 
 enum { WHAT, PATH, NAMES };
@@ -136,7 +137,7 @@ static bool save_arrays(const invocation *call, save_request *r)
         if (!r->view.of && !formats[i].takes_numbers)
             return FAIL(r->state, r->span, "lists of numbers can be saved only as .csv or .npy");
         output_file file;
-        return r->state->check ||
+        return r->state->check || !is_first_rank(r->state) ||
                output_end(&file,
                           output_open(r->state, r->path, call->arguments[PATH].span, &file) &&
                               formats[i].write(r, file.file));
@@ -159,7 +160,7 @@ static bool save(const invocation *call, value *out)
         r.arrays[i].item = r.listed ? what.list->items[i] : what;
     const bool saved = save_arrays(call, &r);
     free(r.arrays);
-    return saved;
+    return saved && ranks_meet(r.state);
 }
 
 const builtin file_builtins[] = {{"table", {"file", "separator", "decimal"}, 1, read_table},

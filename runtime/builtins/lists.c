@@ -62,34 +62,10 @@ static bool linspace(const invocation *call, value *out)
     return true;
 }
 
-static bool sweep(const invocation *call, value *out)
-{
-    size_t count = 0;
-    list *results = NULL;
-    const value f = call->arguments[0].value;
-    if (f.kind != VALUE_FUNCTION && f.kind != VALUE_BUILTIN && f.kind != VALUE_FORMULA)
-        return WRONG_ARGUMENT(call, 0, "a function");
-    REQUIRE(length_of(call, 1, &count) && list_new(call->state, count, &results));
-    *out = list_value(results);
-    REQUIRE(value_pin(call->state, *out));
-    for (size_t i = 0; i < count; i++) {
-        const argument item = {NULL, sequence_item(call->arguments[1].value, i),
-                               call->arguments[1].span};
-        value result;
-        REQUIRE(check_interrupt(call->state) &&
-                call_value(call->state, f, 1, &item, call->span, &result));
-        if (result.kind == VALUE_NOTHING)
-            return FAIL(call->state, call->arguments[0].span, "this function returns no value");
-        results->items[i] = result;
-        *out = result.kind == VALUE_PENDING ? result : *out;
-    }
-    return true;
-}
-
 const builtin list_builtins[] = {{"len", {"list"}, 1, len},
                                  {"append", {"list", "item"}, 2, append},
                                  {"sum", {"list"}, 1, sum},
                                  {"dot", {"a", "b"}, 2, dot},
                                  {"linspace", {"a", "b", "n"}, 3, linspace},
-                                 {"sweep", {"f", "list"}, 2, sweep},
+
                                  {NULL}};

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/files.h"
+#include "core/ranks.h"
 
 static bool read_labels(plot_request *r)
 {
@@ -105,6 +106,8 @@ static bool plot(const invocation *call, value *out)
     size_t log = 0;
     REQUIRE(read_format(call, &path, &format) &&
             need_choice(call, PLOT_LOG, (const char *const[]){"", "x", "y", "xy", NULL}, &log));
+    if (!is_first_rank(call->state))
+        return ranks_meet(call->state);
     plot_request r = {
         call,
         {"", .scales = {{NAN, NAN, log & 1}, {NAN, NAN, log >> 1}, {NAN, NAN}}, .frames = 1},
@@ -122,7 +125,7 @@ static bool plot(const invocation *call, value *out)
                                figure_write(call->state, &r.figure, format, call->span, file.file))
               : figure_print(call->state, &r.figure)));
     figure_free(&r.figure);
-    return drawn;
+    return drawn && ranks_meet(call->state);
 }
 
 const builtin plot_builtins[] = {

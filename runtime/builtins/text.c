@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "builtins/builtin.h"
+#include "core/ranks.h"
 #include "interp/print.h"
 
 static bool print(const invocation *call, value *out)
@@ -16,7 +17,7 @@ static bool print(const invocation *call, value *out)
         written = value_print(call->state, line.file, call->arguments[i].value);
     }
     fputs("\n", line.file);
-    return text_emit(call->state, &line, written);
+    return text_emit(call->state, &line, written) && ranks_meet(call->state);
 }
 
 typedef struct {
@@ -129,8 +130,7 @@ static bool assert_true(const invocation *call, value *out)
 
 static bool clock_seconds(const invocation *call, value *out)
 {
-    (void)call;
-    *out = number_value(wall_seconds());
+    *out = number_value(team_max(call->state->team, wall_seconds()));
     return true;
 }
 

@@ -8,6 +8,7 @@
 #include <fcs.h>
 
 #include "interrupt.h"
+#include "launch.h"
 #include "messages.h"
 #include "progress.h"
 #include "repl.h"
@@ -148,17 +149,15 @@ static int run(fcs_state *state, const command *c)
     return c->interactive && !c->path ? EXIT_SUCCESS : run_input(state);
 }
 
-int main(int count, char **words)
+static int obey(fcs_state *state, bool alone, int count, char **words)
 {
-    fcs_state *state = fcs_open();
-    if (!state) {
-        fputs("fcs: error: out of memory\n", stderr);
-        return EXIT_FAILURE;
-    }
     fcs_on_diagnostic(state, show_diagnostic, NULL);
     command c = {0};
     progress_bar bar = {0};
     int status = read_command(state, count, words, &c);
+    if (status == GO_ON && !alone &&
+        (c.interactive || !(c.code || (c.path && strcmp(c.path, "-") != 0))))
+        status = wrong_usage("several ranks need a script's file, or -e; they have no prompt");
     if (status == GO_ON) {
         if (!c.quiet && isatty(STDERR_FILENO))
             fcs_on_progress(state, progress_draw, &bar);
@@ -171,6 +170,17 @@ int main(int count, char **words)
         }
         watcher_stop(&watcher);
     }
+    return status;
+}
+
+int main(int count, char **words)
+{
+    fcs_state *state = fcs_open();
+    if (!state) {
+        fputs("fcs: error: out of memory\n", stderr);
+        return EXIT_FAILURE;
+    }
+    const int status = launch(state, count, words, obey);
     fcs_close(state);
     return status;
 }

@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/ranks.h"
+
 enum { MAX_FILE_BYTES = 1 << 28 };
 
 bool fail_on_file(fcs_state *state, const char *verb, const char *path, int error, source_span span)
@@ -87,7 +89,7 @@ static int create_temporary(output_file *o)
 bool output_open(fcs_state *state, const char *path, source_span span, output_file *out)
 {
     *out = (output_file){state, span};
-    REQUIRE(check_file_access(state, span));
+    REQUIRE(check_file_access(state, span) && check_not_alone(state));
     struct stat old;
     const bool exists = stat(path, &old) == 0;
     if (exists && !S_ISREG(old.st_mode))

@@ -19,6 +19,9 @@ bool host_output(fcs_state *state, const char *text);
 void host_diagnostic(fcs_state *state, fcs_severity severity, const char *text);
 void host_progress(fcs_state *state, const char *problem, double fraction, double seconds);
 
+/* Says what is in a transcript, up to and past a NUL of its own. */
+bool host_replay(fcs_state *state, const char **said);
+
 /* Gives out warnings that were written by message_add_report. */
 void release_warnings(fcs_state *state, const message *warnings);
 

@@ -27,7 +27,8 @@ double machine_memory(void)
 double memory_available(const fcs_state *state)
 {
     const double thread_reserve = 2e8; /* addresses for a thread's stack, arena and BLAS buffer */
-    double bytes = fmin(machine_memory(), state->megabytes ? 1e6 * state->megabytes : INFINITY);
+    double bytes = fmin(machine_memory() / (state->world ? (double)state->world->neighbours : 1),
+                        state->megabytes ? 1e6 * state->megabytes : INFINITY);
     bytes = fmax(bytes - (double)state->heap.bytes, 0);
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
@@ -35,5 +36,5 @@ double memory_available(const fcs_state *state)
                                                              number_in_file("/proc/self/statm", 0);
         bytes = fmin(bytes, fmax(unmapped - thread_reserve * state_threads(state), unmapped / 4));
     }
-    return bytes;
+    return -team_max(state->team, -bytes);
 }

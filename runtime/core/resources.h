@@ -6,7 +6,7 @@
 /* The bytes in the machine, or in its container. */
 double machine_memory(void);
 
-/* Those that a solve could hope to allocate. */
+/* Those that a solve could hope to allocate, on every rank. All of a team must ask together. */
 double memory_available(const fcs_state *state);
 
 #endif

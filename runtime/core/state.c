@@ -77,8 +77,10 @@ bool check_stack(fcs_state *state, source_span span)
 
 bool check_interrupt(fcs_state *state)
 {
-    if (!atomic_load_explicit(&state->interrupted, memory_order_relaxed))
+    const bool own = atomic_load_explicit(&state->interrupted, memory_order_relaxed);
+    if (!own && !(state->world && state->world->is_stopped(state->world, false)))
         return true;
+    state->own_interrupt |= own;
     atomic_store(&state->interrupted, false);
     report_error(state, state->statement, "interrupted");
     state->status = FCS_INTERRUPTED;

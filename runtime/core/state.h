@@ -8,6 +8,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
+#include "base/team.h"
 #include "core/host.h"
 #include "formula/formula.h"
 #include "lang/names.h"
@@ -58,6 +59,12 @@ struct fcs_state {
     bool busy; /* with a call from the host */
     host_handlers handlers;
     atomic_bool interrupted;
+
+    /* Under MPI. While a rank works alone it has no team, and what it would say is kept for later.
+     */
+    team *world, *team;
+    FILE *transcript;
+    bool wants_company, own_interrupt;
 };
 
 void report_error(fcs_state *state, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);

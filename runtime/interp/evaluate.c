@@ -168,13 +168,25 @@ static bool evaluate_strict(fcs_state *state, scope *s, const ast *node, value *
     case AST_MEMBER:
         return a.kind == VALUE_TABLE ? table_named(state, a.table, node->text, node->span, out)
                                      : field_member(state, a, node->text, node->span, out);
-    case AST_PRIME:
-        return differentiate(state, a, 0, 1, node->span, out);
     case AST_NEGATE:
         return apply_op(state, F_NEGATE, a, b, node->span, out);
     default:
         return apply_operator(state, node->op, a, b, node->span, out);
     }
+}
+
+/* A run of primes is one derivative, so that the limit on its order holds. */
+static bool evaluate_primes(fcs_state *state, scope *s, const ast *node, value *out)
+{
+    const ast *operand = node;
+    size_t order = 0;
+    for (; operand->kind == AST_PRIME; operand = operand->a)
+        order++;
+    if (order > MAX_DERIVATIVE_ORDER)
+        return FAIL(state, node->span, "this derivative is of order %zu; the limit is %d", order,
+                    MAX_DERIVATIVE_ORDER);
+    return evaluate(state, s, operand, out) &&
+           (out->kind == VALUE_PENDING || differentiate(state, *out, 0, order, node->span, out));
 }
 
 static bool evaluate_node(fcs_state *state, scope *s, const ast *node, value *out)
@@ -195,6 +207,8 @@ static bool evaluate_node(fcs_state *state, scope *s, const ast *node, value *ou
     }
     case AST_LIST:
         return evaluate_list(state, s, node, out);
+    case AST_PRIME:
+        return evaluate_primes(state, s, node, out);
     case AST_NOT:
         return evaluate_not(state, s, node, out);
     case AST_LOGIC:

@@ -1,4 +1,5 @@
 /* Statements. */
+#include "core/ranks.h"
 #include "interp/interp.h"
 #include "interp/print.h"
 
@@ -92,6 +93,7 @@ static bool execute_assignment(fcs_state *state, scope *s, const ast *node)
     for (const scope *owner = s; owner && !owner->sealed; owner = owner->parent) {
         value *variable = scope_own(owner, node->a->text);
         if (variable) {
+            REQUIRE(owner->local || check_not_alone(state));
             *variable = v;
             return true;
         }

@@ -25,6 +25,7 @@ bool scope_new(fcs_state *state, scope *parent, scope **out)
     if (!*out || !heap_pin(&state->heap, &(*out)->header))
         return NO_MEMORY(state);
     (*out)->parent = parent;
+    (*out)->local = state->transcript != NULL;
     return true;
 }
 

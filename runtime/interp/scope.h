@@ -14,6 +14,7 @@ struct scope {
     object header;
     scope *parent;
     bool sealed; /* holds imports or built-ins, which a script may hide but not assign to */
+    bool local;  /* to an item of a sweep that runs on one rank alone */
     size_t count, capacity;
     binding *slots;
 };

@@ -121,7 +121,8 @@ bool save_h5(const save_request *r, FILE *out)
     for (size_t i = 0; i < r->count; i++)
         fprintf(names.file, r->listed ? "%s\n" : "%s", r->arrays[i].name);
     bool saved =
-        text_close(r->state, &names, true, &text) && h5_open(r->state, NULL, r->span, &g.file) &&
+        text_close(r->state, &names, true, &text) &&
+        h5_open(r->state, (h5_source){0}, r->span, &g.file) &&
         h5_put_numbers(g.file, "fcs_version", (number_table){1, 1, &(double){FORMAT_VERSION}}) &&
         h5_put_text(g.file, "fcs_fields", text.string->text);
     for (size_t i = 0; saved && i < r->count; i++) {
@@ -245,10 +246,10 @@ static bool get_all(group *g, const char *path, value *out)
     return true;
 }
 
-bool load_h5(fcs_state *state, const char *path, source_span span, value *out)
+bool load_h5(fcs_state *state, h5_source source, source_span span, value *out)
 {
     group g = {state, span};
-    const bool loaded = h5_open(state, path, span, &g.file) && get_all(&g, path, out);
+    const bool loaded = h5_open(state, source, span, &g.file) && get_all(&g, source.path, out);
     h5_close(g.file);
     return loaded;
 }

@@ -18,7 +18,8 @@
     X(H5open) X(H5Eget_auto2) X(H5Eset_auto2) X(H5Idec_ref) X(H5Lexists) X(H5Fcreate) X(H5Fopen) \
     X(H5Fflush) X(H5Fget_file_image) X(H5Pcreate) X(H5Pset_fapl_core) X(H5Pset_libver_bounds) \
     X(H5Pset_create_intermediate_group) X(H5Pset_char_encoding) X(H5Pset_obj_track_times) \
-    X(H5Pset_file_image_callbacks) X(H5Pset_elink_cb) X(H5Screate_simple) X(H5Sget_simple_extent_ndims) \
+    X(H5Pset_file_image_callbacks) X(H5Pset_file_image) \
+    X(H5Pset_elink_cb) X(H5Screate_simple) X(H5Sget_simple_extent_ndims) \
     X(H5Sget_simple_extent_dims) X(H5Tcopy) X(H5Tset_size) X(H5Tset_cset) X(H5Tget_size) \
     X(H5Tget_class) X(H5Tis_variable_str) X(H5Dcreate2) X(H5Dopen2) X(H5Dwrite) X(H5Dread) \
     X(H5Dget_space) X(H5Dget_type) X(H5Dget_offset) X(H5Acreate2) X(H5Aopen) X(H5Awrite) \
@@ -105,11 +106,29 @@ static herr_t leave_context(void *context)
     return 0;
 }
 
+/* Its own, and one that no real file can have. */
+static short_text name_in_memory(const h5_file *f)
+{
+    short_text name;
+    (void)snprintf(name.text, sizeof name.text, "/dev/null/fcs-%zx", (size_t)(uintptr_t)f);
+    return name;
+}
+
+static bool open_image(h5_file *f, h5_source source)
+{
+    const hid_t access = hold(f, f->call.H5Pcreate(*f->call.H5P_CLS_FILE_ACCESS_ID_g));
+    f->bytes = (double)source.count;
+    f->links = f->call.H5Pcreate(*f->call.H5P_CLS_DATASET_ACCESS_ID_g);
+    if (f->call.H5Pset_fapl_core(access, 1 << 20, false) >= 0 &&
+        f->call.H5Pset_file_image(access, (char *)source.bytes, source.count) >= 0)
+        f->file = f->call.H5Fopen(name_in_memory(f).text, 0 /* read only */, access);
+    release(f);
+    return f->file >= 0 || NO_MEMORY(f->state);
+}
+
 /* A failed call gives a negative id, which the next call refuses in turn. */
 static bool create(h5_file *f)
 {
-    char name[64];
-    (void)snprintf(name, sizeof name, "/dev/null/fcs-%zx", (size_t)(uintptr_t)f);
     const hid_t access = hold(f, f->call.H5Pcreate(*f->call.H5P_CLS_FILE_ACCESS_ID_g));
     f->links = f->call.H5Pcreate(*f->call.H5P_CLS_LINK_CREATE_ID_g);
     if (f->call.H5Pset_fapl_core(access, 1 << 20, false) >= 0 &&
@@ -119,7 +138,7 @@ static bool create(h5_file *f)
         f->call.H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0 &&
         f->call.H5Pset_create_intermediate_group(f->links, 1) >= 0 &&
         f->call.H5Pset_char_encoding(f->links, H5T_CSET_UTF8) >= 0)
-        f->file = f->call.H5Fcreate(name, 2 /* truncate */, H5P_DEFAULT, access);
+        f->file = f->call.H5Fcreate(name_in_memory(f).text, 2 /* truncate */, H5P_DEFAULT, access);
     release(f);
     return f->file >= 0 || NO_MEMORY(f->state);
 }
@@ -150,17 +169,17 @@ static bool open_existing(h5_file *f)
                 f->path);
 }
 
-bool h5_open(fcs_state *state, const char *path, source_span span, h5_file **out)
+bool h5_open(fcs_state *state, h5_source source, source_span span, h5_file **out)
 {
     static const char *const names[] = {HDF5_SYMBOLS(AS_STRING) NULL};
     REQUIRE(ALLOCATE(*out, 1) || NO_MEMORY(state));
     h5_file *f = *out;
-    *f = (h5_file){.state = state, span, path, .file = -1, .links = -1};
+    *f = (h5_file){.state = state, span, source.path, .file = -1, .links = -1};
     REQUIRE(library_load(state, FCS_HDF5_LIBRARY, names, span, (unsigned char *)&f->call));
     REQUIRE(f->call.H5open() >= 0 || NO_MEMORY(state));
     f->silenced = f->call.H5Eget_auto2(H5E_DEFAULT, &f->reporter, &f->reporter_context) >= 0 &&
                   f->call.H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0;
-    return path ? open_existing(f) : create(f);
+    return source.bytes ? open_image(f, source) : source.path ? open_existing(f) : create(f);
 }
 
 void h5_close(h5_file *f)

@@ -7,8 +7,14 @@
 
 typedef struct h5_file h5_file;
 
-/* With no path it is a new file in memory. Close it whatever the result. */
-bool h5_open(fcs_state *state, const char *path, source_span span, h5_file **out);
+typedef struct {
+    const char *path;  /* NULL for a new file in memory */
+    const char *bytes; /* if not NULL, the file is these, and the path only names it */
+    size_t count;
+} h5_source;
+
+/* Close it whatever the result. */
+bool h5_open(fcs_state *state, h5_source source, source_span span, h5_file **out);
 void h5_close(h5_file *f);
 
 /* Ends a file that is in memory, and writes it out. */

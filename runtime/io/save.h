@@ -3,6 +3,7 @@
 #define RUNTIME_SAVE_H
 
 #include "core/files.h"
+#include "io/h5_file.h"
 #include "io/view.h"
 
 enum { MAX_SAVED = 256 };
@@ -32,7 +33,7 @@ bool save_h5(const save_request *r, FILE *out);
 bool save_pvd(const save_request *r, FILE *out);
 
 /* Gives back what save_h5 was given. */
-bool load_h5(fcs_state *state, const char *path, source_span span, value *out);
+bool load_h5(fcs_state *state, h5_source source, source_span span, value *out);
 
 /* The values of one array at its own time, or else at this kept time if it is not NaN. */
 bool save_sample(const save_request *r, size_t i, double time, point_set points, double *values);

@@ -136,7 +136,7 @@ bool corrections_march(const request *r, const evolution *e, sdc_problem *march,
     if (march->steps)
         message_add(&name, ", step = %g", request_span(r) / (double)march->steps);
     (void)snprintf(out->method, sizeof out->method, "%.150s)", name.text);
-    explain(r, "run: %s, on %zu points", out->method, e->system->points);
+    explain(r, "run: %s, on %.0f points", out->method, line_system_size(e->system));
     out->setup_seconds = wall_seconds() - r->started;
     break_list stops = {0};
     sdc_result result = {0};
@@ -154,8 +154,8 @@ bool corrections_march(const request *r, const evolution *e, sdc_problem *march,
     out->steps = result.steps;
     for (size_t k = 0; k < 2 && result.steps; k++)
         out->visited[k] = result.visited[k];
-    out->work += (double)result.solves *
-                 (2e-6 + (double)e->system->points * 4e-8 * pow((double)e->system->dimension, 1.5));
+    out->work += (double)result.solves * (2e-6 + line_system_size(e->system) * 4e-8 *
+                                                     pow((double)e->system->dimension, 1.5));
     if (marched && !march->steps && !r->state->check)
         explain(r, "steps: %zu, of %.3g on average", result.steps,
                 request_span(r) / (double)result.steps);

@@ -50,8 +50,11 @@ static bool starts_abruptly(cut_problem *p, const cut_start *start, double step,
         least = start->state[i] < least ? start->state[i] : least;
         most = start->state[i] > most ? start->state[i] : most;
     }
-    *abrupt = (most > least && step * vector_largest(points, rate) > (most - least) / 2) ||
-              step * slowest_decay(p) > 1;
+    least = -team_max(p->system.team, -least);
+    most = team_max(p->system.team, most);
+    *abrupt =
+        (most > least && step * team_largest(p->system.team, points, rate) > (most - least) / 2) ||
+        step * slowest_decay(p) > 1;
     vector_combine(r->solver.threads, points, 0, start->state, 0, rate);
     return true;
 }
@@ -102,7 +105,7 @@ bool cut_adi_solve(cut_problem *p, double steps, size_t runs, solution *out)
     message_add(&name, "%s and adi(step = %g, richardson = %zu)", out->method,
                 request_span(r) / steps, runs);
     (void)snprintf(out->method, sizeof out->method, "%.150s", name.text);
-    explain(r, "run: %s, on %zu points", out->method, p->system.points);
+    explain(r, "run: %s, on %zu points", out->method, out->field->unknowns);
     out->steps = (size_t)steps;
     out->setup_seconds = wall_seconds() - r->started;
     return cut_march(p, &(cut_scheme){march_from, out->steps, runs, .out = out});

@@ -6,12 +6,20 @@
 #include "formula/algebra.h"
 #include "model/fields.h"
 
+static team *team_for(const request *r)
+{
+    return r->model->dimension > 1 ? r->solver.team : NULL;
+}
+
 static bool check_size(const request *r, double spacing, double bytes_per_point)
 {
     const shape *s = &r->model->problem->domain->shape;
     double box_points = 0, points = 0;
     REQUIRE(check_solver(r->state, grid_estimate(s, spacing, &box_points, &points), r->span));
-    const double bytes = box_points + points * (bytes_per_point + 8 * (double)request_snapshots(r));
+    const double bytes =
+        box_points + points * ((team_for(r) ? (bytes_per_point + 40) / (double)team_for(r)->size
+                                            : bytes_per_point) +
+                               8 * (double)request_snapshots(r));
     const double available = memory_available(r->state);
     if (!(bytes < available && points < UINT32_MAX))
         return FAIL(r->state, r->span,
@@ -29,11 +37,11 @@ static bool build_grid(cut_problem *p, double spacing, solution *out)
     const request *r = p->request;
     const problem *declared = r->model->problem;
     const solver_status status =
-        grid_field_new(out->shape, spacing, request_snapshots(r), &p->field);
+        grid_field_new(out->shape, spacing, request_snapshots(r), team_for(r), &p->field);
     out->field = (field *)p->field;
     REQUIRE(check_solver(r->state, status, declared->span));
     const cut_grid *grid = &p->field->grid;
-    if (grid->point_count == 0)
+    if (out->field->unknowns == 0)
         return FAIL(r->state, declared->span,
                     "the domain has no grid points at h = %g: it is empty, or thinner than that",
                     spacing);
@@ -61,7 +69,7 @@ static short_text place_of(const cut_problem *p, size_t point)
 
 static size_t distinct_values(const cut_problem *p, coefficient c)
 {
-    return c.values ? p->system.points : 1;
+    return c.values ? p->system.points : smaller(p->system.points, 1);
 }
 
 static bool sample_now(const cut_problem *p, const formula *f, double **values)
@@ -98,8 +106,9 @@ static bool check_divisor(const cut_problem *p)
         return true;
     double *values = NULL;
     bool sound = sample_now(p, p->equation->divisor, &values);
+    const bool positive = sound && team_max(p->system.team, p->system.points && values[0] > 0) > 0;
     for (size_t i = 0; sound && i < p->system.points; i++)
-        if (values[i] == 0 || (values[i] > 0) != (values[0] > 0))
+        if (values[i] == 0 || (values[i] > 0) != positive)
             sound = FAIL(r->state, span,
                          "the %s passes through zero near %s and is negative on one side, so this "
                          "problem is ill-posed",
@@ -130,22 +139,55 @@ static bool check_axis(cut_problem *p, size_t k)
                                                      : "square of the wave speed",
                         q < 0 ? "negative" : "zero", q, place_of(p, i).text, "xyz"[k]);
     }
-    const double h = p->field->grid.axes[k].spacing;
+    return true;
+}
+
+static void check_drift(cut_problem *p, size_t k)
+{
+    const line_coefficients *c = &p->coefficients[k];
+    const grid_axis *a = &p->field->grid.axes[k];
+    const point_set points = grid_points(&p->field->grid);
+    double first[1 + MAX_DIMENSION] = {0},
+                     most = 0; /* the first cell that is too long, and its place */
     for (size_t i = 0; i < larger(distinct_values(p, c->diffusion), distinct_values(p, c->drift));
          i++) {
         const double peclet =
-            fabs(coefficient_at(c->drift, i)) * h / coefficient_at(c->diffusion, i);
-        p->peclet = fmax(p->peclet, peclet * (double)p->field->grid.axes[k].size);
-        if (peclet > 2.5 && !p->equation->rate) {
-            plan_warn(
-                r, span,
-                "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), "
-                "so the answer may oscillate; use a smaller h",
-                place_of(p, i).text, peclet);
-            break;
+            fabs(coefficient_at(c->drift, i)) * a->spacing / coefficient_at(c->diffusion, i);
+        most = fmax(most, peclet);
+        if (peclet > 2.5 && first[0] == 0) {
+            first[0] = peclet;
+            point_set_get(&points, i, first + 1);
         }
     }
+    p->peclet = fmax(p->peclet, team_max(p->system.team, most) * (double)a->size);
+    if (!p->equation->rate && team_first(p->system.team, first[0] > 0, 1 + MAX_DIMENSION, first))
+        plan_warn(p->request, p->equation->form->line->span,
+                  "advection outweighs diffusion across one cell at %s (cell Peclet number %.3g), "
+                  "so the answer may oscillate; use a smaller h",
+                  point_text(p->system.dimension, first + 1).text, first[0]);
+}
+
+/* The last axis of a shared grid has points of its own. */
+static bool turn_coefficients(cut_problem *p, const grid_axis *a, line_coefficients *c)
+{
+    coefficient *all[] = {&c->diffusion, &c->drift, &c->reaction};
+    for (size_t i = 0; i < 3; i++) {
+        if (!all[i]->values)
+            continue;
+        double *turned = p->arrays[p->array_count++].values = vector_new(a->point_count);
+        REQUIRE((turned || NO_MEMORY(p->request->state)) &&
+                share_turn(a->share, all[i]->values, turned) == SOLVER_OK);
+        all[i]->values = turned;
+    }
     return true;
+}
+
+static void free_arrays(cut_problem *p)
+{
+    for (; p->array_count > 0; p->array_count--) {
+        free(p->arrays[p->array_count - 1].values);
+        p->arrays[p->array_count - 1].values = NULL;
+    }
 }
 
 bool cut_problem_sample(cut_problem *p)
@@ -153,10 +195,7 @@ bool cut_problem_sample(cut_problem *p)
     formula_pool *pool = &p->request->state->formulas;
     const size_t dimension = p->system.dimension;
     coefficient share;
-    for (; p->array_count > 0; p->array_count--) {
-        free(p->arrays[p->array_count - 1].values);
-        p->arrays[p->array_count - 1].values = NULL;
-    }
+    free_arrays(p);
     p->system.excess = (coefficient){0};
     REQUIRE(check_divisor(p));
     REQUIRE(sample_coefficient(p, OVER(p->equation->reaction, NUMBER((double)dimension)), &share));
@@ -166,6 +205,8 @@ bool cut_problem_sample(cut_problem *p)
         p->least_reaction = fmin(p->least_reaction, (double)dimension * coefficient_at(share, i));
         p->most_reaction = fmax(p->most_reaction, (double)dimension * coefficient_at(share, i));
     }
+    p->least_reaction = -team_max(p->system.team, -p->least_reaction);
+    p->most_reaction = team_max(p->system.team, p->most_reaction);
     if (!p->request->model->evolves && p->most_reaction > 0) {
         const formula *reaction = p->equation->reaction;
         REQUIRE(
@@ -181,6 +222,8 @@ bool cut_problem_sample(cut_problem *p)
         c->reaction = share;
         REQUIRE(sample_coefficient(p, p->equation->diffusion[k], &c->diffusion) &&
                 sample_coefficient(p, p->equation->drift[k], &c->drift) && check_axis(p, k));
+        check_drift(p, k);
+        REQUIRE(!p->field->grid.axes[k].turned || turn_coefficients(p, &p->field->grid.axes[k], c));
     }
     return true;
 }
@@ -224,18 +267,34 @@ bool cut_problem_init(cut_problem *p, const request *r, const second_order *equa
     REQUIRE(check_size(r, spacing, bytes_per_point) && build_grid(p, spacing, out));
     p->system.dimension = r->model->dimension;
     p->system.points = p->field->grid.point_count;
+    p->system.team = team_for(r);
+    p->system.all_points = out->field->unknowns;
+    p->system.first_point =
+        p->field->share ? p->field->share->firsts[p->field->share->team->rank] : 0;
     return check_fluxes(r, equation->form, &p->field->grid) &&
            (equation->rate || cut_problem_sample(p)) && bind_data(p);
 }
 
-void cut_problem_free(cut_problem *p)
+static void free_operators(cut_problem *p)
 {
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         line_operator_free(p->system.axes[k]);
         line_operator_free(p->system.coarse[k]);
-        walls_free(&p->walls[k]);
+        p->system.axes[k] = p->system.coarse[k] = NULL;
     }
-    for (size_t i = 0; i < p->array_count; i++)
-        free(p->arrays[i].values);
+    free_arrays(p);
     data_free(&p->source);
+}
+
+bool cut_problem_gather(cut_problem *p)
+{
+    free_operators(p);
+    return check_solver(p->request->state, grid_field_gather(p->field), p->request->span);
+}
+
+void cut_problem_free(cut_problem *p)
+{
+    free_operators(p);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        walls_free(&p->walls[k]);
 }

@@ -24,7 +24,7 @@ struct cut_problem {
     struct {
         const formula *of;
         double *values;
-    } arrays[2 * MAX_DIMENSION + 3];
+    } arrays[2 * MAX_DIMENSION + 6];
     size_t array_count;
 
     /* For a general problem: the state that its coefficients are sampled at. */
@@ -38,6 +38,9 @@ struct cut_problem {
 bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,
                       double spacing, double bytes_per_point, solution *out);
 void cut_problem_free(cut_problem *p);
+
+/* Ends the solve: frees the operators, and makes a shared field whole on every rank. */
+bool cut_problem_gather(cut_problem *p);
 
 /* Samples and checks the coefficients. `cut_problem_init` does so unless the problem is general. */
 bool cut_problem_sample(cut_problem *p);

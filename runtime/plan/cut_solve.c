@@ -21,8 +21,8 @@ static bool compare_at_walls(cut_problem *p, cut_start *start)
         REQUIRE(check_solver(
             r->state, data->fill(data->context, r->model->start, start->imposed + first), r->span));
     }
-    const double size =
-        fmax(vector_largest(points, start->state), vector_largest(walls, start->imposed));
+    const double size = fmax(team_largest(p->system.team, points, start->state),
+                             vector_largest(walls, start->imposed));
     start->rough = state->uses & (USES_JUMP | USES_KINK);
     for (size_t i = 0; i < walls; i++) {
         start->rough |= !(fabs(start->at_walls[i] - start->imposed[i]) <= 1e-6 * size);

@@ -16,11 +16,12 @@ typedef struct {
 } schedule;
 
 /* Sets *when to a time at which the data switch twice within a step. */
-static bool find_pulse(const schedule *s, const formula_data *data, double *when)
+static bool find_pulse(const schedule *s, const formula_data *data, const point_set *points,
+                       double *when)
 {
     fcs_state *state = s->request->state;
     double point[MAX_DIMENSION];
-    point_set_get(&data->sampler.points, data->sampler.points.count / 2, point);
+    point_set_get(points, points->count / 2, point);
     const formula *coordinates[AXES] = {0};
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         coordinates[k] = formula_constant(&state->formulas, point[k]);
@@ -72,7 +73,8 @@ static solver_status find_aliasing(const schedule *s, const kernel *k, const poi
     return SOLVER_OK;
 }
 
-static bool check_data(cut_problem *p, const schedule *s, const formula_data *data)
+static bool check_data(cut_problem *p, const schedule *s, const formula_data *data,
+                       point_set points)
 {
     const request *r = s->request;
     const formula *f = data->of.formula;
@@ -82,10 +84,9 @@ static bool check_data(cut_problem *p, const schedule *s, const formula_data *da
     kernel k = {0};
     const bool checked =
         f->uses & USES_JUMP
-            ? find_pulse(s, data, &when)
+            ? find_pulse(s, data, &points, &when)
             : (kernel_compile(&r->state->formulas, f, &k) || NO_MEMORY(r->state)) &&
-                  check_solver(r->state, find_aliasing(s, &k, &data->sampler.points, &when),
-                               r->span);
+                  check_solver(r->state, find_aliasing(s, &k, &points, &when), r->span);
     kernel_free(&k);
     p->unresolved = !isnan(when);
     if (checked && p->unresolved)
@@ -109,10 +110,11 @@ bool check_sampling(cut_problem *p, size_t samples)
 {
     const request *r = p->request;
     const schedule s = {r, r->model->start, request_span(r) / (double)samples, samples};
-    REQUIRE(check_data(p, &s, &p->source));
+    REQUIRE(check_data(p, &s, &p->source, grid_points(grid_whole(&p->field->grid))));
     for (size_t k = 0; k < p->system.dimension; k++)
         for (size_t i = 0; i < p->walls[k].part_count; i++)
-            REQUIRE(check_data(p, &s, &p->walls[k].parts[i].data));
+            REQUIRE(check_data(p, &s, &p->walls[k].parts[i].data,
+                               p->walls[k].parts[i].data.sampler.points));
     return true;
 }
 

@@ -116,7 +116,7 @@ typedef struct {
     wave_history history;
 } element_settings;
 
-static bool solve_with(const request *r, void *context, solution *out)
+static bool solve_share(const request *r, void *context, solution *out)
 {
     element_settings *settings = context;
     element_problem p;
@@ -130,6 +130,11 @@ static bool solve_with(const request *r, void *context, solution *out)
     free(u);
     element_problem_free(&p);
     return solved;
+}
+
+static bool solve_with(const request *r, void *context, solution *out)
+{
+    return run_together(r, solve_share, context, out);
 }
 
 static bool solve_at(const request *r, void *context, grade *at, solution *out)

@@ -113,7 +113,7 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
     const size_t time_order = p->equation->time_order;
     (void)snprintf(out->method, sizeof out->method, "fc(h = %g)", settings->spacing);
     if (time_order == 0) {
-        explain(r, "run: %s, on %zu points", out->method, p->system.points);
+        explain(r, "run: %s, on %zu points", out->method, out->field->unknowns);
         out->setup_seconds = wall_seconds() - r->started;
         return solve_steady(p, out);
     }
@@ -124,17 +124,22 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
     return cut_adi_solve(p, settings->steps, settings->runs, out);
 }
 
-static bool solve_with(const request *r, void *context, solution *out)
+static bool solve_share(const request *r, void *context, solution *out)
 {
     fc_settings *settings = context;
     const second_order *equation = settings->equation;
     cut_problem p;
     const bool solved = cut_problem_init(&p, r, equation, settings->spacing,
                                          bytes_per_point(equation, r->model->dimension), out) &&
-                        solve_on_grid(&p, settings, out);
+                        solve_on_grid(&p, settings, out) && cut_problem_gather(&p);
     settings->unresolved = p.unresolved;
     cut_problem_free(&p);
     return solved;
+}
+
+static bool solve_with(const request *r, void *context, solution *out)
+{
+    return run_together(r, solve_share, context, out);
 }
 
 static bool run(const request *r, solution *out)

@@ -1,6 +1,7 @@
 /* A cut grid solves dx(k*dx(u)) as k u'' + k' u'. That is right only if k' accounts for the whole
  * change in k from point to point, which is what is tested here. */
 #include <math.h>
+#include <string.h>
 
 #include "model/fields.h"
 #include "model/state_inputs.h"
@@ -15,7 +16,8 @@ typedef struct {
     size_t axis;
     kernel value, slope;
     double point[MAX_DIMENSION];
-    bool warned;
+    bool steep; /* somewhere, for the grid */
+    double steep_place[MAX_DIMENSION];
 } flux_check;
 
 typedef struct {
@@ -88,11 +90,9 @@ static bool check_segment(flux_check *c, const segment *s)
                     "continuous",
                     point_text(c->grid->dimension, c->point).text) ||
                NOTE(state, "smooth the jump over several cells, with tanh for instance");
-    if (steep && !c->warned)
-        plan_warn(c->request, c->span,
-                  "a coefficient changes too sharply near %s for h = %g, so the answer may be poor",
-                  point_text(c->grid->dimension, c->point).text, a->spacing);
-    c->warned |= steep;
+    if (steep && !c->steep)
+        memcpy(c->steep_place, c->point, sizeof c->point);
+    c->steep |= steep;
     return true;
 }
 
@@ -117,7 +117,7 @@ static bool check_coefficient(flux_check *c, const formula *k)
 
 bool check_fluxes(const request *r, const linear_form *form, const cut_grid *grid)
 {
-    flux_check c = {r, form->line->span, grid, .warned = r->model->smoothed};
+    flux_check c = {r, form->line->span, grid};
     for (size_t i = 0; i < form->flux_count; i++) {
         linear_form flux;
         c.axis = form->fluxes[i]->index;
@@ -126,5 +126,10 @@ bool check_fluxes(const request *r, const linear_form *form, const cut_grid *gri
         for (size_t j = 0; j < flux.count; j++)
             REQUIRE(check_coefficient(&c, flux.terms[j].coefficient));
     }
+    if (team_first(axis_team(grid->axes), c.steep, MAX_DIMENSION, c.steep_place) &&
+        !r->model->smoothed)
+        plan_warn(r, c.span,
+                  "a coefficient changes too sharply near %s for h = %g, so the answer may be poor",
+                  point_text(grid->dimension, c.steep_place).text, grid->axes[0].spacing);
     return true;
 }

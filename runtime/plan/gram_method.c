@@ -45,7 +45,7 @@ static bool march_by_adi(gram_problem *p, const gram_settings *settings, solutio
     const double steps = isnan(settings->steps)
                              ? ceil(cut_adi_usual_steps(&p->cut) / 4 * settings->fineness)
                              : settings->steps;
-    out->work += steps * pow((double)settings->runs, 2) * (double)p->cut.system.points * 1e-8;
+    out->work += steps * pow((double)settings->runs, 2) * line_system_size(&p->cut.system) * 1e-8;
     return cut_adi_solve(&p->cut, steps, settings->runs, out);
 }
 
@@ -69,7 +69,7 @@ static bool solve_problem(gram_problem *p, const gram_settings *settings, soluti
                      out);
 }
 
-static bool solve_with(const request *r, void *context, solution *out)
+static bool solve_share(const request *r, void *context, solution *out)
 {
     const gram_settings *settings = context;
     const bool waves = settings->equation.time_order == 2 && !settings->adi;
@@ -87,13 +87,26 @@ static bool solve_with(const request *r, void *context, solution *out)
         plan_warn(r, r->model->equations[0]->line->span,
                   "a conductivity that jumps is spread over a few cells, so the error is of first "
                   "order in h");
+    const gram_purpose purpose = waves ? GRAM_EXPLICIT : GRAM_IMPLICIT;
     solved = solved && second_order_read(r->state, own.model, &equation) &&
-             gram_problem_init(&p, &own, &equation, spacing, waves ? GRAM_EXPLICIT : GRAM_IMPLICIT,
-                               out) &&
-             solve_problem(&p, settings, out);
+             gram_problem_init(&p, &own, &equation, spacing, purpose, out);
+    if (solved && p.cut.system.team && gram_needs_direct_solve(&p)) { /* which is not shared */
+        gram_problem_free(&p);
+        solutions_empty(out);
+        own.solver.team = NULL;
+        own.trial = true; /* as it has said what it had to */
+        solved = gram_problem_init(&p, &own, &equation, spacing, purpose, out);
+        own.trial = r->trial;
+    }
+    solved = solved && solve_problem(&p, settings, out) && cut_problem_gather(&p.cut);
     gram_problem_free(&p);
     smooth_model_free(&smooth);
     return solved;
+}
+
+static bool solve_with(const request *r, void *context, solution *out)
+{
+    return run_together(r, solve_share, context, out);
 }
 
 static bool solve_at(const request *r, void *context, grade *at, solution *out)

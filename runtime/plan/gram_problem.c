@@ -96,10 +96,10 @@ bool gram_problem_init(gram_problem *p, const request *r, const second_order *eq
     const cut_grid *grid = &p->cut.field->grid;
     p->cut.field->degree = grid->dimension == 3 ? 6 : 8;
     (void)snprintf(out->method, sizeof out->method, "gram(h = %.6g)", spacing);
-    out->work = (double)grid->point_count * 3e-7 + (double)grid->wall_count * (!p->conditions ? 3e-5
-                                                                               : grid->dimension < 3
-                                                                                   ? 1e-4
-                                                                                   : 1e-3);
+    out->work = line_system_size(&p->cut.system) * 3e-7 +
+                (double)grid->wall_count * (!p->conditions        ? 3e-5
+                                            : grid->dimension < 3 ? 1e-4
+                                                                  : 1e-3);
     if (equation->rate)
         return gram_state_init(p);
     if (purpose == GRAM_IMPLICIT && equation->time_order == 2)

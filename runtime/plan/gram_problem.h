@@ -40,6 +40,7 @@ solver_status gram_state_accelerate(void *context, double time, const double *u,
 /* The constant to add to a steady answer, so that what enters equals what leaves. */
 bool gram_balance(const gram_problem *p, const solution *answer, double *shift);
 
+bool gram_needs_direct_solve(const gram_problem *p);
 bool gram_steady(gram_problem *p, solution *out);
 bool gram_heat(gram_problem *p, const sdc_rule *rule, size_t steps, solution *out);
 

@@ -9,10 +9,12 @@
 
 /* The cycle alone needs about two iterations for each mode that the reaction outweighs. In 3D the
  * factors are too slow to find on all but small grids. */
-static bool needs_direct_solve(const cut_problem *p)
+bool gram_needs_direct_solve(const gram_problem *p)
 {
-    return p->most_reaction > 8 * slowest_decay(p) &&
-           (p->system.dimension < 3 || p->system.points < 20000);
+    const cut_problem *cut = &p->cut;
+    return !cut->request->model->evolves && !cut->equation->rate &&
+           cut->most_reaction > 8 * slowest_decay(cut) &&
+           (cut->system.dimension < 3 || line_system_size(&cut->system) < 20000);
 }
 
 static bool floats(const gram_problem *p)
@@ -30,7 +32,7 @@ static bool solve_linear(gram_problem *p, solution *out)
     steady_options options = {cut->system.axes, .floating = floats(p)};
     direct_solver *direct = NULL;
     bool solved = true;
-    if (needs_direct_solve(cut) && !r->state->check) {
+    if (gram_needs_direct_solve(p) && !r->state->check) {
         explain(r, "preconditioner: a sparse direct solve, as the problem is indefinite");
         solved = check_solver(
             r->state, direct_new(p->grid, &cut->system, cut->coefficients, &direct), r->span);
@@ -96,11 +98,11 @@ bool gram_steady(gram_problem *p, solution *out)
     grid_field *f = p->cut.field;
     const request *r = p->cut.request;
     double mean = 0, shift = 0;
-    explain(r, "run: %s, on %zu points", out->method, f->grid.point_count);
+    explain(r, "run: %s, on %zu points", out->method, f->base.unknowns);
     REQUIRE(p->cut.equation->rate ? solve_nonlinear(p, out) : solve_linear(p, out));
     if (r->state->check)
         return true;
-    REQUIRE(cut_problem_set_walls(&p->cut, f->snapshots[0], 0) &&
+    REQUIRE(cut_problem_set_walls(&p->cut, f->snapshots[0], 0) && cut_problem_gather(&p->cut) &&
             (out->floating ? floating_mean(r, out, &mean) : gram_balance(p, out, &shift)));
     for (size_t i = 0; i < f->base.samples.count; i++)
         f->snapshots[0][i] += shift - mean;

@@ -32,7 +32,7 @@ solver_status gram_state_walls(gram_problem *p, double time, const double *u)
     for (int round = 0; round < MOST_WALL_ROUNDS; round++) {
         TRY(fill_walls(p, time, p->wall_values));
         memcpy(before, p->wall_values, count * sizeof *before);
-        gram_wall_values(p->grid, u, p->wall_data, p->wall_values);
+        TRY(gram_wall_values(p->grid, u, p->wall_data, p->wall_values));
         vector_combine(1, count, -1, p->wall_values, 1, before);
         if (!p->general_walls ||
             !(vector_largest(count, before) > fmax(1e-3 * p->cut.request->tolerance, 1e-14) *
@@ -42,7 +42,7 @@ solver_status gram_state_walls(gram_problem *p, double time, const double *u)
     return SOLVER_OK;
 }
 
-static void differentiate(const gram_problem *p, const double *u, const double *walls)
+static solver_status differentiate(const gram_problem *p, const double *u, const double *walls)
 {
     const cut_grid *grid = &p->cut.field->grid;
     double *const *arrays = p->cut.state.arrays;
@@ -54,11 +54,13 @@ static void differentiate(const gram_problem *p, const double *u, const double *
             terms.weights[kind].constant = 1;
             double *result = arrays[(kind == GRAM_FIRST ? STATE_FIRST : STATE_SECOND) + k];
             if (result)
-                gram_apply(p->grid, k, &terms,
-                           &(line_pass){u, .walls = walls + grid->axes[k].first_wall,
-                                        .result = result, .coupled = true, .all_walls = walls});
+                TRY(gram_apply(p->grid, k, &terms,
+                               &(line_pass){u, .walls = walls + grid->axes[k].first_wall,
+                                            .result = result, .coupled = true,
+                                            .all_walls = walls}));
         }
     }
+    return SOLVER_OK;
 }
 
 solver_status gram_state_accelerate(void *context, double time, const double *u,
@@ -67,7 +69,7 @@ solver_status gram_state_accelerate(void *context, double time, const double *u,
     const gram_problem *p = context;
     if (p->cut.state.arrays[STATE_RATE])
         memcpy(p->cut.state.arrays[STATE_RATE], velocity, p->cut.system.points * sizeof *u);
-    differentiate(p, u, walls);
+    TRY(differentiate(p, u, walls));
     return data_try(&p->rate, time, out);
 }
 
@@ -75,13 +77,18 @@ solver_status gram_state_accelerate(void *context, double time, const double *u,
 static bool close_at(gram_problem *p, double time, const double *u)
 {
     const cut_grid *grid = &p->cut.field->grid;
+    memset(p->wall_values, 0, grid->wall_count * sizeof *p->wall_values);
     for (const grid_axis *a = grid->axes; a < grid->axes + smaller(grid->dimension, MAX_DIMENSION);
-         a++)
+         a++) {
+        REQUIRE(!a->turned || share_turn(a->share, u, a->share->input) == SOLVER_OK);
         for (const segment *s = a->segments; s < a->segments + a->segment_count; s++)
             for (size_t side = 0; side < 2 && !s->ring; side++)
                 p->wall_values[a->first_wall + s->wall + side] =
-                    u[segment_point(a, s, side * (s->count - 1))];
-    return check_solver(p->cut.request->state, fill_walls(p, time, p->wall_values),
+                    (a->turned ? a->share->input : u)[segment_point(a, s, side * (s->count - 1))];
+    }
+    return team_reduce(p->cut.system.team, TEAM_SUM, grid->wall_count, p->wall_values) ==
+               SOLVER_OK &&
+           check_solver(p->cut.request->state, fill_walls(p, time, p->wall_values),
                         p->cut.request->span) &&
            gram_problem_close(p, time);
 }
@@ -92,7 +99,7 @@ static solver_status find_rate(void *context, double time, const double *u, doub
     if (!p->grid && !close_at(p, time, u))
         return SOLVER_STOPPED;
     TRY(p->general_walls ? gram_state_walls(p, time, u) : fill_walls(p, time, NULL));
-    differentiate(p, u, p->wall_data);
+    TRY(differentiate(p, u, p->wall_data));
     return data_try(&p->rate, time, out);
 }
 
@@ -102,7 +109,7 @@ static solver_status linearise(void *context, double time, const double *u)
     if ((!p->grid || p->general_walls) && !close_at(p, time, u))
         return SOLVER_STOPPED;
     TRY(gram_state_walls(p, time, u));
-    differentiate(p, u, p->wall_data);
+    TRY(differentiate(p, u, p->wall_data));
     p->cut.time = time;
     return cut_problem_sample(&p->cut) && gram_problem_build_lines(p) ? SOLVER_OK : SOLVER_STOPPED;
 }

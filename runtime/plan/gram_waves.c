@@ -44,7 +44,9 @@ static bool find_limit(gram_problem *p, const cut_start *start, double *limit)
         REQUIRE(check_solver(r->state, p->evolution.linearise(p, time, start->state), r->span) &&
                 check_solver(r->state, waves_step_limit(&r->solver, &cut->system, &own), r->span) &&
                 data_sample(r, of, grid_points(&cut->field->grid), damping));
-        *limit = fmin(*limit, 0.85 / (1 / own + vector_largest(cut->system.points, damping) / 2.5));
+        *limit = fmin(
+            *limit,
+            0.85 / (1 / own + team_largest(cut->system.team, cut->system.points, damping) / 2.5));
     }
     return true;
 }
@@ -53,7 +55,7 @@ static bool choose_steps(gram_problem *p, const wave_settings *settings, const c
                          solution *out)
 {
     const request *r = p->cut.request;
-    const double span = request_span(r), points = (double)p->cut.system.points;
+    const double span = request_span(r), points = line_system_size(&p->cut.system);
     double limit = 0;
     REQUIRE(find_limit(p, start, &limit));
     if (span / settings->steps > limit)

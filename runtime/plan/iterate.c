@@ -50,13 +50,15 @@ bool iterate_to_steady(const request *r, const line_system *system, steady_optio
 {
     /* An indefinite problem stalls if GMRES restarts, so it gets all the vectors that fit. */
     const double fitting =
-        indefinite ? memory_available(r->state) / 4 / (8 * (double)system->points) : 0;
+        indefinite ? memory_available(r->state) / 4 /
+                         (8 * line_system_size(system) / (double)team_size(system->team))
+                   : 0;
     options->tolerance = fmin(r->tolerance, 1e-2);
     options->restart = (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART));
     steady_result result = {0};
     const solver_status status = steady_solve(&r->solver, system, options, u, &result);
     out->steps = result.iterations;
-    out->work += (double)system->points * (double)(result.iterations + 2) *
+    out->work += line_system_size(system) * (double)(result.iterations + 2) *
                  (1e-7 * (double)system->dimension +
                   1e-9 * (double)smaller(result.iterations, options->restart));
     out->floating = options->floating;
@@ -72,8 +74,8 @@ bool iterate_by_newton(const request *r, const evolution *e, double *u, solution
     newton_result result;
     const solver_status status = newton_solve(&r->solver, e, &options, u, &result);
     out->steps = result.steps + 1;
-    out->work += (double)e->system->points * (double)(result.iterations + 10 * out->steps) * 1e-7 *
-                 (double)e->system->dimension;
+    out->work += line_system_size(e->system) * (double)(result.iterations + 10 * out->steps) *
+                 1e-7 * (double)e->system->dimension;
     if (status == SOLVER_UNSTABLE)
         return FAIL(r->state, span, "the equation is not finite at the first guess") ||
                NOTE(r->state, "give one where it is, as in solve(..., guess = 1)");

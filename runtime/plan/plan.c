@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "builtins/builtin.h"
+#include "core/ranks.h"
 #include "interp/print.h"
 #include "linalg/blas.h"
 #include "model/fields.h"
@@ -148,7 +149,20 @@ static solver_status relay_progress(void *context, double fraction)
     if (!r->trial)
         host_progress(state, r->model->problem->name, fmin(fraction, 0.999),
                       wall_seconds() - r->started);
+    if (state->world)
+        (void)state->world->is_stopped(state->world, true);
     return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;
+}
+
+bool run_together(const request *r, bool (*run)(const request *r, void *context, solution *out),
+                  void *context, solution *out)
+{
+    REQUIRE(ranks_meet(r->state));
+    if (ranks_settle(r->state, run(r, context, out)))
+        return true;
+    if (r->coarse)
+        *r->coarse = team_max(r->state->team, *r->coarse) > 0;
+    return false;
 }
 
 static void explain_nearest(const request *r, const char *description)
@@ -165,7 +179,7 @@ bool plan_solve(request *r, solution **out)
 {
     fcs_state *state = r->state;
     const method *chosen = NULL;
-    r->solver = (solver_context){state_threads(state), relay_progress, r};
+    r->solver = (solver_context){state_threads(state), relay_progress, r, state->team};
     REQUIRE(!state->explain || explain_model(r));
     REQUIRE(choose_method(r, &chosen));
     REQUIRE(solutions_new(r, out));
@@ -174,6 +188,10 @@ bool plan_solve(request *r, solution **out)
                         (state->check || check_coverage(r, *out));
     blas_release(blas_threads);
     (*out)->seconds = wall_seconds() - r->started;
+    if (solved) { /* a script may branch on these */
+        (*out)->seconds = team_max(state->team, (*out)->seconds);
+        (*out)->setup_seconds = team_max(state->team, (*out)->setup_seconds);
+    }
     for (solution *s = *out; s; s = s->next) {
         s->steps = (*out)->steps;
         s->error = (*out)->error;

@@ -66,6 +66,10 @@ static inline void blame_grid(const request *r)
         *r->coarse = true;
 }
 
+/* One run that the ranks share, so that if it fails on any it fails alike on all. */
+bool run_together(const request *r, bool (*run)(const request *r, void *context, solution *out),
+                  void *context, solution *out);
+
 /* Warns if the answer has left the data of an interpolant that depends on it. */
 bool check_coverage(const request *r, const solution *s);
 

@@ -182,9 +182,9 @@ static bool choose_rexi(wave_march *w, rexi_plan *out)
     const request *r = request_of(w);
     const value poles = r->time ? r->time->arguments[REXI_POLES] : (value){VALUE_NOTHING};
     const bool driven = run_is_driven(&w->run), named = poles.kind != VALUE_NOTHING;
-    const pole_kind kind = named    ? rexi_scheme_poles(r->time)
-                           : driven ? POLES_GAUSSIAN
-                                    : POLES_UNITARY;
+    const pole_kind kind = named                      ? rexi_scheme_poles(r->time)
+                           : driven || r->solver.team ? POLES_GAUSSIAN
+                                                      : POLES_UNITARY;
     if (driven && kind == POLES_UNITARY)
         return FAIL(r->state, r->span,
                     "unitary poles cannot follow forcing that changes in time") ||
@@ -195,7 +195,7 @@ static bool choose_rexi(wave_march *w, rexi_plan *out)
         band = 1.05 * spectrum_band(w->spectrum, fmax(w->aim, 1e-13));
     band = fmax(fmin(band, w->run.highest), 8 / span_of(w));
     *out = best_rexi(w, kind, band);
-    if (!named && !driven) {
+    if (!named && kind == POLES_UNITARY) {
         const rexi_plan shared = best_rexi(w, POLES_GAUSSIAN, band);
         *out = shared.work < out->work ? shared : *out;
     }

@@ -83,7 +83,8 @@ static double plausible_size(const adi_run *run)
 {
     const adi_problem *problem = run->problem;
     const double duration = problem->end - problem->start, order = problem->velocity ? 2 : 1;
-    double data = run->largest_initial + pow(duration, order) * run->source.largest;
+    double data = run->largest_initial +
+                  pow(duration, order) * team_max(run->system->team, run->source.largest);
     for (size_t k = 0; k < run->system->dimension; k++)
         data += run->walls[k].largest;
     const double growth = exp(fmin(1.5 * duration * pow(problem->growth, 1 / order), 600));
@@ -103,7 +104,7 @@ solver_status run_record(const adi_run *run, size_t step, const double *u)
                            run->problem->kept_rates[kept]);
     }
     if ((is_checkpoint(step) || step == run->steps) &&
-        !(vector_largest(points, u) <= plausible_size(run)))
+        !(team_largest(run->system->team, points, u) <= plausible_size(run)))
         return SOLVER_UNSTABLE;
     return report_progress(run->solver, run->done + run->share * (double)step / (double)run->steps);
 }
@@ -157,10 +158,11 @@ static solver_status run_all(adi_run *run)
     const adi_problem *problem = run->problem;
     const size_t order = problem->velocity ? 1 : 2;
     TRY(allocate_run(run));
-    run->largest_initial = vector_largest(run->system->points, problem->initial);
+    run->largest_initial = team_largest(run->system->team, run->system->points, problem->initial);
     if (problem->velocity)
-        run->largest_initial += (problem->end - problem->start) *
-                                vector_largest(run->system->points, problem->velocity);
+        run->largest_initial +=
+            (problem->end - problem->start) *
+            team_largest(run->system->team, run->system->points, problem->velocity);
     for (size_t k = 1; k <= problem->runs; k++) {
         run->steps = k * problem->steps;
         run->step = (problem->end - problem->start) / (double)run->steps;

@@ -34,7 +34,7 @@ static solver_status correct(newton *n, const double *u, double tolerance, doubl
 {
     *size = INFINITY;
     TRY(n->e->rate(n->e->context, 0, u, n->rate));
-    if (!(vector_largest(n->size, n->rate) < 1e140))
+    if (!(team_largest(n->e->system->team, n->size, n->rate) < 1e140))
         return SOLVER_OK;
     line_system system = *n->e->system;
     memset(system.walls, 0, sizeof system.walls);
@@ -45,7 +45,8 @@ static solver_status correct(newton *n, const double *u, double tolerance, doubl
     n->result->iterations += reached.iterations + 2;
     if (status == SOLVER_SINGULAR || (status == SOLVER_NOT_CONVERGED && !(reached.error < 1)))
         return SOLVER_OK;
-    const double found = sqrt(vector_dot(n->solver->threads, n->size, d, d) / (double)n->size);
+    const double found = sqrt(team_dot(n->e->system->team, n->solver->threads, n->size, d, d) /
+                              line_system_size(n->e->system));
     *size = isnan(found) ? INFINITY : found;
     return status == SOLVER_NOT_CONVERGED ? SOLVER_OK : status;
 }
@@ -58,8 +59,8 @@ static void move(const newton *n, const double *from, double part, double *to)
 
 static double relative(const newton *n, const double *d, const double *u)
 {
-    const double change = vector_largest(n->size, d);
-    return change > 0 ? change / vector_largest(n->size, u) : 0;
+    const double change = team_largest(n->e->system->team, n->size, d);
+    return change > 0 ? change / team_largest(n->e->system->team, n->size, u) : 0;
 }
 
 static solver_status take_steps(newton *n, double *u)
@@ -78,8 +79,8 @@ static solver_status take_steps(newton *n, double *u)
             if (part < 1 && result->error < 1e-9) /* at rounding error */
                 return SOLVER_OK;
             if (isinf(size) ||
-                part * vector_largest(n->size, n->step) <
-                    1e-4 * vector_largest(n->size, u) * (part < 1) ||
+                part * team_largest(n->e->system->team, n->size, n->step) <
+                    1e-4 * team_largest(n->e->system->team, n->size, u) * (part < 1) ||
                 part < 1e-30)
                 return SOLVER_NOT_CONVERGED;
             move(n, u, part, n->trial);
@@ -110,7 +111,7 @@ static solver_status relax(newton *n, double *u)
             continue;
         }
         vector_combine(n->solver->threads, n->size, 1, n->trial, 0, u);
-        if (!(vector_largest(n->size, u) < 1e100))
+        if (!(team_largest(n->e->system->team, n->size, u) < 1e100))
             return SOLVER_NOT_CONVERGED;
         TRY(n->e->linearise(n->e->context, 0, u));
         n->linear.sigma /= change < 0.05 ? 4 : change < 0.25 ? 2 : 1;
@@ -121,7 +122,7 @@ static solver_status relax(newton *n, double *u)
 static solver_status run(newton *n, double *u)
 {
     TRY(n->e->rate(n->e->context, 0, u, n->rate));
-    if (isinf(vector_largest(n->size, n->rate)))
+    if (isinf(team_largest(n->e->system->team, n->size, n->rate)))
         return SOLVER_UNSTABLE;
     memcpy(n->guess, u, n->size * sizeof *u);
     const solver_status status = take_steps(n, u);

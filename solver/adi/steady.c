@@ -18,12 +18,12 @@ typedef struct {
     double *residual, *first_guess, *krylov, *walls;
 } iteration;
 
-static double mean_of(size_t count, const double *u)
+static double mean_of(const line_system *system, const double *u)
 {
     double sum = 0;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < system->points; i++)
         sum += u[i];
-    return sum / (double)count;
+    return team_sum(system->team, sum) / line_system_size(system);
 }
 
 /* A floating problem's sink is the mean of u times the rate of a slow mode. */
@@ -33,7 +33,8 @@ static solver_status apply_preconditioned(void *context, const double *u, double
     const size_t n = it->system->points;
     vector_combine(it->solver->threads, n, it->options->sigma, u, 0, it->residual);
     TRY(line_system_add(it->system, u, NULL, -1, it->residual));
-    const double sink = it->options->floating ? it->system->axes[0]->slowest * mean_of(n, u) : 0;
+    const double sink =
+        it->options->floating ? it->system->axes[0]->slowest * mean_of(it->system, u) : 0;
     for (size_t i = 0; sink != 0 && i < n; i++)
         it->residual[i] += sink;
     return precondition(&it->rough, it->options->sigma, it->residual, out);
@@ -73,7 +74,8 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
                                    .apply = apply_preconditioned,
                                    .monitor = monitor,
                                    .context = it,
-                                   .work = it->krylov};
+                                   .work = it->krylov,
+                                   .team = it->system->team};
     gmres_result reached;
     solver_status status = gmres_solve(&problem, it->first_guess, u, &reached);
     /* Its own account of the residual does not see rounding error. */
@@ -82,11 +84,12 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
         status = gmres_solve(&problem, it->first_guess, u, &reached);
         reached.iterations += earlier;
     }
-    const double guessed = vector_largest(points, it->first_guess);
-    *result = (steady_result){reached.iterations, reached.residual / safety,
-                              guessed > 0 ? vector_largest(points, u) / guessed : 1};
+    const double guessed = team_largest(it->system->team, points, it->first_guess);
+    *result =
+        (steady_result){reached.iterations, reached.residual / safety,
+                        guessed > 0 ? team_largest(it->system->team, points, u) / guessed : 1};
     if (it->options->floating && guessed > 0)
-        result->imbalance = mean_of(points, u) / vector_largest(points, u);
+        result->imbalance = mean_of(it->system, u) / team_largest(it->system->team, points, u);
     return status;
 }
 

@@ -72,12 +72,14 @@ static solver_status advance_and_watch(adi_run *run, size_t step, const double *
     vector_combine(threads, points, 1, now, 0, change);
     vector_combine(threads, points, -1, previous_then_next, 1, change);
     const double weight = step > WATCH_INTERVAL ? WATCH_INTERVAL : 1;
-    const double rounding = 1e-22 * vector_dot(threads, points, now, now);
-    total->velocity += weight * (vector_dot(threads, points, change, change) + rounding);
+    const double rounding = 1e-22 * team_dot(run->system->team, threads, points, now, now);
+    total->velocity +=
+        weight * (team_dot(run->system->team, threads, points, change, change) + rounding);
     TRY(advance(run, run_time(run, (double)step), now, previous_then_next));
     vector_combine(threads, points, 1, now, 1, change);
     vector_combine(threads, points, -1, previous_then_next, 1, change);
-    total->acceleration += weight * fmax(vector_dot(threads, points, change, change) - rounding, 0);
+    total->acceleration +=
+        weight * fmax(team_dot(run->system->team, threads, points, change, change) - rounding, 0);
     return SOLVER_OK;
 }
 

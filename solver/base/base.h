@@ -55,11 +55,14 @@ static inline size_t larger(size_t a, size_t b)
 /* A part of a VECTORISED function, which must be compiled with it. */
 #define VECTOR_PART static inline __attribute__((always_inline))
 
+typedef struct team team;
+
 typedef struct {
     int threads;
     /* Told the fraction done, on the calling thread. Any status but SOLVER_OK ends the work. */
     solver_status (*progress)(void *context, double fraction);
     void *context;
+    team *team; /* for the methods that can use one; may be NULL */
 } solver_context;
 
 static inline solver_status report_progress(const solver_context *solver, double fraction)

@@ -102,12 +102,13 @@ bool vector_is_uniform(size_t count, const double *x)
     return true;
 }
 
-void vector_noise(size_t count, double *x)
+void vector_noise(size_t skipped, size_t count, double *x)
 {
     uint64_t state = 1;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < skipped + count; i++) {
         state = state * 6364136223846793005U + 1442695040888963407U;
-        x[i] = (double)(state >> 11) / 0x1p52 - 1;
+        if (i >= skipped)
+            x[i - skipped] = (double)(state >> 11) / 0x1p52 - 1;
     }
 }
 

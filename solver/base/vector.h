@@ -19,8 +19,8 @@ void vector_multiply(size_t count, const double *x, double *y);
 
 bool vector_is_uniform(size_t count, const double *x);
 
-/* Noise in [-1, 1], the same at every call. */
-void vector_noise(size_t count, double *x);
+/* Noise in [-1, 1], the same at every call, after so many values. */
+void vector_noise(size_t skipped, size_t count, double *x);
 
 /* The largest magnitude, or infinity if any element is not finite. */
 double vector_largest(size_t count, const double *x);

@@ -111,7 +111,8 @@ solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coeffic
     lines->variable =
         c->diffusion.values || c->drift.values || c->reaction.values || c->drift.constant != 0;
     lines->base.factor = lines->variable ? fc_factor_variable : fc_factor_constant;
-    line_operator_describe(&lines->base, a, grid->point_count, c->diffusion);
+    line_operator_describe(&lines->base, a, c->diffusion);
+    lines->base.roughness = grid->dimension > 1 ? roughness : NULL;
     fc_gram_init(&lines->gram, options.degree);
 
     if (!ALLOCATE(lines->walls, a->wall_count) || !ALLOCATE(lines->periods, UCHAR_MAX) ||
@@ -120,7 +121,7 @@ solver_status fc_lines_new(const cut_grid *grid, size_t axis, const line_coeffic
     for (size_t number = 0; number < a->segment_count; number++) {
         TRY(prepare_segment(lines, number));
         /* On its own, a continued line has a real spectrum. */
-        if (grid->dimension > 1 || segment_is_short(&a->segments[number]))
+        if (segment_is_short(&a->segments[number]))
             lines->base.roughness = roughness;
     }
     const size_t scratch = lines->variable ? fc_variable_scratch(lines->room) : 4 * lines->room;

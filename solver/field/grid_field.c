@@ -3,6 +3,7 @@
 #include "field/grid_field.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/vector.h"
 #include "linalg/stencil.h"
@@ -206,6 +207,7 @@ static void destroy(field *base)
     free(f->snapshots);
     grid_field_forget_fits(f);
     free(f->blocks);
+    share_free(f->share, &f->grid);
     grid_free(&f->grid);
     free(f);
 }
@@ -227,16 +229,23 @@ static grid_field *start_field(const shape *s)
     return f;
 }
 
-static solver_status add_snapshots(grid_field *f, size_t snapshots)
+static size_t count_samples(grid_field *f, size_t snapshots)
 {
-    const shape *s = f->grid.shape;
-    size_t count = f->base.unknowns = f->grid.point_count;
-    for (size_t k = 0; k < s->dimension; k++) {
+    size_t count = f->grid.point_count;
+    for (size_t k = 0; k < smaller(f->grid.dimension, MAX_DIMENSION); k++) {
         f->first_wall[k] = count;
         count += f->grid.axes[k].wall_count;
     }
+    f->base.unknowns = grid_whole(&f->grid)->point_count;
     f->base.samples = (point_set){count, locate_samples, f};
     f->base.bytes = count * (snapshots + 1) * sizeof(double);
+    return count;
+}
+
+static solver_status add_snapshots(grid_field *f, size_t snapshots)
+{
+    const shape *s = f->grid.shape;
+    const size_t count = count_samples(f, snapshots);
     f->snapshot_count = snapshots;
     f->degree = s->dimension == 3 ? 5 : 6;
     f->bucket_count = f->grid.wall_count | 1;
@@ -250,11 +259,37 @@ static solver_status add_snapshots(grid_field *f, size_t snapshots)
     return SOLVER_OK;
 }
 
-solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, grid_field **out)
+solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, team *t,
+                             grid_field **out)
 {
-    *out = start_field(s);
-    TRY(*out ? grid_build(s, spacing, &(*out)->grid) : SOLVER_NO_MEMORY);
-    return add_snapshots(*out, snapshots);
+    grid_field *f = *out = start_field(s);
+    if (!f)
+        return SOLVER_NO_MEMORY;
+    TRY(t ? share_new(t, s, spacing, &f->grid, &f->share) : grid_build(s, spacing, &f->grid));
+    return add_snapshots(f, snapshots);
+}
+
+solver_status grid_field_gather(grid_field *f)
+{
+    if (!f->share)
+        return SOLVER_OK;
+    const cut_grid whole = f->share->whole;
+    for (size_t i = 0; i < f->snapshot_count; i++) {
+        double *own = f->snapshots[i], *all = vector_new(whole.point_count + whole.wall_count);
+        if (!all)
+            return SOLVER_NO_MEMORY;
+        f->snapshots[i] = all;
+        memcpy(all + whole.point_count, own + f->grid.point_count, whole.wall_count * sizeof *all);
+        const solver_status status = share_gather(f->share, own, all);
+        free(own);
+        TRY(status);
+    }
+    f->share->whole = (cut_grid){0};
+    share_free(f->share, &f->grid);
+    f->share = NULL;
+    f->grid = whole;
+    count_samples(f, f->snapshot_count);
+    return grid_number_points(&f->grid);
 }
 
 solver_status grid_field_restore(const archive *from, const shape *domain, number_table samples,

@@ -5,13 +5,15 @@
 #include <stdatomic.h>
 
 #include "field/field.h"
-#include "geometry/grid.h"
+#include "share/share.h"
 
 typedef struct block_fit block_fit;
 
 typedef struct {
     field base;
     cut_grid grid;
+    grid_share
+        *share; /* until it is gathered, it is only this rank's part, and cannot be evaluated */
     size_t snapshot_count;
     double **snapshots;               /* each holds the points, then the walls axis by axis */
     size_t first_wall[MAX_DIMENSION]; /* in a snapshot */
@@ -20,8 +22,11 @@ typedef struct {
     _Atomic(block_fit *) *blocks; /* those found so far, hashed by place */
 } grid_field;
 
-/* Builds the grid, with zeroed snapshots. Free *out whatever the status. */
-solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, grid_field **out);
+/* Builds the grid, or with a team a part of it, with zeroed snapshots. Free *out whatever the
+ * status. */
+solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, team *t,
+                             grid_field **out);
+solver_status grid_field_gather(grid_field *f);
 field_restorer grid_field_restore;
 
 /* Evaluates by a weighted least-squares polynomial through the points and walls nearby. `cell` is

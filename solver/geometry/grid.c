@@ -66,6 +66,34 @@ const segment *grid_find(const cut_grid *grid, size_t axis, const ptrdiff_t inde
     return NULL;
 }
 
+size_t grid_point_number(const cut_grid *grid, size_t axis, const segment *s, size_t j)
+{
+    size_t line[MAX_DIMENSION], place = 0;
+    grid_line_index(grid, axis, s->line, line);
+    line[axis] = s->first + j;
+    const segment *row = grid_find(
+        grid, 0, (const ptrdiff_t[]){(ptrdiff_t)line[0], (ptrdiff_t)line[1], (ptrdiff_t)line[2]},
+        &place);
+    return row ? row->start + place : SIZE_MAX;
+}
+
+solver_status grid_number_points(cut_grid *grid)
+{
+    for (size_t k = 1; k < smaller(grid->dimension, MAX_DIMENSION); k++) {
+        grid_axis *a = &grid->axes[k];
+        if (!ALLOCATE(a->points, grid->point_count))
+            return SOLVER_NO_MEMORY;
+        for (const segment *s = a->segments; s < a->segments + a->segment_count; s++) {
+            for (size_t j = 0; j < s->count; j++) {
+                const size_t point = grid_point_number(grid, k, s, j);
+                MUST(point != SIZE_MAX);
+                a->points[s->start + j] = (uint32_t)point;
+            }
+        }
+    }
+    return SOLVER_OK;
+}
+
 static const segment *segment_holding(const grid_axis *axis, size_t point)
 {
     size_t low = 0, high = axis->segment_count;

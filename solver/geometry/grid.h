@@ -30,6 +30,8 @@ typedef struct {
     double normal[MAX_DIMENSION]; /* outward; needed only with a slope */
 } wall_condition;
 
+typedef struct grid_share grid_share;
+
 typedef struct {
     double origin, spacing;
     size_t size; /* of the grid along this axis */
@@ -40,6 +42,9 @@ typedef struct {
     segment *segments;
     wall *walls;
     uint32_t *points; /* point numbers in segment order; NULL on axis 0, where that is 0, 1, ... */
+    size_t point_count;
+    const grid_share *share; /* if these are only one rank's segments */
+    bool turned;             /* then they cross the slabs, and number their points apart */
 } grid_axis;
 
 typedef struct {
@@ -58,8 +63,12 @@ solver_status grid_estimate(const shape *s, double spacing, double *box_points, 
 solver_status grid_build(const shape *s, double spacing, cut_grid *grid);
 void grid_free(cut_grid *grid);
 
-/* Fills `points` of a later axis, from its segments and those of the first. */
-solver_status grid_number_points(const cut_grid *grid, size_t axis);
+/* Its two stages. The first leaves out `points`, and so holds only what grows as the walls do. */
+solver_status grid_cut(const shape *s, double spacing, cut_grid *grid);
+solver_status grid_number_points(cut_grid *grid);
+
+/* The number of a segment's point, found without `points`, or SIZE_MAX if the axes disagree. */
+size_t grid_point_number(const cut_grid *grid, size_t axis, const segment *s, size_t j);
 
 /* The samples are the points and then the walls, whose labels are lost. Free the grid whatever the
  * status. */

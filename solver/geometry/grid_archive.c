@@ -73,17 +73,17 @@ static solver_status restore_axis(cut_grid *grid, size_t axis, const archive *fr
     TRY(read_segments(a, rows, &points));
     MUST(points > 0 && points <= UINT32_MAX && (axis == 0 || points == grid->point_count) &&
          points + grid->wall_count + a->wall_count <= samples.rows);
-    grid->point_count = points;
+    grid->point_count = a->point_count = points;
     a->first_wall = grid->wall_count;
     grid->wall_count += a->wall_count;
-    if (!ALLOCATE(a->walls, a->wall_count) || (axis > 0 && !ALLOCATE(a->points, points)))
+    if (!ALLOCATE(a->walls, a->wall_count))
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < a->wall_count; i++) {
         a->walls[i].label = (wall_label){grid->shape, NO_FACE};
         for (size_t k = 0; k < smaller(grid->dimension, MAX_DIMENSION); k++)
             a->walls[i].x[k] = samples.values[(points + a->first_wall + i) * grid->dimension + k];
     }
-    return axis > 0 ? grid_number_points(grid, axis) : SOLVER_OK;
+    return SOLVER_OK;
 }
 
 solver_status grid_restore(const archive *from, const shape *s, number_table samples,
@@ -102,5 +102,5 @@ solver_status grid_restore(const archive *from, const shape *s, number_table sam
     }
     for (size_t k = 0; k < smaller(s->dimension, MAX_DIMENSION); k++)
         TRY(restore_axis(grid, k, from, samples));
-    return SOLVER_OK;
+    return grid_number_points(grid);
 }

@@ -120,40 +120,23 @@ static size_t split_axis(const grid_survey *survey, size_t axis)
     return b.points;
 }
 
-solver_status grid_number_points(const cut_grid *grid, size_t axis)
-{
-    const grid_axis *a = &grid->axes[axis];
-    for (const segment *s = a->segments; s < a->segments + a->segment_count; s++) {
-        size_t line[MAX_DIMENSION], place = 0;
-        grid_line_index(grid, axis, s->line, line);
-        ptrdiff_t index[] = {(ptrdiff_t)line[0], (ptrdiff_t)line[1], (ptrdiff_t)line[2]};
-        for (size_t j = 0; j < s->count; j++) {
-            index[axis] = (ptrdiff_t)(s->first + j);
-            const segment *row = grid_find(grid, 0, index, &place);
-            MUST(row);
-            a->points[s->start + j] = (uint32_t)(row->start + place);
-        }
-    }
-    return SOLVER_OK;
-}
-
 static solver_status build_axis(const grid_survey *survey, size_t axis)
 {
     cut_grid *grid = survey->grid;
     grid_axis *a = &grid->axes[axis];
     if (!ALLOCATE(a->line_start, a->line_count + 1))
         return SOLVER_NO_MEMORY;
-    grid->point_count = split_axis(survey, axis);
+    grid->point_count = a->point_count = split_axis(survey, axis);
     if (grid->point_count > UINT32_MAX || !ALLOCATE(a->segments, a->segment_count) ||
-        !ALLOCATE(a->walls, a->wall_count) || (axis > 0 && !ALLOCATE(a->points, grid->point_count)))
+        !ALLOCATE(a->walls, a->wall_count))
         return SOLVER_NO_MEMORY;
     split_axis(survey, axis);
     a->first_wall = grid->wall_count;
     grid->wall_count += a->wall_count;
-    return axis > 0 ? grid_number_points(grid, axis) : SOLVER_OK;
+    return SOLVER_OK;
 }
 
-solver_status grid_build(const shape *s, double spacing, cut_grid *grid)
+solver_status grid_cut(const shape *s, double spacing, cut_grid *grid)
 {
     grid_survey survey;
     solver_status status = survey_grid(s, spacing, grid, &survey);
@@ -163,4 +146,10 @@ solver_status grid_build(const shape *s, double spacing, cut_grid *grid)
         survey_find_thin_feature(&survey);
     survey_free(&survey);
     return status;
+}
+
+solver_status grid_build(const shape *s, double spacing, cut_grid *grid)
+{
+    TRY(grid_cut(s, spacing, grid));
+    return grid_number_points(grid);
 }

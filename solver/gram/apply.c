@@ -128,7 +128,9 @@ VECTORISED static void add_coupling(const application *a, const segment *s, cons
     for (const coupling_term *term = c->terms; term < c->terms + c->term_count; term++) {
         if (term->is_value)
             continue;
-        const double sum = sum_samples(c, term->weights, a->pass->input, a->pass->all_walls);
+        const double sum =
+            sum_samples(c, term->weights, a->axis->share ? a->closed->near.values : a->pass->input,
+                        a->pass->all_walls);
         window w = {gram_width(&a->g->design, s->count), term->side};
         find_window(a, s, &w);
         for (gram_kind kind = 0; kind < GRAM_KINDS; kind++)
@@ -202,41 +204,58 @@ static void add_in_parallel(const application *a, int threads)
     }
 }
 
-void gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms, const line_pass *pass)
+static solver_status apply_own(const void *context, const line_pass *pass)
 {
-    application a = {g,
-                     &g->grid->axes[axis],
-                     &g->axes[axis],
-                     terms,
-                     pass,
-                     pass->result ? pass->result : pass->sum,
-                     pass->result ? 1 : pass->sum_weight};
+    application a = *(const application *)context;
+    a.pass = pass;
+    a.sum = pass->result ? pass->result : pass->sum;
+    a.weight = pass->result ? 1 : pass->sum_weight;
     weigh_terms(&a);
     if (pass->result)
-        memset(pass->result, 0, g->grid->point_count * sizeof *pass->result);
+        memset(pass->result, 0, a.axis->point_count * sizeof *pass->result);
     const int threads =
-        (int)smaller((size_t)g->threads, at_least_one(g->grid->point_count / POINTS_PER_THREAD));
+        (int)smaller((size_t)a.g->threads, at_least_one(a.axis->point_count / POINTS_PER_THREAD));
     if (threads > 1) { /* even a team of one costs a call to the system */
         add_in_parallel(&a, threads);
-        return;
+        return SOLVER_OK;
     }
     for (size_t i = 0; i < a.closed->run_count; i++)
         add_run(&a, &a.closed->runs[i]);
     for (size_t i = 0; i < a.axis->segment_count; i++)
         add_segment(&a, &a.axis->segments[i]);
+    return SOLVER_OK;
 }
 
-VECTORISED void gram_wall_values(const gram_grid *g, const double *u, const double *data,
-                                 double *values)
+solver_status gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms,
+                         const line_pass *pass)
 {
+    const application a = {g, &g->grid->axes[axis], &g->axes[axis], terms};
+    if (a.axis->share && pass->coupled)
+        TRY(halo_fetch(&a.closed->near, pass->input));
+    return share_pass(a.axis, pass, apply_own, &a);
+}
+
+/* On a shared grid each value comes from one rank, and is zero on the others until they are added.
+ */
+VECTORISED solver_status gram_wall_values(const gram_grid *g, const double *u, const double *data,
+                                          double *values)
+{
+    team *t = axis_team(g->grid->axes);
     memmove(values, data, g->grid->wall_count * sizeof *values);
-    for (size_t k = 0; g->conditions && k < smaller(g->grid->dimension, MAX_DIMENSION); k++) {
+    if (!g->conditions)
+        return SOLVER_OK;
+    for (size_t i = 0; t && i < g->grid->wall_count; i++)
+        values[i] = t->rank > 0 || g->conditions[i].slope != 0 ? 0 : values[i];
+    for (size_t k = 0; k < smaller(g->grid->dimension, MAX_DIMENSION); k++) {
+        if (t)
+            TRY(halo_fetch(&g->axes[k].near, u));
         for (size_t i = 0; i < g->grid->axes[k].wall_count; i++) {
             const coupling *c = g->axes[k].couplings[i];
             for (size_t j = 0; c && j < c->term_count; j++)
                 if (c->terms[j].is_value)
                     values[g->grid->axes[k].first_wall + i - i % 2 + c->terms[j].side] =
-                        sum_samples(c, c->terms[j].weights, u, data);
+                        sum_samples(c, c->terms[j].weights, t ? g->axes[k].near.values : u, data);
         }
     }
+    return team_reduce(t, TEAM_SUM, g->grid->wall_count, values);
 }

@@ -101,14 +101,15 @@ static bool is_gentle(const gram_grid *g, size_t axis, const segment *s, const c
         for (size_t j = 0; j < n; j++)
             own[i][j] = row[GRAM_REACH + j - i] / 2;
     }
-    for (size_t j = 0; j < n; j++)
+    for (size_t j = 0; j < n; j++) {
+        const size_t point = grid_point_number(grid_whole(g->grid), axis, s, j);
         for (size_t k = 0; k < c->point_count; k++)
-            for (size_t t = 0;
-                 t < terms && c->samples[k] == segment_point(&g->grid->axes[axis], s, j); t++)
+            for (size_t t = 0; t < terms && c->samples[k] == point; t++)
                 for (size_t i = 0; i < n; i++) {
                     own[i][j] += c->terms[t].response[GRAM_SECOND][i] * c->terms[t].weights[k];
                     added += fabs(c->terms[t].weights[k]);
                 }
+    }
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
             symmetric[i * n + j] = -own[i][j] - own[j][i];
@@ -177,8 +178,8 @@ static solver_status couple_end(const gram_grid *g, size_t axis, const segment *
     double cell[MAX_DIMENSION];
     segment_cell(g->grid, axis, s, is_short ? (double)(s->count - 1) / 2 : wall_place(s, side),
                  cell);
-    TRY(local_fit_init(fit, g->grid, g->conditions, cell, degree, USUAL_FALLOFF));
-    coupling *c = coupling_new(g->grid, fit, terms);
+    TRY(local_fit_init(fit, grid_whole(g->grid), g->conditions, cell, degree, USUAL_FALLOFF));
+    coupling *c = coupling_new(grid_whole(g->grid), fit, terms);
     if (!c)
         return SOLVER_NO_MEMORY;
     g->axes[axis].couplings[s->wall + side] = c;

@@ -13,6 +13,7 @@ typedef struct {
     local_fit *patches;
     size_t patch_count;
     double *copy, *residual;
+    halo near; /* on a shared grid, the patches' points */
 } gram_filter;
 
 /* Free the filter whatever the status. */
@@ -21,6 +22,7 @@ solver_status gram_filter_init(gram_filter *filter, const cut_grid *grid,
 void gram_filter_free(gram_filter *filter);
 
 /* `strength` is at most 1. `walls` holds the data on all the walls. */
-void gram_filter_apply(const gram_filter *filter, double strength, const double *walls, double *u);
+solver_status gram_filter_apply(const gram_filter *filter, double strength, const double *walls,
+                                double *u);
 
 #endif

@@ -83,7 +83,7 @@ static solver_status join_runs(const cut_grid *grid, size_t axis, const uint32_t
                                gram_axis *out)
 {
     const uint32_t *points = grid->axes[axis].points;
-    for (size_t point = 0, capacity = 0; point < grid->point_count; point++) {
+    for (size_t point = 0, capacity = 0; point < grid->axes[axis].point_count; point++) {
         if (!places[point])
             continue;
         gram_run next = {1};
@@ -110,7 +110,7 @@ static solver_status find_runs(gram_grid *g, size_t axis)
 {
     const grid_axis *a = &g->grid->axes[axis];
     uint32_t *places = NULL;
-    if (!ALLOCATE(places, g->grid->point_count))
+    if (!ALLOCATE(places, a->point_count))
         return SOLVER_NO_MEMORY;
     for (const segment *s = a->segments; s < a->segments + a->segment_count; s++)
         if (s->ring || s->count >= g->design.window)
@@ -118,6 +118,25 @@ static solver_status find_runs(gram_grid *g, size_t axis)
                 places[segment_point(a, s, j)] = (uint32_t)(s->start + j);
     const solver_status status = join_runs(g->grid, axis, places, &g->axes[axis]);
     free(places);
+    return status;
+}
+
+static solver_status find_halo(gram_grid *g, size_t axis)
+{
+    const grid_axis *a = &g->grid->axes[axis];
+    gram_axis *closed = &g->axes[axis];
+    uint64_t *marks = NULL;
+    if (!ALLOCATE(marks, a->share->whole.point_count / 64 + 1))
+        return SOLVER_NO_MEMORY;
+    for (size_t i = 0; i < a->wall_count; i++)
+        for (size_t j = 0; closed->couplings[i] && j < closed->couplings[i]->point_count; j++)
+            halo_mark(marks, closed->couplings[i]->samples[j]);
+    const solver_status status = halo_init(&closed->near, a->share, marks);
+    free(marks);
+    for (size_t i = 0; status == SOLVER_OK && i < a->wall_count; i++)
+        for (size_t j = 0; closed->couplings[i] && j < closed->couplings[i]->point_count; j++)
+            closed->couplings[i]->samples[j] =
+                (uint32_t)halo_place(&closed->near, closed->couplings[i]->samples[j]);
     return status;
 }
 
@@ -134,7 +153,10 @@ solver_status gram_grid_new(const cut_grid *grid, const wall_condition *conditio
     for (size_t k = 0; k < smaller(grid->dimension, MAX_DIMENSION); k++) {
         TRY(close_axis(g, k));
         TRY(find_runs(g, k));
+        if (grid->axes[k].share)
+            TRY(find_halo(g, k));
     }
+    g->lowered = (size_t)team_sum(axis_team(grid->axes), (double)g->lowered);
     return SOLVER_OK;
 }
 
@@ -147,6 +169,7 @@ void gram_grid_free(gram_grid *g)
         free(a->couplings);
         free(a->ends);
         free(a->runs);
+        halo_free(&a->near);
     }
     free(g);
 }

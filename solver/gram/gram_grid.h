@@ -2,9 +2,8 @@
 #ifndef SOLVER_GRAM_GRID_H
 #define SOLVER_GRAM_GRID_H
 
-#include "geometry/grid.h"
 #include "gram/closure.h"
-#include "line/line.h"
+#include "share/halo.h"
 
 enum { LONGEST_RUN = 512 };
 
@@ -34,6 +33,7 @@ typedef struct {
     coupling **couplings; /* one for each wall; mostly NULL */
     gram_run *runs;
     size_t run_count;
+    halo near; /* on a shared grid, the couplings' points, which they then number by this */
 } gram_axis;
 
 typedef struct {
@@ -57,7 +57,8 @@ solver_status gram_couple(const gram_grid *g, size_t axis, const segment *s);
 
 /* Writes the value of u on every wall, given the data there. The two may be the same array only if
  * all the walls give values. */
-void gram_wall_values(const gram_grid *g, const double *u, const double *data, double *values);
+solver_status gram_wall_values(const gram_grid *g, const double *u, const double *data,
+                               double *values);
 
 /* The operator sum(scale[kind] * weights[kind] * difference[kind]) + reaction, along one axis. */
 typedef struct {
@@ -65,7 +66,8 @@ typedef struct {
     double scale[GRAM_KINDS];
 } gram_terms;
 
-void gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms, const line_pass *pass);
+solver_status gram_apply(const gram_grid *g, size_t axis, const gram_terms *terms,
+                         const line_pass *pass);
 
 static inline bool coefficient_is_zero(coefficient c)
 {

@@ -32,15 +32,13 @@ typedef struct {
 static solver_status apply(const line_operator *base, const line_pass *pass)
 {
     const gram_lines *lines = (const gram_lines *)base;
-    gram_apply(lines->g, lines->axis, &lines->terms, pass);
-    return SOLVER_OK;
+    return gram_apply(lines->g, lines->axis, &lines->terms, pass);
 }
 
 static solver_status roughness(const line_operator *base, const line_pass *pass)
 {
     const gram_lines *lines = (const gram_lines *)base;
-    gram_apply(lines->filter, lines->axis, &(gram_terms){{{-1}}, .scale = {1}}, pass);
-    return SOLVER_OK;
+    return gram_apply(lines->filter, lines->axis, &(gram_terms){{{-1}}, .scale = {1}}, pass);
 }
 
 static void gather(const line_batch *b, const line_pass *pass, double *restrict f)
@@ -124,9 +122,9 @@ static bool solve_batch(const gram_factors *factors, size_t number, const line_p
     return true;
 }
 
-static solver_status solve(const line_factors *base, const line_pass *pass)
+static solver_status solve_own(const void *context, const line_pass *pass)
 {
-    const gram_factors *factors = (const gram_factors *)base;
+    const gram_factors *factors = context;
     const gram_lines *lines = factors->lines;
     bool solved = true;
     if (lines->threads == 1) {
@@ -138,6 +136,12 @@ static solver_status solve(const line_factors *base, const line_pass *pass)
     for (size_t i = 0; i < lines->list.count; i++)
         solved = solved && solve_batch(factors, i, pass, omp_get_thread_num());
     return solved ? SOLVER_OK : SOLVER_SINGULAR;
+}
+
+static solver_status solve(const line_factors *base, const line_pass *pass)
+{
+    const gram_lines *lines = ((const gram_factors *)base)->lines;
+    return share_pass(&lines->g->grid->axes[lines->axis], pass, solve_own, base);
 }
 
 static void destroy_factors(line_factors *base)
@@ -192,7 +196,7 @@ solver_status gram_lines_new(const gram_grid *g, const gram_grid *filter, size_t
     lines->terms = (gram_terms){{coefficients->diffusion, coefficients->drift},
                                 coefficients->reaction,
                                 {1 / (a->spacing * a->spacing), 1 / a->spacing}};
-    line_operator_describe(&lines->base, a, g->grid->point_count, coefficients->diffusion);
+    line_operator_describe(&lines->base, a, coefficients->diffusion);
     lines->base.stiffest = WALL_STIFFNESS * lines->base.fastest;
     lines->base.roughness = filter ? roughness : NULL;
     if (g->design.purpose != GRAM_IMPLICIT)

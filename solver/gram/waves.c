@@ -135,9 +135,8 @@ static solver_status advance(marcher *m, double time, double step)
         take_all(m, stage, step);
     }
     blend_walls(m, 1, (const double[STAGES]){0, 1 / step});
-    gram_filter_apply(m->problem->filter, fmin(m->damping * step, strongest_filter), m->walls,
-                      m->v);
-    return SOLVER_OK;
+    return gram_filter_apply(m->problem->filter, fmin(m->damping * step, strongest_filter),
+                             m->walls, m->v);
 }
 
 /* A kept time inside a step gets a step of its own, from a copy of the state. */
@@ -153,8 +152,8 @@ static solver_status keep(marcher *m, double time, double step, size_t index)
 
 static double mean_size(const marcher *m, const double *x)
 {
-    const size_t n = m->system->points;
-    return sqrt(vector_dot(m->solver->threads, n, x, x) / (double)n);
+    return sqrt(team_dot(m->system->team, m->solver->threads, m->system->points, x, x) /
+                line_system_size(m->system));
 }
 
 static solver_status march(marcher *m, const wave_problem *problem)
@@ -222,13 +221,13 @@ solver_status waves_step_limit(const solver_context *solver, const line_system *
     for (size_t k = 0; k < system->dimension; k++)
         inside += 1.626 * system->axes[k]->fastest; /* order 8 against order 2 */
     if (x)
-        vector_noise(n, y ? y : x);
+        vector_noise(system->first_point, n, y ? y : x);
     for (int round = 0; round < ROUNDS && status == SOLVER_OK; round++) {
-        const double size = sqrt(vector_dot(solver->threads, n, y, y));
+        const double size = sqrt(team_dot(system->team, solver->threads, n, y, y));
         vector_combine(solver->threads, n, size > 0 ? 1 / size : 0, y, 0, x);
         memset(y, 0, n * sizeof *y);
         status = line_system_add(system, x, NULL, 1 / inside, y);
-        rate = inside * sqrt(vector_dot(solver->threads, n, y, y));
+        rate = inside * sqrt(team_dot(system->team, solver->threads, n, y, y));
     }
     free(x);
     free(y);

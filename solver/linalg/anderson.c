@@ -4,9 +4,9 @@
 
 #include "base/vector.h"
 
-solver_status anderson_init(anderson *a, size_t size, size_t depth, int threads)
+solver_status anderson_init(anderson *a, size_t size, size_t depth, int threads, team *t)
 {
-    *a = (anderson){size, depth, 0, threads};
+    *a = (anderson){size, depth, 0, threads, t};
     a->last_f = vector_reserve((2 + 2 * depth) * size);
     if (!a->last_f)
         return SOLVER_NO_MEMORY;
@@ -38,18 +38,19 @@ static void remember(anderson *a, const double *f)
     a->count %= a->depth;
     double *change = a->changes + a->count * a->size, *move = a->moves + a->count * a->size;
     combine(a, 1, f, -1, a->last_f);
-    const double scale = 1 / vector_largest(a->size, a->last_f);
+    const double scale = 1 / team_largest(a->team, a->size, a->last_f);
     if (!isfinite(scale))
         return;
     combine(a, scale, a->last_f, 0, change);
     combine(a, scale, a->last_move, 0, move);
     combine(a, 1, change, 1, move);
     for (size_t j = 0; j < a->count; j++) {
-        const double part = vector_dot(a->threads, a->size, a->changes + j * a->size, change);
+        const double part =
+            team_dot(a->team, a->threads, a->size, a->changes + j * a->size, change);
         combine(a, -part, a->changes + j * a->size, 1, change);
         combine(a, -part, a->moves + j * a->size, 1, move);
     }
-    const double length = sqrt(vector_dot(a->threads, a->size, change, change));
+    const double length = sqrt(team_dot(a->team, a->threads, a->size, change, change));
     if (!(length > 1e-6))
         return;
     combine(a, 1 / length, change, 0, change);
@@ -65,7 +66,7 @@ void anderson_step(anderson *a, const double *f, double *x)
     combine(a, 1, f, 0, a->last_f);
     combine(a, 1, f, 0, a->last_move);
     for (size_t j = 0; j < a->count; j++)
-        combine(a, -vector_dot(a->threads, a->size, a->changes + j * a->size, f),
+        combine(a, -team_dot(a->team, a->threads, a->size, a->changes + j * a->size, f),
                 a->moves + j * a->size, 1, a->last_move);
     combine(a, 1, a->last_move, 1, x);
 }

@@ -2,11 +2,12 @@
 #ifndef SOLVER_ANDERSON_H
 #define SOLVER_ANDERSON_H
 
-#include "base/base.h"
+#include "base/team.h"
 
 typedef struct {
     size_t size, depth, count;
     int threads;
+    team *team;
     bool started;
     double *last_f, *last_move;
     double *changes,
@@ -14,7 +15,7 @@ typedef struct {
 } anderson;
 
 /* Free it whatever the status. */
-solver_status anderson_init(anderson *a, size_t size, size_t depth, int threads);
+solver_status anderson_init(anderson *a, size_t size, size_t depth, int threads, team *t);
 void anderson_free(anderson *a);
 
 /* Forgets the past, for a new f. */

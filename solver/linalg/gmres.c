@@ -25,7 +25,7 @@ size_t gmres_work_size(size_t size, size_t restart)
 
 static double norm(const gmres_problem *problem, const double *x)
 {
-    return sqrt(vector_dot(problem->threads, problem->size, x, x));
+    return sqrt(team_dot(problem->team, problem->threads, problem->size, x, x));
 }
 
 /* Adds basis vector j + 1 by modified Gram-Schmidt, and rotates column j to triangular form. */
@@ -36,7 +36,7 @@ static solver_status extend(const krylov *k, size_t j)
     TRY(p->apply(p->context, k->basis + j * k->stride, next));
     for (size_t i = 0; i <= j; i++) {
         const double *earlier = k->basis + i * k->stride;
-        column[i] = vector_dot(p->threads, p->size, earlier, next);
+        column[i] = team_dot(p->team, p->threads, p->size, earlier, next);
         vector_combine(p->threads, p->size, -column[i], earlier, 1, next);
     }
     const double length = norm(p, next);

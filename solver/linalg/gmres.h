@@ -2,7 +2,7 @@
 #ifndef SOLVER_GMRES_H
 #define SOLVER_GMRES_H
 
-#include "base/base.h"
+#include "base/team.h"
 
 typedef struct {
     size_t size, restart, max_iterations;
@@ -12,6 +12,7 @@ typedef struct {
     solver_status (*monitor)(void *context, double residual); /* may be NULL */
     void *context;
     double *work; /* gmres_work_size doubles */
+    team *team;   /* may be NULL */
 } gmres_problem;
 
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef SOLVER_LINE_H
 #define SOLVER_LINE_H
 
-#include "base/base.h"
+#include "base/team.h"
 
 typedef struct {
     double constant;
@@ -94,7 +94,15 @@ typedef struct {
     coefficient excess;
     line_operator
         *coarse[MAX_DIMENSION]; /* of low order and dissipative, where `axes` are not; or NULL */
+    /* With a team, `points` are this rank's, from the first of them among all. */
+    team *team;
+    size_t first_point, all_points;
 } line_system;
+
+static inline double line_system_size(const line_system *system)
+{
+    return (double)(system->team ? system->all_points : system->points);
+}
 
 /* The right side F(t, u) of an equation. It is the system itself, unless there is a `rate`. Then
  * the system is only near F's Jacobian, and `linearise` brings its operators up to date. A rate

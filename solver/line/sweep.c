@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "share/share.h"
 
 enum {
     POINTS_PER_THREAD = 1000, /* with fewer, waking a thread costs more than it saves */
@@ -154,21 +155,35 @@ static solver_status run_batch(const sweeper *sweep, size_t first, const line_pa
     return SOLVER_OK;
 }
 
-solver_status sweep_lines(const sweeper *sweep, const line_pass *pass, batch_method method,
-                          const void *context)
+typedef struct {
+    const sweeper *sweep;
+    batch_method method;
+    const void *context;
+} sweep_job;
+
+static solver_status sweep_own(const void *given, const line_pass *pass)
 {
+    const sweep_job *job = given;
+    const sweeper *sweep = job->sweep;
     const size_t count = sweep->axis->segment_count;
     if (sweep->threads == 1) {
         for (size_t first = 0; first < count; first += BATCH)
-            TRY(run_batch(sweep, first, pass, method, context, sweep->buffers));
+            TRY(run_batch(sweep, first, pass, job->method, job->context, sweep->buffers));
         return SOLVER_OK;
     }
     unsigned worst = SOLVER_OK;
 #pragma omp parallel for num_threads(sweep->threads) schedule(guided) reduction(max : worst)
     for (size_t first = 0; first < count; first += BATCH)
         if (worst == SOLVER_OK)
-            worst = (unsigned)run_batch(sweep, first, pass, method, context, thread_buffer(sweep));
+            worst = (unsigned)run_batch(sweep, first, pass, job->method, job->context,
+                                        thread_buffer(sweep));
     return (solver_status)worst;
+}
+
+solver_status sweep_lines(const sweeper *sweep, const line_pass *pass, batch_method method,
+                          const void *context)
+{
+    return share_pass(sweep->axis, pass, sweep_own, &(sweep_job){sweep, method, context});
 }
 
 solver_status sweep_segments(const sweeper *sweep,
@@ -184,14 +199,16 @@ solver_status sweep_segments(const sweeper *sweep,
     return (solver_status)worst;
 }
 
-void line_operator_describe(line_operator *lines, const grid_axis *axis, size_t points,
-                            coefficient diffusion)
+void line_operator_describe(line_operator *lines, const grid_axis *axis, coefficient diffusion)
 {
-    double least = coefficient_at(diffusion, 0), most = least;
-    for (size_t i = 1; diffusion.values && i < points; i++) {
+    double least = diffusion.values ? INFINITY : diffusion.constant,
+           most = diffusion.values ? 0 : least;
+    for (size_t i = 0; diffusion.values && i < axis->point_count; i++) {
         least = fmin(least, diffusion.values[i]);
         most = fmax(most, diffusion.values[i]);
     }
+    least = -team_max(axis_team(axis), -least);
+    most = team_max(axis_team(axis), most);
     lines->wall_count = axis->wall_count;
     lines->slowest = least * pow(M_PI / ((double)(axis->longest + 1) * axis->spacing), 2);
     lines->fastest = most * pow(2 / axis->spacing, 2);

@@ -43,7 +43,6 @@ solver_status sweep_segments(const sweeper *sweep,
                              const void *context);
 
 /* Sets the wall count and the rate bounds of an operator on this axis. */
-void line_operator_describe(line_operator *lines, const grid_axis *axis, size_t points,
-                            coefficient diffusion);
+void line_operator_describe(line_operator *lines, const grid_axis *axis, coefficient diffusion);
 
 #endif

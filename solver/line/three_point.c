@@ -207,17 +207,17 @@ solver_status three_point_lines(const cut_grid *grid, size_t axis, int threads,
     if (!lines)
         return SOLVER_NO_MEMORY;
     lines->base = (line_operator){.apply = apply, .factor = factor, .destroy = destroy};
-    line_operator_describe(&lines->base, a, grid->point_count, coefficients->diffusion);
+    line_operator_describe(&lines->base, a, coefficients->diffusion);
     lines->conditions = conditions ? conditions + a->first_wall : NULL;
     lines->number = axis;
     if (conditions)
         lines->base.stiffest = 2 * lines->base.fastest;
     TRY(sweeper_init(&lines->sweep, a, threads, 0));
-    lines->lower = vector_new(3 * grid->point_count);
+    lines->lower = vector_new(3 * a->point_count);
     if (!lines->lower)
         return SOLVER_NO_MEMORY;
-    lines->centre = lines->lower + grid->point_count;
-    lines->upper = lines->centre + grid->point_count;
+    lines->centre = lines->lower + a->point_count;
+    lines->upper = lines->centre + a->point_count;
     for (size_t i = 0; i < a->segment_count; i++)
         fill_rows(lines, &a->segments[i], coefficients);
     return conditions ? SOLVER_OK : short_lines_build(&lines->sweep, coefficients, &lines->shorts);

@@ -32,7 +32,7 @@ static bool resonates(const steady_solver *s, double shift, double *x)
 {
     const element_operator *op = s->solver->op;
     double growth = 1;
-    vector_noise(op->size, x);
+    vector_noise(0, op->size, x);
     elements_join(op, x);
     for (int i = 0; i < INVERSE_ITERATIONS; i++) {
         vector_combine(1, op->size, 1 / sqrt(elements_dot(op, x, x)), x, 0, x);

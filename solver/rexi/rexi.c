@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "base/jobs.h"
+#include "base/team.h"
 #include "base/vector.h"
 #include "rexi/forcing.h"
 #include "rexi/gaussian.h"
@@ -24,6 +25,8 @@ typedef struct {
     gaussian_sum gaussian;
     unitary_product unitary;
     size_t count, size, scratch_size; /* of poles; of a state as the resolvents take it */
+    team *team;
+    size_t own_count; /* of poles: every team_size-th is this rank's, if they are Gaussian */
     step_forcing forcing;
     double *factors, *residues;
     double *state, *steady, *sums, *scratch; /* the last has a part for each thread */
@@ -64,11 +67,13 @@ static size_t scratch_size(const skew_run *run, const shifted_solver *solver)
 
 double rexi_bytes(const skew_run *run, const shifted_solver *solver, const rexi_settings *settings)
 {
+    const double ranks =
+        settings->kind == POLES_GAUSSIAN ? (double)team_size(run->solver->team) : 1;
     const double states = GROUPS + 8 + (run_is_driven(run) ? MAX_FORCING_POINTS : 0);
     return solver->shared_bytes +
            run->solver->threads * (solver->building_bytes + 8 * (double)scratch_size(run, solver)) +
            8 * (states * (double)state_size(run->system) +
-                (double)rexi_factorisations(settings) * (double)solver->factor_size);
+                ceil((double)rexi_factorisations(settings) / ranks) * (double)solver->factor_size);
 }
 
 static double complex pole(const rexi *self, size_t n)
@@ -78,11 +83,21 @@ static double complex pole(const rexi *self, size_t n)
            self->base.step;
 }
 
-static solver_status factor_pole(void *context, size_t n)
+static size_t own_pole(const rexi *self, size_t i)
+{
+    return team_rank(self->team) + i * team_size(self->team);
+}
+
+static double *factors_of(const rexi *self, size_t n)
+{
+    return self->factors + n / team_size(self->team) * self->solver->factor_size;
+}
+
+static solver_status factor_pole(void *context, size_t i)
 {
     const rexi *self = context;
-    return self->solver->factor(self->solver, pole(self, n) * pole(self, n),
-                                self->factors + n * self->solver->factor_size);
+    const size_t n = own_pole(self, i);
+    return self->solver->factor(self->solver, pole(self, n) * pole(self, n), factors_of(self, n));
 }
 
 /* Between the run's states and those that the resolvents take. They may be the same array. */
@@ -119,8 +134,8 @@ static void start_load(const rexi *self, double complex residue, double complex 
 static void resolve(const rexi *self, size_t n, size_t columns, double *loads, double *sum)
 {
     const skew_system *system = self->base.run->system;
-    system->resolve(system, self->solver, self->factors + n * self->solver->factor_size,
-                    pole(self, n), columns, loads, sum, loads + 2 * columns * self->size);
+    system->resolve(system, self->solver, factors_of(self, n), pole(self, n), columns, loads, sum,
+                    loads + 2 * columns * self->size);
 }
 
 /* A conjugate pair of factors is 1 + 2 Re(c / (z - p)), with c = 2 p Re(p) / (i Im(p)). */
@@ -149,7 +164,8 @@ static solver_status sum_group(void *context, size_t group)
     const step_forcing *f = &self->forcing;
     double *loads = self->scratch + (size_t)omp_get_thread_num() * self->scratch_size,
            *sum = memset(self->sums + group * self->size, 0, self->size * sizeof *sum);
-    for (size_t n = group; n < self->count; n += GROUPS) {
+    for (size_t i = group; i < self->own_count; i += GROUPS) {
+        const size_t n = own_pole(self, i);
         for (size_t c = 0; c < MAX_COLUMNS; c++) {
             double *load = loads + 2 * c * self->size;
             start_load(self, residue_in(self, self->residues, n, c), (c ? -1 : 1) * pole(self, n),
@@ -181,7 +197,7 @@ static solver_status sum_poles(rexi *self, double time, double span)
     TRY(run_jobs(run->solver, run_fraction(run, time), GROUPS, sum_group, self));
     for (size_t group = 0; group < GROUPS; group++)
         vector_combine(1, self->size, 1, self->sums + group * self->size, group > 0, self->state);
-    return SOLVER_OK;
+    return team_reduce(self->team, TEAM_SUM, self->size, self->state);
 }
 
 static solver_status advance(stepper *base, double time, double span, double *state)
@@ -231,9 +247,12 @@ solver_status rexi_new(const skew_run *run, shifted_solver *solver, rexi_setting
     self->size = run->system->modal ? run->system->parts * solver->size : state_size(run->system);
     self->scratch_size = scratch_size(run, solver);
     TRY(choose_poles(self, settings));
+    self->team = unitary ? NULL : run->solver->team;
+    self->own_count =
+        (self->count + team_size(self->team) - 1 - team_rank(self->team)) / team_size(self->team);
     self->state = vector_new((unitary ? 2 : 2 + GROUPS) * self->size);
     self->scratch = vector_new((unitary ? 1 : (size_t)run->solver->threads) * self->scratch_size);
-    self->factors = vector_new(self->count * solver->factor_size);
+    self->factors = vector_new(self->own_count * solver->factor_size);
     if (!self->state || !self->scratch || !self->factors ||
         !ALLOCATE(self->residues, RESIDUE_PARTS * self->count))
         return SOLVER_NO_MEMORY;
@@ -242,7 +261,7 @@ solver_status rexi_new(const skew_run *run, shifted_solver *solver, rexi_setting
     TRY(solver->prepare(solver, run->solver));
     if (run->steady)
         convert(self, true, run->steady, self->steady);
-    return run_jobs(run->solver, 0, self->count, factor_pole, self);
+    return run_jobs(run->solver, 0, self->own_count, factor_pole, self);
 }
 
 double rexi_error(stepper *base, const spectrum *data, double steps)

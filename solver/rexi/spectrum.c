@@ -71,7 +71,7 @@ solver_status highest_frequency(const element_operator *op, const solver_context
     lanczos *l = malloc(sizeof *l);
     solver_status status = arrays && l ? SOLVER_OK : SOLVER_NO_MEMORY;
     if (status == SOLVER_OK) {
-        vector_noise(op->size, arrays);
+        vector_noise(0, op->size, arrays);
         for (size_t i = 0; i < op->size; i++)
             arrays[i] /= sqrt(op->weights[i]);
         elements_join(op, arrays);
@@ -108,7 +108,7 @@ static solver_status mix_forcing(const skew_run *run, double *mixture, double *s
 {
     const size_t size = state_size(run->system);
     double noise[FORCING_SAMPLES];
-    vector_noise(FORCING_SAMPLES, noise);
+    vector_noise(0, FORCING_SAMPLES, noise);
     memset(mixture, 0, size * sizeof *mixture);
     for (size_t j = 0; run_is_driven(run) && j < FORCING_SAMPLES; j++) {
         const double part = ((double)j + (1 + noise[j]) / 2) / FORCING_SAMPLES;

@@ -59,7 +59,7 @@ static solver_status end_error(const controller *c, double *error)
                      fmin(gamma * s->step, wait / 4) + c->problem->smoothing * wait / 4 + settling;
     if (span > 0)
         TRY(implicit_solve(&s->implicit, span, s->work, defect));
-    *error = 4 * vector_largest(s->system->points, span > 0 ? defect : s->work);
+    *error = 4 * team_largest(s->system->team, s->system->points, span > 0 ? defect : s->work);
     return SOLVER_OK;
 }
 
@@ -73,7 +73,7 @@ static double inner_error(const sdc_step *s)
             weight /= j == i ? 1 : 4 * (s->rule->c[i] - s->rule->c[j]);
         sdc_combine(s, weight, s->u[i], i > 0, s->work);
     }
-    return vector_largest(s->system->points, s->work);
+    return team_largest(s->system->team, s->system->points, s->work);
 }
 
 /* Sets *leapt if some point passed two levels between one node and the next. */
@@ -82,13 +82,14 @@ static solver_status check_levels(controller *c, bool *leapt)
     const sdc_step *s = c->s;
     const level_source *source = &c->problem->levels;
     const size_t n = s->system->points, total = s->rule->stages * n;
-    const double *u = s->u[0], size = vector_largest(total + n, u);
+    const double *u = s->u[0], size = team_largest(s->system->team, total + n, u);
     if (size > (c->levels ? c->levels[c->level_count - 1] : 0))
         TRY(source->find(source->context, -3 * size, 3 * size, &c->level_count, &c->levels));
     for (size_t i = 0; c->levels && c->level_count > 3 && i < total && !*leapt; i++) {
         const size_t gap = interval_holding(c->level_count - 1, c->levels, fmin(u[i], u[i + n]));
         *leapt = gap + 2 < c->level_count && c->levels[gap + 2] < fmax(u[i], u[i + n]);
     }
+    *leapt = team_max(s->system->team, *leapt) > 0;
     return SOLVER_OK;
 }
 
@@ -110,10 +111,11 @@ static solver_status try_step(controller *c, double *left)
     TRY(end_error(c, &c->errors[0]));
     c->errors[1] = inner_error(s);
     /* Where u passes through zero, rounding error is relative to what it was. */
-    const double size = vector_largest(s->system->points, s->u[s->rule->stages]),
+    const double size = team_largest(s->system->team, s->system->points, s->u[s->rule->stages]),
                  allowed =
                      fmax(tolerance, 10 * *left) * size + DBL_MIN +
-                     100 * DBL_EPSILON * vector_largest(s->mixer.size + s->system->points, s->u[0]);
+                     100 * DBL_EPSILON *
+                         team_largest(s->system->team, s->mixer.size + s->system->points, s->u[0]);
     for (size_t k = 0; k < 2; k++)
         c->errors[k] /= allowed;
     return SOLVER_OK;
@@ -132,7 +134,7 @@ static void accept_step(controller *c)
         sdc_interpolate(s, (p->kept_times[c->kept] - s->time) / s->step, p->kept[c->kept]);
     sdc_combine(s, 1, s->u[s->rule->stages], 0, s->u[0]);
     s->result->time = s->time = c->target;
-    s->result->size = vector_largest(s->system->points, s->u[0]);
+    s->result->size = team_largest(s->system->team, s->system->points, s->u[0]);
     s->result->steps++;
     s->done = (s->time - p->start) / (p->end - p->start);
 }

@@ -37,8 +37,8 @@ static solver_status improve(implicit_solver *s, double *d)
     s->image = s->guess + points;
     vector_combine(s->rough.own.threads, points, 1, d, 0, s->guess);
     const gmres_problem problem = {
-        points, RESTART, MAX_ITERATIONS, s->accuracy, s->rough.own.threads, apply_preconditioned,
-        NULL,   s,       s->krylov};
+        points, RESTART, MAX_ITERATIONS, s->accuracy,    s->rough.own.threads, apply_preconditioned,
+        NULL,   s,       s->krylov,      s->system->team};
     const solver_status status = gmres_solve(&problem, s->guess, d, &(gmres_result){0});
     return status == SOLVER_NOT_CONVERGED ? SOLVER_OK : status;
 }

@@ -27,7 +27,7 @@ static solver_status march_evenly(sdc_step *s, const sdc_problem *problem)
         }
         sdc_interpolate(s, 1, s->work);
         sdc_combine(s, 1, s->work, 0, s->u[0]);
-        result->size = vector_largest(s->system->points, s->u[0]);
+        result->size = team_largest(s->system->team, s->system->points, s->u[0]);
         if (isinf(result->size))
             return SOLVER_UNSTABLE;
     }
@@ -43,6 +43,10 @@ solver_status sdc_march(const solver_context *solver, const evolution *e,
     if (status == SOLVER_OK) {
         sdc_combine(&s, 1, problem->initial, 0, s.u[0]);
         status = problem->steps ? march_evenly(&s, problem) : march_adaptively(&s, problem);
+    }
+    if (status == SOLVER_OK && e->linearise) { /* a rank with no points has NaN */
+        result->visited[0] = -team_max(e->system->team, fmax(-result->visited[0], -INFINITY));
+        result->visited[1] = team_max(e->system->team, fmax(result->visited[1], -INFINITY));
     }
     sdc_step_free(&s);
     return status;

@@ -36,9 +36,13 @@ solver_status sdc_step_init(sdc_step *s, const solver_context *solver, const evo
     const size_t size = rule->sweep == SWEEP_LU ? rule->stages * n : 0,
                  depth = e->rate || system->coarse[0] ? 12
                                                       : 4; /* rougher solves need a longer memory */
-    return anderson_init(&s->mixer, size,
-                         smaller(larger(ANDERSON_DOUBLES / at_least_one(size), 3), depth),
-                         solver->threads);
+    return anderson_init(
+        &s->mixer, size,
+        smaller(
+            larger(ANDERSON_DOUBLES / at_least_one(rule->stages * (size_t)line_system_size(system)),
+                   3),
+            depth),
+        solver->threads, system->team);
 }
 
 void sdc_step_free(sdc_step *s)
@@ -169,13 +173,14 @@ solver_status step_with_lu(sdc_step *s, double target, size_t most_sweeps, doubl
     size_t stalls = 0;
     for (s->sweeps = 1; s->sweeps <= most_sweeps; s->sweeps++) {
         TRY(sweep_with_lu(s));
-        const double change = vector_largest(s->mixer.size, s->rate[1]);
+        const double change = team_largest(s->system->team, s->mixer.size, s->rate[1]);
         if (isinf(change))
             return SOLVER_UNSTABLE;
         anderson_step(&s->mixer, s->rate[1], s->u[1]);
         /* What is left matters most at the end, where u may have shrunk. */
-        const double size = fmax(vector_largest(s->system->points, s->u[s->rule->stages]),
-                                 vector_largest(s->mixer.size, s->u[1]) / 100);
+        const double size =
+            fmax(team_largest(s->system->team, s->system->points, s->u[s->rule->stages]),
+                 team_largest(s->system->team, s->mixer.size, s->u[1]) / 100);
         *left = change > 0 ? change / size : 0;
         stalls = *left < 1e-10 && *left > 0.8 * best ? stalls + 1 : 0; /* at rounding error */
         best = fmin(best, *left);

@@ -69,8 +69,8 @@ static bool write_edited(fcs_state *state, const uint8_t *edits, size_t count)
 {
     h5_file *from = NULL, *to = NULL;
     FILE *out = fopen("edited.h5", "wb");
-    insist(out && h5_open(state, FORMATS "/version-1.h5", NOWHERE, &from) &&
-           h5_open(state, NULL, NOWHERE, &to));
+    insist(out && h5_open(state, (h5_source){FORMATS "/version-1.h5"}, NOWHERE, &from) &&
+           h5_open(state, (h5_source){0}, NOWHERE, &to));
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)
         insist(copy(from, to, i, edits, count));
     insist(h5_write(to, out) && fclose(out) == 0);

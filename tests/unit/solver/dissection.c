@@ -32,7 +32,7 @@ static void check_solve(const shifted_solver *s, double complex shift, size_t co
         modes[SIZE], *factors = vector_new(s->factor_size);
     assert_holds(factors);
     assert_ok(s->factor(s, shift, factors));
-    vector_noise(each * n, loads);
+    vector_noise(0, each * n, loads);
     for (size_t j = 0; j < each; j++) {
         elements_join(s->op, loads + j * n);
         s->enter(s, loads + j * n, modes, work);

@@ -134,8 +134,8 @@ static void solves_invert_the_operator(void **state)
         const size_t n = f.system.points, axis = (size_t)trial % 2;
         double *q = vector_new(n), *walls = vector_new(f.grid.wall_count);
         assert_holds(q && walls);
-        vector_noise(n, f.u);
-        vector_noise(f.grid.wall_count, walls);
+        vector_noise(0, n, f.u);
+        vector_noise(0, f.grid.wall_count, walls);
         for (size_t i = 0; i < n; i++)
             q[i] = 2 + (double)i / (double)n;
         assert_ok(gram_lines_new(f.gram, NULL, axis, &(line_coefficients){{0, q}, {0.7}, {-3}},

@@ -16,7 +16,7 @@ static double growth_of(const line_system *system, const gram_filter *filter)
     double *storage = vector_new((KEPT + 2) * n), *kept[KEPT], times[KEPT], limit = 0,
            sums[3] = {0};
     assert_holds(storage);
-    vector_noise(n, storage);
+    vector_noise(0, n, storage);
     for (size_t i = 0; i < KEPT; i++) {
         kept[i] = storage + (i + 2) * n;
         times[i] = 2.0 * CROSSINGS * (double)(i + 1) / KEPT;

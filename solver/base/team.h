@@ -1,0 +1,49 @@
+/* Processes that share a solve. Every rank makes the same calls in the same order, and a NULL team
+ * is a process on its own.
+ *
+ * Once any rank has failed, the calls do nothing and report so, until all have reached `settle`. A
+ * reduction then gives the rank's own part, and the next check of progress ends the work. */
+#ifndef SOLVER_TEAM_H
+#define SOLVER_TEAM_H
+
+#include "base/base.h"
+
+typedef enum { TEAM_SUM, TEAM_MAX } reduction;
+
+struct team {
+    size_t rank, size;
+    size_t neighbours; /* the ranks on this machine, with this one */
+    bool (*reduce)(team *self, reduction how, size_t count, double *values);
+    /* Rank r is sent what lies from starts[r] up to starts[r + 1], and is received from likewise.
+     */
+    bool (*exchange)(team *self, const double *sent, const size_t *sent_starts, double *received,
+                     const size_t *received_starts);
+    bool (*broadcast)(team *self, size_t root, size_t count, unsigned char *bytes);
+    /* Whether another rank has failed. Unless it must look `now`, it looks only now and then. */
+    bool (*is_stopped)(team *self, bool now);
+    /* False if any rank failed. Sets the lowest that did so by itself, or `size` if none did. */
+    bool (*settle)(team *self, bool failed, bool by_itself, size_t *culprit);
+};
+
+static inline size_t team_size(const team *t)
+{
+    return t ? t->size : 1;
+}
+
+static inline size_t team_rank(const team *t)
+{
+    return t ? t->rank : 0;
+}
+
+solver_status team_reduce(team *t, reduction how, size_t count, double *values);
+double team_sum(team *t, double own);
+double team_max(team *t, double own);
+
+/* As vector_dot and vector_largest, of vectors that the ranks hold parts of. */
+double team_dot(team *t, int threads, size_t count, const double *x, const double *y);
+double team_largest(team *t, size_t count, const double *x);
+
+/* Whether any rank has found something. If so, all get the lowest such rank's values. */
+bool team_first(team *t, bool found, size_t count, double *values);
+
+#endif
