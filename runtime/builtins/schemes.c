@@ -83,12 +83,11 @@ static const char *const node_names[] = {"radau",   "gauss_right", "gauss",
                                          "lobatto", "chebyshev",   NULL};
 static const char *const sweep_names[] = {"lu", "euler", NULL};
 
-/* The index of a string among the names, 0 if it was left out, or else that of the closing NULL. */
+/* The place of a checked word among the names, or 0 if it was left out. */
 static size_t choice_of(value v, const char *const *names)
 {
     size_t i = 0;
-    while (v.kind != VALUE_NOTHING && names[i] &&
-           (v.kind != VALUE_STRING || strcmp(names[i], v.string->text) != 0))
+    while (v.kind == VALUE_STRING && names[i + 1] && strcmp(names[i], v.string->text) != 0)
         i++;
     return i;
 }
@@ -113,15 +112,11 @@ void sdc_scheme_rule(const scheme *s, size_t order, sdc_rule *rule)
 static bool sdc(const invocation *call, value *out)
 {
     double step = 0;
-    size_t order = 0;
+    size_t order = 0, choice = 0;
     REQUIRE(need_count(call, SDC_ORDER, 2, MAX_SDC_ORDER, &order) &&
-            need_positive(call, SDC_STEP, &step));
-    if (!node_names[choice_of(call->arguments[SDC_NODES].value, node_names)])
-        return FAIL(
-            call->state, call->arguments[SDC_NODES].span,
-            "'nodes' is \"radau\", \"gauss_right\", \"gauss\", \"lobatto\" or \"chebyshev\"");
-    if (!sweep_names[choice_of(call->arguments[SDC_SWEEP].value, sweep_names)])
-        return FAIL(call->state, call->arguments[SDC_SWEEP].span, "'sweep' is \"lu\" or \"euler\"");
+            need_positive(call, SDC_STEP, &step) &&
+            need_choice(call, SDC_NODES, node_names, &choice) &&
+            need_choice(call, SDC_SWEEP, sweep_names, &choice));
     return make_scheme(call, out);
 }
 
@@ -141,10 +136,9 @@ static bool with_step(const invocation *call, value *out)
 static bool rexi(const invocation *call, value *out)
 {
     double band = 0;
-    REQUIRE(need_positive(call, REXI_BAND, &band));
-    if (!pole_names[choice_of(call->arguments[REXI_POLES].value, pole_names)])
-        return FAIL(call->state, call->arguments[REXI_POLES].span,
-                    "'poles' is \"gaussian\" or \"unitary\"");
+    size_t choice = 0;
+    REQUIRE(need_positive(call, REXI_BAND, &band) &&
+            need_choice(call, REXI_POLES, pole_names, &choice));
     return with_step(call, out);
 }
 

@@ -6,9 +6,7 @@
 
 solver_status lapack_status(int info)
 {
-    return info == 0                          ? SOLVER_OK
-           : info == LAPACK_WORK_MEMORY_ERROR ? SOLVER_NO_MEMORY
-                                              : SOLVER_SINGULAR;
+    return info == 0 ? SOLVER_OK : SOLVER_SINGULAR;
 }
 
 static int swap_threads(int threads)

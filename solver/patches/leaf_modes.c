@@ -34,6 +34,23 @@ static double stiffness_entry(const leaf_set *set, size_t element, size_t first,
     return sum;
 }
 
+/* Replaces a matrix by its eigenvectors. */
+static solver_status symmetric_eigenpairs(size_t n, double *matrix, double *eigenvalues)
+{
+    const size_t reals = 1 + 6 * n + 2 * n * n, integers = 3 + 5 * n;
+    double *work = NULL;
+    lapack_int *indices = NULL;
+    const solver_status status =
+        ALLOCATE(work, reals) && ALLOCATE(indices, integers)
+            ? lapack_status(LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'U', (lapack_int)n, matrix,
+                                                (lapack_int)n, eigenvalues, work, (lapack_int)reals,
+                                                indices, (lapack_int)integers))
+            : SOLVER_NO_MEMORY;
+    free(work);
+    free(indices);
+    return status;
+}
+
 /* `work` has room for inner * rim doubles. */
 static solver_status find_modes(const leaf_set *set, leaf_kind *kind, double *work)
 {
@@ -52,8 +69,7 @@ static solver_status find_modes(const leaf_set *set, leaf_kind *kind, double *wo
         for (size_t j = 0; j < rim; j++)
             kind->rim_matrix[i * rim + j] = stiffness_entry(set, e, outside[i], outside[j]);
     }
-    TRY(lapack_status(LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', (lapack_int)n, kind->modes,
-                                     (lapack_int)n, kind->eigenvalues)));
+    TRY(symmetric_eigenpairs(n, kind->modes, kind->eigenvalues));
     for (size_t i = 0; i < n; i++)
         cblas_dscal((int)n, 1 / sqrt(weights[inside[i]]), kind->modes + i, (int)n);
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)n, (int)rim, (int)n, 1, kind->modes,

@@ -49,7 +49,7 @@ static solver_status lanczos_extend(lanczos *l, const solver_context *solver, si
  * the square of a bidiagonal one, whose singular values LAPACK finds with one row of vectors. */
 static solver_status lanczos_rule(const lanczos *l, double *frequencies, double *amplitudes)
 {
-    double upper[MAX_LANCZOS_STEPS];
+    double upper[MAX_LANCZOS_STEPS], work[4 * MAX_LANCZOS_STEPS];
     const lapack_int n = (lapack_int)l->steps;
     const double lift = 1e-12 * vector_largest(l->steps, l->diagonal); /* K may be singular */
     for (size_t k = 0; k < l->steps; k++) {
@@ -58,9 +58,10 @@ static solver_status lanczos_rule(const lanczos *l, double *frequencies, double 
         upper[k] = frequencies[k] > 0 ? l->beside[k + 1] / frequencies[k] : 0;
         amplitudes[k] = k ? 0 : l->size;
     }
-    return n == 0 ? SOLVER_OK
-                  : lapack_status(LAPACKE_dbdsqr(LAPACK_COL_MAJOR, 'U', n, 1, 0, 0, frequencies,
-                                                 upper, amplitudes, n, NULL, 1, NULL, 1));
+    return n == 0
+               ? SOLVER_OK
+               : lapack_status(LAPACKE_dbdsqr_work(LAPACK_COL_MAJOR, 'U', n, 1, 0, 0, frequencies,
+                                                   upper, amplitudes, n, NULL, 1, NULL, 1, work));
 }
 
 solver_status highest_frequency(const element_operator *op, const solver_context *solver,

@@ -1,7 +1,8 @@
-/* States on several threads at once. Each solves on one thread, because ThreadSanitizer cannot see
- * the locks inside OpenMP's runtime. */
+/* States on several threads at once, and on small stacks. Each solves on one thread, because
+ * ThreadSanitizer cannot see the locks inside OpenMP's runtime. */
 #include <pthread.h>
 #include <semaphore.h>
+#include <string.h>
 
 #include "fcs.h"
 #include "testing.h"
@@ -69,9 +70,43 @@ static void another_thread_interrupts(void **unused)
     fcs_close(j.state);
 }
 
+static fcs_status run_on_stack(fcs_state *state, const char *script, size_t kibibytes)
+{
+    job j = {.state = state, script};
+    pthread_attr_t attributes;
+    assert_ok(pthread_attr_init(&attributes) ||
+              pthread_attr_setstacksize(&attributes, kibibytes << 10) ||
+              pthread_create(&j.thread, &attributes, work, &j) || pthread_join(j.thread, NULL) ||
+              pthread_attr_destroy(&attributes));
+    return j.status;
+}
+
+/* Each script works or is refused, and the last solves at every depth that it is let reach. */
+static void small_stacks_hold(void **unused)
+{
+    (void)unused;
+    static const char *const endless[] = {
+        "fn f(n) { return f(n + 1) }; f(0)",
+        "let a = 1; for i in 1..100000 { a = [a] }; print(a + 1)",
+        "domain e = disk([0, 0], 1); while true { e = disk([0, 0], 0.5) + e }",
+        "fn g(n) { solve(a, 0.1, 1e-3, gram(0.2)); solve(d, 1, 1e-3, patches(2, 6), rexi(1)); "
+        "return g(n + 1) }; g(0)"};
+    fcs_state *state = fcs_open();
+    assert_holds(state && fcs_set_option(state, FCS_THREADS, 1) == FCS_OK);
+#ifndef __SANITIZE_THREAD__ /* which enlarges every stack */
+    assert_int_equal(run_on_stack(state, every_method, 128), FCS_BAD_REQUEST);
+    assert_holds(strstr(fcs_error_message(state), "stack is too small"));
+#endif
+    assert_ok(run_on_stack(state, every_method, 384));
+    for (size_t i = COUNT(endless); i-- > 0;)
+        assert_int_equal(run_on_stack(state, endless[i], 384), FCS_ERROR);
+    fcs_close(state);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(states_run_at_once),
-                                       cmocka_unit_test(another_thread_interrupts)};
+                                       cmocka_unit_test(another_thread_interrupts),
+                                       cmocka_unit_test(small_stacks_hold)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
