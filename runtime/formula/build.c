@@ -39,7 +39,8 @@ const formula *formula_unary(formula_pool *pool, formula_op op, const formula *a
     if (op == a->op && (op == F_NEGATE || op == F_NOT))
         return a->operands[0];
     if (op == F_NEGATE && is_scaled(a))
-        return formula_binary(pool, F_MULTIPLY, formula_constant(pool, -1), a);
+        return formula_binary(pool, F_MULTIPLY, formula_constant(pool, -a->operands[0]->number),
+                              a->operands[1]);
     return formula_intern(pool, &(formula){.op = op, .operands = {a}});
 }
 
