@@ -201,8 +201,9 @@ bool figure_print(fcs_state *state, const figure *fig)
     REQUIRE(text_open(state, &text));
     struct winsize window = {0};
     const char *plain = getenv("NO_COLOR"), *kind = getenv("TERM");
+    /* mpirun gives each rank a terminal, wherever the output goes. */
     const bool on_terminal =
-        !state->handlers.output && ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0;
+        !state->handlers.output && !state->world && ioctl(STDOUT_FILENO, TIOCGWINSZ, &window) == 0;
     screen s = {fig, text.file,
                 on_terminal && !(plain && *plain) && !(kind && strcmp(kind, "dumb") == 0),
                 MOST_COLUMNS, CURVE_ROWS};
