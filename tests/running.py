@@ -25,4 +25,4 @@ def run(code, **options):
 
 def refused(code, *words, **options):
     status, _, said = attempt(code, **options)
-    assert status == 1 and "Sanitizer" not in said and all(word in said for word in words), (code[:2000], words, status, said)
+    assert status == 1 and "Sanitizer" not in said and all(word in said for word in words), (code[:300], words, status, said)

@@ -134,6 +134,8 @@ static bool check_assignment(checker c, const ast *node)
 static bool check_node(checker c, const ast *node)
 {
     REQUIRE(check_stack(c.state, node->span));
+    while (node->kind == AST_PRIME) /* a run of any length is one derivative */
+        node = node->a;
     switch (node->kind) {
     case AST_NAME:
         return check_name(c, node);
