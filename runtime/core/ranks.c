@@ -21,6 +21,8 @@ bool ranks_settle(fcs_state *state, bool succeeded)
                       : !succeeded && !t->is_stopped(t, false),
                   &culprit))
         return true;
+    if (atomic_load(&state->interrupted)) /* while it waited for the others */
+        (void)check_interrupt(state);
     if (culprit == t->size)
         return FAIL(state, state->statement, "the ranks have taken different paths") ||
                NOTE(state,

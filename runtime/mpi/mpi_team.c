@@ -107,7 +107,8 @@ static bool settle(team *base, bool failed, bool by_itself, size_t *culprit)
         warn_all(t);
     if (meet(t, failed, DO_SETTLE, 0, NULL))
         return true;
-    int lowest = (int)(failed && by_itself ? base->rank : base->size), warnings = t->has_warned;
+    int lowest = (int)((failed && by_itself) || t->has_warned ? base->rank : base->size),
+        warnings = t->has_warned;
     MPI_Allreduce(MPI_IN_PLACE, &lowest, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
     MPI_Allreduce(MPI_IN_PLACE, &warnings, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
     for (warnings -= t->has_warned; warnings > 0; warnings--)
