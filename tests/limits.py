@@ -55,3 +55,8 @@ for code, cause in [
 assert run("print((" + "+".join("x" * 5000) + ")(1))") == "5000\n"
 assert run("let a = []; for i in 1..300000 { a = append(a, i) }; print(sum(a))") == "45000150000\n"
 assert run("let a = append([1], 2); let [b, c] = [append(a, 3), append(a, 4)]; print(a, b, c)") == "[1, 2] [1, 2, 3] [1, 2, 4]\n"
+centre = run("""let corners = []
+    for i in 1..20000 { corners = append(corners, [cos(2*pi*i / 20000), sin(2*pi*i / 20000)]) }
+    problem p(u) on polygon(corners) { lap(u) = 1; dn(u) = -30 * u on boundary }
+    print(solve(p, space = gram(h = 0.05))(0, 0))""")
+assert abs(float(centre) + 1 / 4 + 1 / 60) < 1e-7  # as on the disk

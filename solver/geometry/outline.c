@@ -5,40 +5,45 @@
 #include <math.h>
 #include <string.h>
 
-enum { CURVE_ARCS = 4096, HALVINGS = 60 };
+enum { CURVE_ARCS = 4096, HALVINGS = 60, RUN = 8 };
+
+static void widen(edge_box *box, const double *low, const double *high)
+{
+    for (size_t k = 0; k < 2; k++) {
+        box->low[k] = fmin(box->low[k], low[k]);
+        box->high[k] = fmax(box->high[k], high[k]);
+    }
+}
 
 static void finish_outline(shape *s)
 {
     vertex *v = s->outline.vertices;
+    edge_box *boxes = s->outline.boxes;
+    const size_t leaves = s->outline.leaves;
     memcpy(v[s->outline.edges].x, v[0].x, sizeof v[0].x);
+    for (size_t n = 1; n < 2 * leaves; n++)
+        boxes[n] = (edge_box){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
     double area = 0;
-    for (size_t k = 0; k < 2; k++)
-        s->low[k] = s->high[k] = v[0].x[k];
     for (size_t i = 0; i < s->outline.edges; i++) {
         area += (v[i].x[0] + v[i + 1].x[0] - 2 * v[0].x[0]) * (v[i + 1].x[1] - v[i].x[1]);
-        for (size_t k = 0; k < 2; k++) {
-            s->low[k] = fmin(s->low[k], v[i].x[k]);
-            s->high[k] = fmax(s->high[k], v[i].x[k]);
-        }
+        widen(&boxes[leaves + i / RUN], v[i].x, v[i].x);
+        widen(&boxes[leaves + i / RUN], v[i + 1].x, v[i + 1].x);
     }
     s->outline.clockwise = area < 0;
-    for (size_t i = 0; i < s->outline.edges; i++) {
-        edge_box *box = &s->outline.boxes[i / s->outline.run];
-        const bool starts = i % s->outline.run == 0;
-        for (size_t k = 0; k < 2; k++) {
-            box->low[k] = fmin(starts ? v[i].x[k] : box->low[k], v[i + 1].x[k]);
-            box->high[k] = fmax(starts ? v[i].x[k] : box->high[k], v[i + 1].x[k]);
-        }
-    }
+    for (size_t n = 2 * leaves - 1; n > 1; n--)
+        widen(&boxes[n / 2], boxes[n].low, boxes[n].high);
+    memcpy(s->low, boxes[1].low, sizeof boxes->low);
+    memcpy(s->high, boxes[1].high, sizeof boxes->high);
 }
 
 static solver_status start_outline(size_t edges, shape *out)
 {
     *out = (shape){.kind = SHAPE_OUTLINE, .dimension = 2, .primitives = 1};
     out->outline.edges = edges;
-    out->outline.run = (size_t)sqrt((double)edges) + 1;
+    for (out->outline.leaves = 1; out->outline.leaves * RUN < edges;)
+        out->outline.leaves *= 2;
     return ALLOCATE(out->outline.vertices, edges + 1) &&
-                   ALLOCATE(out->outline.boxes, edges / out->outline.run + 1)
+                   ALLOCATE(out->outline.boxes, 2 * out->outline.leaves)
                ? SOLVER_OK
                : SOLVER_NO_MEMORY;
 }
@@ -92,18 +97,34 @@ solver_status shape_curve(curve_path path, double first, double last, shape *out
     return SOLVER_OK;
 }
 
-/* The first edge from i on whose box comes within `reach` of the point along one of the axes, which
+/* How far the point lies outside the box along an axis. */
+static double gap(const edge_box *box, const double *point, size_t axis)
+{
+    const double below = box->low[axis] - point[axis], above = point[axis] - box->high[axis];
+    return below > 0 ? below : above > 0 ? above : 0;
+}
+
+/* The first edge from i on whose run comes within `reach` of the point along one of the axes, which
  * are a bit each. */
 static size_t skip_far(const shape *s, size_t i, const double *point, unsigned axes, double reach)
 {
-    for (; i < s->outline.edges && i % s->outline.run == 0; i += s->outline.run) {
-        const edge_box *box = &s->outline.boxes[i / s->outline.run];
-        for (size_t k = 0; k < 2; k++)
-            if (axes >> k & 1 && point[k] >= box->low[k] - reach &&
-                point[k] <= box->high[k] + reach)
-                return i;
+    const size_t leaves = s->outline.leaves;
+    if (i % RUN != 0 || i >= s->outline.edges)
+        return i;
+    for (size_t n = leaves + i / RUN;;) {
+        const edge_box *box = &s->outline.boxes[n];
+        if ((axes & 1 && gap(box, point, 0) <= reach) ||
+            (axes & 2 && gap(box, point, 1) <= reach)) {
+            if (n >= leaves)
+                return (n - leaves) * RUN;
+            n *= 2;
+            continue;
+        }
+        while (n % 2 == 1)
+            n /= 2;
+        if (n++ == 0)
+            return s->outline.edges;
     }
-    return i;
 }
 
 static bool straddles(const vertex *edge, size_t across, double level)
@@ -197,6 +218,34 @@ static double project(const vertex *edge, const double *point, double *part)
     return pow(from[0] - *part * run[0], 2) + pow(from[1] - *part * run[1], 2);
 }
 
+static double squared_gap(const edge_box *box, const double *point)
+{
+    return pow(gap(box, point, 0), 2) + pow(gap(box, point, 1), 2);
+}
+
+/* Looks in box n for an edge nearer than the square root of *least, or as near and earlier. */
+static void find_nearest(const shape *s, size_t n, const double *point, size_t *edge, double *least)
+{
+    const edge_box *boxes = s->outline.boxes;
+    if (squared_gap(&boxes[n], point) > *least)
+        return;
+    if (n < s->outline.leaves) {
+        const size_t nearer =
+            2 * n + (squared_gap(&boxes[2 * n + 1], point) < squared_gap(&boxes[2 * n], point));
+        find_nearest(s, nearer, point, edge, least);
+        find_nearest(s, nearer ^ 1, point, edge, least);
+        return;
+    }
+    const size_t first = (n - s->outline.leaves) * RUN;
+    for (size_t i = first; i < smaller(first + RUN, s->outline.edges); i++) {
+        const double distance = project(&s->outline.vertices[i], point, &(double){0});
+        if (distance < *least || (distance == *least && i < *edge)) {
+            *edge = i;
+            *least = distance;
+        }
+    }
+}
+
 /* Moves the parameter to the point by a step of Newton's method, with differences of order 4. */
 static solver_status follow(const curve_path *path, const double *point, double step,
                             double *parameter, double tangent[2])
@@ -215,13 +264,10 @@ static solver_status follow(const curve_path *path, const double *point, double 
 
 solver_status outline_across(const shape *s, const double *point, double vector[MAX_DIMENSION])
 {
-    const vertex *v = s->outline.vertices, *edge = v;
-    double nearest = INFINITY, part = 0;
-    for (size_t i = 0; i < s->outline.edges; i++) {
-        const double distance = project(v + i, point, &part);
-        edge = distance < nearest ? v + i : edge;
-        nearest = distance < nearest ? distance : nearest;
-    }
+    size_t nearest = 0;
+    find_nearest(s, 1, point, &nearest, &(double){INFINITY});
+    const vertex *v = s->outline.vertices, *edge = v + nearest;
+    double part = 0;
     project(edge, point, &part);
     double tangent[] = {edge[1].x[0] - edge[0].x[0], edge[1].x[1] - edge[0].x[1]},
            parameter = edge[0].parameter + part * (edge[1].parameter - edge[0].parameter);

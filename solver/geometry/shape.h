@@ -52,8 +52,10 @@ struct shape {
         struct {
             vertex *vertices; /* edges + 1 of them: the last repeats the first */
             size_t edges;
-            size_t run; /* so many edges in a row share a box, by which a search can skip them */
+            /* A tree by which searches skip edges: box n holds boxes 2n and 2n + 1, and the last
+             * `leaves` hold a run of edges each. */
             edge_box *boxes;
+            size_t leaves;
             bool clockwise;
             curve_path path; /* no `position` for a polygon */
         } outline;
