@@ -37,9 +37,11 @@ bool scope_new_top(fcs_state *state, scope **out)
     return scope_new(state, imports, out);
 }
 
+/* Names lie at evenly spaced addresses, which one multiplication would leave in clusters. */
 static binding *slot_of(binding *slots, size_t capacity, const char *name)
 {
-    for (uint64_t hash = (uint64_t)(uintptr_t)name * 0x9E3779B97F4A7C15U >> 32;; hash++) {
+    const uint64_t golden = 0x9E3779B97F4A7C15U, mixed = (uintptr_t)name * golden;
+    for (uint64_t hash = (mixed ^ mixed >> 32) * golden >> 32;; hash++) {
         binding *slot = &slots[hash & (capacity - 1)];
         if (!slot->name || slot->name == name)
             return slot;
