@@ -43,6 +43,6 @@ def measure(make, size):
 
 
 print("| Input | Size | Time | Memory | Ten times the size |\n|---|---|---|---|---|")
-for kind, usual in [(table, 200000), (polygon, 100000), (script, 50000)]:
+for kind, usual in [(table, 200000), (polygon, 10000), (script, 50000)]:
     small, large = measure(kind, usual), measure(kind, 10 * usual)
     print(f"| a {kind.__name__} | {usual:,} | {small[0]:.2f} s | {small[1]:.0f} MB | {large[0]:.2f} s, {large[1]:.0f} MB |")

@@ -15,5 +15,5 @@ endfunction()
 add_page(1 "solve differential equations" docs/command.md)
 add_page(3 "embed the fcs language in a program" docs/library.md runtime/include/fcs.h)
 add_page(5 "a language for differential equations" docs/language.md docs/accuracy.md docs/plots.md
-    docs/files.md docs/builtins.md)
+    docs/files.md docs/limits.md docs/builtins.md)
 add_custom_target(fcs_manual ALL DEPENDS fcs.1 fcs.3 fcs.5)
