@@ -89,8 +89,8 @@ static void small_stacks_hold(void **unused)
         "fn f(n) { return f(n + 1) }; f(0)",
         "let a = 1; for i in 1..100000 { a = [a] }; print(a + 1)",
         "domain e = disk([0, 0], 1); while true { e = disk([0, 0], 0.5) + e }",
-        "fn g(n) { solve(a, 0.1, 1e-3, gram(0.2)); solve(d, 1, 1e-3, patches(2, 6), rexi(1)); "
-        "return g(n + 1) }; g(0)"};
+        ("fn g(n) { solve(a, 0.1, 1e-3, gram(0.2)); solve(d, 1, 1e-3, patches(2, 6), rexi(1)); "
+         "return g(n + 1) }; g(0)")};
     fcs_state *state = fcs_open();
     assert_holds(state && fcs_set_option(state, FCS_THREADS, 1) == FCS_OK);
 #ifndef __SANITIZE_THREAD__ /* which enlarges every stack */
