@@ -85,6 +85,9 @@ static fcs_status run_on_stack(fcs_state *state, const char *script, size_t kibi
 static void small_stacks_hold(void **unused)
 {
     (void)unused;
+#ifdef __SANITIZE_THREAD__ /* which chooses a stack's size itself, and fills most of it */
+    skip();
+#endif
     static const char *const endless[] = {
         "fn f(n) { return f(n + 1) }; f(0)",
         "let a = 1; for i in 1..100000 { a = [a] }; print(a + 1)",
@@ -93,10 +96,8 @@ static void small_stacks_hold(void **unused)
          "return g(n + 1) }; g(0)")};
     fcs_state *state = fcs_open();
     assert_holds(state && fcs_set_option(state, FCS_THREADS, 1) == FCS_OK);
-#ifndef __SANITIZE_THREAD__ /* which enlarges every stack */
     assert_int_equal(run_on_stack(state, every_method, 128), FCS_BAD_REQUEST);
     assert_holds(strstr(fcs_error_message(state), "stack is too small"));
-#endif
     assert_ok(run_on_stack(state, every_method, 384));
     for (size_t i = COUNT(endless); i-- > 0;)
         assert_int_equal(run_on_stack(state, endless[i], 384), FCS_ERROR);
