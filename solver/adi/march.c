@@ -98,8 +98,10 @@ solver_status run_record(const adi_run *run, size_t step, const double *u)
         const double weight = kept_weight(run, kept, step, 0);
         if (weight != 0)
             vector_combine(run->solver->threads, points, weight, u, 1, run->problem->kept[kept]);
+        if (!run->problem->kept_rates)
+            continue;
         const double rate = kept_weight(run, kept, step, 1);
-        if (run->problem->kept_rates && rate != 0)
+        if (rate != 0)
             vector_combine(run->solver->threads, points, rate, u, 1,
                            run->problem->kept_rates[kept]);
     }
