@@ -1,6 +1,7 @@
 /* Hash-consing: the pool holds one node for each distinct expression. */
 #include <string.h>
 
+#include "core/hash.h"
 #include "formula/interpolant.h"
 
 static void trace_formula(heap *h, const object *self)
@@ -33,10 +34,8 @@ static formula **bucket_of(const formula_pool *pool, const formula *f)
                               (uintptr_t)f->operands[1],
                               (uintptr_t)f->operands[2]};
     uint64_t hash = 0;
-    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
-        hash = (hash ^ parts[i]) * 0x9E3779B97F4A7C15U;
-        hash ^= hash >> 32;
-    }
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        hash = hash_mix(hash ^ parts[i]);
     return &pool->buckets[hash & (pool->capacity - 1)];
 }
 

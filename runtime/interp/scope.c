@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/hash.h"
 #include "interp/interp.h"
 
 static void trace_scope(heap *h, const object *self)
@@ -40,8 +41,7 @@ bool scope_new_top(fcs_state *state, scope **out)
 /* Names lie at evenly spaced addresses, which one multiplication would leave in clusters. */
 static binding *slot_of(binding *slots, size_t capacity, const char *name)
 {
-    const uint64_t golden = 0x9E3779B97F4A7C15U, mixed = (uintptr_t)name * golden;
-    for (uint64_t hash = (mixed ^ mixed >> 32) * golden >> 32;; hash++) {
+    for (uint64_t hash = hash_mix(hash_mix((uintptr_t)name));; hash++) {
         binding *slot = &slots[hash & (capacity - 1)];
         if (!slot->name || slot->name == name)
             return slot;
