@@ -30,7 +30,8 @@ static bool read_line(const face_reader *f, const problem_line *line, face_condi
             f->state, line->span,
             "on the face '%s' a condition may involve only the unknown and its normal derivative",
             face_name((int)(2 * f->axis + f->side)));
-    *out = (face_condition){held, form_solved(pool, &form), NUMBER(0), line->span};
+    *out = (face_condition){
+        .held = held, .datum = form_solved(pool, &form), .transfer = NUMBER(0), .span = line->span};
     if (!held) {
         const formula *scale = TIMES(NUMBER(f->side ? -1 : 1), of_slope == conductivity
                                                                    ? NUMBER(1)
@@ -40,21 +41,6 @@ static bool read_line(const face_reader *f, const problem_line *line, face_condi
         out->transfer = NEGATIVE(formula_derivative(pool, flux, form_unknown(pool, &form, 0, 0)));
     }
     return (out->datum && out->transfer) || NO_MEMORY(f->state);
-}
-
-/* A part of a face takes its value through a transfer so large that it leaves no error. */
-static bool hold_by_transfer(const face_reader *f, face_condition *c)
-{
-    formula_pool *pool = &f->state->formulas;
-    const shape *box = &f->model->problem->domain->shape;
-    const formula *conductivity = formula_at_state(pool, f->form->conductivity[f->axis], 1),
-                  *u =
-                      f->form->lower ? form_unknown(pool, f->model->equations[0], 0, 0) : NUMBER(0);
-    c->held = false;
-    c->transfer =
-        TIMES(APPLY(F_ABS, conductivity), NUMBER(1e12 / (box->high[f->axis] - box->low[f->axis])));
-    c->datum = TIMES(c->transfer, MINUS(c->datum, u));
-    return c->datum || NO_MEMORY(f->state);
 }
 
 /* Tries a point between each two places where a `where` switches. */
@@ -82,27 +68,51 @@ static bool find_lines(face_reader *f, const axis_switches *switches)
     return true;
 }
 
+/* A value or a flux, as the condition on one part of a face that has both kinds. */
+static face_condition as_part(formula_pool *pool, face_condition c)
+{
+    return (face_condition){.datum = c.held ? NUMBER(0) : c.datum,
+                            .transfer = c.transfer,
+                            .pinned = NUMBER(c.held),
+                            .pinned_value = c.held ? c.datum : NUMBER(0),
+                            .span = c.span};
+}
+
+/* The condition `own` where a test holds, and `rest` elsewhere. */
+static bool overlay(fcs_state *state, const formula *where, face_condition own,
+                    face_condition *rest)
+{
+    formula_pool *pool = &state->formulas;
+    if (rest->pinned || rest->held != own.held) {
+        own = as_part(pool, own);
+        if (!rest->pinned)
+            *rest = as_part(pool, *rest);
+        own.pinned = formula_select(pool, where, own.pinned, rest->pinned);
+        own.pinned_value = formula_select(pool, where, own.pinned_value, rest->pinned_value);
+        REQUIRE((own.pinned && own.pinned_value) || NO_MEMORY(state));
+    }
+    own.datum = formula_select(pool, where, own.datum, rest->datum);
+    own.transfer = formula_select(pool, where, own.transfer, rest->transfer);
+    *rest = own;
+    return (own.datum && own.transfer) || NO_MEMORY(state);
+}
+
 /* The line that has no `where`, if there is one, holds wherever the others do not. */
 static bool read_face(const face_reader *f, face_condition *out)
 {
-    formula_pool *pool = &f->state->formulas;
     const problem *p = f->model->problem;
-    size_t count = 0, read = 0;
+    size_t base = SIZE_MAX;
     for (size_t i = 0; i < p->line_count; i++)
-        count += f->holds[i];
-    for (size_t i = 0; i < 2 * p->line_count; i++) {
-        const problem_line *line = &p->lines[i % p->line_count];
+        if (f->holds[i] && (base == SIZE_MAX || !p->lines[i].where))
+            base = i;
+    REQUIRE(read_line(f, &p->lines[base], out));
+    for (size_t i = 0; i < p->line_count; i++) {
         face_condition own;
-        if (!f->holds[i % p->line_count] || (line->where != NULL) != (i >= p->line_count))
-            continue;
-        REQUIRE(read_line(f, line, &own) && (count == 1 || !own.held || hold_by_transfer(f, &own)));
-        if (read++ > 0) {
-            own.datum = formula_select(pool, line->where, own.datum, out->datum);
-            own.transfer = formula_select(pool, line->where, own.transfer, out->transfer);
-        }
-        *out = own;
+        if (f->holds[i] && i != base && p->lines[i].where)
+            REQUIRE(read_line(f, &p->lines[i], &own) &&
+                    overlay(f->state, p->lines[i].where, own, out));
     }
-    return (out->datum && out->transfer) || NO_MEMORY(f->state);
+    return true;
 }
 
 bool face_conditions_read(fcs_state *state, const model *m, const flux_form *form,

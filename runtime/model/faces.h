@@ -9,6 +9,9 @@
 typedef struct {
     bool held;
     const formula *datum, *transfer;
+    /* Where only a part of the face gives the value: 1 on that part and 0 off it, and the value,
+     * which is 0 off it. The datum and the transfer are 0 on it. Both are NULL on other faces. */
+    const formula *pinned, *pinned_value;
     source_span span;
 } face_condition;
 

@@ -127,8 +127,12 @@ static bool check_size(const box_problem *p, const box_layout *layout)
     double points = 1, factors = 0;
     for (size_t k = 0; k < r->model->dimension; k++)
         points *= (double)layout->elements[k] * (double)layout->points;
+    unsigned pins_use = 0; /* pinned nodes make the lines of every axis differ */
+    for (size_t face = 0; face < 2 * r->model->dimension; face++)
+        if (p->faces[face / 2][face % 2].pinned)
+            pins_use = USES_SPACE;
     for (size_t k = 0; k < r->model->dimension; k++) {
-        const unsigned uses = p->form.conductivity[k]->uses | p->form.drift[k]->uses |
+        const unsigned uses = pins_use | p->form.conductivity[k]->uses | p->form.drift[k]->uses |
                               p->form.mass->uses | p->form.reaction->uses;
         const double own_line = 8 * (double)layout->elements[k] * (double)layout->points;
         factors += FACTOR_SETS * (double)(layout->points + 3) *

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "builtins/schemes.h"
+#include "plan/box_pins.h"
 #include "plan/box_solve.h"
 #include "plan/box_state.h"
 #include "plan/corrections.h"
@@ -53,7 +54,7 @@ static bool fourier_accepts(const request *r, refusal *why)
 static bool solve_problem(box_problem *p, box_state *state, box_settings *settings, solution *out)
 {
     const request *r = p->request;
-    REQUIRE(box_problem_lay_out(p, &settings->layout, out));
+    REQUIRE(box_problem_lay_out(p, &settings->layout, out) && box_pins_init(p));
     REQUIRE(p->form.lower ? box_state_init(state, p) : box_problem_discretise(p));
     box_layout_describe(&settings->layout, r->model->dimension, out);
     const evolution *e = p->form.lower ? &state->evolution : &(evolution){&p->system};

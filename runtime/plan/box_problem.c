@@ -6,6 +6,7 @@
 #include "formula/algebra.h"
 #include "model/fields.h"
 #include "model/state_inputs.h"
+#include "plan/box_pins.h"
 #include "plan/iterate.h"
 
 static const kernel_inputs *state_for(const box_problem *p, const tensor_view *view)
@@ -132,9 +133,24 @@ static bool sample_transfer(box_problem *p, size_t axis, size_t lines, double *t
             box_sample_into(p, (named_formula){face->transfer, "a coefficient", face->span},
                             box_view(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
                             NULL, p->time, transfer + side * lines));
-        p->anchored |= face->held || vector_largest(2 * lines, transfer) > 0;
+        p->anchored |= face->held || face->pinned || vector_largest(2 * lines, transfer) > 0;
     }
     return true;
+}
+
+static bool assemble_lines(box_problem *p, size_t axis, weak_coefficients c)
+{
+    const request *r = p->request;
+    const tensor_grid *grid = &p->field->grid;
+    solver_status status = SOLVER_OK;
+    if (p->pins.weights && !p->form.lower)
+        status = legendre_lines_new(grid, axis, &c, r->solver.threads, &p->pins.whole[axis]);
+    c.pinned = p->pins.weights;
+    line_operator_free(p->system.axes[axis]);
+    p->system.axes[axis] = NULL;
+    if (status == SOLVER_OK)
+        status = legendre_lines_new(grid, axis, &c, r->solver.threads, &p->system.axes[axis]);
+    return check_solver(r->state, status, p->span);
 }
 
 static bool build_lines(box_problem *p, size_t axis)
@@ -163,18 +179,14 @@ static bool build_lines(box_problem *p, size_t axis)
                               vector_largest(samples, conductivity);
         const double *folds = p->form.folds[axis];
         p->drifts |= peclet > 10 && folds[0] + folds[1] == 0;
-        const weak_coefficients c = {conductivity,
-                                     peclet > 1e-13 || carried ? drift : NULL,
-                                     p->mass,
-                                     p->reaction,
-                                     a->periodic ? NULL : transfer,
-                                     carried,
-                                     {folds[0], folds[1]}};
-        line_operator_free(p->system.axes[axis]);
-        built = check_solver(
-            r->state,
-            legendre_lines_new(&p->field->grid, axis, &c, r->solver.threads, &p->system.axes[axis]),
-            p->span);
+        const weak_coefficients c = {.conductivity = conductivity,
+                                     .drift = peclet > 1e-13 || carried ? drift : NULL,
+                                     .mass = p->mass,
+                                     .reaction = p->reaction,
+                                     .transfer = a->periodic ? NULL : transfer,
+                                     .carried = carried,
+                                     .folds = {folds[0], folds[1]}};
+        built = assemble_lines(p, axis, c);
     }
     free(conductivity);
     free(drift);
@@ -224,15 +236,17 @@ bool box_problem_discretise(box_problem *p)
                           (tensor_view){&p->field->grid}, p->mass));
     p->system.source = (data_source){formula_is(p->form.source, 0) ? NULL : box_data_fill,
                                      &p->source, !(p->form.source->uses & USES_TIME)};
+    if (p->pins.weights)
+        p->system.source = box_pins_source(p);
     for (size_t k = 0; k < smaller(p->system.dimension, MAX_DIMENSION); k++)
         REQUIRE(bind_faces(p, k));
     return true;
 }
 
-bool box_problem_store(const box_problem *p, size_t snapshot, double time, const double *unknowns)
+bool box_problem_store(box_problem *p, size_t snapshot, double time, const double *unknowns)
 {
     double *nodes = p->field->values + snapshot * p->field->base.samples.count;
-    view_place(&(tensor_view){&p->field->grid}, unknowns, nodes);
+    REQUIRE(check_solver(p->request->state, box_pins_place(p, time, unknowns, nodes), p->span));
     for (size_t face = 0; face < 2 * smaller(p->system.dimension, MAX_DIMENSION); face++) {
         const face_condition *condition = &p->faces[face / 2][face % 2];
         if (!condition->held)
@@ -259,6 +273,7 @@ void box_problem_free(box_problem *p)
         box_data_free(&p->face_data[k][1]);
     }
     box_data_free(&p->source);
+    box_pins_free(&p->pins);
     free(p->mass);
     free(p->reaction);
     free(p->excess);

@@ -46,6 +46,15 @@ bool box_layout_adapt(const request *r, grade *at, box_layout *layout);
 /* Starts out->method. */
 void box_layout_describe(const box_layout *layout, size_t dimension, solution *out);
 
+/* The nodes on the parts of faces that give the value, edges included. They keep their places among
+ * the unknowns, where they stay zero: their values reach the other nodes as a source. */
+typedef struct {
+    double *weights; /* on the unknowns; not zero at a pinned one. NULL if there are none. */
+    double *values, *face_work;
+    box_data data[2 * MAX_DIMENSION];
+    line_operator *whole[MAX_DIMENSION]; /* the operators before any node was pinned */
+} box_pins;
+
 typedef struct {
     const request *request;
     source_span span; /* of the equation */
@@ -57,6 +66,7 @@ typedef struct {
     double most_reaction;    /* of the whole */
     bool anchored;           /* something fixes the constant in a steady solution */
     box_data source, face_data[MAX_DIMENSION][2];
+    box_pins pins;
     line_system system;
     bool drifts;
     /* For a general problem: the state that its coefficients are sampled at. */
@@ -96,6 +106,6 @@ bool box_sample(const box_problem *p, named_formula of, tensor_view view, const 
                 double time, double **out);
 
 /* Writes a snapshot from the unknowns, and from the faces that are held. */
-bool box_problem_store(const box_problem *p, size_t snapshot, double time, const double *unknowns);
+bool box_problem_store(box_problem *p, size_t snapshot, double time, const double *unknowns);
 
 #endif

@@ -6,10 +6,11 @@
 #include "formula/algebra.h"
 #include "model/fields.h"
 #include "model/state_inputs.h"
+#include "plan/box_pins.h"
 #include "plan/corrections.h"
 #include "plan/iterate.h"
 
-static bool store_kept(const box_problem *p, double *const *kept)
+static bool store_kept(box_problem *p, double *const *kept)
 {
     const request *r = p->request;
     for (size_t i = 0; i < r->time_count; i++)
@@ -53,6 +54,8 @@ bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t 
         box_sample(p, (named_formula){TIMES(mass, given->state), "the initial state", given->span},
                    unknowns, storage, r->model->start, &initial) &&
         box_problem_store(p, 0, r->times[r->time_count - 1], initial);
+    if (marched)
+        box_pins_clear(p, initial);
     march.initial = initial;
     marched =
         marched && corrections_march(r, e, &march, out) && (r->state->check || store_kept(p, kept));
@@ -63,7 +66,7 @@ bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t 
 }
 
 /* Without a guess, the mean of the values that faces give, if any do. */
-static bool first_guess(const box_problem *p, double *u)
+static bool first_guess(box_problem *p, double *u)
 {
     const request *r = p->request;
     double sum = 0, count = 0;
@@ -78,13 +81,17 @@ static bool first_guess(const box_problem *p, double *u)
         for (size_t i = 0; c->held && i < view_size(&view); i++, count++)
             sum += u[i];
     }
+    if (!r->guess && p->pins.weights)
+        REQUIRE(check_solver(r->state, box_pins_tally(p, &sum, &count), p->span));
     const formula *guess =
         r->guess ? r->guess
                  : formula_constant(&r->state->formulas,
                                     count > 0 ? sum / count
                                               : resting_state(&r->state->formulas, r->model));
-    return box_sample_into(p, (named_formula){guess, "the guess", r->span},
-                           (tensor_view){&p->field->grid}, NULL, 0, u);
+    REQUIRE(box_sample_into(p, (named_formula){guess, "the guess", r->span},
+                            (tensor_view){&p->field->grid}, NULL, 0, u));
+    box_pins_clear(p, u);
+    return true;
 }
 
 bool box_iterate(box_problem *p, const evolution *e, solution *out)

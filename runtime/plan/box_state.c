@@ -4,6 +4,7 @@
 #include "formula/algebra.h"
 #include "legendre/samples.h"
 #include "model/state_inputs.h"
+#include "plan/box_pins.h"
 
 static size_t count_faces(const box_problem *p, size_t axis)
 {
@@ -16,7 +17,7 @@ static solver_status take_state(box_state *s, double time, const double *u)
     const tensor_grid *grid = &p->field->grid;
     const size_t dimension = smaller(grid->dimension, MAX_DIMENSION);
     double *values = p->state.arrays[STATE_VALUE];
-    view_place(&(tensor_view){grid}, u, s->nodes);
+    TRY(box_pins_place(p, time, u, s->nodes));
     for (size_t k = 0; k < dimension; k++) {
         for (size_t side = 0; side < count_faces(p, k); side++) {
             if (!p->faces[k][side].held)
@@ -73,6 +74,7 @@ static solver_status find_rate(void *context, double time, const double *u, doub
     }
     for (size_t i = 0; i < p->system.points; i++)
         out[i] /= mass->op == F_CONSTANT ? mass->number : s->work[i];
+    box_pins_clear(p, out);
     return SOLVER_OK;
 }
 

@@ -51,6 +51,7 @@ static bool all_alike(const tensor_lines *lines, const weak_coefficients *c)
     return lines_agree(lines, c->conductivity, samples) && lines_agree(lines, c->drift, samples) &&
            lines_agree(lines, c->carried, samples) &&
            lines_agree(lines, c->mass, lines->axis->count) &&
+           lines_agree(lines, c->pinned, lines->axis->count) &&
            lines_agree(lines, c->reaction, lines->axis->count);
 }
 
@@ -67,6 +68,12 @@ static double row_scale(const line_builder *b, size_t row)
     const tensor_axis *a = b->lines->axis;
     return 1 / (a->node_weights[a->first + row] *
                 b->c->mass[line_start_in(b->lines, b->line, a->count) + row * b->lines->stride]);
+}
+
+static bool is_pinned(const line_builder *b, size_t row)
+{
+    const size_t start = line_start_in(b->lines, b->line, b->lines->axis->count);
+    return b->c->pinned && b->c->pinned[start + row * b->lines->stride] != 0;
 }
 
 static void add_to_wall(const line_builder *b, size_t side, size_t row, double value)
@@ -91,7 +98,7 @@ static void add_element(const line_builder *b, size_t e, double *work)
     const double shortest = a->fourier && p % 2 == 0 ? mean * M_PI * M_PI : 0;
     for (size_t i = 0; i < p; i++) {
         const size_t row = unknown_of(a, e, i);
-        if (row >= a->count)
+        if (row >= a->count || is_pinned(b, row))
             continue;
         const double fold = e + i == 0                           ? b->c->folds[0]
                             : e + 1 == a->elements && i + 1 == p ? b->c->folds[1]
@@ -117,6 +124,8 @@ static void add_element(const line_builder *b, size_t e, double *work)
             if (column >= a->count) { /* with the wall's entry, the row would sum to zero */
                 add_to_wall(b, j > 0, row, entry);
                 b->matrix[skyline_place(&b->lines->envelope, row, row)][b->lane] -= entry;
+            } else if (is_pinned(b, column)) {
+                b->matrix[skyline_place(&b->lines->envelope, row, row)][b->lane] -= entry;
             } else if (column != row) {
                 b->matrix[skyline_place(&b->lines->envelope, row, column)][b->lane] += entry;
             }
@@ -131,13 +140,15 @@ static void assemble_line(const line_builder *b, double *work)
     for (size_t e = 0; e < a->elements; e++)
         add_element(b, e, work);
     for (size_t i = 0; i < a->count; i++)
-        b->matrix[skyline_place(envelope, i, i)][b->lane] +=
-            b->c->reaction[line_start_in(b->lines, b->line, a->count) + i * b->lines->stride];
+        if (!is_pinned(b, i))
+            b->matrix[skyline_place(envelope, i, i)][b->lane] +=
+                b->c->reaction[line_start_in(b->lines, b->line, a->count) + i * b->lines->stride];
     for (size_t i = 0; b->row_scales && i < a->count; i++)
         b->row_scales[i][b->lane] = row_scale(b, i);
     for (size_t side = 0; side < 2 && b->c->transfer; side++) {
         const size_t row = side * (a->count - 1);
-        if (side ? a->first + a->count < a->nodes : a->first > 0)
+        const bool held = side ? a->first + a->count < a->nodes : a->first > 0;
+        if (held || is_pinned(b, row))
             continue;
         b->matrix[skyline_place(envelope, row, row)][b->lane] -=
             row_scale(b, row) * b->c->transfer[side * b->lines->line_count + b->line];

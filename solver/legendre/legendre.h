@@ -17,6 +17,9 @@ typedef struct {
      * conductivity du/dn + transfer u equals the wall value. Wall values are in the same order. */
     const double *transfer;
     const double *carried; /* adds carried u to the flux; like the drift, and only with one */
+    /* Not zero at the unknowns whose values are given, which get zeros for their rows and columns.
+     * May be NULL. */
+    const double *pinned;
     /* At an end on an axis of symmetry, the drift's term is this times that of the diffusion. */
     double folds[2];
 } weak_coefficients;

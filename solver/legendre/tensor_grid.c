@@ -171,6 +171,18 @@ void view_average(const tensor_view *view, const double *samples, double *out)
     }
 }
 
+size_t view_unknown(const tensor_view *view, size_t i)
+{
+    size_t place = 0, stride = 1;
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        const size_t count = view->grid->axes[k].count, length = at_least_one(view_length(view, k));
+        place += stride * (view->kinds[k] == VIEW_HIGH_END ? count - 1 : i % length);
+        stride *= count;
+        i /= length;
+    }
+    return place;
+}
+
 void view_place(const tensor_view *view, const double *values, double *nodes)
 {
     const tensor_axis *a = view->grid->axes;

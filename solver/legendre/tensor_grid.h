@@ -55,6 +55,10 @@ size_t view_size(const tensor_view *view);
 point_set view_samples(const tensor_view *view);
 void view_average(const tensor_view *view, const double *samples, double *out);
 
+/* For a view of a face whose other axes hold unknowns: the place among all the unknowns of its
+ * entry i. */
+size_t view_unknown(const tensor_view *view, size_t i);
+
 /* Copies a view's array, which has no VIEW_ELEMENTS, to its place in an array of all the nodes. */
 void view_place(const tensor_view *view, const double *values, double *nodes);
 
