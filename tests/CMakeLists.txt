@@ -73,7 +73,7 @@ if(FCS_MPI)
 endif()
 add_test(NAME limits COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/limits.py $<TARGET_FILE:fcs_command>
          ${FCS_SANITIZE})
-add_test(NAME sweep COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/sweep.py $<TARGET_FILE:fcs_command> 12 1)
+add_test(NAME sweep COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/sweep.py $<TARGET_FILE:fcs_command>)
 if(NOT FCS_SANITIZE) # a plain host cannot link a sanitized library
     add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install/run ${PROJECT_BINARY_DIR}
              ${PYTHON})

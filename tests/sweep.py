@@ -1,128 +1,145 @@
-"""Seeded manufactured problems of every kind, solved with only a tolerance.
+"""The test of tol: seeded problems, solved with only a tolerance.
 
-Usage: python3 tests/sweep.py FCS [PROBLEMS [TOLERANCES_EACH [FIRST]]]
-
-Tolerances run from 1e-3 to 1e-10. The true error must be within the tolerance in 95% of the runs,
-and never beyond ten times it without a warning. "0 N" prints the script of problem N.
+A run is missed when its true error is above both tol and u.error. The script of each run that is
+missed or fails is printed, ready to run again, and the exit status is then 1.
 """
+import argparse
+import collections
 import concurrent.futures
-import os
 import random
 import subprocess
 import sys
 import time
+from collections.abc import Callable
+from typing import NamedTuple
 
-BOXES = ["interval(0..L)", "rectangle(0..L, 0..0.7*L)", "box(0..L, 0..0.8*L, 0..0.6*L)"]
-FACES = ["left", "right", "bottom", "top", "back", "front"]
-CURVED = ["disk([0.5*L, 0.4*L], 0.6*L)", "ellipse([0.5*L, 0.5*L], [0.7*L, 0.45*L])",
-          "rectangle(0..L, 0..0.9*L)", "polygon([[0, 0], [L, 0.1*L], [1.1*L, 0.9*L], [0.1*L, 0.8*L]])",
-          "region((x/L - 0.5)^4 + (y/L - 0.5)^4 < 0.07, -L..2*L, -L..2*L)"]
+from problems import corners, kinks, properties, small_features, smooth, split_walls
 
 
-def condition(pick, kinds, flux):
-    return {"value": "u = exact",
-            "flux": f"{flux}dn(u) = {flux}dn(exact)",
-            "robin": f"{flux}dn(u - exact) = -{pick.uniform(0.5, 20):.2f} / L * (u - exact)",
-            "varying": f"dn(u - exact) = -(2 + sin(3*S)) / L * (u - exact)",
-            "radiation": "dn(u - exact) = -(u^4 - exact^4) / (8 * U^3 * L)"}[pick.choice(kinds)]
+class Family(NamedTuple):
+    script: Callable[[random.Random], str]
+    tolerances: list
+    routine: int = 0  # how many problems run when no family is named
+    reached: float = 0  # the share of runs that must be within tol itself, and not merely honest
 
 
-def smooth_state(pick, dimension, evolves):
-    phase = " + ".join(f"{pick.uniform(1, 6 if dimension < 3 else 3):.2f}*{axis}" for axis in "XYZ"[:dimension])
-    bump = f"exp(-{pick.uniform(1, 30 if dimension < 3 else 3):.1f} * (X - {pick.uniform(0.2, 0.8):.2f})^2)"
-    motion = f" - {pick.uniform(1, 8):.2f}*S" if evolves else ""
-    return f"2 + 0.6 * sin({phase}{motion} + 1) + 0.4 * {bump}"
+TIGHT = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10]
+MODERATE = [1e-2, 1e-3, 1e-4, 1e-5]
+LOOSE = [3e-2, 1e-2, 3e-3, 1e-3]  # a singular solution converges too slowly for more
+FAMILIES = {
+    "smooth": Family(smooth.manufactured, TIGHT, routine=12, reached=0.95),
+    "reentrant": Family(corners.reentrant, LOOSE),
+    "convex": Family(corners.convex, LOOSE, routine=8),
+    "polygon": Family(corners.polygon, MODERATE),
+    "sixty": Family(corners.sixty_degrees, MODERATE),
+    "split": Family(split_walls.singular, LOOSE),
+    "split-smooth": Family(split_walls.smooth, TIGHT),
+    "kink": Family(kinks.string, LOOSE),
+    "pin": Family(small_features.pin, LOOSE),
+    "slit": Family(small_features.slit, LOOSE),
+    "thin-wall": Family(small_features.thin_wall, LOOSE),
+    "maximum": Family(properties.maximum_principle, LOOSE, routine=8),
+    "constant": Family(properties.constant, MODERATE, routine=8),
+    "symmetry": Family(properties.symmetry, LOOSE, routine=8),
+    "conservation": Family(properties.conservation, LOOSE, routine=8),
+    "shift": Family(properties.added_constant, LOOSE, routine=1),
+    "units": Family(properties.changed_units, LOOSE, routine=2),
+}
+VERDICTS = ["within tol", "within u.error", "missed", "failed"]
+USUAL_COUNT = 8  # of problems in a family that is named
+SLOW_SECONDS = 5  # a run that takes longer is mentioned
 
 
-def script(seed):
-    pick = random.Random(seed)
-    kind = pick.choice(["steady"] * 4 + ["heat"] * 4 + ["wave"])
-    curved = pick.random() < 0.45
-    dimension = 2 if curved else pick.choice([1, 1, 1, 2, 2, 2] + [3] * (kind == "steady"))
-    special = None if curved or kind == "wave" else pick.choice([None, None, "layers", "axis", "pulse"])
-    nonlinear = pick.random() < 0.4
-    exact = smooth_state(pick, dimension, kind != "steady")
-    k = pick.choice(["1", "1 + X^2/2", "exp(sin(2*X) / 2)"] + ["1.5 + sin(2*S + X)"] * (kind != "steady"))
-    if special == "layers":  # the flux is continuous, and the solution has a kink
-        ratio = 10 ** pick.uniform(-2, 2)
-        k = f"if X < 0.4 then 1 else {ratio:.4g}"
-        exact = f"2 + sin(3*(X - 0.4)) / (if X < 0.4 then {max(1, 1 / ratio):.17g} else {max(1, 1 / ratio):.17g} * {ratio:.4g})"
-        exact += " * cos(2*Y)" * (dimension > 1) + " * cos(3*S)" * (kind != "steady")
-    elif special == "axis":
-        k, exact = "1", "2 + cos(4*X) / 2" + " * sin(2*Y + 1)" * (dimension > 1) + " * cos(3*S)" * (kind != "steady")
-    elif special == "pulse" and kind == "heat":
-        exact += f" + sin(2*X) * exp(-((S - {pick.uniform(0.9, 0.99):.3f}) / 0.01)^2)"
-    conductivity = "k" + " * (v / U)^2 / 4" * (nonlinear and kind != "wave" and pick.random() < 0.5)
-    axes = "[" + ", ".join(["1", "3", "0.5"][:dimension]) + "] * " if pick.random() < 0.25 else ""
-    terms = [f"L^2 * div({axes}({conductivity}) * grad(v))"]
-    if special == "axis":
-        terms = [pick.choice([f"L^2 * (lap(v) + {pick.choice([1, 2])} / x * dx(v))", "L^2 * div(x * grad(v)) / x"])]
-    if pick.random() < 0.4:
-        terms.append(f"{pick.uniform(-8, 8) / (1 + 7 * (kind == 'wave')):.2f} * L * dx(v)")
-    if nonlinear:
-        terms.append(pick.choice(["-v^3 / U^2", "-U * exp(v / U)", "-U * sin(v / U) - 2 * v"]))
-    elif pick.random() < 0.5:
-        terms.append(f"-{pick.uniform(0.1, 30):.2f} * v")
-    rate = {"steady": "0", "heat": pick.choice(["T * dt(v)", "(2 + X) * T * dt(v)"]),
-            "wave": "T^2 * dtt(v)" + pick.choice(["", " + 2 * T * dt(v)"])}[kind]
-    kinds = ["value", "value", "flux", "robin"]
-    kinds += ["varying"] * (kind == "heat") + ["radiation"] * (nonlinear and kind != "wave")
-    anchoring = [name for name in kinds if name != "flux"]
-    if curved:
-        shape = pick.choice(CURVED)
-        domain = f"{shape} - hole"
-        lines = [f"{condition(pick, anchoring, '')} on hole", f"{condition(pick, kinds, '')} elsewhere"]
-    else:
-        domain = BOXES[dimension - 1]
-        lines = [f"{condition(pick, anchoring if face == 'right' else kinds, 'k * ')} on {face}"
-                 for face in FACES[:2 * dimension]]
-        if special == "axis":
-            lines[0] = "dn(u) = 0 on left"
-    lines += ["u = exact at t = 0"] * (kind != "steady") + ["dt(u) = dt(exact) at t = 0"] * (kind == "wave")
-    length, period, size = (10.0 ** pick.choice([0, 0, -15, -6, 3, 17]) for _ in range(3))
-    times = "" if kind == "steady" else "until = T, keep = [0.37 * T], "
-    checks = "error_of(u)" if kind == "steady" else "max(error_of(u), error_of(u(t = 0.37 * T)))"
-    body = "\n    ".join(lines)
-    return f"""param tol = 1e-6
-let [L, T, U] = [{length}, {period}, {size}]
-let [X, Y, Z, S] = [x / L, y / L, z / L, t / T]
-let exact = U * ({exact})
-let k = {k}
-let residual(v) = {rate} - ({" + ".join(terms)})
-domain hole = disk([{pick.uniform(0.4, 0.6):.3f}*L, {pick.uniform(0.4, 0.5):.3f}*L], {pick.uniform(0.12, 0.2):.3f}*L)
-problem p(u) on {domain} {{
-    residual(u) = residual(exact)
-    {body}
-}}
-let u = solve(p, {times}tol = tol)
-let error_of(v) = max(abs(v - exact)) / max(abs(v))
-print({checks}, u.error, u.method)
-"""
+class Run(NamedTuple):
+    family: str
+    seed: int
+    tolerance: float
+
+    def script(self):
+        return f"param tol = {self.tolerance:g}\n" + FAMILIES[self.family].script(random.Random(self.seed))
 
 
-def run(job):
-    program, seed, tolerance = job
+def planned_runs(name, options):
+    """Each problem takes tolerances spread over its family's, and the next problem takes the next ones."""
+    family = FAMILIES[name]
+    count = options.problems or (USUAL_COUNT if options.families else family.routine)
+    choices = len(family.tolerances)
+    each = min(options.tolerances, choices)
+    return [Run(name, seed, family.tolerances[(seed + step * choices // each) % choices])
+            for seed in range(options.first, options.first + count) for step in range(each)]
+
+
+def judge(run, options):
+    """The verdict on a run, and the evidence."""
+    try:
+        done = subprocess.run([options.fcs, "--threads", "1", "--quiet", "-"], input=run.script(),
+                              capture_output=True, text=True, check=False, timeout=options.timeout)
+    except subprocess.TimeoutExpired:
+        return "failed", "out of time"
+    messages = [line for line in done.stderr.splitlines() if "error:" in line or "warning:" in line]
+    if done.returncode != 0:
+        return "failed", messages[-1] if messages else f"exit status {done.returncode}"
+    error, estimate, method = done.stdout.split(maxsplit=2)
+    error, estimate = float(error), float(estimate)
+    evidence = "; ".join([f"error {error:.1e}, u.error {estimate:.1e}, {method.strip()}", *messages[:1]])
+    if error <= run.tolerance:
+        return "within tol", evidence
+    return "within u.error" if error <= estimate else "missed", evidence
+
+
+def perform(run, options):
     start = time.perf_counter()
-    done = subprocess.run([program, "--threads", "1", "--quiet", "-D", f"tol={tolerance}", "-"],
-                          input=script(seed), capture_output=True, text=True, check=False, timeout=900)
-    error, estimate = map(float, done.stdout.split()[:2]) if done.returncode == 0 else (float("inf"), 0)
-    warned, seconds = "warning:" in done.stderr, time.perf_counter() - start
-    if error > tolerance or warned or seconds > 5:
-        print(f"problem {seed}, tol {tolerance:.0e}: error {error:.1e}, estimate {estimate:.1e}, {seconds:.1f} s",
-              done.stdout.split(maxsplit=2)[-1].strip() if done.stdout else "", done.stderr.split("\n")[0][:200], flush=True)
-    return error <= tolerance, error > 10 * tolerance and not warned, warned
+    verdict, evidence = judge(run, options)
+    seconds = time.perf_counter() - start
+    report = f"# {run.family} {run.seed}, tol {run.tolerance:g}: {verdict}, {seconds:.1f} s; {evidence}\n"
+    if verdict in ("missed", "failed") and not options.brief:
+        report += run.script() + "\n"
+    if verdict != "within tol" or seconds > SLOW_SECONDS:
+        print(report, end="", flush=True)
+    return verdict
 
 
-def main(program, problems=100, each=8, first=0):
-    if problems == 0:
-        return print(script(each))
-    jobs = [(program, seed, 10.0 ** -(3 + (seed + step * 8 // each) % 8))
-            for seed in range(first, first + problems) for step in range(each)]
-    with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
-        within, silent, warned = map(sum, zip(*pool.map(run, jobs)))
-    print(f"{len(jobs)} runs: {within} within tol, {warned} warned, {silent} silent beyond 10 tol or failed")
-    return within < 0.95 * len(jobs) or silent > 0
+def family_passes(name, pool, options):
+    start = time.perf_counter()
+    runs = planned_runs(name, options)
+    tally = collections.Counter(pool.map(lambda run: perform(run, options), runs))
+    counts = ", ".join(f"{tally[verdict]} {verdict}" for verdict in VERDICTS)
+    print(f"{name}: {len(runs)} runs in {time.perf_counter() - start:.1f} s: {counts}", flush=True)
+    honest = tally["missed"] + tally["failed"] == 0
+    return honest and tally["within tol"] >= FAMILIES[name].reached * len(runs)
+
+
+def parse_options():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("fcs", help="the command to test")
+    parser.add_argument("families", nargs="*", metavar="family",
+                        help=f"all, or any of {', '.join(FAMILIES)}; with none, the routine subset")
+    parser.add_argument("-n", "--problems", type=int, help=f"problems of each family ({USUAL_COUNT})")
+    parser.add_argument("-t", "--tolerances", type=int, default=1, help="tolerances for each problem (1)")
+    parser.add_argument("-j", "--jobs", type=int, default=1, help="runs at a time (1)")
+    parser.add_argument("--first", type=int, default=0, help="the seed of the first problem (0)")
+    parser.add_argument("--timeout", type=float, default=900, help="seconds after which a run has failed (900)")
+    parser.add_argument("--brief", action="store_true", help="leave out the scripts of missed runs")
+    parser.add_argument("--show", action="store_true", help="print the scripts and run nothing")
+    options = parser.parse_intermixed_args()
+    for name in options.families:
+        if name not in FAMILIES and name != "all":
+            parser.error(f"there is no family '{name}'")
+    return options
+
+
+def main():
+    options = parse_options()
+    names = options.families or [name for name, family in FAMILIES.items() if family.routine]
+    if "all" in names:
+        names = list(FAMILIES)
+    if options.show:
+        print("\n".join(run.script() for name in names for run in planned_runs(name, options)))
+        return 0
+    with concurrent.futures.ThreadPoolExecutor(options.jobs) as pool:
+        passed = [family_passes(name, pool, options) for name in names]
+    return 0 if all(passed) else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], *map(int, sys.argv[2:])))
+    sys.exit(main())
