@@ -7,7 +7,7 @@
 
 enum { MAX_ITERATIONS = 3000 };
 
-/* The preconditioned residual is a mean error, and the tolerance is on the largest. */
+/* GMRES estimates the mean error, and the tolerance is on the largest. */
 static const double safety = 0.02;
 
 typedef struct {
@@ -75,18 +75,16 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
                                    .monitor = monitor,
                                    .context = it,
                                    .work = it->krylov,
-                                   .team = it->system->team};
-    gmres_result reached;
+                                   .team = it->system->team,
+                                   .bounds_error = true};
+    gmres_result reached = {0};
     solver_status status = gmres_solve(&problem, it->first_guess, u, &reached);
     /* Its own account of the residual does not see rounding error. */
-    if (status == SOLVER_OK && it->options->tolerance < 1e-5) {
-        const size_t earlier = reached.iterations;
+    if (status == SOLVER_OK && it->options->tolerance < 1e-5)
         status = gmres_solve(&problem, it->first_guess, u, &reached);
-        reached.iterations += earlier;
-    }
     const double guessed = team_largest(it->system->team, points, it->first_guess);
     *result =
-        (steady_result){reached.iterations, reached.residual / safety,
+        (steady_result){reached.iterations, reached.residual * reached.inverse_norm / safety,
                         guessed > 0 ? team_largest(it->system->team, points, u) / guessed : 1};
     if (it->options->floating && guessed > 0)
         result->imbalance = mean_of(it->system, u) / team_largest(it->system->team, points, u);

@@ -123,7 +123,7 @@ solver_status periodic_solve(const periodic_problem *problem, double tolerance, 
                                   .work = scratch + 4 * room};
     ring_band_solve(&problem->differences, f, f, c.work);
     memcpy(u, f, length * sizeof *u);
-    gmres_result result;
+    gmres_result result = {0};
     const solver_status status = gmres_solve(&system, f, u, &result);
     *iterations = result.iterations;
     /* A stall this low is rounding error. */

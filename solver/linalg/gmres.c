@@ -4,6 +4,8 @@
 
 #include "base/vector.h"
 
+enum { INVERSE_ITERATIONS = 3 }; /* give a least singular value to well within a factor of 2 */
+
 typedef struct {
     const gmres_problem *problem;
     size_t stride;
@@ -11,6 +13,7 @@ typedef struct {
     double *triangle;      /* the rotated Hessenberg matrix, by columns */
     double *cosine, *sine; /* the Givens rotations */
     double *rotated;       /* the rotated residual, then the basis's coefficients */
+    double *singular;      /* a singular vector of the triangle */
 } krylov;
 
 static size_t padded(size_t size)
@@ -20,7 +23,7 @@ static size_t padded(size_t size)
 
 size_t gmres_work_size(size_t size, size_t restart)
 {
-    return padded((restart + 1) * (padded(size) + restart + 3));
+    return padded((restart + 1) * (padded(size) + restart + 4));
 }
 
 static double norm(const gmres_problem *problem, const double *x)
@@ -59,31 +62,56 @@ static solver_status extend(const krylov *k, size_t j)
     return SOLVER_OK;
 }
 
-static void update(const krylov *k, size_t count, double *x)
+/* v = inverse(R) v, for the first `count` columns R of the triangle. */
+static void solve_triangle(const krylov *k, size_t count, double *v)
 {
-    const gmres_problem *p = k->problem;
     for (size_t j = count; j-- > 0;) {
-        const double *column = k->triangle + j * (p->restart + 1);
-        const double weight = k->rotated[j] / column[j];
+        const double *column = k->triangle + j * (k->problem->restart + 1);
+        v[j] /= column[j];
         for (size_t i = 0; i < j; i++)
-            k->rotated[i] -= weight * column[i];
-        vector_combine(p->threads, p->size, weight, k->basis + j * k->stride, 1, x);
+            v[i] -= v[j] * column[i];
     }
+}
+
+/* R has the singular values of A on the Krylov space. Inverse iteration finds the least. */
+static double inverse_norm(const krylov *k, size_t count)
+{
+    double *v = k->singular, growth = 1;
+    for (size_t j = 0; j < count; j++)
+        v[j] = j + 1 == count;
+    for (int round = 0; round < INVERSE_ITERATIONS; round++) {
+        solve_triangle(k, count, v);
+        for (size_t j = 0; j < count; j++) {
+            const double *column = k->triangle + j * (k->problem->restart + 1);
+            v[j] = (v[j] - vector_dot(1, j, column, v)) / column[j];
+        }
+        growth = sqrt(vector_dot(1, count, v, v));
+        vector_combine(1, count, 1 / growth, v, 0, v);
+    }
+    return sqrt(growth);
+}
+
+static bool has_converged(const gmres_problem *p, const gmres_result *result)
+{
+    return result->residual * result->inverse_norm <= p->tolerance;
 }
 
 static solver_status run_cycle(const krylov *k, double scale, double *x, gmres_result *result)
 {
     const gmres_problem *p = k->problem;
     size_t j = 0;
-    while (j < p->restart && result->iterations < p->max_iterations &&
-           result->residual > p->tolerance) {
+    while (j < p->restart && result->iterations < p->max_iterations && !has_converged(p, result)) {
         TRY(extend(k, j++));
         result->iterations++;
         result->residual = fabs(k->rotated[j]) / scale;
+        if (p->bounds_error && (has_converged(p, result) || j == p->restart))
+            result->inverse_norm = fmax(result->inverse_norm, inverse_norm(k, j));
         if (p->monitor)
             TRY(p->monitor(p->context, result->residual));
     }
-    update(k, j, x);
+    solve_triangle(k, j, k->rotated);
+    while (j-- > 0)
+        vector_combine(p->threads, p->size, k->rotated[j], k->basis + j * k->stride, 1, x);
     return SOLVER_OK;
 }
 
@@ -96,8 +124,10 @@ solver_status gmres_solve(const gmres_problem *problem, const double *b, double 
     k.cosine = k.triangle + rows * problem->restart;
     k.sine = k.cosine + rows;
     k.rotated = k.sine + rows;
+    k.singular = k.rotated + rows;
 
-    *result = (gmres_result){0, 0};
+    result->residual = 0;
+    result->inverse_norm = fmax(result->inverse_norm, 1);
     const double scale = norm(problem, b);
     if (scale == 0) {
         vector_combine(problem->threads, size, 1, b, 0, x);
@@ -108,14 +138,14 @@ solver_status gmres_solve(const gmres_problem *problem, const double *b, double 
         vector_combine(problem->threads, size, 1, b, -1, k.basis);
         k.rotated[0] = norm(problem, k.basis);
         result->residual = k.rotated[0] / scale;
-        if (result->residual <= problem->tolerance)
+        if (has_converged(problem, result))
             return SOLVER_OK;
-        if (!(result->residual < 0.9 * before) || result->iterations == problem->max_iterations)
+        if (!(result->residual < 0.9 * before) || result->iterations >= problem->max_iterations)
             return SOLVER_NOT_CONVERGED;
         before = result->residual;
         vector_combine(problem->threads, size, 1 / k.rotated[0], k.basis, 0, k.basis);
         TRY(run_cycle(&k, scale, x, result));
-        if (result->residual <= problem->tolerance)
+        if (has_converged(problem, result))
             return SOLVER_OK;
     }
 }

@@ -13,17 +13,21 @@ typedef struct {
     void *context;
     double *work; /* gmres_work_size doubles */
     team *team;   /* may be NULL */
+    /* The tolerance is on an estimate of the error instead: the residual times the norm of A's
+     * inverse, as far as the Krylov spaces have shown it. */
+    bool bounds_error;
 } gmres_problem;
 
 typedef struct {
     size_t iterations;
-    double residual; /* relative to |b| */
+    double residual;     /* relative to |b| */
+    double inverse_norm; /* at least 1; more only with `bounds_error` */
 } gmres_result;
 
 size_t gmres_work_size(size_t size, size_t restart);
 
-/* Improves `x`. When the residual stalls or the iterations run out, the status is
- * SOLVER_NOT_CONVERGED and `x` is the best found. */
+/* Improves `x`, and adds to `result`, which starts as zeros. When the residual stalls or the
+ * iterations run out, the status is SOLVER_NOT_CONVERGED and `x` is the best found. */
 solver_status gmres_solve(const gmres_problem *problem, const double *b, double *x,
                           gmres_result *result);
 
