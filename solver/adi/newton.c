@@ -10,6 +10,11 @@
 
 enum { MAX_STEPS = 50, MAX_RELAXATIONS = 120 };
 
+/* Steps toward u = 0 never become small beside u. Once u is this part of the guess, zero is tried:
+ * at once for the first, which no choice of units explains, and on failure for the second. */
+#define VANISHED 1e-40
+#define DWINDLED 1e-6
+
 typedef struct {
     const solver_context *solver;
     const evolution *e;
@@ -17,6 +22,7 @@ typedef struct {
     double tolerance;
     newton_result *result;
     size_t size;
+    double guess_size;
     double *rate, *step, *trial, *next, *guess;
 } newton;
 
@@ -63,7 +69,24 @@ static double relative(const newton *n, const double *d, const double *u)
     return change > 0 ? change / team_largest(n->e->system->team, n->size, u) : 0;
 }
 
-static solver_status take_steps(newton *n, double *u)
+static bool has_shrunk(const newton *n, const double *u, double part)
+{
+    return team_largest(n->e->system->team, n->size, u) < part * n->guess_size;
+}
+
+/* Sets u to zero if F(0) = 0, and otherwise fails. */
+static solver_status try_zero(newton *n, double *u)
+{
+    memset(n->trial, 0, n->size * sizeof *n->trial);
+    TRY(n->e->rate(n->e->context, 0, n->trial, n->rate));
+    if (team_largest(n->e->system->team, n->size, n->rate) != 0)
+        return SOLVER_NOT_CONVERGED;
+    memset(u, 0, n->size * sizeof *u);
+    n->result->error = 0;
+    return SOLVER_OK;
+}
+
+static solver_status take_damped_steps(newton *n, double *u)
 {
     newton_result *result = n->result;
     n->linear.sigma = 0;
@@ -90,8 +113,17 @@ static solver_status take_steps(newton *n, double *u)
         if (result->error <= n->tolerance ||
             (part == 1 && relative(n, n->next, u) <= n->tolerance / 4))
             return SOLVER_OK;
+        if (has_shrunk(n, u, VANISHED) && try_zero(n, u) == SOLVER_OK)
+            return SOLVER_OK;
     }
     return SOLVER_NOT_CONVERGED;
+}
+
+static solver_status take_steps(newton *n, double *u)
+{
+    const solver_status status = take_damped_steps(n, u);
+    const bool failed = status == SOLVER_NOT_CONVERGED || status == SOLVER_SINGULAR;
+    return failed && has_shrunk(n, u, DWINDLED) ? try_zero(n, u) : status;
 }
 
 /* Each step may change u by a fair part of its size. */
@@ -125,6 +157,7 @@ static solver_status run(newton *n, double *u)
     if (isinf(team_largest(n->e->system->team, n->size, n->rate)))
         return SOLVER_UNSTABLE;
     memcpy(n->guess, u, n->size * sizeof *u);
+    n->guess_size = team_largest(n->e->system->team, n->size, u);
     const solver_status status = take_steps(n, u);
     if (status != SOLVER_NOT_CONVERGED && status != SOLVER_SINGULAR)
         return status;
@@ -147,6 +180,7 @@ solver_status newton_solve(const solver_context *solver, const evolution *e,
                 options->tolerance,
                 result,
                 size,
+                0,
                 storage,
                 storage + size,
                 storage + 2 * size,
