@@ -136,7 +136,9 @@ bool field_integral(fcs_state *state, const formula *f, const integration_range 
     if (s->kind == SHAPE_BOX && !over->boundary)
         return box_integral(state, f, s, parts, span, out);
     integrator it = {state, span, over, {s, .parts = parts}, .out = out};
-    it.how.panel = PANEL_CELLS * grid->resolution(grid, s->low) / (double)parts;
+    for (size_t k = 0; k < grid->dimension; k++)
+        it.how.panel =
+            fmax(it.how.panel, PANEL_CELLS * grid->resolution(grid, s->low, k) / (double)parts);
     if (grid->break_count[0] + grid->break_count[1] + grid->break_count[2] > 0) { /* elements */
         it.how.panel = INFINITY;
         it.how.parts *= 2;

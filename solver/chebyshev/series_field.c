@@ -52,8 +52,9 @@ static solver_status evaluate(const field *base, size_t snapshot,
     return SOLVER_OK;
 }
 
-static double resolution(const field *base, const double point[MAX_DIMENSION])
+static double resolution(const field *base, const double point[MAX_DIMENSION], size_t axis)
 {
+    (void)axis;
     const series_field *f = (const series_field *)base;
     const size_t i = interval_holding(f->count, f->breaks, point[0]);
     const double low = f->breaks[i], high = f->breaks[i + 1], step = M_PI / (double)f->modes;

@@ -23,8 +23,8 @@ struct field {
                               const double point[MAX_DIMENSION], double *value);
     /* The values at the samples, for a field that keeps them. May be NULL. */
     double *(*stored)(const field *f, size_t snapshot);
-    /* The distance between samples near a point. */
-    double (*resolution)(const field *f, const double point[MAX_DIMENSION]);
+    /* The distance between samples near a point, along an axis. */
+    double (*resolution)(const field *f, const double point[MAX_DIMENSION], size_t axis);
     /* If the domain is a box: the count of cells along an axis in which the field is smooth. Writes
      * their low edges, unless `edges` is NULL, and the Gauss points that each needs. */
     size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);

@@ -151,10 +151,10 @@ static double *stored(const field *base, size_t snapshot)
     return ((const grid_field *)base)->snapshots[snapshot];
 }
 
-static double resolution(const field *base, const double point[MAX_DIMENSION])
+static double resolution(const field *base, const double point[MAX_DIMENSION], size_t axis)
 {
     (void)point;
-    return ((const grid_field *)base)->grid.axes[0].spacing;
+    return ((const grid_field *)base)->grid.axes[axis].spacing;
 }
 
 static size_t cells(const field *base, size_t axis, double *edges, size_t *points)

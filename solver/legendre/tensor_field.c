@@ -99,15 +99,11 @@ static double *stored(const field *base, size_t snapshot)
     return ((const tensor_field *)base)->values + snapshot * base->samples.count;
 }
 
-static double resolution(const field *base, const double point[MAX_DIMENSION])
+static double resolution(const field *base, const double point[MAX_DIMENSION], size_t axis)
 {
-    double widest = 0;
-    for (size_t k = 0; k < base->dimension; k++) {
-        const tensor_axis *a = &((const tensor_field *)base)->grid.axes[k];
-        const double *edges = a->edges + interval_holding(a->elements, a->edges, point[k]);
-        widest = fmax(widest, 2 * (edges[1] - edges[0]) / (double)a->points);
-    }
-    return widest;
+    const tensor_axis *a = &((const tensor_field *)base)->grid.axes[axis];
+    const double *edges = a->edges + interval_holding(a->elements, a->edges, point[axis]);
+    return 2 * (edges[1] - edges[0]) / (double)a->points;
 }
 
 static size_t cells(const field *base, size_t axis, double *edges, size_t *points)
