@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "geometry/sides.h"
 #include "linalg/stencil.h"
 
 enum { NODES = 8, FEWEST_NODES = 6 };
@@ -77,8 +78,9 @@ static bool along_line(const query *q, size_t axis, double *value)
 static bool in_block(const query *q, size_t width, double *value)
 {
     double weights[MAX_DIMENSION][NODES] = {{1}, {1}, {1}};
-    size_t counts[MAX_DIMENSION];
-    ptrdiff_t corner[MAX_DIMENSION];
+    index_box block;
+    size_t *counts = block.counts;
+    ptrdiff_t *corner = block.corner;
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         counts[k] = q->settled[k] ? 1 : width;
         corner[k] = (ptrdiff_t)floor(q->cell[k]) - (ptrdiff_t)(counts[k] - 1) / 2;
@@ -100,6 +102,11 @@ static bool in_block(const query *q, size_t width, double *value)
             *value += weights[2][k] * weights[1][j] * row;
         }
     }
+    /* The rows are whole, but a thin wall could still lie between two of them. */
+    const cut_grid *grid = &q->field->grid;
+    for (size_t k = 1; grid->has_thin_feature && k < smaller(grid->dimension, MAX_DIMENSION); k++)
+        if (grid_box_is_divided(grid, &block, k))
+            return false;
     return true;
 }
 
@@ -113,11 +120,12 @@ static solver_status interpolate(const query *q, const double *point, double *va
     const bool found = in_block(q, NODES, value) || in_block(q, FEWEST_NODES, value);
     if (found && !grid->has_thin_feature)
         return SOLVER_OK;
-    bool inside = false;
+    bool inside = false; /* even amid grid points, a place may be in a pin that no line meets */
     TRY(shape_contains(grid->shape, point, (q->slack + 1e-7) * grid->axes[0].spacing, &inside));
-    if (inside)
-        return grid_field_fit(q->field, q->values, q->orders, q->cell, value);
-    *value = NAN;
+    if (!inside)
+        *value = NAN;
+    else if (!found)
+        TRY(grid_field_fit(q->field, q->values, q->orders, q->cell, value));
     return SOLVER_OK;
 }
 
