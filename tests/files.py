@@ -1,4 +1,5 @@
 """Usage: files.py FCS    Reads what `save` writes with meshio, h5py and NumPy, and tries `load`."""
+import csv
 import math
 import os
 import pathlib
@@ -64,6 +65,26 @@ def arrays_agree():
         mesh = meshio.read(name)
         assert abs(mesh.point_data["θ"] - exact(mesh.points, time)).max() < 1e-5
         assert abs(measure(mesh, 2) / (0.91 * math.pi) - 1) < 1e-3
+
+
+def expressions_are_spelt_out():
+    names = {"u": "θ", "dx(u)": "dx(θ)", "dt(u)": "dt(θ)", "u - 273.15": "θ - 273.15", "u * dyy(u)": "θ*dyy(θ)",
+             "u - u(t = 0)": "θ - θ(t = 0)", "u(x, -y)": "θ(x, -y)", "x * y": "value"}
+    run(RING + f"""for kind in ["csv", "vtu", "pvd"] {{ save([{", ".join(names)}], format("named.%s", kind)) }}
+        save([u(y = 0), dy(u)(y = 0)], "slice.csv")
+        let long = u; for i in 1..40 {{ long = sin(long) + u }}; save([long, long], "long.csv")""")
+
+    def header(name):
+        with open(name, encoding="utf-8") as file:
+            return next(csv.reader(file))
+
+    assert header("named.csv") == ["x", "y", *names.values()]
+    assert header("slice.csv") == ["x", "θ", "dy(θ)(x, 0)"]
+    first, second = header("long.csv")[2:]
+    assert first.endswith("…") and second == first + "_2"
+    frame = next(xml.etree.ElementTree.parse("named.pvd").iter("DataSet")).get("file")
+    for name in ["named.vtu", frame]:
+        assert list(meshio.read(name).point_data) == list(names.values())
 
 
 def cells_fill_the_domain():
@@ -140,6 +161,6 @@ def a_failed_write_loses_nothing():
     refused(RING + 'save(u - 1, "u.h5")', "expression")
 
 
-for test in [arrays_agree, cells_fill_the_domain, load_gives_the_same_bits, old_formats_open, damage_is_found,
-             a_failed_write_loses_nothing]:
+for test in [arrays_agree, expressions_are_spelt_out, cells_fill_the_domain, load_gives_the_same_bits,
+             old_formats_open, damage_is_found, a_failed_write_loses_nothing]:
     test()

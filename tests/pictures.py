@@ -54,6 +54,9 @@ assert {'<a> & "ρ"', "T", "x", "y", "−0.5", "0.5"} <= set(words("T.svg"))
 assert {"T(x, 0), t = 0.2", "T(x, 0), t = 0", "x^2"} <= set(words("lines.svg"))
 assert {"10⁻⁸", "100"} <= set(words("log.svg")) and {"x = 0", "y", "z"} <= set(words("cut.svg"))
 
+run(HEAT + 'plot(dx(T), "slope.svg"); plot([(T - 273.15)(y = 0), dx(T)(y = 0)], "both.svg")')
+assert "dx(T)" in words("slope.svg") and {"T(x, 0) - 273.15", "dx(T)(x, 0)"} <= set(words("both.svg"))
+
 drawn = run(HEAT + "plot(T); plot(sin(x), over = 0..6)")
 assert "@@@" in drawn and "\033" not in drawn and any("\u2801" <= c <= "\u28ff" for c in drawn)
 run('plot(1, "flat.png", over = 0..1); plot([5], "one.png"); plot(1e200 * x, "huge.png"); plot(1 / x, "pole.png", over = -1..1)')

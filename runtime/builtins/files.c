@@ -3,6 +3,7 @@
 
 #include "builtins/builtin.h"
 #include "core/ranks.h"
+#include "interp/print.h"
 #include "io/save.h"
 #include "model/fields.h"
 #include "table/table.h"
@@ -54,6 +55,32 @@ static bool load(const invocation *call, value *out)
 
 enum { WHAT, PATH, NAMES };
 
+/* Whether a formula is an unknown itself, perhaps on a slice such as u(y = 0). */
+static bool is_plain_field(const formula *f)
+{
+    if (f->op != F_FIELD)
+        return false;
+    for (size_t k = 0; k < AXES; k++) {
+        const formula *place = f->operands[k];
+        const bool unmoved = !place || (place->op == F_COORDINATE && place->index == k);
+        if (f->orders[k] || !(unmoved || place->op == F_CONSTANT))
+            return false;
+    }
+    return true;
+}
+
+/* Only an unknown's own values go under its name. Any other expression of fields is spelt out. */
+static bool name_array(fcs_state *state, saved_array *a)
+{
+    enum { LONGEST_NAME = 120 }; /* bytes, which leaves room for "…" and a number */
+    const formula *f = a->item.formula;
+    if (f->uses & USES_FIELD && !is_plain_field(f))
+        return formula_label(state, f, LONGEST_NAME, a->name, sizeof a->name);
+    (void)snprintf(a->name, sizeof a->name, "%.*s", LONGEST_NAME,
+                   f->uses & USES_FIELD ? f->solution->name : "value");
+    return true;
+}
+
 static bool read_fields(const invocation *call, save_request *r)
 {
     for (saved_array *a = r->arrays; a < r->arrays + r->count; a++) {
@@ -65,7 +92,7 @@ static bool read_fields(const invocation *call, save_request *r)
         view own = {0};
         REQUIRE(!(f->uses & USES_FIELD) || view_of_field(r->state, f, r->span, &own));
         r->view = own.dimension > r->view.dimension ? own : r->view;
-        (void)snprintf(a->name, sizeof a->name, "%.120s", own.of ? own.of->name : "value");
+        REQUIRE(name_array(r->state, a));
     }
     if (!r->view.of)
         return FAIL(r->state, r->span,

@@ -120,21 +120,6 @@ static bool read_slice(plot_request *r, view *v)
     return true;
 }
 
-static bool name_formula(fcs_state *state, const formula *f, curve_data *out)
-{
-    text_stream stream;
-    value text;
-    REQUIRE(text_open(state, &stream));
-    formula_print_briefly(stream.file, f);
-    REQUIRE(text_close(state, &stream, true, &text));
-    size_t length = smaller(text.string->length, LONGEST_LABEL);
-    while (((unsigned char)text.string->text[length] & 0xC0) == 0x80)
-        length--;
-    (void)snprintf(out->label, sizeof out->label, "%.*s%s", (int)length, text.string->text,
-                   length < text.string->length ? "…" : "");
-    return true;
-}
-
 static bool read_formula(plot_request *r, value item, const formula **f, view *v, curve_data *named)
 {
     fcs_state *state = r->call->state;
@@ -146,7 +131,7 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
                ((item.kind == VALUE_FUNCTION || item.kind == VALUE_BUILTIN) &&
                 NOTE(state, "call it on x to get a formula, as in f(x)"));
     REQUIRE((*f = as_formula(state, item)) || NO_MEMORY(state));
-    REQUIRE(name_formula(state, *f, named));
+    REQUIRE(formula_label(state, *f, LONGEST_LABEL, named->label, sizeof named->label));
     const bool has_field = (*f)->uses & USES_FIELD,
                in_time = ((*f)->uses & (USES_VARIABLE | USES_FIELD)) == USES_TIME;
     if (in_time)

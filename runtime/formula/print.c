@@ -94,7 +94,7 @@ static void print_node(printer *p, const formula *f, precedence least)
     const precedence own = precedence_of(f);
     fputs(own < least ? "(" : "", p->out);
     if (f->op == F_CONSTANT) {
-        fprintf(p->out, "%.*g", p->labelled ? 4 : 15, f->number);
+        fprintf(p->out, "%.*g", p->labelled ? 6 : 15, f->number);
     } else if (own == ATOM) {
         print_atom(p, f);
     } else if (own == CHOICE) {

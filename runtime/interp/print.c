@@ -31,6 +31,21 @@ bool text_emit(fcs_state *state, text_stream *stream, bool written)
            (state->check || host_output(state, text.string->text));
 }
 
+bool formula_label(fcs_state *state, const formula *f, size_t longest, char *out, size_t size)
+{
+    text_stream stream;
+    value text;
+    REQUIRE(text_open(state, &stream));
+    formula_print_briefly(stream.file, f);
+    REQUIRE(text_close(state, &stream, true, &text));
+    size_t length = smaller(text.string->length, longest);
+    while (((unsigned char)text.string->text[length] & 0xC0) == 0x80) /* within a UTF-8 character */
+        length--;
+    (void)snprintf(out, size, "%.*s%s", (int)length, text.string->text,
+                   length < text.string->length ? "…" : "");
+    return true;
+}
+
 static bool print_items(fcs_state *state, FILE *out, const list *l, size_t most)
 {
     REQUIRE(check_stack(state, state->statement));
