@@ -236,6 +236,23 @@ static bool add_times(plot_request *r, const value *items, double time)
     return true;
 }
 
+/* A constant can be drawn over a range. One read from a field was surely meant as a history. */
+static bool check_single_number(const invocation *call, value number)
+{
+    static const char advice[] = "for a point's history: let at_time(s) = u(0.5, t = s); "
+                                 "plot(sweep(at_time, times), x = times)";
+    const source_span span = call->arguments[PLOT_WHAT].span;
+    if (!is_given(call, PLOT_OVER))
+        return FAIL(call->state, span, "this is a single number, %g", number.number) ||
+               NOTE(call->state, "%s", advice);
+    if (number.momentary)
+        report_warning(
+            call->state, span,
+            "this is a single number, %g, at the field's own time, so its plot is flat; %s",
+            number.number, advice);
+    return true;
+}
+
 bool plot_read_subject(plot_request *r)
 {
     figure *fig = &r->figure;
@@ -245,11 +262,7 @@ bool plot_read_subject(plot_request *r)
     const size_t count = several ? what->list->count : 1;
     double time = NAN;
     REQUIRE(count <= MOST_CURVES || WRONG_ARGUMENT(r->call, PLOT_WHAT, "at most 1000 curves"));
-    if (what->kind == VALUE_NUMBER && !is_given(r->call, PLOT_OVER))
-        return FAIL(r->call->state, r->call->arguments[PLOT_WHAT].span,
-                    "this is a single number, %g", what->number) ||
-               NOTE(r->call->state, "for a point's history: let at_time(s) = u(0.5, t = s); "
-                                    "plot(sweep(at_time, times), x = times)");
+    REQUIRE(what->kind != VALUE_NUMBER || check_single_number(r->call, *what));
     REQUIRE(read_frames(r, count, items, &time));
     if (what->kind == VALUE_DOMAIN)
         return read_domain(r, what->domain);

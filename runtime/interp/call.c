@@ -3,6 +3,7 @@
 
 #include "builtins/builtin.h"
 #include "interp/interp.h"
+#include "interp/missing_star.h"
 #include "model/fields.h"
 
 enum { MAX_CALL_DEPTH = 10000, FEW_ARGUMENTS = 4 };
@@ -179,6 +180,26 @@ static bool call_items(fcs_state *state, const list *items, size_t count, const 
     return true;
 }
 
+/* Marks a number that was made from `source`, if it would differ at another of a field's times. */
+static bool inherit_moment(fcs_state *state, value source, value *result)
+{
+    if (result->kind != VALUE_NUMBER)
+        return true;
+    field_survey fields = {0};
+    if (source.kind == VALUE_FORMULA && source.formula->uses & USES_FIELD)
+        REQUIRE(survey_fields(state, source.formula, &fields));
+    result->momentary |= source.momentary || fields.moving;
+    return true;
+}
+
+static bool chooses_time(size_t count, const argument *given)
+{
+    for (size_t i = 0; i < count; i++)
+        if (given[i].name && strcmp(given[i].name, "t") == 0)
+            return true;
+    return false;
+}
+
 bool call_value(fcs_state *state, value callee, size_t count, const argument *arguments,
                 source_span span, value *out)
 {
@@ -187,12 +208,14 @@ bool call_value(fcs_state *state, value callee, size_t count, const argument *ar
     case VALUE_PENDING:
         return true;
     case VALUE_BUILTIN:
-        return call_builtin(state, callee.builtin, count, arguments, span, out);
+        REQUIRE(call_builtin(state, callee.builtin, count, arguments, span, out));
+        return count == 0 || inherit_moment(state, arguments[0].value, out);
     case VALUE_FUNCTION:
         return call_function(state, callee.function, count, arguments, span, out);
     case VALUE_NUMBER:
     case VALUE_FORMULA:
-        return call_formula(state, callee, count, arguments, span, out);
+        REQUIRE(call_formula(state, callee, count, arguments, span, out));
+        return chooses_time(count, arguments) || inherit_moment(state, callee, out);
     case VALUE_LIST:
         return call_items(state, callee.list, count, arguments, span, out);
     default:
@@ -219,6 +242,8 @@ bool evaluate_call(fcs_state *state, scope *s, const ast *call, value *out)
         arguments[i] = (argument){.name = node->text, .span = node->span};
         succeeded = evaluate(state, s, node->a, &arguments[i].value);
     }
+    if (succeeded && count == 1)
+        warn_of_missing_star(state, call, callee, arguments);
     succeeded = succeeded && call_value(state, callee, count, arguments, call->span, out);
     free(many);
     return succeeded;

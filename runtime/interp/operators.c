@@ -58,6 +58,7 @@ bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span spa
     if (a.kind == VALUE_NUMBER && (unary || b.kind == VALUE_NUMBER)) {
         const double result = op_compute(op, a.number, unary ? 0 : b.number, 0);
         *out = op_is_test(op) ? boolean_value(result == 1) : number_value(result);
+        out->momentary = a.momentary || b.momentary;
         const bool undefined = isnan(result) || (op == F_DIVIDE && b.number == 0);
         return !undefined || state->lenient || fail_undefined(state, op, a, b, span);
     }

@@ -38,6 +38,7 @@ typedef struct {
 
 typedef struct {
     value_kind kind;
+    bool momentary; /* a number read from a field that evolves, at a time that no call chose */
     union {
         double number;
         bool boolean;

@@ -77,7 +77,8 @@ struct ast {
     double number;
     const char *text; /* interned, except in AST_STRING */
     ast *a, *b, *c, *next;
-    ast *older; /* the chain of all the tree's nodes, for freeing */
+    bool warned; /* so that a place that runs many times gives its warning once */
+    ast *older;  /* the chain of all the tree's nodes, for freeing */
 };
 
 typedef struct {
