@@ -68,6 +68,14 @@ const formula *form_coefficient(formula_pool *pool, const linear_form *form, siz
     return NUMBER(0);
 }
 
+const formula *form_normal_coefficient(formula_pool *pool, const linear_form *form)
+{
+    const formula *sum = NUMBER(0);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        sum = PLUS(sum, TIMES(form_coefficient(pool, form, k, 1), formula_leaf(pool, F_NORMAL, k)));
+    return sum;
+}
+
 static const formula *hide_fluxes(formula_pool *pool, const formula *node,
                                   const formula *const images[MAX_OPERANDS], const void *context)
 {

@@ -60,6 +60,9 @@ static inline size_t space_order(const formula *unknown)
 const formula *form_coefficient(formula_pool *pool, const linear_form *form, size_t axis,
                                 size_t order);
 
+/* In a condition, that of the derivative along the normal. */
+const formula *form_normal_coefficient(formula_pool *pool, const linear_form *form);
+
 /* Replaces each outermost flux of the form by the F_INPUT leaf of its index. */
 const formula *form_hide_fluxes(formula_pool *pool, const formula *f, const linear_form *form);
 

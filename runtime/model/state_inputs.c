@@ -77,6 +77,24 @@ const formula *formula_at_state(formula_pool *pool, const formula *f, double num
     return formula_rewrite(pool, f, set_state, &number);
 }
 
+static const formula *answer_rule(formula_pool *pool, const formula *node,
+                                  const formula *const images[MAX_OPERANDS], const void *context)
+{
+    if (node->op != F_UNKNOWN)
+        return formula_rebuild(pool, node, images);
+    formula answer = *(const formula *)context;
+    for (size_t k = 0; k < AXES; k++)
+        answer.orders[k] = k != AXIS_T || answer.solution->has_rates ? node->orders[k] : 0;
+    return formula_intern(pool, &answer);
+}
+
+const formula *formula_of_answer(formula_pool *pool, const formula *f, const solution *s,
+                                 size_t snapshot)
+{
+    const formula *answer = formula_field(pool, s, snapshot);
+    return answer ? formula_rewrite(pool, f, answer_rule, answer) : NULL;
+}
+
 /* The least positive root, to within a factor of 1.5, or NaN. */
 static double find_root(formula_pool *pool, const formula *f, const double at[AXES])
 {

@@ -31,6 +31,10 @@ const formula *formula_without(formula_pool *pool, const formula *f, size_t spac
  * coefficient varies in space. */
 const formula *formula_at_state(formula_pool *pool, const formula *f, double number);
 
+/* Puts a solution, at one of its kept times, in the place of the unknown. */
+const formula *formula_of_answer(formula_pool *pool, const formula *f, const solution *s,
+                                 size_t snapshot);
+
 /* A uniform state at which some flux condition, or else the equation, holds in the middle of the
  * domain, such as the temperature of the surroundings. It is 1 if there is none. */
 double resting_state(formula_pool *pool, const model *m);

@@ -113,13 +113,15 @@ static bool run(const request *r, bool fourier, solution *out)
     const bool steps_refine = r->model->evolves && !time->fixed && !sdc_rule_adapts(&time->rule),
                adapts = !settings.layout.fixed && splits_elements(r, &settings.layout);
     const double dimension = (double)r->model->dimension;
-    const refinement how = {solve_at, &settings,
-                            adapts         ? 3
-                            : steps_refine ? (double)time->rule.order
-                                           : 12,
-                            settings.layout.fixed ? 1
-                            : adapts              ? dimension / 2
-                                                  : dimension + 0.5,
+    const refinement how = {solve_at,
+                            &settings,
+                            {adapts         ? 3
+                             : steps_refine ? (double)time->rule.order
+                                            : 12,
+                             settings.layout.fixed ? 1
+                             : adapts              ? dimension / 2
+                                                   : dimension + 0.5,
+                             .spectral = !adapts && !steps_refine},
                             true};
     if (!settings.layout.fixed)
         return time->fixed ? refine_with_fixed_step(r, &how, solve_with_half_step, out)

@@ -4,6 +4,7 @@
 #include "formula/algebra.h"
 #include "model/fields.h"
 #include "plan/data.h"
+#include "plan/wall_check.h"
 
 bool solutions_new(const request *r, solution **out)
 {
@@ -37,49 +38,67 @@ void solutions_empty(solution *s)
     }
 }
 
-static bool largest_on(const request *r, const formula *f, point_set points, double *values,
-                       double *largest, double place[MAX_DIMENSION])
+typedef struct {
+    double size;
+    double place[MAX_DIMENSION];
+} extreme;
+
+/* Raises `largest` to the largest magnitude of f on some points. */
+static bool largest_on(const request *r, const formula *f, point_set points, extreme *largest)
 {
-    REQUIRE(data_sample_unchecked(r, f, points, values));
-    size_t best = 0;
-    *largest = 0;
-    for (size_t i = 0; i < points.count; i++) {
-        best = fabs(values[i]) > *largest ? i : best;
-        *largest = fmax(*largest, fabs(values[i]));
+    double *values = vector_new(points.count);
+    const bool sampled = values ? data_sample_unchecked(r, f, points, values) : NO_MEMORY(r->state);
+    size_t best = points.count;
+    for (size_t i = 0; sampled && i < points.count; i++) {
+        if (fabs(values[i]) > largest->size) {
+            largest->size = fabs(values[i]);
+            best = i;
+        }
     }
-    point_set_get(&points, best, place);
-    return true;
+    if (best < points.count)
+        point_set_get(&points, best, largest->place);
+    free(values);
+    return sampled;
+}
+
+/* Raises *relative, which is a member of `out`, and describes the worst so far. */
+static void note(const request *r, size_t snapshot, extreme found, double size, double *relative,
+                 difference *out)
+{
+    const double own = found.size < size ? found.size / size : found.size > 0;
+    const bool worst = own > fmax(out->relative, out->defect);
+    *relative = fmax(*relative, own);
+    if (!worst)
+        return;
+    const short_text place = point_text(r->model->dimension, found.place);
+    message_clear(&out->description);
+    if (isinf(found.size)) {
+        message_add(&out->description, ", which has no points near %s", place.text);
+        return;
+    }
+    message_add(&out->description, ": %.1e near %s", found.size, place.text);
+    if (r->time_count)
+        message_add(&out->description, " at t = %g", r->times[snapshot]);
+    message_add(&out->description, ", in a field of size %.1e", size);
 }
 
 static bool note_difference(const request *r, const solution *fine, const solution *coarse,
-                            difference *out)
+                            size_t snapshot, difference *out)
 {
     formula_pool *pool = &r->state->formulas;
     /* The fine samples see singular corners best, but in 3D interpolating to them costs too much.
      */
     const point_set points = (r->model->dimension < 3 ? fine : coarse)->field->samples;
-    double *values = vector_new(points.count);
-    bool compared = values || NO_MEMORY(r->state);
-    for (size_t i = 0; compared && i < at_least_one(r->time_count); i++) {
-        if (r->time_count && r->times[i] == r->model->start)
-            continue;
-        const formula *u = formula_field(pool, fine, i);
-        double size = 0, change = 0, place[MAX_DIMENSION] = {0};
-        compared =
-            largest_on(r, u, points, values, &size, place) &&
-            largest_on(r, MINUS(u, formula_field(pool, coarse, i)), points, values, &change, place);
-        size = fmax(size, fine->least_size);
-        if (!(change > out->relative * fmax(size, change)))
-            continue;
-        *out = (difference){change / fmax(size, change)};
-        message_add(&out->description, ": %.1e near %s", change,
-                    point_text(r->model->dimension, place).text);
-        if (r->time_count)
-            message_add(&out->description, " at t = %g", r->times[i]);
-        message_add(&out->description, ", in a field of size %.1e", size);
-    }
-    free(values);
-    return compared;
+    const formula *u = formula_field(pool, fine, snapshot);
+    const formula *gap = MINUS(u, formula_field(pool, coarse, snapshot));
+    extreme size = {fine->least_size}, change = {0}, defect = {0};
+    REQUIRE(largest_on(r, u, points, &size) && largest_on(r, gap, points, &change));
+    if (r->walls)
+        REQUIRE(find_probes(r) && largest_on(r, gap, probe_points(&r->walls->probes), &change) &&
+                wall_defect(r, fine, snapshot, &defect.size, defect.place));
+    note(r, snapshot, change, size.size, &out->relative, out);
+    note(r, snapshot, defect, size.size, &out->defect, out);
+    return true;
 }
 
 bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
@@ -87,7 +106,9 @@ bool solutions_differ_by(const request *r, const solution *fine, const solution 
 {
     *out = (difference){0};
     for (; fine && coarse; fine = fine->next, coarse = coarse->next)
-        REQUIRE(note_difference(r, fine, coarse, out));
+        for (size_t i = 0; i < at_least_one(r->time_count); i++)
+            if (!r->time_count || r->times[i] != r->model->start)
+                REQUIRE(note_difference(r, fine, coarse, i, out));
     return true;
 }
 
@@ -114,7 +135,7 @@ bool add_error_of_trial(const request *r,
     else if (r->state->status != FCS_ERROR)
         return false;
     solutions_empty(coarse);
-    out->error = fmin(fmax(out->error, worst.relative), 1);
+    out->error = fmin(fmax(out->error, fmax(worst.relative, worst.defect)), 1);
     explain(r, "error: about %.1e, from a second run", out->error);
     if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
         plan_warn(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,

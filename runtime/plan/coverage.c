@@ -10,17 +10,6 @@
 
 #define OVERSHOOT 0.01 /* of the data's span, which a grid's own error may cause */
 
-static const formula *answer_rule(formula_pool *pool, const formula *node,
-                                  const formula *const images[MAX_OPERANDS], const void *context)
-{
-    if (node->op != F_UNKNOWN)
-        return formula_rebuild(pool, node, images);
-    formula answer = *(const formula *)context;
-    for (size_t k = 0; k < AXES; k++)
-        answer.orders[k] = k != AXIS_T || answer.solution->has_rates ? node->orders[k] : 0;
-    return formula_intern(pool, &answer);
-}
-
 /* The least or the greatest value of an argument, over the kept times and what is known between. */
 static bool reach_of(const request *r, const solution *s, const formula *argument, size_t side,
                      double *reach)
@@ -29,8 +18,7 @@ static bool reach_of(const request *r, const solution *s, const formula *argumen
     const double sign = side ? 1 : -1;
     *reach = NAN;
     for (size_t i = 0; i < at_least_one(s->time_count); i++) {
-        const formula *answer = formula_field(pool, s, i),
-                      *f = answer ? formula_rewrite(pool, argument, answer_rule, answer) : NULL;
+        const formula *f = formula_of_answer(pool, argument, s, i);
         double own = 0;
         REQUIRE((f || NO_MEMORY(r->state)) && field_extremum(r->state, f, sign, r->span, &own));
         *reach = sign * fmax(sign * *reach, sign * own);

@@ -246,7 +246,7 @@ static bool bind_data(cut_problem *p)
     const request *r = p->request;
     const cut_grid *grid = &p->field->grid;
     const named_formula source = {p->equation->source, "the source", p->equation->form->line->span};
-    REQUIRE(walls_bind(r, grid, p->equation->rate != NULL, p->walls) &&
+    REQUIRE(walls_bind(r, grid, p->equation->rate != NULL, p->walls, &p->missed) &&
             data_init(&p->source, r, source, grid_points(grid)));
     p->system.source = data_as_source(&p->source);
     for (size_t k = 0; k < grid->dimension; k++)

@@ -19,7 +19,8 @@ struct cut_problem {
     bool unresolved; /* a warning has said that the answer may be wholly wrong */
     formula_data source;
     wall_data walls[MAX_DIMENSION];
-    line_system system; /* the method supplies its operators, which are freed with the rest */
+    const wall_probe *missed; /* on a part of the boundary that the grid has no wall on, or NULL */
+    line_system system;       /* the method supplies its operators, which are freed with the rest */
 
     struct {
         const formula *of;

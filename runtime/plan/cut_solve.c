@@ -99,6 +99,14 @@ bool cut_march(cut_problem *p, const cut_scheme *how)
 bool cut_iterate(cut_problem *p, steady_options *options, solution *out)
 {
     const request *r = p->request;
+    if (options->floating && p->missed) {
+        blame_grid(r);
+        return FAIL(r->state, r->model->problem->lines[p->missed->part].span,
+                    "this condition holds near %s on a part that is too small for h = %g, and "
+                    "nothing else fixes the level of the solution",
+                    point_text(p->system.dimension, p->missed->at.x).text,
+                    p->field->grid.axes[0].spacing);
+    }
     if (!options->floating && p->field->grid.wall_count == 0 && p->least_reaction == 0 &&
         p->most_reaction == 0)
         return FAIL(

@@ -169,7 +169,12 @@ static bool run(const request *r, const char *name, solution *out)
         return estimate_by_trial(r, solve_with, &settings, out) && add_shared_error(r, shared, out);
     }
     const double power = (double)r->model->dimension + (r->model->evolves ? 1.5 : 0.5);
-    REQUIRE(refine_to_tolerance(r, &(refinement){solve_at, &settings, 12, power}, out) &&
+    REQUIRE(refine_to_tolerance(
+                r,
+                &(refinement){solve_at,
+                              &settings,
+                              {12, power, .spectral = true, .keeps_kinks = r->model->evolves}},
+                out) &&
             add_shared_error(r, settings.history.error, out));
     if (!step_given || !scheme_is(r->time, "rk4") || r->state->check || out->error > r->tolerance)
         return true;

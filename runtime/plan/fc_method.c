@@ -164,4 +164,4 @@ static bool run(const request *r, solution *out)
            estimate_by_trial(r, solve_with, &settings, out);
 }
 
-const method fc_method = {"fc", {"adi"}, accepts, run};
+const method fc_method = {"fc", {"adi"}, accepts, run, .cuts_grid = true};

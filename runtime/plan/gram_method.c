@@ -9,6 +9,11 @@
 #include "model/smooth.h"
 #include "plan/gram_problem.h"
 #include "plan/refine.h"
+#include "plan/wall_check.h"
+
+/* Where flux walls meet, the closures have few points and a degree that varies from grid to grid.
+ */
+#define FLUX_CORNER_ORDER 3.0
 
 typedef struct {
     second_order equation;
@@ -18,6 +23,7 @@ typedef struct {
     size_t runs;
     corrections corrections;
     double fineness;
+    bool cuts_jumps;
 } gram_settings;
 
 static bool accepts(const request *r, refusal *why)
@@ -113,7 +119,15 @@ static bool solve_at(const request *r, void *context, grade *at, solution *out)
 {
     gram_settings *settings = context;
     settings->fineness = at->fineness;
-    return solve_with(r, settings, out);
+    REQUIRE(solve_with(r, settings, out));
+    if (settings->fixed_spacing || r->state->check)
+        return true;
+    REQUIRE(find_probes(r));
+    if (has_flux_corner(r))
+        at->sure_order = FLUX_CORNER_ORDER;
+    if (settings->cuts_jumps || ((const grid_field *)out->field)->grid.has_thin_feature)
+        at->sure_order = 1;
+    return true;
 }
 
 /* The least distance between two switches along an axis, in any line of the problem. */
@@ -198,17 +212,17 @@ static bool has_sharp_jump(fcs_state *state, const formula *f, bool *jumps)
     return true;
 }
 
-static bool allow_for_jumps(const request *r, double spacing, refinement *how)
+static bool allow_for_jumps(const request *r, gram_settings *settings, refinement *how)
 {
     smooth_model smooth;
     const bool read =
-        model_smooth(r->state, r->model, spacing, &smooth) &&
+        model_smooth(r->state, r->model, settings->spacing, &smooth) &&
         has_sharp_jump(
             r->state,
             (smooth.model.smoothed ? &smooth.model : r->model)->equations[0]->line->residual,
-            &how->wavers);
+            &settings->cuts_jumps);
     if (read && smooth.model.smoothed)
-        how->order = fmin(how->order, smooth.in_flux ? 0.9 : 2);
+        how->traits.order = fmin(how->traits.order, smooth.in_flux ? 0.9 : 2);
     smooth_model_free(&smooth);
     return read;
 }
@@ -220,13 +234,17 @@ static bool run(const request *r, solution *out)
     const bool adapts =
                    settings.corrections.rule.stages && sdc_rule_adapts(&settings.corrections.rule),
                steps_refine = r->model->evolves && !settings.fixed_step && !adapts;
-    refinement how = {solve_at, &settings, settings.fixed_spacing ? 4 : 7.5, steps_refine ? 1 : 0.3,
+    refinement how = {solve_at,
+                      &settings,
+                      {settings.fixed_spacing ? 4 : 7.5, steps_refine ? 1 : 0.3,
+                       .wavers = !settings.fixed_spacing,
+                       .keeps_kinks = settings.equation.time_order == 2},
                       true};
     if (settings.adi && steps_refine)
-        how.order = 2 * (double)settings.runs / (double)settings.equation.time_order;
+        how.traits.order = 2 * (double)settings.runs / (double)settings.equation.time_order;
     if (!settings.fixed_spacing) {
-        REQUIRE(allow_for_jumps(r, settings.spacing, &how));
-        how.power += (double)r->model->dimension;
+        REQUIRE(allow_for_jumps(r, &settings, &how));
+        how.traits.work_power += (double)r->model->dimension;
         return settings.fixed_step ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
                                    : refine_to_tolerance(r, &how, out);
     }
@@ -237,4 +255,4 @@ static bool run(const request *r, solution *out)
     return add_error_of_trial(r, solve_with, &settings, out);
 }
 
-const method gram_method = {"gram", {"sdc", "rk4", "adi"}, accepts, run};
+const method gram_method = {"gram", {"sdc", "rk4", "adi"}, accepts, run, .cuts_grid = true};

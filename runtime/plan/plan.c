@@ -9,6 +9,7 @@
 #include "linalg/blas.h"
 #include "model/fields.h"
 #include "plan/iterate.h"
+#include "plan/wall_check.h"
 
 /* In order of preference. */
 static const method *const methods[] = {
@@ -183,10 +184,14 @@ bool plan_solve(request *r, solution **out)
     REQUIRE(!state->explain || explain_model(r));
     REQUIRE(choose_method(r, &chosen));
     REQUIRE(solutions_new(r, out));
+    wall_check walls = {.found = false};
+    r->walls = chosen->cuts_grid ? &walls : NULL;
     const int blas_threads = blas_confine();
     const bool solved = chosen->run(r, *out) && (!(*out)->floating || judge_floating(r, *out)) &&
                         (state->check || check_coverage(r, *out));
     blas_release(blas_threads);
+    free(walls.probes.items);
+    r->walls = NULL;
     (*out)->seconds = wall_seconds() - r->started;
     if (solved) { /* a script may branch on these */
         (*out)->seconds = team_max(state->team, (*out)->seconds);

@@ -5,6 +5,8 @@
 #include "core/resources.h"
 #include "model/model.h"
 
+typedef struct wall_check wall_check;
+
 typedef struct {
     fcs_state *state;
     const model *model;
@@ -21,6 +23,7 @@ typedef struct {
     const formula *guess; /* for a nonlinear steady problem; may be NULL */
     bool rough;           /* its grid is an early one, too coarse for one step to span the run */
     bool *coarse;         /* if not NULL, a failure sets it when a finer grid might succeed */
+    wall_check *walls;    /* NULL unless the method cuts a grid */
 } request;
 
 /* From the start to the final time, or 0 for a steady problem. */
@@ -44,6 +47,7 @@ typedef struct {
     bool (*run)(const request *r, solution *out);
     /* Whether to try the other methods first, when none is named. May be NULL. */
     bool (*is_last_resort)(const model *m);
+    bool cuts_grid; /* and so has no points at corners */
 } method;
 
 extern const method chebyshev_method, fc_method, gram_method, legendre_method, fourier_method,
@@ -80,7 +84,8 @@ void solutions_empty(solution *s); /* frees their fields */
 
 typedef struct {
     double relative;     /* to the largest value at the same time */
-    message description; /* of its size and place, to end a sentence */
+    double defect;       /* the same, of what the finer one misses its conditions by */
+    message description; /* of the size and place of the larger, to end a sentence */
 } difference;
 
 bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,

@@ -6,94 +6,7 @@
 #include "model/features.h"
 #include "model/fields.h"
 
-/* The work of one run, in nominal seconds, that may be spent where the tolerance is in reach, and
- * where it is not. */
-#define FULL_BUDGET 60.0
-#define SMALL_BUDGET 1.5
-#define LEAST_GAIN 1.25
-#define MOST_GAIN 2.1
-#define MARGIN 1.5
-#define ROUNDING 3e-13
-
 enum { MAX_LEVELS = 24 };
-
-typedef struct {
-    double fineness[3]; /* of the latest runs, newest first */
-    double changes[2];  /* between those */
-    double order;       /* that they show */
-    double earlier_order;
-} history;
-
-/* With an error of C fineness^-order, the ratio of the newer change to the older. */
-static double contraction(const double fineness[3], double order)
-{
-    return (1 - pow(fineness[1] / fineness[0], order)) /
-           (pow(fineness[1] / fineness[2], order) - 1);
-}
-
-static double observed_order(const history *h, double best)
-{
-    double low = 0, high = best;
-    while (high - low > 0.01) {
-        const double middle = (low + high) / 2;
-        *(contraction(h->fineness, middle) * h->changes[1] >= h->changes[0] ? &low : &high) =
-            middle;
-    }
-    return high;
-}
-
-static double trusted(double order)
-{
-    return fmax(order > 8 ? 0.7 * order : 0.85 * order, 0.5);
-}
-
-/* The change from the run before overstates the error when convergence is fast. Once three runs
- * show the order, Richardson's estimate takes over, with only a part of that order trusted. */
-static double estimate(history *h, size_t level, double best)
-{
-    h->order = level > 1 ? observed_order(h, best) : best;
-    /* After changes that did not fall, a small one may be luck, as at a singular corner. */
-    const double order = h->order;
-    if (level > 2 && h->earlier_order < 1 && h->changes[1] < 0.05)
-        h->order = fmin(order, 1.5);
-    h->earlier_order = order;
-    const double gain = pow(h->fineness[0] / h->fineness[1], trusted(h->order));
-    /* A cut grid's error wavers, so a short stride proves little. */
-    const double least = best <= 8 && best > 4 && h->fineness[0] < 1.45 * h->fineness[1] ? 1.2 : 0;
-    return h->changes[0] * (level > 1  ? fmin(fmax(MARGIN / (gain - 1), least), 5)
-                            : best > 8 ? 1
-                                       : fmax(MARGIN / (gain - 1), 2));
-}
-
-/* By how much to refine next, or 0 to stop. A longer last stride could hide a weak singularity. */
-static double next_gain(const request *r, const refinement *how, const history *h, size_t level,
-                        const solution *s)
-{
-    if (level == 0)
-        return how->order > 8 ? LEAST_GAIN : 1.4;
-    const bool stalled = level > 1 && h->order < 1 && s->error < 1e4 * ROUNDING;
-    if (s->error <= fmax(r->tolerance, ROUNDING) || stalled)
-        return 0;
-    /* Until the grid resolves the solution, the order says nothing. */
-    const bool resolved = h->changes[0] < 0.2;
-    const double order = h->changes[1] < 0.2 ? h->order : how->order,
-                 likely =
-                     h->changes[0] / (pow(h->fineness[0] / h->fineness[1], fmax(order, 0.5)) - 1),
-                 wanted = pow(1 + 1.6 * MARGIN * likely / r->tolerance, 1 / trusted(order)),
-                 gain =
-                     !resolved ? 1.6
-                     : wanted < MOST_GAIN
-                         ? fmax(wanted,
-                                likely * 1.5 < r->tolerance || how->order > 8 ? LEAST_GAIN : 1.46)
-                         : fmin(wanted / 1.6, MOST_GAIN);
-    const double budget = !resolved && level < 6 ? FULL_BUDGET / 12
-                          : resolved && s->work * pow(wanted, how->power) < FULL_BUDGET
-                              ? FULL_BUDGET
-                              : SMALL_BUDGET;
-    const double affordable = pow(budget / fmax(s->work, 1e-6), 1 / how->power);
-    const bool doubtful = level == 2 && order < how->order / 2; /* it may be a quirk of the grids */
-    return affordable < LEAST_GAIN ? 0 : fmin(fmin(gain, doubtful ? 1.5 : INFINITY), affordable);
-}
 
 static double inner_tolerance(const request *r, size_t level)
 {
@@ -150,7 +63,7 @@ static bool try_grids(const request *r, const refinement *how, grade *at, messag
 {
     for (int tries = 1; !try_level(r, how, at, warnings, out); tries++) {
         REQUIRE(at->coarse && tries < 3 + (r->model->dimension == 1) &&
-                r->state->status == FCS_ERROR && (at->level < 2 || how->order > 4));
+                r->state->status == FCS_ERROR && (at->level < 2 || how->traits.order > 4));
         explain(r, "that grid did not serve");
         solutions_empty(out);
         at->coarse = false;
@@ -166,10 +79,11 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
     message warnings, newer;
     difference change = {1};
     REQUIRE(try_grids(r, how, &at, &warnings, out));
-    history h = {{at.fineness}};
+    run_history h = {0};
+    history_add(&h, &how->traits, (run_record){.fineness = at.fineness, .work = out->work});
     out->error = 1;
     while (!r->state->check && !at.last && at.level < MAX_LEVELS) {
-        const double gain = next_gain(r, how, &h, at.level, out);
+        const double gain = history_next_stride(&h, &how->traits, r->tolerance);
         if (gain == 0)
             break;
         at = (grade){at.level + 1, at.fineness * gain, out, change.relative,
@@ -191,19 +105,14 @@ bool refine_to_tolerance(const request *r, const refinement *how, solution *out)
             }
             solutions_swap(out, finer);
             warnings = newer;
-            h = (history){{at.fineness, h.fineness[0], h.fineness[1]},
-                          {change.relative, h.changes[0]},
-                          .earlier_order = h.earlier_order};
             /* Two runs may happen to take the same steps, and so share their error. */
             const double shared = how->tightens ? inner_tolerance(r, at.level) / 2 : 1e-15;
-            out->error = fmin(fmax(estimate(&h, at.level, how->order), shared), 1);
-            if (how->wavers)
-                out->error =
-                    fmin(fmax(out->error,
-                              MARGIN * fmax(h.changes[0], (at.level > 1 ? h.changes[1] : 1) *
-                                                              h.fineness[1] / h.fineness[0])),
-                         1);
-            explain(r, "error: about %.1e, from a change of %.1e", out->error, change.relative);
+            history_add(&h, &how->traits,
+                        (run_record){at.fineness, change.relative, change.defect, shared,
+                                     at.sure_order, out->work});
+            out->error = h.error;
+            explain(r, "error: about %.1e, from a change of %.1e and a defect of %.1e", out->error,
+                    change.relative, change.defect);
         }
         solutions_empty(finer);
         at.last |= !ran;

@@ -2,6 +2,7 @@
 #ifndef RUNTIME_REFINE_H
 #define RUNTIME_REFINE_H
 
+#include "estimate/convergence.h"
 #include "plan/plan.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
     double change;          /* and how it differed from the one before it */
     bool last;              /* the run says that it can be no finer */
     bool coarse;            /* it failed, perhaps for want of points */
+    double sure_order;      /* as the run reports it; see run_record */
     size_t blow_ups; /* of nonlinear runs so far, each of which calls for more careful steps */
 } grade;
 
@@ -18,11 +20,9 @@ typedef struct {
     /* May change the fineness to what it reached. Sets out->work. */
     bool (*run)(const request *r, void *context, grade *at, solution *out);
     void *context;
-    double order,
-        power;     /* at best the error falls, and the work grows, as these powers of fineness */
+    convergence_traits traits;
     bool tightens; /* each run gets a smaller tolerance, so that comparing them shows that error too
                     */
-    bool wavers;   /* a jump falls anywhere in a cell, so two runs may agree by luck */
 } refinement;
 
 /* Leaves the finest run in `out`, with its error, and warns if that is above the tolerance. */

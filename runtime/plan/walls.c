@@ -6,6 +6,7 @@
 #include "model/fields.h"
 #include "model/second_order.h"
 #include "model/state_inputs.h"
+#include "plan/wall_check.h"
 
 static void locate_part(const void *context, size_t first, size_t count,
                         double *const x[MAX_DIMENSION])
@@ -36,18 +37,10 @@ static bool find_normals(const request *r, size_t axis, wall_part *part)
     return true;
 }
 
-static const formula *normal_coefficient(formula_pool *pool, const linear_form *form)
-{
-    const formula *sum = NUMBER(0);
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        sum = PLUS(sum, TIMES(form_coefficient(pool, form, k, 1), formula_leaf(pool, F_NORMAL, k)));
-    return sum;
-}
-
 const formula *solved_for_slope(formula_pool *pool, const linear_form *form)
 {
-    return NEGATIVE(
-        OVER(formula_without(pool, form->line->residual, 1, 1), normal_coefficient(pool, form)));
+    return NEGATIVE(OVER(formula_without(pool, form->line->residual, 1, 1),
+                         form_normal_coefficient(pool, form)));
 }
 
 /* It is an error if the derivative is along anything but the normal. */
@@ -60,7 +53,7 @@ static bool check_direction(const request *r, const linear_form *form, const wal
     formula_data skew;
     double *values = NULL;
     const named_formula of = {
-        MINUS(NUMBER(1), OVER(SQUARE(normal_coefficient(pool, form)), square)), "",
+        MINUS(NUMBER(1), OVER(SQUARE(form_normal_coefficient(pool, form)), square)), "",
         form->line->span, &part->state};
     bool normal = data_init(&skew, r, of, (point_set){part->count, locate_part, part}) &&
                   (ALLOCATE(values, part->count) || NO_MEMORY(r->state)) &&
@@ -142,16 +135,39 @@ static bool bind_axis(const request *r, const boundary *b, const cut_grid *grid,
     return bound;
 }
 
-bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data out[MAX_DIMENSION])
+/* A condition that holds on no wall of the grid is surplus only if it holds on no probe either. */
+static bool find_missed(const request *r, boundary *b, const wall_probe **missed)
+{
+    const problem *p = r->model->problem;
+    for (size_t line = 0; line < p->line_count; line++) {
+        if (b->used[line] || !is_boundary_line(&p->lines[line]))
+            continue;
+        REQUIRE(find_probes(r));
+        const probe_list *probes = &r->walls->probes;
+        for (size_t i = 0; i < probes->count && !b->used[line]; i++) {
+            b->used[line] = probes->items[i].part == line;
+            *missed = b->used[line] ? &probes->items[i] : *missed;
+        }
+    }
+    if (r->trial || boundary_check_used(b))
+        return true;
+    blame_grid(r);
+    return false;
+}
+
+bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data out[MAX_DIMENSION],
+                const wall_probe **missed)
 {
     boundary b;
     bool bound = boundary_init(r->state, r->model->problem, &b);
     for (size_t k = 0; bound && k < grid->dimension; k++)
         bound = bind_axis(r, &b, grid, k, general, &out[k]);
-    if (bound && !r->trial && !boundary_check_used(&b)) {
-        blame_grid(r);
-        bound = false;
-    }
+    bound = bound && find_missed(r, &b, missed);
+    if (bound && *missed)
+        plan_warn(r, r->model->problem->lines[(*missed)->part].span,
+                  "this condition holds near %s on a part that is too small for h = %g, and so has "
+                  "no effect",
+                  point_text(grid->dimension, (*missed)->at.x).text, grid->axes[0].spacing);
     boundary_free(&b);
     return bound;
 }

@@ -7,6 +7,7 @@
 #ifndef RUNTIME_WALLS_H
 #define RUNTIME_WALLS_H
 
+#include "geometry/probes.h"
 #include "model/boundary.h"
 #include "plan/data.h"
 
@@ -29,8 +30,10 @@ typedef struct {
 /* What du/dn equals, by a condition that holds it. */
 const formula *solved_for_slope(formula_pool *pool, const linear_form *form);
 
-/* Fills one wall_data for each axis. Free them whatever the result. */
-bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data out[MAX_DIMENSION]);
+/* Fills one wall_data for each axis. Free them whatever the result. If the grid misses the whole of
+ * some condition's part, there is a warning, and *missed is set to a place on it. */
+bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data out[MAX_DIMENSION],
+                const wall_probe **missed);
 void walls_free(wall_data *data);
 
 data_source walls_as_source(wall_data *data);
