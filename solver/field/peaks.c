@@ -13,7 +13,10 @@ enum {
     WALL_HALVINGS = 36,
     SCOUTS = 32, /* of the highest samples, and as many of the rest, gauge the curvature */
     MOST_CLIMBERS = 20000, /* more than this is noise, or a level ridge */
-    FINALISTS = 8          /* ties are thinned by half each round, down to this many */
+    /* Forecasts sharpen 16-fold in a round, so each round may drop half of the climbers that tie.
+     * It need not while they are within a quota, which is halved too, down to the finalists. */
+    FIRST_QUOTA = 4096,
+    FINALISTS = 8
 };
 
 #define NEIGHBOURLY 1.5       /* samples within this many spacings are neighbours */
@@ -221,7 +224,8 @@ static solver_status race(const landscape *land, size_t count, climber *climbers
             if (could_win(climbers[i].ceiling, best))
                 climbers[kept++] = climbers[i];
         qsort(climbers, kept, sizeof *climbers, by_falling_forecast);
-        count = smaller(kept, larger(count / 2, FINALISTS));
+        const size_t quota = larger((size_t)FIRST_QUOTA >> round, FINALISTS);
+        count = smaller(kept, larger(count / 2, quota));
         for (climber *c = climbers; c < climbers + count; c++) {
             TRY(climb_round(land, c));
             if (c->at.height > best->height)
