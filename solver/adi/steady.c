@@ -84,7 +84,7 @@ static solver_status iterate(iteration *it, double *u, steady_result *result)
         status = gmres_solve(&problem, it->first_guess, u, &reached);
     const double guessed = team_largest(it->system->team, points, it->first_guess);
     *result =
-        (steady_result){reached.iterations, reached.residual * reached.inverse_norm / safety,
+        (steady_result){reached.iterations, gmres_error(&reached) / safety,
                         guessed > 0 ? team_largest(it->system->team, points, u) / guessed : 1};
     if (it->options->floating && guessed > 0)
         result->imbalance = mean_of(it->system, u) / team_largest(it->system->team, points, u);

@@ -13,7 +13,7 @@ typedef struct {
     double *triangle;      /* the rotated Hessenberg matrix, by columns */
     double *cosine, *sine; /* the Givens rotations */
     double *rotated;       /* the rotated residual, then the basis's coefficients */
-    double *singular;      /* a singular vector of the triangle */
+    double *singular;      /* room for a vector of the triangle's size */
 } krylov;
 
 static size_t padded(size_t size)
@@ -91,9 +91,16 @@ static double inverse_norm(const krylov *k, size_t count)
     return sqrt(growth);
 }
 
+static double step_length(const krylov *k, size_t count)
+{
+    vector_combine(1, count, 1, k->rotated, 0, k->singular);
+    solve_triangle(k, count, k->singular);
+    return sqrt(vector_dot(1, count, k->singular, k->singular));
+}
+
 static bool has_converged(const gmres_problem *p, const gmres_result *result)
 {
-    return result->residual * result->inverse_norm <= p->tolerance;
+    return gmres_error(result) <= p->tolerance;
 }
 
 static solver_status run_cycle(const krylov *k, double scale, double *x, gmres_result *result)
@@ -104,8 +111,10 @@ static solver_status run_cycle(const krylov *k, double scale, double *x, gmres_r
         TRY(extend(k, j++));
         result->iterations++;
         result->residual = fabs(k->rotated[j]) / scale;
-        if (p->bounds_error && (has_converged(p, result) || j == p->restart))
+        if (p->bounds_error && (result->residual <= p->tolerance || j == p->restart)) {
             result->inverse_norm = fmax(result->inverse_norm, inverse_norm(k, j));
+            result->growth = fmax(result->growth, step_length(k, j) / scale);
+        }
         if (p->monitor)
             TRY(p->monitor(p->context, result->residual));
     }
@@ -128,6 +137,7 @@ solver_status gmres_solve(const gmres_problem *problem, const double *b, double 
 
     result->residual = 0;
     result->inverse_norm = fmax(result->inverse_norm, 1);
+    result->growth = fmax(result->growth, 1);
     const double scale = norm(problem, b);
     if (scale == 0) {
         vector_combine(problem->threads, size, 1, b, 0, x);

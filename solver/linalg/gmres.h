@@ -2,6 +2,8 @@
 #ifndef SOLVER_GMRES_H
 #define SOLVER_GMRES_H
 
+#include <math.h>
+
 #include "base/team.h"
 
 typedef struct {
@@ -20,9 +22,15 @@ typedef struct {
 
 typedef struct {
     size_t iterations;
-    double residual;     /* relative to |b| */
-    double inverse_norm; /* at least 1; more only with `bounds_error` */
+    double residual;             /* relative to |b| */
+    double inverse_norm, growth; /* of A, and of x over b; 1 without `bounds_error` */
 } gmres_result;
+
+/* Relative to x. */
+static inline double gmres_error(const gmres_result *result)
+{
+    return result->residual * fmax(result->inverse_norm / result->growth, 1);
+}
 
 size_t gmres_work_size(size_t size, size_t restart);
 
