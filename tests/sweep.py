@@ -28,13 +28,13 @@ MODERATE = [1e-2, 1e-3, 1e-4, 1e-5]
 LOOSE = [3e-2, 1e-2, 3e-3, 1e-3]  # a singular solution converges too slowly for more
 FAMILIES = {
     "smooth": Family(smooth.manufactured, TIGHT, routine=12, reached=0.95),
-    "reentrant": Family(corners.reentrant, LOOSE),
+    "reentrant": Family(corners.reentrant, LOOSE, routine=2),
     "convex": Family(corners.convex, LOOSE, routine=8),
-    "polygon": Family(corners.polygon, MODERATE),
-    "sixty": Family(corners.sixty_degrees, MODERATE),
+    "polygon": Family(corners.polygon, MODERATE, routine=8),
+    "sixty": Family(corners.sixty_degrees, MODERATE, routine=3),
     "split": Family(split_walls.singular, LOOSE, routine=8),
     "split-smooth": Family(split_walls.smooth, TIGHT, routine=8),
-    "kink": Family(kinks.string, LOOSE),
+    "kink": Family(kinks.string, LOOSE, routine=3),
     "pin": Family(small_features.pin, LOOSE),
     "slit": Family(small_features.slit, LOOSE),
     "thin-wall": Family(small_features.thin_wall, LOOSE, routine=3),
