@@ -6,7 +6,8 @@
 
 enum { SIMD_WIDTH = 8 };
 
-/* `count` is a multiple of SIMD_WIDTH. False if there is no vector form of the operation. */
+/* `count` is a multiple of SIMD_WIDTH, and `out` is neither operand. False if there is no vector
+ * form of the operation. */
 typedef bool (*simd_function)(formula_op op, size_t count, const double *a, const double *b,
                               double *out);
 

@@ -1,4 +1,6 @@
 /* Seeded random formulas: kernels against plain evaluation, and derivatives against differences. */
+#include <float.h>
+
 #include "formula/algebra.h"
 #include "formula/sampler.h"
 #include "testing.h"
@@ -68,6 +70,61 @@ static void kernels_match_plain_evaluation(void **state)
     }
 }
 
+/* The ends of the functions' ranges: where they underflow, saturate and overflow. */
+static const double extremes[] = {5e-324, DBL_MIN,      1e-160, 0.5,         1,     2,       19,
+                                  26.5,   27.2,         709,    709.7827125, 710,   710.475, 711,
+                                  745,    1023.9999999, 1e15,   1e160,       1e300, DBL_MAX};
+enum { SIGNED_EXTREMES = 2 * COUNT(extremes), EXTREME_PAIRS = SIGNED_EXTREMES * SIGNED_EXTREMES };
+
+static double signed_extreme(size_t i)
+{
+    return i % 2 ? -extremes[i / 2] : extremes[i / 2];
+}
+
+static void locate_extremes(const void *context, size_t first, size_t count,
+                            double *const x[MAX_DIMENSION])
+{
+    (void)context;
+    for (size_t i = 0; i < count; i++) {
+        x[0][i] = signed_extreme((first + i) % SIGNED_EXTREMES);
+        x[1][i] = signed_extreme((first + i) / SIGNED_EXTREMES);
+        x[2][i] = 0;
+    }
+}
+
+static void compare_at_extremes(formula_pool *pool, const formula *f)
+{
+    const point_set points = {EXTREME_PAIRS, locate_extremes};
+    double values[EXTREME_PAIRS], at[AXES] = {0};
+    size_t bad = 0;
+    sampler s;
+    assert_ok(sampler_init(&s, pool, f, points, 1));
+    assert_ok(sampler_run(&s, 0, values, &bad));
+    sampler_free(&s);
+    for (size_t i = 0; i < EXTREME_PAIRS; i++) {
+        point_set_get(&points, i, at);
+        const double plain = value_at(f, at);
+        if (isfinite(plain))
+            assert_near(values[i] - plain, 0, 4 * DBL_EPSILON * fmax(fabs(plain), DBL_MIN));
+        else
+            assert_holds(isnan(plain) ? isnan(values[i]) : values[i] == plain);
+    }
+}
+
+static void vector_functions_hold_over_their_whole_range(void **state)
+{
+    static const formula_op unary[] = {F_SIN,  F_COS,  F_TAN, F_ASIN, F_ACOS,  F_ATAN, F_SINH,
+                                       F_COSH, F_TANH, F_EXP, F_LOG,  F_LOG10, F_ERF,  F_ERFC};
+    static const formula_op binary[] = {F_POWER, F_ATAN2, F_HYPOT};
+    formula_pool *pool = *state;
+    const formula *x = formula_leaf(pool, F_COORDINATE, 0),
+                  *y = formula_leaf(pool, F_COORDINATE, 1);
+    for (size_t i = 0; i < COUNT(unary); i++)
+        compare_at_extremes(pool, APPLY(unary[i], x));
+    for (size_t i = 0; i < COUNT(binary); i++)
+        compare_at_extremes(pool, formula_binary(pool, binary[i], x, y));
+}
+
 static void derivatives_match_differences(void **state)
 {
     formula_pool *pool = *state;
@@ -105,6 +162,7 @@ int main(void)
     formula_pool pool = {&h};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_prestate(kernels_match_plain_evaluation, &pool),
+        cmocka_unit_test_prestate(vector_functions_hold_over_their_whole_range, &pool),
         cmocka_unit_test_prestate(derivatives_match_differences, &pool),
         cmocka_unit_test_prestate(steady_parts_are_shared_and_hoisted, &pool)};
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
