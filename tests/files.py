@@ -98,6 +98,35 @@ def cells_fill_the_domain():
         assert abs(measure(mesh, dimension) / size - 1) < 5e-3 and abs(mesh.point_data['a<"b'] - 3).max() < 1e-4, shape
 
 
+FACES = {"tetra": [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]],
+         "hexahedron": [[0, 1, 2, 3], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]]}
+
+
+def surface(mesh):
+    """The area of the faces that belong to one cell only, and the Euler characteristic of that surface."""
+    area, edges = 0, []
+    for kind, cells in mesh.cells_dict.items():
+        faces = np.concatenate([cells[:, corners] for corners in FACES[kind]])
+        _, first, owners = np.unique(np.sort(faces), axis=0, return_index=True, return_counts=True)
+        assert owners.max() <= 2
+        outer = faces[first[owners == 1]]
+        following = np.roll(outer, 1, axis=1)
+        area += np.linalg.norm(np.cross(mesh.points[outer], mesh.points[following]).sum(axis=1), axis=1).sum() / 2
+        edges += [np.sort(np.stack([outer, following], axis=2))]
+    ends = np.concatenate([each.reshape(-1, 2) for each in edges])
+    return area, len(np.unique(ends)) - len(np.unique(ends, axis=0)) + sum(map(len, edges))
+
+
+def cells_meet_face_to_face():
+    cube = "box(0..1, 0..1, 0..1)"
+    for shape, space, expected, walls in [
+            *(("ball([0, 0, 0], 1)", f"gram(h = {h})", 4 * math.pi, 1) for h in [0.1, 1 / 9, 0.087]),
+            (cube + " - ball([0.5, 0.5, 0.5], 0.3)", "gram(h = 0.05)", 6 + 0.36 * math.pi, 2), (cube, "legendre()", 6, 1)]:
+        run(f"""problem p(u) on {shape} {{ lap(u) = u - 3; u = 3 on boundary }}; save(solve(p, space = {space}), "u.vtu")""")
+        area, characteristic = surface(meshio.read("u.vtu"))
+        assert abs(area / expected - 1) < 0.01 and characteristic == 2 * walls, (shape, space, area, characteristic)
+
+
 def load_gives_the_same_bits():
     for shape, space in [
             ("star([0, 0], 1) - polygon([[-0.4, -0.4], [0.4, -0.4], [0, 0.2]])", "gram(h = 0.05), time = rk4(step = 0.01)"),
@@ -161,6 +190,6 @@ def a_failed_write_loses_nothing():
     refused(RING + 'save(u - 1, "u.h5")', "expression")
 
 
-for test in [arrays_agree, expressions_are_spelt_out, cells_fill_the_domain, load_gives_the_same_bits,
-             old_formats_open, damage_is_found, a_failed_write_loses_nothing]:
+for test in [arrays_agree, expressions_are_spelt_out, cells_fill_the_domain, cells_meet_face_to_face,
+             load_gives_the_same_bits, old_formats_open, damage_is_found, a_failed_write_loses_nothing]:
     test()

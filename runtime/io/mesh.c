@@ -6,6 +6,9 @@
 
 enum { HALVINGS = 44, DIRECTIONS = 8 };
 
+/* A wall within this fraction of an edge from a node is taken to pass through the node. */
+static const double SNAP = 1e-7;
+
 typedef struct {
     size_t key; /* 0 for a free slot */
     int64_t point;
@@ -17,6 +20,7 @@ typedef struct {
     size_t dimension, counts[MAX_DIMENSION], strides[MAX_DIMENSION];
     double *planes[MAX_DIMENSION];
     int64_t *numbers;  /* of each node's point, or -1 outside */
+    bool *on_wall;     /* for each node; in 3D only */
     wall_point *walls; /* hashed by the edge that each lies on */
     size_t wall_capacity;
     mesh *out;
@@ -57,31 +61,62 @@ static void place_node(const mesher *m, size_t node, double point[MAX_DIMENSION]
     view_point(m->view, place, point);
 }
 
-/* Where the wall crosses an edge from a corner inside to one outside. */
+/* The point at a fraction of the way from one corner of a cell to another, and whether it is
+ * inside. */
+static solver_status probe_edge(const mesher *m, size_t cell, const unsigned ends[2],
+                                double fraction, double point[MAX_DIMENSION], bool *inside)
+{
+    double from[MAX_DIMENSION], to[MAX_DIMENSION];
+    place_node(m, node_at(m, cell, ends[0]), from);
+    place_node(m, node_at(m, cell, ends[1]), to);
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        point[k] = from[k] + fraction * (to[k] - from[k]);
+    return shape_contains(m->view->shape, point, shape_slack(m->view->shape) / 2, inside);
+}
+
+/* Where the wall crosses an edge from a corner inside to one outside, by bisection. */
 static solver_status cross_edge(mesher *m, size_t cell, unsigned in, unsigned out, int64_t *number)
 {
+    *number = m->numbers[node_at(m, cell, in)];
+    if (m->on_wall[node_at(m, cell, in)])
+        return SOLVER_OK;
     const size_t key = node_at(m, cell, in & out) * DIRECTIONS + (in ^ out);
     wall_point *slot = &m->walls[key * 0x9E3779B97F4A7C15U % m->wall_capacity];
     while (slot->key && slot->key != key)
         slot = slot + 1 < m->walls + m->wall_capacity ? slot + 1 : m->walls;
     if (!slot->key) {
-        double from[MAX_DIMENSION], to[MAX_DIMENSION], point[MAX_DIMENSION], part = 0;
-        place_node(m, node_at(m, cell, in), from);
-        place_node(m, node_at(m, cell, out), to);
-        for (int i = 1; i <= HALVINGS + 1; i++) {
-            const double trial = part + (i <= HALVINGS ? ldexp(1, -i) : 0);
-            bool inside = false;
-            for (size_t k = 0; k < MAX_DIMENSION; k++)
-                point[k] = from[k] + trial * (to[k] - from[k]);
-            TRY(shape_contains(m->view->shape, point, shape_slack(m->view->shape) / 2, &inside));
+        const unsigned ends[] = {in, out};
+        double point[MAX_DIMENSION], part = 0;
+        bool inside = false;
+        for (int i = 1; i <= HALVINGS; i++) {
+            const double trial = part + ldexp(1, -i);
+            TRY(probe_edge(m, cell, ends, trial, point, &inside));
             part = inside ? trial : part;
         }
-        *slot = (wall_point){key, part < 1e-7 ? m->numbers[node_at(m, cell, in)]
-                                              : (int64_t)m->out->points.count};
-        if (part >= 1e-7 && !points_add(&m->out->points, point))
+        TRY(probe_edge(m, cell, ends, part, point, &inside));
+        *slot = (wall_point){key, part < SNAP ? *number : (int64_t)m->out->points.count};
+        if (part >= SNAP && !points_add(&m->out->points, point))
             return SOLVER_NO_MEMORY;
     }
     *number = slot->point;
+    return SOLVER_OK;
+}
+
+/* If the wall crosses one of a node's edges at the node, it is taken to cross them all there.
+ * Otherwise a clipped tetrahedron can be flat, and dropping it leaves its neighbours unmatched. */
+static solver_status mark_wall_nodes(const mesher *m, size_t cell)
+{
+    for (unsigned in = 0; in < DIRECTIONS; in++)
+        for (unsigned out = 0; out < DIRECTIONS; out++) {
+            const size_t node = node_at(m, cell, in);
+            const bool on_a_path = (in & out) == in || (in & out) == out;
+            if (!on_a_path || m->numbers[node] < 0 || m->numbers[node_at(m, cell, out)] >= 0)
+                continue;
+            double point[MAX_DIMENSION];
+            bool inside = false;
+            TRY(probe_edge(m, cell, (const unsigned[]){in, out}, SNAP, point, &inside));
+            m->on_wall[node] |= !inside;
+        }
     return SOLVER_OK;
 }
 
@@ -160,17 +195,26 @@ static solver_status add_cells(mesher *m, size_t nodes)
     const size_t corners = (size_t)1 << m->dimension, orders = m->dimension == 3 ? 6 : m->dimension;
     int64_t points[8] = {0};
     size_t cut = 0;
-    for (size_t cell = 0; cell < nodes; cell++)
-        cut += read_cell(m, cell, points) % corners > 0;
+    if (!ALLOCATE(m->on_wall, nodes))
+        return SOLVER_NO_MEMORY;
+    for (size_t cell = 0; cell < nodes; cell++) {
+        const bool is_cut = read_cell(m, cell, points) % corners > 0;
+        cut += is_cut;
+        if (is_cut && m->dimension == 3)
+            TRY(mark_wall_nodes(m, cell));
+    }
     m->wall_capacity = 3 * corners * cut + 1;
     if (!ALLOCATE(m->walls, m->wall_capacity))
         return SOLVER_NO_MEMORY;
+    /* A hexahedron's face does not match two triangles, so in 3D one cut cell splits them all. */
+    const bool split_all = m->dimension == 3 && cut > 0;
     for (size_t cell = 0; cell < nodes; cell++) {
         const size_t inside = read_cell(m, cell, points);
-        if (inside == corners)
+        if (inside == corners && !split_all)
             TRY(add_cell(m->out, corners, points));
-        for (size_t i = 0; inside % corners > 0 && i < orders; i++)
-            TRY(clip_simplex(m, cell, paths[i]));
+        else
+            for (size_t i = 0; inside > 0 && i < orders; i++)
+                TRY(clip_simplex(m, cell, paths[i]));
     }
     return SOLVER_OK;
 }
@@ -212,6 +256,7 @@ bool mesh_build(fcs_state *state, const view *v, source_span span, mesh *out)
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         free(m.planes[k]);
     free(m.numbers);
+    free(m.on_wall);
     free(m.walls);
     return built;
 }

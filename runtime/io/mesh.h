@@ -1,4 +1,6 @@
-/* Cells for a viewer. Those of the grid that a wall cuts are split into simplices, and clipped. */
+/* Cells for a viewer. Those of the grid that a wall cuts are split into simplices, and clipped.
+ * They conform: two cells that touch share a whole face, so a face of one cell alone is on the
+ * boundary. */
 #ifndef RUNTIME_MESH_H
 #define RUNTIME_MESH_H
 
