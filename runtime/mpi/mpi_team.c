@@ -7,16 +7,24 @@
 #include <time.h>
 
 enum { TAG_DATA, TAG_WARNING };
-enum { POLL_INTERVAL = 64, EAGER_TESTS = 20000, MOST_AT_ONCE = 1 << 27 };
+enum { POLL_INTERVAL = 64, EAGER_TESTS = 20000 };
+
+/* MPI counts in an int. This many doubles fit one even when counted in bytes. */
+enum { MOST_AT_ONCE = 1 << 27 };
 
 typedef enum { DO_SUM, DO_MAX, DO_EXCHANGE, DO_BROADCAST, DO_SETTLE, OPERATIONS } operation;
 
+/* Even an empty MPI_Send may wait for its receive, which comes only in `settle`. So a warning is
+ * only started here. It has no buffer to keep, and nothing need wait for it. */
 static void warn_all(mpi_team *t)
 {
-    for (size_t rank = 0; !t->has_warned && rank < t->base.size; rank++)
-        if (rank != t->base.rank)
-            MPI_Send(NULL, 0, MPI_BYTE, (int)rank, TAG_WARNING,
-                     MPI_COMM_WORLD); /* empty, so it cannot block */
+    for (size_t rank = 0; !t->has_warned && rank < t->base.size; rank++) {
+        if (rank == t->base.rank)
+            continue;
+        MPI_Request *request = &t->requests[1]; /* the first may be a meeting's */
+        MPI_Isend(NULL, 0, MPI_BYTE, (int)rank, TAG_WARNING, MPI_COMM_WORLD, request);
+        MPI_Request_free(request);
+    }
     t->has_warned = true;
 }
 
@@ -54,30 +62,43 @@ static bool reduce(team *base, reduction how, size_t count, double *values)
     return true;
 }
 
-/* Pairs with nothing to trade send nothing. Two ranks trade under half of a grid's 2^32 points. */
+/* The length of the next message of a rank's part, of which `done` values have gone. */
+static int next_piece(const size_t *starts, size_t rank, size_t done)
+{
+    const size_t count = starts[rank + 1] - starts[rank];
+    return count > done ? (int)smaller(count - done, MOST_AT_ONCE) : 0;
+}
+
+/* Each round trades one piece with every rank that has some left. Both of a pair know the length,
+ * so they agree on the rounds. */
 static bool exchange(team *base, const double *sent, const size_t *sent_starts, double *received,
                      const size_t *received_starts)
 {
     mpi_team *t = (mpi_team *)base;
     if (!meet(t, false, DO_EXCHANGE, 0, NULL))
         return false;
-    int count = 0;
     const size_t own = base->rank;
-    for (size_t step = 1; step < base->size; step++) {
-        const size_t to = (own + step) % base->size, from = (own + base->size - step) % base->size;
-        const int coming = (int)(received_starts[from + 1] - received_starts[from]),
-                  going = (int)(sent_starts[to + 1] - sent_starts[to]);
-        if (coming > 0)
-            MPI_Irecv(received + received_starts[from], coming, MPI_DOUBLE, (int)from, TAG_DATA,
-                      MPI_COMM_WORLD, &t->requests[count++]);
-        if (going > 0)
-            MPI_Isend(sent + sent_starts[to], going, MPI_DOUBLE, (int)to, TAG_DATA, MPI_COMM_WORLD,
-                      &t->requests[count++]);
+    for (size_t done = 0;; done += MOST_AT_ONCE) {
+        int count = 0;
+        for (size_t step = 1; step < base->size; step++) {
+            const size_t to = (own + step) % base->size,
+                         from = (own + base->size - step) % base->size;
+            const int coming = next_piece(received_starts, from, done);
+            const int going = next_piece(sent_starts, to, done);
+            if (coming > 0)
+                MPI_Irecv(received + received_starts[from] + done, coming, MPI_DOUBLE, (int)from,
+                          TAG_DATA, MPI_COMM_WORLD, &t->requests[count++]);
+            if (going > 0)
+                MPI_Isend(sent + sent_starts[to] + done, going, MPI_DOUBLE, (int)to, TAG_DATA,
+                          MPI_COMM_WORLD, &t->requests[count++]);
+        }
+        if (done == 0) /* while the first messages travel */
+            memcpy(received + received_starts[own], sent + sent_starts[own],
+                   (sent_starts[own + 1] - sent_starts[own]) * sizeof *sent);
+        if (count == 0)
+            return true;
+        MPI_Waitall(count, t->requests, MPI_STATUSES_IGNORE);
     }
-    memcpy(received + received_starts[own], sent + sent_starts[own],
-           (sent_starts[own + 1] - sent_starts[own]) * sizeof *sent);
-    MPI_Waitall(count, t->requests, MPI_STATUSES_IGNORE);
-    return true;
 }
 
 static bool broadcast(team *base, size_t root, size_t count, unsigned char *bytes)
