@@ -29,6 +29,17 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
     case SOLVER_NOT_PERIODIC:
         return FAIL(state, span, "the domain's periodic faces do not match") ||
                NOTE(state, "a hole that cuts one face must also be cut from the opposite face");
+    case SOLVER_TOO_LARGE:
+        return FAIL(state, span,
+                    "the grid is too large for the sparse direct solver's 32-bit indices") ||
+               NOTE(state, "use a coarser grid, or a looser tol");
+    case SOLVER_NO_SPECTRUM:
+        return FAIL(state, span, "the eigenvalues of the discrete problem could not be found") ||
+               NOTE(state, "its scales may be beyond floating point; try other units");
+    case SOLVER_BAD_CALL:
+        return FAIL(
+            state, span,
+            "LAPACK or KLU rejected an argument; this is a fault in fcs, not in the script");
     default:
         return false;
     }

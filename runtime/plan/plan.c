@@ -180,7 +180,8 @@ bool plan_solve(request *r, solution **out)
 {
     fcs_state *state = r->state;
     const method *chosen = NULL;
-    r->solver = (solver_context){state_threads(state), relay_progress, r, state->team};
+    const int threads = (int)smaller((size_t)state_threads(state), (size_t)blas_most_callers());
+    r->solver = (solver_context){threads, relay_progress, r, state->team};
     REQUIRE(!state->explain || explain_model(r));
     REQUIRE(choose_method(r, &chosen));
     REQUIRE(solutions_new(r, out));

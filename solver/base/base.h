@@ -15,8 +15,11 @@ typedef enum {
     SOLVER_NOT_CONVERGED,
     SOLVER_SINGULAR,
     SOLVER_UNSTABLE,
-    SOLVER_MALFORMED,   /* arrays from an archive do not fit together */
-    SOLVER_NOT_PERIODIC /* opposite faces of a periodic domain do not match */
+    SOLVER_MALFORMED,    /* arrays from an archive do not fit together */
+    SOLVER_NOT_PERIODIC, /* opposite faces of a periodic domain do not match */
+    SOLVER_TOO_LARGE,    /* for a library's 32-bit indices */
+    SOLVER_NO_SPECTRUM,  /* LAPACK's iteration for eigenvalues or singular values failed */
+    SOLVER_BAD_CALL      /* a library rejected an argument */
 } solver_status;
 
 #define TRY(call)                                                                                  \

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "linalg/blas.h"
 
 /* One row: a linear form at the end of one piece, less another at the start of the next. */
 typedef struct {
@@ -107,11 +108,9 @@ static solver_status factor_matching(bvp *b)
         for (size_t s = 0; s < problem->order; s++)
             TRY(assemble_row(b, row_after(b, i, s)));
     memcpy(b->factors, b->matrix, size * sizeof *b->matrix);
-    return LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, (lapack_int)n, (lapack_int)n, (lapack_int)width,
-                               (lapack_int)width, b->factors, (lapack_int)(3 * width + 1),
-                               b->pivots) == 0
-               ? SOLVER_OK
-               : SOLVER_SINGULAR;
+    return lapack_solve_status(LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, (lapack_int)n, (lapack_int)n,
+                                                   (lapack_int)width, (lapack_int)width, b->factors,
+                                                   (lapack_int)(3 * width + 1), b->pivots));
 }
 
 solver_status bvp_factor(const bvp_problem *problem, size_t count, const double *breaks,
@@ -149,10 +148,8 @@ void bvp_free(bvp *b)
 static solver_status substitute(const bvp *b, double *x)
 {
     const lapack_int n = (lapack_int)unknowns(b), width = (lapack_int)half_width(b);
-    return LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', n, width, width, 1, b->factors, 3 * width + 1,
-                               b->pivots, x, n) == 0
-               ? SOLVER_OK
-               : SOLVER_SINGULAR;
+    return lapack_solve_status(LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', n, width, width, 1,
+                                                   b->factors, 3 * width + 1, b->pivots, x, n));
 }
 
 /* Takes the right side in `residual`. One round of refinement makes the solve stable row by row,

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "linalg/blas.h"
+
 /* What T_j contributes to the d-fold integral of P(D) u. */
 static sparse_series integrated_column(const monic *p, size_t j)
 {
@@ -40,9 +42,8 @@ static solver_status factor_tridiagonal(stage *s)
         if (j >= 2 * d)
             upper[row - 1] = column.terms[MAX_ORDER - d];
     }
-    return LAPACKE_dgttrf_work((lapack_int)rows, lower, centre, upper, upper + rows, s->pivots) == 0
-               ? SOLVER_OK
-               : SOLVER_SINGULAR;
+    return lapack_solve_status(
+        LAPACKE_dgttrf_work((lapack_int)rows, lower, centre, upper, upper + rows, s->pivots));
 }
 
 static solver_status factor_band(stage *s)
@@ -78,10 +79,9 @@ solver_status stage_substitute(const stage *s, double *rows)
         return wide_band_solve(&s->band, rows);
     const size_t n = row_count(s);
     const double *lower = s->diagonals;
-    return LAPACKE_dgttrs_work(LAPACK_COL_MAJOR, 'N', (lapack_int)n, 1, lower, lower + n,
-                               lower + 2 * n, lower + 3 * n, s->pivots, rows, (lapack_int)n) == 0
-               ? SOLVER_OK
-               : SOLVER_SINGULAR;
+    return lapack_solve_status(LAPACKE_dgttrs_work(LAPACK_COL_MAJOR, 'N', (lapack_int)n, 1, lower,
+                                                   lower + n, lower + 2 * n, lower + 3 * n,
+                                                   s->pivots, rows, (lapack_int)n));
 }
 
 /* `right` holds the right side by mode, and may be `u`. The free coefficients are zero. */

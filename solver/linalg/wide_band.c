@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/vector.h"
+#include "linalg/blas.h"
 
 solver_status wide_band_init(wide_band *band, size_t rows, size_t columns, size_t left,
                              size_t right)
@@ -35,11 +36,10 @@ solver_status wide_band_factor(const wide_band *band)
         band->scales[i] = ldexp(1, -ilogb(largest));
         vector_combine(1, stride, band->scales[i], row, 0, row);
     }
-    return LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, (lapack_int)band->columns, (lapack_int)band->rows,
-                               (lapack_int)band->right, (lapack_int)band->left, band->entries,
-                               (lapack_int)stride, band->pivots) == 0
-               ? SOLVER_OK
-               : SOLVER_SINGULAR;
+    return lapack_solve_status(LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, (lapack_int)band->columns,
+                                                   (lapack_int)band->rows, (lapack_int)band->right,
+                                                   (lapack_int)band->left, band->entries,
+                                                   (lapack_int)stride, band->pivots));
 }
 
 /* LAPACK's own solve takes only square systems, so the multipliers are undone here. */
@@ -47,10 +47,10 @@ solver_status wide_band_solve(const wide_band *band, double *x)
 {
     for (size_t i = 0; i < band->rows; i++)
         x[i] *= band->scales[i];
-    if (LAPACKE_dtbtrs_work(LAPACK_COL_MAJOR, 'U', 'T', 'N', (lapack_int)band->rows,
+    TRY(lapack_solve_status(
+        LAPACKE_dtbtrs_work(LAPACK_COL_MAJOR, 'U', 'T', 'N', (lapack_int)band->rows,
                             (lapack_int)(band->left + band->right), 1, band->entries,
-                            (lapack_int)wide_band_stride(band), x, (lapack_int)band->rows) != 0)
-        return SOLVER_SINGULAR;
+                            (lapack_int)wide_band_stride(band), x, (lapack_int)band->rows)));
     for (size_t i = band->rows; i-- > 0;) {
         const double *multipliers = wide_band_entry(band, i, i);
         double value = x[i];

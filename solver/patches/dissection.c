@@ -60,9 +60,9 @@ static solver_status eliminate(const factoring *f, const tree_box *box, double c
         memcpy(map + j * outer, coupling + j * width + inner, outer * sizeof *map);
     if (inner == 0)
         return SOLVER_OK;
-    TRY(lapack_status(LAPACKE_zgesv_work(LAPACK_COL_MAJOR, (lapack_int)inner, (lapack_int)width,
-                                         f->front, (lapack_int)width, f->pivots, kept,
-                                         (lapack_int)inner)));
+    TRY(lapack_solve_status(LAPACKE_zgesv_work(LAPACK_COL_MAJOR, (lapack_int)inner,
+                                               (lapack_int)width, f->front, (lapack_int)width,
+                                               f->pivots, kept, (lapack_int)inner)));
     if (outer > 0)
         cblas_zgemm(CblasColMajor, CblasTrans, CblasNoTrans, (int)outer, (int)outer, (int)inner,
                     &minus_one, coupling, (int)width, kept + inner * inner, (int)inner, &one, map,

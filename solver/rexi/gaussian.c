@@ -50,8 +50,8 @@ solver_status gaussian_init(gaussian_sum *g, double band, double error)
     }
     double work[2 * UNKNOWNS];
     const solver_status status =
-        lapack_status(LAPACKE_dgels_work(LAPACK_COL_MAJOR, 'N', POINTS, UNKNOWNS, 1, matrix, POINTS,
-                                         fit, POINTS, work, 2 * UNKNOWNS));
+        lapack_solve_status(LAPACKE_dgels_work(LAPACK_COL_MAJOR, 'N', POINTS, UNKNOWNS, 1, matrix,
+                                               POINTS, fit, POINTS, work, 2 * UNKNOWNS));
     g->shape[GAUSSIAN_REACH] = fit[0];
     for (size_t j = 1; j <= GAUSSIAN_REACH; j++) {
         g->shape[GAUSSIAN_REACH + j] = fit[2 * j - 1] + fit[2 * j] * I;

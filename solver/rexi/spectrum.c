@@ -58,10 +58,10 @@ static solver_status lanczos_rule(const lanczos *l, double *frequencies, double 
         upper[k] = frequencies[k] > 0 ? l->beside[k + 1] / frequencies[k] : 0;
         amplitudes[k] = k ? 0 : l->size;
     }
-    return n == 0
-               ? SOLVER_OK
-               : lapack_status(LAPACKE_dbdsqr_work(LAPACK_COL_MAJOR, 'U', n, 1, 0, 0, frequencies,
-                                                   upper, amplitudes, n, NULL, 1, NULL, 1, work));
+    return n == 0 ? SOLVER_OK
+                  : lapack_spectrum_status(LAPACKE_dbdsqr_work(LAPACK_COL_MAJOR, 'U', n, 1, 0, 0,
+                                                               frequencies, upper, amplitudes, n,
+                                                               NULL, 1, NULL, 1, work));
 }
 
 solver_status highest_frequency(const element_operator *op, const solver_context *solver,

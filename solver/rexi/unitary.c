@@ -188,9 +188,9 @@ static solver_status polish(unitary_product *r, const interpolant *f, double err
     }
     lapack_int rank = 0;
     double work[5 * MAX_NODES];
-    TRY(lapack_status(LAPACKE_dgelss_work(LAPACK_COL_MAJOR, (lapack_int)n, (lapack_int)n, 1,
-                                          jacobian, (lapack_int)n, step, (lapack_int)n, singular,
-                                          0.03 * sqrt(error), &rank, work, 5 * MAX_NODES)));
+    TRY(lapack_spectrum_status(LAPACKE_dgelss_work(
+        LAPACK_COL_MAJOR, (lapack_int)n, (lapack_int)n, 1, jacobian, (lapack_int)n, step,
+        (lapack_int)n, singular, 0.03 * sqrt(error), &rank, work, 5 * MAX_NODES)));
     for (size_t k = 0; k < r->pairs; k++)
         r->poles[k] += step[2 * k] + step[2 * k + 1] * I;
     return SOLVER_OK;
