@@ -11,8 +11,9 @@ static team *team_for(const request *r)
     return r->model->dimension > 1 ? r->solver.team : NULL;
 }
 
-static bool check_size(const request *r, double spacing, double bytes_per_point)
+static bool check_size(cut_problem *p, double spacing, double bytes_per_point)
 {
+    const request *r = p->request;
     const shape *s = &r->model->problem->domain->shape;
     double box_points = 0, points = 0;
     REQUIRE(check_solver(r->state, grid_estimate(s, spacing, &box_points, &points), r->span));
@@ -20,6 +21,7 @@ static bool check_size(const request *r, double spacing, double bytes_per_point)
         box_points + points * ((team_for(r) ? (bytes_per_point + 40) / (double)team_for(r)->size
                                             : bytes_per_point) +
                                8 * (double)request_snapshots(r));
+    p->bytes = bytes;
     const double available = memory_available(r->state);
     if (!(bytes < available && points < UINT32_MAX))
         return FAIL(r->state, r->span,
@@ -264,7 +266,7 @@ bool cut_problem_init(cut_problem *p, const request *r, const second_order *equa
                       double spacing, double bytes_per_point, solution *out)
 {
     *p = (cut_problem){r, equation, .time = r->model->start};
-    REQUIRE(check_size(r, spacing, bytes_per_point) && build_grid(p, spacing, out));
+    REQUIRE(check_size(p, spacing, bytes_per_point) && build_grid(p, spacing, out));
     p->system.dimension = r->model->dimension;
     p->system.points = p->field->grid.point_count;
     p->system.team = team_for(r);

@@ -17,6 +17,7 @@ struct cut_problem {
     double least_reaction, most_reaction; /* of the whole reaction */
     double peclet;   /* the most that drift outweighs diffusion across the domain */
     bool unresolved; /* a warning has said that the answer may be wholly wrong */
+    double bytes;    /* the estimate of its memory, with the method's */
     formula_data source;
     wall_data walls[MAX_DIMENSION];
     const wall_probe *missed; /* on a part of the boundary that the grid has no wall on, or NULL */

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/resources.h"
 #include "gram/direct.h"
 #include "model/fields.h"
 #include "model/state_inputs.h"
@@ -25,6 +26,25 @@ static bool floats(const gram_problem *p)
     return floating;
 }
 
+/* The fill is known only once the matrix is ordered, so the memory is checked again then. Free
+ * *direct whatever the result. */
+static bool factor_directly(const gram_problem *p, direct_solver **direct)
+{
+    const cut_problem *cut = &p->cut;
+    const request *r = cut->request;
+    REQUIRE(check_solver(r->state, direct_new(p->grid, &cut->system, cut->coefficients, direct),
+                         r->span));
+    const double bytes = cut->bytes + direct_bytes(*direct);
+    const double available = memory_available(r->state);
+    explain(r, "memory: about %.3g GB, with the sparse factors", bytes / 1e9);
+    if (bytes >= available)
+        return FAIL(r->state, r->span,
+                    "the grid is too large: its %zu points and their sparse factors need %.3g GB "
+                    "of memory, and there is %.3g GB",
+                    cut->system.points, bytes / 1e9, available / 1e9);
+    return check_solver(r->state, direct_factor(&r->solver, direct), r->span);
+}
+
 static bool solve_linear(gram_problem *p, solution *out)
 {
     cut_problem *cut = &p->cut;
@@ -34,8 +54,7 @@ static bool solve_linear(gram_problem *p, solution *out)
     bool solved = true;
     if (gram_needs_direct_solve(p) && !r->state->check) {
         explain(r, "preconditioner: a sparse direct solve, as the problem is indefinite");
-        solved = check_solver(
-            r->state, direct_new(p->grid, &cut->system, cut->coefficients, &direct), r->span);
+        solved = factor_directly(p, &direct);
         options.direct = (direct_solve){direct_run, direct};
         out->work += 3e-8 * pow((double)cut->system.points, 1.5);
     }

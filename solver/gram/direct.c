@@ -4,12 +4,10 @@
 #include <limits.h>
 #include <math.h>
 
-struct direct_solver {
-    int size;
-    klu_common common;
-    klu_symbolic *pattern;
-    klu_numeric *factors;
-};
+#include "base/errand.h"
+
+/* A factorisation of fewer operations takes about a tenth of a second, and need not be stopped. */
+static const double BRIEF_FLOPS = 1e8;
 
 /* Each row has a slot for the diagonal, and two for each axis. */
 typedef struct {
@@ -17,6 +15,14 @@ typedef struct {
     int *starts, *columns;
     double *entries;
 } sparse_rows;
+
+struct direct_solver {
+    int size;
+    sparse_rows rows; /* until they are factored */
+    klu_common common;
+    klu_symbolic *pattern;
+    klu_numeric *factors;
+};
 
 /* The wall's condition, by a one-sided difference, makes its value a multiple of the end point's.
  */
@@ -69,44 +75,91 @@ static void assemble(const gram_grid *g, const line_system *system,
     }
 }
 
-static solver_status factor(direct_solver *s, const sparse_rows *rows)
+/* Why KLU's last call failed. */
+static solver_status failure(const direct_solver *s)
 {
-    if (!klu_defaults(&s->common))
+    switch (s->common.status) {
+    case KLU_SINGULAR:
+        return SOLVER_SINGULAR;
+    case KLU_OUT_OF_MEMORY:
         return SOLVER_NO_MEMORY;
-    s->common.btf = 0;
-    s->pattern = klu_analyze(s->size, rows->starts, rows->columns, &s->common);
-    if (s->pattern)
-        s->factors = klu_factor(rows->starts, rows->columns, rows->entries, s->pattern, &s->common);
-    return s->factors                         ? SOLVER_OK
-           : s->common.status == KLU_SINGULAR ? SOLVER_SINGULAR
-                                              : SOLVER_NO_MEMORY;
+    case KLU_TOO_LARGE:
+        return SOLVER_TOO_LARGE;
+    default:
+        return SOLVER_BAD_CALL;
+    }
 }
 
 solver_status direct_new(const gram_grid *g, const line_system *system,
                          const line_coefficients *coefficients, direct_solver **out)
 {
-    const size_t n = system->points;
-    sparse_rows rows = {2 * system->dimension + 1};
+    const size_t n = system->points, width = 2 * system->dimension + 1;
     direct_solver *s = *out = calloc(1, sizeof *s);
-    if (!s || n > INT_MAX / rows.width)
+    if (!s)
         return SOLVER_NO_MEMORY;
+    if (!klu_defaults(&s->common))
+        return SOLVER_BAD_CALL;
+    if (n > INT_MAX / width)
+        return SOLVER_TOO_LARGE;
     s->size = (int)n;
-    solver_status status = SOLVER_NO_MEMORY;
-    if (ALLOCATE(rows.starts, n + 1) && ALLOCATE(rows.columns, n * rows.width) &&
-        ALLOCATE(rows.entries, n * rows.width)) {
-        assemble(g, system, coefficients, &rows);
-        status = factor(s, &rows);
-    }
-    free(rows.starts);
-    free(rows.columns);
-    free(rows.entries);
-    return status;
+    s->rows.width = width;
+    if (!ALLOCATE(s->rows.starts, n + 1) || !ALLOCATE(s->rows.columns, n * width) ||
+        !ALLOCATE(s->rows.entries, n * width))
+        return SOLVER_NO_MEMORY;
+    assemble(g, system, coefficients, &s->rows);
+    s->common.btf = 0; /* a connected grid has no block triangular form to find */
+    s->pattern = klu_analyze(s->size, s->rows.starts, s->rows.columns, &s->common);
+    return s->pattern ? SOLVER_OK : failure(s);
+}
+
+/* The ordering counts the entries of L and U as if every pivot were on the diagonal, as KLU
+ * prefers. */
+double direct_bytes(const direct_solver *s)
+{
+    const double entry_bytes = sizeof(double) + sizeof(int);
+    const double row_bytes = 100; /* KLU's permutations, pointers, scales and work arrays */
+    return (s->pattern->lnz + s->pattern->unz) * entry_bytes + s->size * row_bytes;
+}
+
+static void free_rows(sparse_rows *rows)
+{
+    free(rows->starts);
+    free(rows->columns);
+    free(rows->entries);
+    *rows = (sparse_rows){0};
+}
+
+static void factor(void *context)
+{
+    direct_solver *s = context;
+    s->factors =
+        klu_factor(s->rows.starts, s->rows.columns, s->rows.entries, s->pattern, &s->common);
+    free_rows(&s->rows);
+}
+
+static void discard(void *context)
+{
+    direct_free(context);
+}
+
+/* KLU has no way to be stopped, so a long factorisation is an errand. */
+solver_status direct_factor(const solver_context *solver, direct_solver **direct)
+{
+    direct_solver *s = *direct;
+    *direct = NULL;
+    if (s->pattern->est_flops < BRIEF_FLOPS)
+        factor(s);
+    else
+        TRY(run_errand(solver, factor, discard, s));
+    *direct = s;
+    return s->factors ? SOLVER_OK : failure(s);
 }
 
 void direct_free(direct_solver *s)
 {
     if (!s)
         return;
+    free_rows(&s->rows);
     (void)klu_free_numeric(&s->factors, &s->common);
     (void)klu_free_symbolic(&s->pattern, &s->common);
     free(s);
@@ -117,5 +170,5 @@ solver_status direct_run(void *context, double *r_then_d)
 {
     direct_solver *s = context;
     return klu_tsolve(s->pattern, s->factors, s->size, 1, r_then_d, &s->common) ? SOLVER_OK
-                                                                                : SOLVER_SINGULAR;
+                                                                                : failure(s);
 }

@@ -7,12 +7,19 @@
 
 typedef struct direct_solver direct_solver;
 
-/* The system is on this grid, with these coefficients. Free *out whatever the status. */
+/* Assembles and orders the matrix of a system on this grid, with these coefficients. Free *out
+ * whatever the status. */
 solver_status direct_new(const gram_grid *g, const line_system *system,
                          const line_coefficients *coefficients, direct_solver **out);
 void direct_free(direct_solver *s);
 
-/* Solves -A d = r in place. The context is a direct_solver. */
+/* The memory that direct_factor is expected to need. */
+double direct_bytes(const direct_solver *s);
+
+/* If it is stopped, it disposes of *direct and sets it to NULL. */
+solver_status direct_factor(const solver_context *solver, direct_solver **direct);
+
+/* Solves -A d = r in place. The context is a direct_solver that has been factored. */
 solver_status direct_run(void *context, double *r_then_d);
 
 #endif

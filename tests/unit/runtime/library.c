@@ -174,6 +174,19 @@ static void limits_hold_and_leave_the_state_usable(void **state)
         fcs_run_string(*state, "import shapes; for i in 1..99 { linspace(0, 1, 5e4) }", "host"));
 }
 
+/* The grid alone is estimated at 65 MB, and the solve takes 126 MB. */
+static void sparse_factors_count_towards_the_limit(void **state)
+{
+    static const char script[] =
+        "problem p(u) on disk([0, 0], 1) { lap(u) + 200*u = 1; u = 0 on boundary }\n"
+        "solve(p, space = gram(h = 0.005))";
+    assert_ok(fcs_set_option(*state, FCS_MEMORY, 110));
+    assert_int_equal(fcs_run_string(*state, script, "host"), FCS_ERROR);
+    assert_non_null(strstr(fcs_error_message(*state), "sparse factors need"));
+    assert_ok(fcs_set_option(*state, FCS_MEMORY, 200));
+    assert_ok(fcs_run_string(*state, script, "host"));
+}
+
 static void many_solves_do_not_grow(void **state)
 {
     double largest[2] = {0};
@@ -205,6 +218,7 @@ int main(void)
         STATE_TEST(c_functions_have_derivatives_at_any_scale),
         STATE_TEST(output_reaches_the_host_in_any_locale),
         STATE_TEST(limits_hold_and_leave_the_state_usable),
+        STATE_TEST(sparse_factors_count_towards_the_limit),
         STATE_TEST(many_solves_do_not_grow),
         STATE_TEST(garbage_is_collected_and_the_rest_is_kept)};
     return cmocka_run_group_tests(tests, NULL, NULL);
