@@ -17,5 +17,8 @@ target_link_libraries(fcs_solver PUBLIC ${FFTW} ${KLU} ${LAPACKE} ${OPENBLAS} Op
                       Threads::Threads m)
 
 # Fused multiply-adds are welcome in the numerics, but a wall must round alike wherever it is found.
-list(FILTER sources EXCLUDE REGEX "/geometry/[^/]*$")
+# Clang fuses unless it is told not to.
+set(geometry ${sources})
+list(FILTER geometry INCLUDE REGEX "/geometry/[^/]*$")
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set_source_files_properties(${geometry} PROPERTIES COMPILE_OPTIONS -ffp-contract=off)

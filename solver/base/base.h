@@ -48,11 +48,27 @@ static inline size_t larger(size_t a, size_t b)
     return a > b ? a : b;
 }
 
-/* Compiles a function once for each x86-64 vector width, and picks one when the program loads. */
-#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__SANITIZE_THREAD__)
-#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
+/* The choice of a vector width is made as the program loads, before a sanitizer is ready. */
+#if defined(__SANITIZE_THREAD__)
+#define NO_VECTOR_DISPATCH
+#elif defined(__clang__)
+#if __clang_major__ < 14 || __has_feature(thread_sanitizer) || __has_feature(address_sanitizer)
+#define NO_VECTOR_DISPATCH
+#endif
+#endif
+
+/* Compiles a function once for each x86-64 vector width, and picks one when the program loads.
+ * Clang and GCC 11 pick by a single feature: "fma" brings 256-bit arithmetic with it, where "avx2"
+ * would leave out fused multiply-adds.
+ *
+ * The function must be static, with a name that no other has: Clang 14 cannot call one from another
+ * file, yet exports a symbol for each. */
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(NO_VECTOR_DISPATCH)
 #define VECTORISED
+#elif defined(__clang__) || __GNUC__ < 12
+#define VECTORISED __attribute__((target_clones("avx512f", "fma", "default")))
+#else
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #endif
 
 /* A part of a VECTORISED function, which must be compiled with it. */

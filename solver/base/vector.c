@@ -88,10 +88,15 @@ double vector_dot(int threads, size_t count, const double *x, const double *y)
     return total;
 }
 
-VECTORISED void vector_multiply(size_t count, const double *x, double *y)
+VECTORISED static void vector_multiply_cloned(size_t count, const double *x, double *y)
 {
     for (size_t i = 0; i < count; i++)
         y[i] *= x[i];
+}
+
+void vector_multiply(size_t count, const double *x, double *y)
+{
+    vector_multiply_cloned(count, x, y);
 }
 
 bool vector_is_uniform(size_t count, const double *x)
@@ -112,7 +117,7 @@ void vector_noise(size_t skipped, size_t count, double *x)
     }
 }
 
-VECTORISED double vector_largest(size_t count, const double *x)
+VECTORISED static double vector_largest_cloned(size_t count, const double *x)
 {
     /* Without their signs, doubles order as their bits do, with NaN above infinity. */
     int64_t largest = 0;
@@ -125,6 +130,11 @@ VECTORISED double vector_largest(size_t count, const double *x)
     double size = 0;
     memcpy(&size, &largest, sizeof size);
     return isnan(size) ? INFINITY : size;
+}
+
+double vector_largest(size_t count, const double *x)
+{
+    return vector_largest_cloned(count, x);
 }
 
 static int by_value(const void *a, const void *b)

@@ -17,7 +17,7 @@ void series_nodes(double low, double high, size_t count, double *x)
         x[j] = series_point(low, high, M_PI * ((double)j + 0.5) / (double)count);
 }
 
-VECTORISED void series_integrate(size_t count, const double *c, double *out)
+VECTORISED static void series_integrate_cloned(size_t count, const double *c, double *out)
 {
     const int last = (int)count;
     for (int n = 1; n < last - 1; n++)
@@ -28,8 +28,14 @@ VECTORISED void series_integrate(size_t count, const double *c, double *out)
     out[1] += c[0] / 2;
 }
 
+void series_integrate(size_t count, const double *c, double *out)
+{
+    series_integrate_cloned(count, c, out);
+}
+
 /* The derivative of order d of T_n at 1 is the product over k < d of (n^2 - k^2) / (2k + 1). */
-VECTORISED void series_ends(size_t count, const double *c, size_t orders, double ends[2][MAX_ORDER])
+VECTORISED static void series_ends_cloned(size_t count, const double *c, size_t orders,
+                                          double ends[2][MAX_ORDER])
 {
     enum { LANES = 8 };
     double sums[MAX_ORDER][LANES] = {{0}}, divisor = 1;
@@ -56,6 +62,11 @@ VECTORISED void series_ends(size_t count, const double *c, size_t orders, double
     }
 }
 
+void series_ends(size_t count, const double *c, size_t orders, double ends[2][MAX_ORDER])
+{
+    series_ends_cloned(count, c, orders, ends);
+}
+
 /* Clenshaw's recurrence, and its derivatives by Leibniz's rule. */
 double series_value(size_t count, const double *c, double y, size_t order)
 {
@@ -72,8 +83,8 @@ double series_value(size_t count, const double *c, double y, size_t order)
     return next[order];
 }
 
-VECTORISED double series_misfit(size_t count, const double *c, double first, double step,
-                                size_t points, const double *values)
+VECTORISED static double series_misfit_cloned(size_t count, const double *c, double first,
+                                              double step, size_t points, const double *values)
 {
     enum { BLOCK = 128 };
     double worst = 0;
@@ -96,6 +107,12 @@ VECTORISED double series_misfit(size_t count, const double *c, double first, dou
         worst = fmax(worst, vector_largest((size_t)size, next));
     }
     return worst;
+}
+
+double series_misfit(size_t count, const double *c, double first, double step, size_t points,
+                     const double *values)
+{
+    return series_misfit_cloned(count, c, first, step, points, values);
 }
 
 double series_tail(size_t count, const double *c)

@@ -44,7 +44,8 @@ void fc_gram_init(fc_gram *gram, size_t degree)
     }
 }
 
-VECTORISED void fc_project(const fc_gram *gram, const double window[WINDOW], double projected[WIDE])
+VECTORISED static void fc_project_cloned(const fc_gram *gram, const double window[WINDOW],
+                                         double projected[WIDE])
 {
 #pragma omp simd
     for (size_t k = 0; k < WIDE; k++) {
@@ -56,8 +57,13 @@ VECTORISED void fc_project(const fc_gram *gram, const double window[WINDOW], dou
     }
 }
 
-VECTORISED void fc_continue(const fc_gram *gram, const double *f, size_t count, size_t period,
-                            double *out, size_t stride)
+void fc_project(const fc_gram *gram, const double window[WINDOW], double projected[WIDE])
+{
+    fc_project_cloned(gram, window, projected);
+}
+
+VECTORISED static void fc_continue_cloned(const fc_gram *gram, const double *f, size_t count,
+                                          size_t period, double *out, size_t stride)
 {
     for (size_t j = count; j < period; j++)
         out[stride * j] = 0;
@@ -79,4 +85,10 @@ VECTORISED void fc_continue(const fc_gram *gram, const double *f, size_t count, 
         for (size_t k = 0; k < BLEND; k++)
             out[stride * (side ? count + k : period - 1 - k)] += blend[k];
     }
+}
+
+void fc_continue(const fc_gram *gram, const double *f, size_t count, size_t period, double *out,
+                 size_t stride)
+{
+    fc_continue_cloned(gram, f, count, period, out, stride);
 }

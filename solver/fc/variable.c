@@ -33,8 +33,8 @@ static double row_weight(const variable_factors *factors, const segment *s, size
     return c == 0 ? 1 : 1 / (1 - factors->shift * c);
 }
 
-VECTORISED static void add_layers(const variable_line *line, const line_task *task,
-                                  const double *periodic, const double mismatch[2])
+VECTORISED static void add_variable_layers(const variable_line *line, const line_task *task,
+                                           const double *periodic, const double mismatch[2])
 {
     const wall_layer *low = &line->layers[0], *high = &line->layers[1];
     const double determinant = 1 - low->at_walls[1] * high->at_walls[0];
@@ -69,7 +69,7 @@ static solver_status solve_segment(const variable_factors *factors, line_task ta
     for (size_t side = 0; side < 2; side++)
         mismatch[side] =
             task.walls[side] - fc_wall_value(&walls[side], side, s->count, period, v, 1);
-    add_layers(line, &task, v, mismatch);
+    add_variable_layers(line, &task, v, mismatch);
     for (size_t side = 0; side < 2 && !lines->options.single_solve; side++)
         fc_wall_stabilise(&walls[side], &lines->gram, &line->filters[side], side, &task);
     return SOLVER_OK;

@@ -64,8 +64,9 @@ static inline void finish(const fc_wall *w, const fc_gram *gram, size_t side, co
             projected[j] + rough[j] + push * w->extrapolation[j];
 }
 
-VECTORISED void fc_wall_stabilise(const fc_wall *w, const fc_gram *gram,
-                                  const window_filter *filter, size_t side, const line_task *task)
+VECTORISED static void fc_wall_stabilise_cloned(const fc_wall *w, const fc_gram *gram,
+                                                const window_filter *filter, size_t side,
+                                                const line_task *task)
 {
     double f[WINDOW], v[WINDOW], smooth[WIDE], rough[WINDOW], neighbour = 0;
     take_window(task->f, task->segment->count, side, f);
@@ -78,8 +79,14 @@ VECTORISED void fc_wall_stabilise(const fc_wall *w, const fc_gram *gram,
     finish(w, gram, side, task, v, rough, filter->chi * mismatch(w, v, task->walls[side]));
 }
 
-VECTORISED void fc_wall_differentiate(const fc_wall *w, const fc_gram *gram, size_t side,
-                                      const line_task *task)
+void fc_wall_stabilise(const fc_wall *w, const fc_gram *gram, const window_filter *filter,
+                       size_t side, const line_task *task)
+{
+    fc_wall_stabilise_cloned(w, gram, filter, side, task);
+}
+
+VECTORISED static void fc_wall_differentiate_cloned(const fc_wall *w, const fc_gram *gram,
+                                                    size_t side, const line_task *task)
 {
     double f[WINDOW], v[WINDOW], smooth[WIDE], rest[WINDOW + 2] = {0}, rough[WINDOW];
     take_window(task->f, task->segment->count, side, f);
@@ -90,4 +97,10 @@ VECTORISED void fc_wall_differentiate(const fc_wall *w, const fc_gram *gram, siz
     for (size_t j = 0; j < WINDOW; j++)
         rough[j] = rest[j] - 2 * rest[j + 1] + rest[j + 2];
     finish(w, gram, side, task, v, rough, WALL_STRENGTH * mismatch(w, f, task->walls[side]));
+}
+
+void fc_wall_differentiate(const fc_wall *w, const fc_gram *gram, size_t side,
+                           const line_task *task)
+{
+    fc_wall_differentiate_cloned(w, gram, side, task);
 }

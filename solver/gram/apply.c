@@ -237,8 +237,8 @@ solver_status gram_apply(const gram_grid *g, size_t axis, const gram_terms *term
 
 /* On a shared grid each value comes from one rank, and is zero on the others until they are added.
  */
-VECTORISED solver_status gram_wall_values(const gram_grid *g, const double *u, const double *data,
-                                          double *values)
+VECTORISED static solver_status gram_wall_values_cloned(const gram_grid *g, const double *u,
+                                                        const double *data, double *values)
 {
     team *t = axis_team(g->grid->axes);
     memmove(values, data, g->grid->wall_count * sizeof *values);
@@ -258,4 +258,10 @@ VECTORISED solver_status gram_wall_values(const gram_grid *g, const double *u, c
         }
     }
     return team_reduce(t, TEAM_SUM, g->grid->wall_count, values);
+}
+
+solver_status gram_wall_values(const gram_grid *g, const double *u, const double *data,
+                               double *values)
+{
+    return gram_wall_values_cloned(g, u, data, values);
 }

@@ -102,12 +102,17 @@ VECTOR_PART void substitute_back(const band_batch *b, const lanes *factors, lane
         substitute_any(factors + profile[i].diagonal, x + i, profile[i].above, 1);
 }
 
-VECTORISED void band_solve(const band_batch *b, const lanes *factors, lanes *x)
+VECTORISED static void band_solve_cloned(const band_batch *b, const lanes *factors, lanes *x)
 {
     const band_row *profile = b->profile;
     for (size_t i = 0, rows = b->rows; i < rows; i++)
         substitute_any(factors + profile[i].diagonal, x + i, profile[i].below, -1);
     substitute_back(b, factors, x);
+}
+
+void band_solve(const band_batch *b, const lanes *factors, lanes *x)
+{
+    band_solve_cloned(b, factors, x);
 }
 
 /* The outer lanes cover a row that is side by side in memory, and two more in turn cover lanes that
@@ -149,16 +154,28 @@ VECTOR_PART bool factor_rows(const band_batch *b, double shift, const band_looka
     return finite;
 }
 
-VECTORISED bool band_factor(const band_batch *b, double shift, lanes *factors)
+VECTORISED static bool band_factor_cloned(const band_batch *b, double shift, lanes *factors)
 {
     return factor_rows(b, shift, NULL, factors, NULL);
 }
 
-VECTORISED __attribute__((nonnull)) bool band_solve_afresh(const band_batch *b, double shift,
-                                                           const band_lookahead *next, lanes *work,
-                                                           lanes *x)
+bool band_factor(const band_batch *b, double shift, lanes *factors)
+{
+    return band_factor_cloned(b, shift, factors);
+}
+
+VECTORISED __attribute__((nonnull)) static bool band_solve_afresh_cloned(const band_batch *b,
+                                                                         double shift,
+                                                                         const band_lookahead *next,
+                                                                         lanes *work, lanes *x)
 {
     const bool finite = factor_rows(b, shift, next, work, x);
     substitute_back(b, work, x);
     return finite;
+}
+
+bool band_solve_afresh(const band_batch *b, double shift, const band_lookahead *next, lanes *work,
+                       lanes *x)
+{
+    return band_solve_afresh_cloned(b, shift, next, work, x);
 }

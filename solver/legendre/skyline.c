@@ -17,7 +17,8 @@ size_t skyline_place(const skyline *s, size_t row, size_t column)
                         : skyline_half_entries(s) + s->start[column + 1] - (column - row);
 }
 
-VECTORISED void skyline_multiply(const skyline *s, const lanes *matrix, const lanes *x, lanes *y)
+VECTORISED static void skyline_multiply_cloned(const skyline *s, const lanes *matrix,
+                                               const lanes *x, lanes *y)
 {
     const lanes *diagonal = matrix + s->start[s->size];
     for (size_t i = 0; i < s->size; i++) {
@@ -34,9 +35,14 @@ VECTORISED void skyline_multiply(const skyline *s, const lanes *matrix, const la
     }
 }
 
+void skyline_multiply(const skyline *s, const lanes *matrix, const lanes *x, lanes *y)
+{
+    skyline_multiply_cloned(s, matrix, x, y);
+}
+
 /* L has a unit diagonal, and the stored diagonal is the reciprocal of U's. */
-VECTORISED solver_status skyline_factor(const skyline *s, const lanes *matrix, double shift,
-                                        lanes *factors)
+VECTORISED static solver_status skyline_factor_cloned(const skyline *s, const lanes *matrix,
+                                                      double shift, lanes *factors)
 {
     lanes *diagonal = factors + s->start[s->size], *upper = factors + skyline_half_entries(s);
     for (size_t k = 0; k < skyline_entries(s); k++)
@@ -67,6 +73,11 @@ VECTORISED solver_status skyline_factor(const skyline *s, const lanes *matrix, d
                                                                             : SOLVER_OK;
 }
 
+solver_status skyline_factor(const skyline *s, const lanes *matrix, double shift, lanes *factors)
+{
+    return skyline_factor_cloned(s, matrix, shift, factors);
+}
+
 VECTORISED static void substitute_forward(const skyline *s, const lanes *factors, lanes *x)
 {
     for (size_t i = 0; i < s->size; i++) {
@@ -88,7 +99,7 @@ static inline void eliminate_above(const skyline *s, size_t i, const lanes *entr
         x[i - count + k] -= entries[s->start[i] + k] * *own;
 }
 
-VECTORISED void skyline_solve(const skyline *s, const lanes *factors, lanes *x)
+VECTORISED static void skyline_solve_cloned(const skyline *s, const lanes *factors, lanes *x)
 {
     const lanes *diagonal = factors + s->start[s->size];
     substitute_forward(s, factors, x);
@@ -96,6 +107,11 @@ VECTORISED void skyline_solve(const skyline *s, const lanes *factors, lanes *x)
         const lanes own = x[i] *= diagonal[i];
         eliminate_above(s, i, factors + skyline_half_entries(s), &own, x);
     }
+}
+
+void skyline_solve(const skyline *s, const lanes *factors, lanes *x)
+{
+    skyline_solve_cloned(s, factors, x);
 }
 
 /* With W = diag(scales) and D the diagonal of U, U = D W transpose(L) inverse(W). */
@@ -107,8 +123,8 @@ void skyline_halve(const skyline *s, const lanes *factors, const lanes *scales, 
         half[s->start[s->size] + i] /= scales[i];
 }
 
-VECTORISED void skyline_solve_halved(const skyline *s, const lanes *half, const lanes *scales,
-                                     lanes *x)
+VECTORISED static void skyline_solve_halved_cloned(const skyline *s, const lanes *half,
+                                                   const lanes *scales, lanes *x)
 {
     substitute_forward(s, half, x);
     for (size_t i = 0; i < s->size; i++)
@@ -118,4 +134,9 @@ VECTORISED void skyline_solve_halved(const skyline *s, const lanes *half, const 
         eliminate_above(s, i, half, &own, x);
         x[i] = own * scales[i];
     }
+}
+
+void skyline_solve_halved(const skyline *s, const lanes *half, const lanes *scales, lanes *x)
+{
+    skyline_solve_halved_cloned(s, half, scales, x);
 }

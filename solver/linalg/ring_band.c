@@ -90,7 +90,8 @@ static inline double substitute(double value, const double *row, double recent[H
     return recent[0] = value - row[0] * recent[1];
 }
 
-VECTORISED void ring_band_solve(const ring_band *band, const double *b, double *x, double *work)
+VECTORISED static void ring_band_solve_cloned(const ring_band *band, const double *b, double *x,
+                                              double *work)
 {
     const size_t n = band->size;
     double below[HALF] = {0}, above[HALF] = {0};
@@ -98,4 +99,9 @@ VECTORISED void ring_band_solve(const ring_band *band, const double *b, double *
         work[i] = substitute(b[unfold(n, i)] * band->diagonal[i], band->lower + HALF * i, below);
     for (size_t i = n; i-- > 0;)
         x[unfold(n, i)] = substitute(work[i], band->upper + HALF * i, above);
+}
+
+void ring_band_solve(const ring_band *band, const double *b, double *x, double *work)
+{
+    ring_band_solve_cloned(band, b, x, work);
 }

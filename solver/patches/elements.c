@@ -204,9 +204,9 @@ void elements_derive(const element_operator *op, size_t axis, bool weak, double 
     }
 }
 
-VECTORISED static void gather(const element_operator *op, slab part, double a,
-                              const double *restrict x, const double *restrict sum,
-                              double *restrict y)
+VECTORISED static void gather_slab(const element_operator *op, slab part, double a,
+                                   const double *restrict x, const double *restrict sum,
+                                   double *restrict y)
 {
     const double *inverse_mass = op->inverse_mass + part.first,
                  *restoring = op->restoring + part.first;
@@ -233,7 +233,7 @@ static void apply_slab(const element_operator *op, slab part, double a, const do
         vector_multiply(part.size, axis->conductivity + part.first, flux);
         multiply(op, k, part, axis->divergence, 1, 1, flux, k > 0, sum);
     }
-    gather(op, part, a, x, sum, y);
+    gather_slab(op, part, a, x, sum, y);
     for (size_t k = 0; k + 1 < op->grid->dimension; k++)
         join_axis(op, k, part.size, y);
 }

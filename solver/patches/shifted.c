@@ -21,11 +21,17 @@ static inline void scale_pair(const double *restrict factor, double *restrict x)
     x[1] = factor[0] * im + factor[1] * re;
 }
 
-VECTORISED void shifted_scale(size_t count, size_t run, const double *factors, double *x)
+VECTORISED static void shifted_scale_cloned(size_t count, size_t run, const double *factors,
+                                            double *x)
 {
     for (size_t i = 0; run == 1 && i < count; i++)
         scale_pair(factors + 2 * i, x + 2 * i);
     for (size_t i = 0; run > 1 && i < count; i++)
         for (size_t j = 0; j < run; j++)
             scale_pair(factors + 2 * i, x + 2 * (i * run + j));
+}
+
+void shifted_scale(size_t count, size_t run, const double *factors, double *x)
+{
+    shifted_scale_cloned(count, run, factors, x);
 }

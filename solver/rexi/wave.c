@@ -9,8 +9,8 @@ static void apply(const skew_system *self, double a, const double *x, double *y,
     elements_apply(self->op, -a, x, y + n, work);
 }
 
-VECTORISED static void pack(size_t n, size_t each, double complex alpha,
-                            const double *restrict load, double *restrict x)
+VECTORISED static void pack_load(size_t n, size_t each, double complex alpha,
+                                 const double *restrict load, double *restrict x)
 {
     const double re = creal(alpha), im = cimag(alpha);
     for (size_t i = 0; i < n; i++) {
@@ -19,9 +19,9 @@ VECTORISED static void pack(size_t n, size_t each, double complex alpha,
     }
 }
 
-VECTORISED static void unpack(size_t n, size_t each, double complex alpha,
-                              const double *restrict load, const double *restrict x,
-                              double *restrict sum)
+VECTORISED static void unpack_state(size_t n, size_t each, double complex alpha,
+                                    const double *restrict load, const double *restrict x,
+                                    double *restrict sum)
 {
     const double re = creal(alpha), im = cimag(alpha);
     for (size_t i = 0; i < n; i++) {
@@ -36,10 +36,10 @@ static void resolve(const skew_system *self, const shifted_solver *solver, const
     (void)self;
     const size_t n = solver->size;
     for (size_t c = 0; c < columns; c++)
-        pack(n, 2 * columns, c ? -alpha : alpha, loads + 4 * c * n, work + 2 * c);
+        pack_load(n, 2 * columns, c ? -alpha : alpha, loads + 4 * c * n, work + 2 * c);
     solver->solve(solver, factors, columns, work, work + 2 * columns * n);
     for (size_t c = 0; c < columns; c++)
-        unpack(n, 2 * columns, c ? -alpha : alpha, loads + 4 * c * n, work + 2 * c, sum);
+        unpack_state(n, 2 * columns, c ? -alpha : alpha, loads + 4 * c * n, work + 2 * c, sum);
 }
 
 skew_system wave_system(const element_operator *op)
