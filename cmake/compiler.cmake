@@ -9,6 +9,12 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# What is built and what is installed both keep the path to a library outside the system's folders,
+# such as OpenBLAS's OpenMP build. Were the two paths to differ, CMake would pad the first with an
+# empty entry, which means the current folder.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
+
 add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-fno-math-errno -fno-trapping-math -fno-semantic-interposition
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes

@@ -16,16 +16,25 @@ find_library(GIF gif REQUIRED)
 find_library(CSV csv REQUIRED)
 target_link_libraries(fcs_runtime PRIVATE ${ZLIB} ${GIF} ${CSV} ${CMAKE_DL_LIBS})
 
-# These two are loaded at run time, by the names that their headers belong with.
+# These two are loaded at run time, by the names that their headers belong with. One that lies outside
+# the system's folders is named with its folder.
 pkg_check_modules(CAIRO REQUIRED cairo)
 pkg_search_module(HDF5 REQUIRED hdf5-serial hdf5)
 foreach(library CAIRO HDF5)
     list(GET ${library}_LINK_LIBRARIES 0 file)
     execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${file} OUTPUT_VARIABLE headers COMMAND_ERROR_IS_FATAL ANY)
     string(REGEX MATCH "SONAME +([^\n]+)" soname "${headers}")
-    target_compile_definitions(fcs_runtime PRIVATE FCS_${library}_LIBRARY="${CMAKE_MATCH_1}")
+    set(name ${CMAKE_MATCH_1})
+    file(REAL_PATH ${file} file)
+    cmake_path(GET file PARENT_PATH folder)
+    if(NOT folder IN_LIST CMAKE_C_IMPLICIT_LINK_DIRECTORIES)
+        set(name ${folder}/${name})
+    endif()
+    target_compile_definitions(fcs_runtime PRIVATE FCS_${library}_LIBRARY="${name}")
+    list(APPEND loaded_libraries ${file})
     target_include_directories(fcs_runtime SYSTEM PRIVATE ${${library}_INCLUDE_DIRS})
 endforeach()
+set(loaded_libraries ${loaded_libraries} PARENT_SCOPE)
 
 # All the objects, with every symbol visible, for the tests and for the libraries to be cut from.
 add_library(fcs_internal STATIC)
