@@ -3,7 +3,7 @@
 #include <fftw3.h>
 #include <math.h>
 
-#include "chebyshev/bvp.h"
+#include "space/chebyshev/bvp.h"
 #include "timing.h"
 
 enum { ROUNDS = 9, POINTS_A_ROUND = 1 << 21 };

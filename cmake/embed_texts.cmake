@@ -12,6 +12,6 @@ foreach(module ${modules})
     string(APPEND entries "{\"${name}\", ${text}},\n")
 endforeach()
 read_as_array(${ROOT}/docs/builtins.md reference)
-file(WRITE ${OUTPUT} "#include \"builtins/builtin.h\"\n"
+file(WRITE ${OUTPUT} "#include \"builtins/library.h\"\n"
                      "const standard_module standard_modules[] = {\n${entries}{NULL, NULL}};\n"
                      "const char *const builtin_reference = ${reference};\n")

@@ -8,7 +8,7 @@ find_library(KLU klu REQUIRED)
 find_path(KLU_HEADERS klu.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(LAPACKE NAMES liblapacke.a lapacke REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS */*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX make_blends)
 add_library(fcs_solver OBJECT ${sources})
 target_include_directories(fcs_solver PUBLIC .)

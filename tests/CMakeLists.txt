@@ -48,10 +48,10 @@ foreach(host minimal fit_conductivity)
     add_test(NAME examples/embed/${host} COMMAND ${host})
 endforeach()
 
-add_executable(make_blends ${PROJECT_SOURCE_DIR}/solver/fc/make_blends.c)
+add_executable(make_blends ${PROJECT_SOURCE_DIR}/solver/space/fc/make_blends.c)
 target_link_libraries(make_blends PRIVATE PkgConfig::MPFR)
 add_test(NAME blend_table COMMAND sh -c "\"$0\" | cmp - \"$1\"" $<TARGET_FILE:make_blends>
-         ${PROJECT_SOURCE_DIR}/solver/fc/blends.inc)
+         ${PROJECT_SOURCE_DIR}/solver/space/fc/blends.inc)
 
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} scripts/*/*.fcs scripts/*/*.cases
      ${PROJECT_SOURCE_DIR}/examples/*.fcs)

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_API_H
 #define RUNTIME_API_H
 
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 
 #define NOWHERE ((source_span){NULL, 0, 0})
 

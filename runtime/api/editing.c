@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "api/api.h"
-#include "model/domain.h"
-#include "model/fields.h"
+#include "values/domain.h"
+#include "values/solution.h"
 
 int fcs_is_unfinished(fcs_state *state, const char *source)
 {

@@ -2,7 +2,7 @@
 #include "api/api.h"
 #include "base/vector.h"
 #include "formula/sampler.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 struct fcs_field {
     object header;

@@ -1,8 +1,8 @@
 #include <math.h>
 
-#include "builtins/builtin.h"
-#include "model/domain.h"
-#include "model/fields.h"
+#include "builtins/library.h"
+#include "values/domain.h"
+#include "values/solution.h"
 
 static bool start_domain(const invocation *call, domain **d, value *out)
 {

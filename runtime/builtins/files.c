@@ -1,12 +1,12 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 #include "core/ranks.h"
 #include "interp/print.h"
 #include "io/save.h"
-#include "model/fields.h"
 #include "table/table.h"
+#include "values/solution.h"
 
 /* Looks in the likelier of the script's folder and the working one, and then in the other. */
 static bool find_input(const invocation *call, bool beside_first, message *out)

@@ -1,7 +1,7 @@
 /* Help, read from the reference. Topics start with "## " and entries with "### ". */
 #include <string.h>
 
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 #include "interp/print.h"
 
 enum { LINE_WIDTH = 78 };

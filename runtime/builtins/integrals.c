@@ -1,11 +1,11 @@
 #include <math.h>
 #include <string.h>
 
-#include "builtins/builtin.h"
+#include "builtins/library.h"
+#include "fields/integral.h"
 #include "formula/algebra.h"
-#include "model/domain.h"
-#include "model/fields.h"
-#include "model/integral.h"
+#include "values/domain.h"
+#include "values/solution.h"
 
 enum { INTEGRAL, MEAN, NORM };
 

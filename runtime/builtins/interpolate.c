@@ -1,8 +1,8 @@
 #include <math.h>
 
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 #include "formula/interpolant.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 enum { XS, YS, ROWS, KIND, OUTSIDE };
 

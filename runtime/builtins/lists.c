@@ -1,4 +1,4 @@
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 
 static bool length_of(const invocation *call, size_t i, size_t *count)
 {

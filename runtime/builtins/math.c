@@ -1,8 +1,9 @@
 /* Functions that work alike on numbers, formulas, fields, and lists of them. */
 #include <math.h>
 
-#include "builtins/builtin.h"
-#include "model/fields.h"
+#include "builtins/library.h"
+#include "fields/extremum.h"
+#include "values/solution.h"
 
 static bool elementary(const invocation *call, value *out)
 {

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_BUILTIN_PLOT_H
 #define RUNTIME_BUILTIN_PLOT_H
 
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 #include "plot/figure.h"
 
 enum {

@@ -6,8 +6,8 @@
 #include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "interp/print.h"
-#include "model/domain.h"
-#include "model/fields.h"
+#include "values/domain.h"
+#include "values/solution.h"
 
 enum { MOST_FRAMES = 250, MOST_CURVES = 1000, LONGEST_LABEL = 36 };
 

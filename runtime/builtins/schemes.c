@@ -3,11 +3,11 @@
 #include <math.h>
 #include <string.h>
 
-#include "adi/adi.h"
-#include "builtins/builtin.h"
-#include "legendre/tensor_field.h"
-#include "model/fields.h"
+#include "builtins/library.h"
 #include "plan/plan.h"
+#include "space/legendre/tensor_field.h"
+#include "time/adi/adi.h"
+#include "values/solution.h"
 
 static void trace_scheme(heap *h, const object *self)
 {

@@ -2,9 +2,9 @@
 #ifndef RUNTIME_SCHEMES_H
 #define RUNTIME_SCHEMES_H
 
-#include "interp/value.h"
-#include "rexi/rexi.h"
-#include "sdc/rule.h"
+#include "time/rexi/rexi.h"
+#include "time/sdc/rule.h"
+#include "values/value.h"
 
 /* The variant of a scheme's built-in. */
 typedef enum { SCHEME_SPACE, SCHEME_TIME } scheme_role;

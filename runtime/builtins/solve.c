@@ -1,10 +1,10 @@
 #include <math.h>
 
 #include "base/vector.h"
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 #include "builtins/schemes.h"
-#include "model/fields.h"
 #include "plan/plan.h"
+#include "values/solution.h"
 
 enum { PROBLEM, UNTIL, TOLERANCE, SPACE, TIME, KEEP, GUESS };
 enum { MAX_KEPT_TIMES = 100000 };

@@ -1,6 +1,6 @@
 /* Under MPI the ranks take the items in turn, and then trade their results and what they printed.
  */
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 #include "core/ranks.h"
 #include "interp/print.h"
 #include "io/parcel.h"

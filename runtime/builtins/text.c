@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "builtins/builtin.h"
+#include "builtins/library.h"
 #include "core/ranks.h"
 #include "interp/print.h"
 

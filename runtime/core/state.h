@@ -7,10 +7,11 @@
 #include <locale.h>
 #include <stdatomic.h>
 #include <stdint.h>
+#include <stdio.h>
 
 #include "base/team.h"
 #include "core/host.h"
-#include "formula/formula.h"
+#include "core/pool.h"
 #include "lang/names.h"
 #include "lang/source.h"
 
@@ -76,6 +77,9 @@ void report_warning(fcs_state *state, source_span span, const char *format, ...)
 #define FAIL(state, span, ...) (report_error(state, span, __VA_ARGS__), false)
 #define NOTE(state, ...) (report_note(state, __VA_ARGS__), false)
 #define NO_MEMORY(state) (report_no_memory(state), false)
+
+/* Turns a solver's failure into an error. */
+bool check_solver(fcs_state *state, solver_status status, source_span span);
 
 /* Fails with "`what` 'name'", and a suggestion if the guess has one. */
 bool fail_unknown(fcs_state *state, source_span span, const char *what, const name_guess *guess);

@@ -8,11 +8,11 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "core/heap.h"
+#include "core/pool.h"
 #include "field/field.h"
 #include "geometry/shape.h"
 
-enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 4, MAX_FORMULA_NODES = 1 << 20 };
+enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 4 };
 
 typedef enum {
     /* Leaves. `index` is the axis, unknown or input. */
@@ -129,7 +129,6 @@ struct external {
     const struct interpolant *data; /* in place of `compute`; it owns this */
 };
 
-typedef struct formula formula;
 struct formula {
     object header;
     formula_op op;
@@ -149,13 +148,6 @@ struct formula {
 /* A call node's values. A host function's derivatives are NaN where differences do not settle. */
 void external_evaluate(const formula *call, size_t count, const double *const *arguments,
                        double *results);
-
-typedef struct {
-    heap *heap;
-    formula **buckets;
-    size_t count, capacity;
-    uint64_t serial;
-} formula_pool;
 
 /* Forgets the nodes that a collection has left unmarked. */
 void formula_pool_prune(formula_pool *pool);

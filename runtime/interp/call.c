@@ -1,10 +1,10 @@
 /* Calls: of functions, of built-ins, and of formulas, which substitutes. */
 #include <string.h>
 
-#include "builtins/builtin.h"
+#include "interp/builtin.h"
 #include "interp/interp.h"
 #include "interp/missing_star.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 enum { MAX_CALL_DEPTH = 10000, FEW_ARGUMENTS = 4 };
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "interp/interp.h"
-#include "model/problem.h"
+#include "values/problem.h"
 
 typedef struct {
     fcs_state *state;

@@ -2,10 +2,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "builtins/calculus.h"
+#include "interp/differentiate.h"
 #include "interp/interp.h"
-#include "model/fields.h"
 #include "table/table.h"
+#include "values/solution.h"
 
 static const value pending = {VALUE_PENDING};
 

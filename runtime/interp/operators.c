@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "interp/interp.h"
-#include "model/domain.h"
+#include "values/domain.h"
 
 static bool fail_undefined(fcs_state *state, formula_op op, value a, value b, source_span span)
 {

@@ -2,10 +2,11 @@
 
 #include <math.h>
 
-#include "builtins/builtin.h"
-#include "model/fields.h"
-#include "model/problem.h"
+#include "fields/extremum.h"
+#include "interp/builtin.h"
 #include "table/table.h"
+#include "values/problem.h"
+#include "values/solution.h"
 
 bool text_open(fcs_state *state, text_stream *stream)
 {
@@ -157,7 +158,7 @@ void print_signature(FILE *out, value callee)
 static void summarise_shape(FILE *out, const shape *s)
 {
     fprintf(out, "%zuD, within", s->dimension);
-    for (size_t k = 0; k < smaller(s->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < s->dimension; k++)
         fprintf(out, "%s %c = %g..%g%s", k ? "," : "", "xyz"[k], s -> low[k], s -> high[k],
                 s -> periodic[k] ? " (periodic)" : "");
     if (s->primitives > 1)

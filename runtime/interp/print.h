@@ -2,7 +2,7 @@
 #ifndef RUNTIME_PRINT_H
 #define RUNTIME_PRINT_H
 
-#include "interp/value.h"
+#include "values/value.h"
 
 bool value_print(fcs_state *state, FILE *out, value v);
 

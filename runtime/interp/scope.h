@@ -3,7 +3,7 @@
 #ifndef RUNTIME_SCOPE_H
 #define RUNTIME_SCOPE_H
 
-#include "interp/value.h"
+#include "values/value.h"
 
 typedef struct {
     const char *name; /* NULL in an empty slot */

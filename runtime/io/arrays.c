@@ -5,7 +5,7 @@
 #include "base/vector.h"
 #include "io/save.h"
 #include "io/text.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 bool save_sample(const save_request *r, size_t i, double time, point_set points, double *values)
 {
@@ -31,8 +31,7 @@ static void locate(const void *context, size_t first, size_t count, double *cons
     const lattice *l = context;
     for (size_t i = 0; i < count; i++) {
         double place[MAX_DIMENSION] = {0}, point[MAX_DIMENSION];
-        for (size_t k = smaller(l->view->dimension, MAX_DIMENSION), rest = first + i; k-- > 0;
-             rest /= l->counts[k])
+        for (size_t k = l->view->dimension, rest = first + i; k-- > 0; rest /= l->counts[k])
             place[k] = l->planes[k][rest % l->counts[k]];
         view_point(l->view, place, point);
         for (size_t k = 0; k < MAX_DIMENSION; k++)
@@ -45,7 +44,7 @@ static bool lattice_init(const save_request *r, lattice *l, point_set *points)
 {
     *l = (lattice){&r->view};
     *points = (point_set){r->view.of ? 1 : r->rows, locate, l};
-    for (size_t k = 0; k < smaller(r->view.dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < r->view.dimension; k++) {
         REQUIRE(view_planes(r->state, &r->view, k, &l->counts[k], &l->planes[k]));
         points->count *= l->counts[k];
     }
@@ -116,7 +115,7 @@ static bool sort_points(point_set points, point_list *out)
 static bool write_rows(const save_request *r, const point_list *points, size_t rows,
                        const double *values, FILE *out)
 {
-    const size_t dimension = smaller(r->view.dimension, MAX_DIMENSION);
+    const size_t dimension = r->view.dimension;
     for (size_t k = 0; k < dimension; k++)
         fprintf(out, "%c,", "xyz"[r->view.axes[k]]);
     for (size_t i = 0; i < r->count; i++) {

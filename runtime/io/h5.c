@@ -3,15 +3,15 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "chebyshev/series_field.h"
-#include "field/grid_field.h"
 #include "interp/interp.h"
 #include "interp/print.h"
 #include "io/h5_file.h"
 #include "io/recipe.h"
 #include "io/save.h"
-#include "legendre/tensor_field.h"
-#include "model/fields.h"
+#include "space/chebyshev/series_field.h"
+#include "space/cut/grid_field.h"
+#include "space/legendre/tensor_field.h"
+#include "values/solution.h"
 
 enum { FORMAT_VERSION = 1 };
 enum {
@@ -71,8 +71,7 @@ static bool put_samples(group *g, const formula *node, double *work)
     for (size_t i = 0; i < n; i++) {
         double point[MAX_DIMENSION];
         point_set_get(&f->samples, i, point);
-        memcpy(work + i * f->dimension, point,
-               smaller(f->dimension, MAX_DIMENSION) * sizeof *point);
+        memcpy(work + i * f->dimension, point, f->dimension * sizeof *point);
     }
     REQUIRE(put_numbers(g, "points", n, f->dimension, work));
     REQUIRE(f->stored || sample_formula(g->state, node, f->samples, g->span, work));

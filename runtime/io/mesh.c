@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "model/fields.h"
+#include "values/solution.h"
 
 enum { HALVINGS = 44, DIRECTIONS = 8 };
 
@@ -56,7 +56,7 @@ static size_t node_at(const mesher *m, size_t cell, unsigned corner)
 static void place_node(const mesher *m, size_t node, double point[MAX_DIMENSION])
 {
     double place[MAX_DIMENSION] = {0};
-    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < m->dimension; k++)
         place[k] = m->planes[k][node / m->strides[k] % m->counts[k]];
     view_point(m->view, place, point);
 }
@@ -124,7 +124,7 @@ static solver_status mark_wall_nodes(const mesher *m, size_t cell)
 static solver_status add_simplex(const mesher *m, int64_t corners[MAX_DIMENSION + 1])
 {
     double e[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
-    const size_t d = smaller(m->dimension, MAX_DIMENSION);
+    const size_t d = m->dimension;
     for (size_t i = 0; i < d; i++) {
         for (size_t j = 0; j <= i; j++)
             if (corners[i + 1] == corners[j])
@@ -150,7 +150,7 @@ static solver_status clip_simplex(mesher *m, size_t cell, const unsigned *corner
     unsigned sides[2][MAX_DIMENSION + 1] = {{0}};
     size_t counts[2] = {0};
     int64_t table_of[MAX_DIMENSION + 1][MAX_DIMENSION + 2] = {{0}};
-    const size_t d = smaller(m->dimension, MAX_DIMENSION);
+    const size_t d = m->dimension;
     for (size_t i = 0; i <= d; i++) {
         const bool outside = m->numbers[node_at(m, cell, corners[i])] < 0;
         sides[outside][counts[outside]++] = corners[i];
@@ -177,7 +177,7 @@ static solver_status clip_simplex(mesher *m, size_t cell, const unsigned *corner
 static size_t read_cell(const mesher *m, size_t cell, int64_t points[8])
 {
     size_t inside = 0;
-    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < m->dimension; k++)
         if (cell / m->strides[k] % m->counts[k] + 1 == m->counts[k])
             return 0;
     for (unsigned i = 0; i < 1U << m->dimension; i++) {
@@ -243,7 +243,7 @@ bool mesh_build(fcs_state *state, const view *v, source_span span, mesh *out)
     size_t nodes = 1;
     bool built = true;
     *out = (mesh){{0}};
-    for (size_t k = 0; built && k < smaller(v->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; built && k < v->dimension; k++) {
         built = view_planes(state, v, k, &m.counts[k], &m.planes[k]);
         if (built && v->extents[k].high - m.planes[k][m.counts[k] - 1] >
                          1e-9 * (v->extents[k].high - v->extents[k].low))

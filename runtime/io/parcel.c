@@ -5,7 +5,7 @@
 #include "core/ranks.h"
 #include "interp/print.h"
 #include "io/save.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 typedef struct {
     value plain;  /* or only the kind of what follows, */

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_PARCEL_H
 #define RUNTIME_PARCEL_H
 
-#include "interp/value.h"
+#include "values/value.h"
 
 /* Takes numbers, truth values, ranges, strings, whole fields and lists of those. For anything else
  * it fails as check_not_alone does. */

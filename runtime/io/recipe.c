@@ -5,7 +5,7 @@
 
 #include "formula/walk.h"
 #include "io/text.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 static const char *const shape_steps[] = {[SHAPE_BOX] = "box",
                                           [SHAPE_ELLIPSOID] = "ellipsoid",
@@ -77,7 +77,7 @@ static bool write_domain(writer *w, const domain *d)
     }
     fputs(curved ? "curve" : shape_steps[s->kind], w->out);
     write_numbers(w, count, parts);
-    for (size_t k = 0; k < smaller(s->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < s->dimension; k++) {
         if (s->kind == SHAPE_BOX || s->kind == SHAPE_REGION)
             write_numbers(w, s->kind == SHAPE_BOX ? 3 : 2,
                           (const double[]){s->low[k], s->high[k], s->periodic[k]});
@@ -146,7 +146,7 @@ static bool read_by_axes(const reader *r, shape_kind kind, domain *d)
     value test;
     REQUIRE(sound(r, r->count % each == skipped && dimension >= (kind == SHAPE_BOX ? 1U : 2U) &&
                          dimension <= MAX_DIMENSION));
-    for (size_t k = 0; k < smaller(dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < dimension; k++) {
         const double *own = r->numbers + skipped + each * k;
         REQUIRE(sound(r, own[1] > (kind == SHAPE_ELLIPSOID ? 0 : own[0]) &&
                              isfinite(fabs(own[1]) + fabs(own[0]))));
@@ -158,7 +158,7 @@ static bool read_by_axes(const reader *r, shape_kind kind, domain *d)
                sound(r, is_test(test) && !((test.formula->uses & USES_VARIABLE) >> dimension)) &&
                domain_set_region(r->state, d, test.formula, dimension, pairs[0], pairs[1]);
     d->shape = (kind == SHAPE_BOX ? shape_box : shape_ellipsoid)(dimension, pairs[0], pairs[1]);
-    for (size_t k = 0; kind == SHAPE_BOX && k < smaller(dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; kind == SHAPE_BOX && k < dimension; k++)
         d->shape.periodic[k] = r->numbers[3 * k + 2] != 0;
     return true;
 }

@@ -3,7 +3,7 @@
 #ifndef RUNTIME_RECIPE_H
 #define RUNTIME_RECIPE_H
 
-#include "model/domain.h"
+#include "values/domain.h"
 
 bool recipe_write(fcs_state *state, const domain *d, source_span span, FILE *out);
 bool recipe_read(fcs_state *state, const char *text, source_span span, const domain **out);

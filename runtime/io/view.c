@@ -5,7 +5,7 @@
 
 #include "formula/sampler.h"
 #include "formula/walk.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 view view_of_shape(const shape *s)
 {
@@ -18,7 +18,7 @@ view view_of_shape(const shape *s)
 bool view_slice(view *v, size_t axis, double place)
 {
     size_t kept = 0;
-    for (size_t k = 0; k < smaller(v->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < v->dimension; k++) {
         v->axes[kept] = v->axes[k];
         v->extents[kept] = v->extents[k];
         kept += v->axes[k] != axis;
@@ -53,7 +53,7 @@ bool view_of_field(fcs_state *state, const formula *f, source_span span, view *o
 bool view_check(fcs_state *state, const view *v, const formula *f, source_span span)
 {
     unsigned lacking = f->uses & USES_SPACE;
-    for (size_t k = 0; k < smaller(v->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < v->dimension; k++)
         lacking &= ~(1U << v->axes[k]);
     if (f->uses & (USES_NORMAL | USES_UNKNOWN))
         return FAIL(state, span, "dn has a meaning only in a boundary condition; use dx, dy or dz");
@@ -66,7 +66,7 @@ bool view_check(fcs_state *state, const view *v, const formula *f, source_span s
 void view_point(const view *v, const double *free_coordinates, double point[MAX_DIMENSION])
 {
     memcpy(point, v->at, sizeof v->at);
-    for (size_t k = 0; k < smaller(v->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < v->dimension; k++)
         point[v->axes[k]] = free_coordinates[k];
 }
 

@@ -3,7 +3,7 @@
 #ifndef RUNTIME_VIEW_H
 #define RUNTIME_VIEW_H
 
-#include "interp/value.h"
+#include "values/value.h"
 
 typedef struct {
     const solution *of; /* whose grid and times it has; may be NULL */

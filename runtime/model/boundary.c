@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "model/fields.h"
+#include "values/solution.h"
 
 bool boundary_init(fcs_state *state, const problem *p, boundary *out)
 {

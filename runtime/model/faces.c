@@ -54,8 +54,7 @@ static bool find_lines(face_reader *f, const axis_switches *switches)
         f->holds[i] = false;
     for (size_t i = 0, line = 0; i < counts[0] * counts[1] * counts[2]; i++) {
         wall w = {{0}, {box, (int)(2 * f->axis + f->side)}};
-        for (size_t k = 0, digits = i; k < smaller(box->dimension, MAX_DIMENSION);
-             digits /= counts[k++]) {
+        for (size_t k = 0, digits = i; k < box->dimension; digits /= counts[k++]) {
             const double *places = switches[k].places.x;
             const size_t piece = digits % counts[k];
             w.x[k] = k != f->axis && places ? (places[piece] + places[piece + 1]) / 2
@@ -120,7 +119,7 @@ bool face_conditions_read(fcs_state *state, const model *m, const flux_form *for
 {
     const problem *p = m->problem;
     const shape *box = &p->domain->shape;
-    const size_t dimension = smaller(m->dimension, MAX_DIMENSION);
+    const size_t dimension = m->dimension;
     face_reader f = {state, m, form};
     axis_switches switches[MAX_DIMENSION] = {0};
     bool read = boundary_init(state, p, &f.boundary) &&

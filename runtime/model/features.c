@@ -6,7 +6,7 @@
 
 #include "formula/algebra.h"
 #include "formula/walk.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 enum { PROBES = 3, MOST_FEATURES = 2000 };
 

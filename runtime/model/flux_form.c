@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "formula/algebra.h"
-#include "model/fields.h"
 #include "model/second_order.h"
 #include "model/state_inputs.h"
+#include "values/solution.h"
 
 static bool may_jump_along(const formula *f, size_t axis)
 {
@@ -47,7 +47,7 @@ static bool common_weight(fcs_state *state, const model *m, const formula **comm
     const linear_form *form = m->equations[0];
     const formula *weights[MAX_DIMENSION] = {0};
     REQUIRE(outer_weight(state, form, 0, common, &(bool){false}));
-    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < m->dimension; k++) {
         bool is_flux = false;
         REQUIRE(outer_weight(state, form, k, &weights[k], &is_flux));
         *common = is_flux || may_jump_along(weights[k], k) ? weights[k] : *common;
@@ -99,7 +99,7 @@ static bool unfold_weight(fcs_state *state, const model *m, const formula **weig
 {
     formula_pool *pool = &state->formulas;
     const shape *box = &m->problem->domain->shape;
-    for (size_t face = 0; face < 2 * smaller(m->dimension, MAX_DIMENSION); face++) {
+    for (size_t face = 0; face < 2 * m->dimension; face++) {
         const formula *x = formula_leaf(pool, F_COORDINATE, face / 2),
                       *k = formula_at_state(
                           pool, OVER(form_coefficient(pool, m->equations[0], face / 2, 2), *weight),
@@ -119,12 +119,12 @@ static void read_lower_terms(formula_pool *pool, const model *m, const formula *
 {
     const linear_form *form = m->equations[0];
     out->lower = OVER(formula_without(pool, form->line->residual, 2, 1), weight);
-    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < m->dimension; k++)
         out->lower =
             MINUS(out->lower, TIMES(formula_derivative(pool, out->conductivity[k],
                                                        formula_leaf(pool, F_COORDINATE, k)),
                                     form_unknown(pool, form, k, 1)));
-    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < m->dimension; k++)
         out->drift[k] = formula_derivative(pool, out->lower, form_unknown(pool, form, k, 1));
     out->reaction = formula_derivative(pool, out->lower, form_unknown(pool, form, 0, 0));
     out->source = NUMBER(0);
@@ -134,7 +134,7 @@ bool flux_form_read(fcs_state *state, const model *m, bool fold, flux_form *out)
 {
     formula_pool *pool = &state->formulas;
     const linear_form *form = m->equations[0];
-    const size_t dimension = smaller(m->dimension, MAX_DIMENSION);
+    const size_t dimension = m->dimension;
     const formula *weight = NULL;
     double conductivity = 0;
     REQUIRE(common_weight(state, m, &weight) && (!fold || unfold_weight(state, m, &weight)));

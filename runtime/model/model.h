@@ -4,7 +4,7 @@
 #ifndef RUNTIME_MODEL_H
 #define RUNTIME_MODEL_H
 
-#include "model/problem.h"
+#include "values/problem.h"
 
 enum { MAX_TERMS = 48, MAX_FLUXES = 24, MAX_TIME_ORDER = 2 };
 

@@ -4,7 +4,7 @@
 
 #include "formula/algebra.h"
 #include "model/boundary.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 size_t form_order(const linear_form *form)
 {

@@ -2,8 +2,8 @@
 #ifndef RUNTIME_ODE_H
 #define RUNTIME_ODE_H
 
-#include "chebyshev/problem.h"
 #include "model/model.h"
+#include "space/chebyshev/problem.h"
 
 /* sum of weights[s] u^(s), plus a constant. */
 typedef struct {

@@ -65,7 +65,7 @@ bool second_order_fits(const model *m, refusal *why)
         for (size_t k = 0; k < MAX_DIMENSION; k++)
             diffuses[k] |= form->terms[i].of->orders[k] == 2;
     }
-    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < m->dimension; k++)
         if (!diffuses[k])
             return REFUSE(why, span, "it has no second derivative in %c", "xyz"[k]);
     for (form = m->forms; form < m->forms + m->problem->line_count; form++)
@@ -103,7 +103,7 @@ static bool read_general(fcs_state *state, const model *m, second_order *out)
     out->reaction = formula_derivative(pool, rate, form_unknown(pool, form, 0, 0));
     out->damping = formula_derivative(pool, rate, form_unknown(pool, form, AXIS_T, 1));
     bool built = out->source && out->reaction && out->damping;
-    for (size_t k = 0; k < smaller(m->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < m->dimension; k++) {
         out->diffusion[k] = formula_derivative(pool, rate, form_unknown(pool, form, k, 2));
         out->drift[k] = formula_derivative(pool, rate, form_unknown(pool, form, k, 1));
         built &= out->diffusion[k] && out->drift[k];

@@ -10,9 +10,9 @@
 #include "formula/interpolant.h"
 #include "formula/kernel.h"
 #include "formula/walk.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
-enum { CELLS = 2048, MAX_STOPS = 400000 };
+enum { CELLS = 2048, MAX_STOPS = 400000, MAX_PLACES = 20000 /* in space */ };
 
 static const formula *signature_of(formula_pool *pool, const formula *node)
 {
@@ -180,7 +180,7 @@ bool find_switches(fcs_state *state, const formula *f, size_t axis, range extent
     }
     free(walk.steps);
     REQUIRE(check_solver(state, status, span));
-    const int most = axis == AXIS_T ? MAX_STOPS : MAX_PIECES;
+    const int most = axis == AXIS_T ? MAX_STOPS : MAX_PLACES;
     const bool cut_short = out->places.count > MAX_STOPS;
     REQUIRE(check_solver(state, breaks_tidy(&out->places, extent.low, extent.high), span));
     return (!cut_short && out->places.count <= (size_t)most) ||

@@ -1,8 +1,8 @@
 #ifndef RUNTIME_SWITCHES_H
 #define RUNTIME_SWITCHES_H
 
-#include "chebyshev/partition.h"
-#include "interp/value.h"
+#include "base/breaks.h"
+#include "values/value.h"
 
 typedef struct {
     break_list places;

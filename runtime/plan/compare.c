@@ -2,9 +2,9 @@
 
 #include "base/vector.h"
 #include "formula/algebra.h"
-#include "model/fields.h"
-#include "plan/data.h"
-#include "plan/wall_check.h"
+#include "methods/cut/wall_check.h"
+#include "methods/data.h"
+#include "values/solution.h"
 
 bool solutions_new(const request *r, solution **out)
 {

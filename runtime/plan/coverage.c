@@ -2,11 +2,12 @@
  * if the answer used those. */
 #include <math.h>
 
+#include "fields/extremum.h"
 #include "formula/interpolant.h"
 #include "formula/walk.h"
-#include "model/fields.h"
 #include "model/state_inputs.h"
 #include "plan/plan.h"
+#include "values/solution.h"
 
 #define OVERSHOOT 0.01 /* of the data's span, which a grid's own error may cause */
 

@@ -3,13 +3,13 @@
 #include <math.h>
 #include <string.h>
 
-#include "builtins/builtin.h"
 #include "core/ranks.h"
+#include "interp/builtin.h"
 #include "interp/print.h"
 #include "linalg/blas.h"
-#include "model/fields.h"
-#include "plan/iterate.h"
-#include "plan/wall_check.h"
+#include "methods/cut/wall_check.h"
+#include "methods/iterate.h"
+#include "values/solution.h"
 
 /* In order of preference. */
 static const method *const methods[] = {

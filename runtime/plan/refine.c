@@ -4,7 +4,7 @@
 
 #include "base/vector.h"
 #include "model/features.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 enum { MAX_LEVELS = 24 };
 

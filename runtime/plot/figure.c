@@ -6,7 +6,7 @@
 
 #include "base/vector.h"
 #include "model/features.h"
-#include "model/fields.h"
+#include "values/solution.h"
 
 enum { CURVE_SAMPLES = 800, FEWEST_PIXELS = 8, BLEED = 4 };
 

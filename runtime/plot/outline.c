@@ -12,8 +12,7 @@ solver_status mark_inside(const view *v, size_t k, const double first[2], double
     double point[MAX_DIMENSION];
     const double slack = 4 * shape_slack(v->shape);
     view_point(v, (const double[MAX_DIMENSION]){first[0], first[1]}, point);
-    for (size_t axis = 0; axis < smaller(v->shape->dimension, MAX_DIMENSION);
-         axis++) { /* a slice may lie in a face */
+    for (size_t axis = 0; axis < v->shape->dimension; axis++) { /* a slice may lie in a face */
         const double low = v->shape->low[axis], high = v->shape->high[axis];
         if (axis != v->axes[0] && axis != v->axes[1] && point[axis] >= low && point[axis] <= high)
             point[axis] = fmin(fmax(point[axis], low + slack), high - slack);

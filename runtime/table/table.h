@@ -2,7 +2,7 @@
 #ifndef RUNTIME_TABLE_H
 #define RUNTIME_TABLE_H
 
-#include "interp/value.h"
+#include "values/value.h"
 
 /* `path` is only for messages. A separator or a decimal mark of 0 is found from the text. */
 bool table_parse(fcs_state *state, const char *path, const char *bytes, size_t count,

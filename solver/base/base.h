@@ -29,6 +29,10 @@ typedef enum {
             return tried_;                                                                         \
     } while (0)
 
+/* States what the code relies on and no input can break. It is checked in every build, as going on
+ * could give a wrong answer. */
+#define INVARIANT(condition) ((condition) ? (void)0 : abort())
+
 /* A zeroed array of `count` elements for `pointer`; true on success. */
 #define ALLOCATE(pointer, count)                                                                   \
     (((pointer) = calloc(at_least_one(count), sizeof *(pointer))) != NULL)

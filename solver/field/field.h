@@ -3,6 +3,7 @@
 #define SOLVER_FIELD_H
 
 #include "base/archive.h"
+#include "base/breaks.h"
 #include "geometry/shape.h"
 
 typedef struct field field;
@@ -40,17 +41,6 @@ struct field {
  */
 typedef solver_status field_restorer(const archive *from, const shape *domain, number_table samples,
                                      size_t snapshots, field **out);
-
-/* Which of `count` intervals with these rising edges holds x, or is nearest to it. */
-static inline size_t interval_holding(size_t count, const double *edges, double x)
-{
-    size_t low = 0, high = count;
-    while (high - low > 1) {
-        const size_t middle = low + (high - low) / 2;
-        *(edges[middle] <= x ? &low : &high) = middle;
-    }
-    return low;
-}
 
 static inline void field_free(field *f)
 {

@@ -79,7 +79,7 @@ size_t grid_point_number(const cut_grid *grid, size_t axis, const segment *s, si
 
 solver_status grid_number_points(cut_grid *grid)
 {
-    for (size_t k = 1; k < smaller(grid->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 1; k < grid->dimension; k++) {
         grid_axis *a = &grid->axes[k];
         if (!ALLOCATE(a->points, grid->point_count))
             return SOLVER_NO_MEMORY;

@@ -26,7 +26,7 @@ static solver_status store_segments(const grid_axis *a, const char *name, const 
 solver_status grid_store(const cut_grid *grid, const archive *to)
 {
     double axes[3 * MAX_DIMENSION];
-    for (size_t k = 0; k < smaller(grid->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < grid->dimension; k++) {
         const grid_axis *a = &grid->axes[k];
         axes[3 * k] = a->origin;
         axes[3 * k + 1] = a->spacing;
@@ -80,7 +80,7 @@ static solver_status restore_axis(cut_grid *grid, size_t axis, const archive *fr
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < a->wall_count; i++) {
         a->walls[i].label = (wall_label){grid->shape, NO_FACE};
-        for (size_t k = 0; k < smaller(grid->dimension, MAX_DIMENSION); k++)
+        for (size_t k = 0; k < grid->dimension; k++)
             a->walls[i].x[k] = samples.values[(points + a->first_wall + i) * grid->dimension + k];
     }
     return SOLVER_OK;
@@ -100,7 +100,7 @@ solver_status grid_restore(const archive *from, const shape *s, number_table sam
                                    fabs(row[0] + row[1] * row[2] - s->high[k]) < 2 * row[1]));
         grid->axes[k] = (grid_axis){row[0], row[1], (size_t)row[2], s->periodic[k]};
     }
-    for (size_t k = 0; k < smaller(s->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; k < s->dimension; k++)
         TRY(restore_axis(grid, k, from, samples));
     return grid_number_points(grid);
 }

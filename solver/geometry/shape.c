@@ -51,7 +51,7 @@ static bool same_primitive(const shape *a, const shape *b)
 {
     bool same = a->kind == b->kind && a->dimension == b->dimension && a->kind != SHAPE_REGION &&
                 (a->kind != SHAPE_OUTLINE || a->outline.edges == b->outline.edges);
-    for (size_t k = 0; same && k < smaller(a->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; same && k < a->dimension; k++)
         same = a->low[k] == b->low[k] && a->high[k] == b->high[k];
     for (size_t i = 0; same && a != b && a->kind == SHAPE_OUTLINE && i < a->outline.edges; i++)
         same = a->outline.vertices[i].x[0] == b->outline.vertices[i].x[0] &&
@@ -200,7 +200,7 @@ solver_status shape_normal(wall_label label, const double *point, size_t axis, d
         TRY(outline_across(s, point, normal));
     else if (s->kind == SHAPE_REGION && s->region.across)
         TRY(s->region.across(s->region.context, point, normal));
-    for (size_t k = 0; s->kind == SHAPE_ELLIPSOID && k < smaller(s->dimension, MAX_DIMENSION); k++)
+    for (size_t k = 0; s->kind == SHAPE_ELLIPSOID && k < s->dimension; k++)
         normal[k] =
             (point[k] - s->ellipsoid.centre[k]) / s->ellipsoid.radii[k] / s->ellipsoid.radii[k];
     double length = hypot(hypot(normal[0], normal[1]), normal[2]);

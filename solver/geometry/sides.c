@@ -66,7 +66,7 @@ static solver_status leg_is_open(const cut_grid *grid, const double *point, size
 static solver_status is_joined(const cut_grid *grid, const double cell[MAX_DIMENSION],
                                const ptrdiff_t index[MAX_DIMENSION], bool *joined)
 {
-    const size_t dimension = smaller(grid->dimension, MAX_DIMENSION);
+    const size_t dimension = grid->dimension;
     const grid_axis *a = grid->axes;
     *joined = false;
     for (size_t first = 0; first < dimension && !*joined; first++) {
@@ -87,7 +87,7 @@ static solver_status is_joined(const cut_grid *grid, const double cell[MAX_DIMEN
 solver_status grid_joined_corner(const cut_grid *grid, const double cell[MAX_DIMENSION],
                                  ptrdiff_t index[MAX_DIMENSION])
 {
-    const size_t dimension = smaller(grid->dimension, MAX_DIMENSION);
+    const size_t dimension = grid->dimension;
     double least = INFINITY;
     /* Bit k of `far` takes the farther plane on axis k, so the nearest corner is tried first. */
     for (unsigned far = 0; far < 1U << dimension; far++) {

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdint.h>
 
-#include "chebyshev/partition.h"
+#include "base/breaks.h"
 #include "linalg/quadrature.h"
 
 /* A slice of level 0 is a line, one of level 1 a plane of them, and one of level 2 a space. */
@@ -73,6 +73,8 @@ static solver_status classify(slicer *s, size_t level, double place, uint64_t *k
     return SOLVER_OK;
 }
 
+enum { MOST_BREAKS = 20000 }; /* along one axis */
+
 typedef struct {
     double place;
     uint64_t kind;
@@ -81,7 +83,7 @@ typedef struct {
 static solver_status narrow(slicer *s, size_t level, probe_result low, probe_result high,
                             break_list *out)
 {
-    if (low.kind == high.kind || out->count > MAX_PIECES)
+    if (low.kind == high.kind || out->count > MOST_BREAKS)
         return SOLVER_OK;
     probe_result middle = {(low.place + high.place) / 2};
     if (high.place - low.place <
@@ -205,7 +207,7 @@ static solver_status add_landmarks(const shape *s, size_t axis, break_list *out)
 static solver_status run(slicer *s)
 {
     const slicing *how = s->how;
-    for (size_t k = 0; k < smaller(how->shape->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < how->shape->dimension; k++) {
         for (size_t i = 0; i < how->break_count[k]; i++)
             TRY(breaks_add(&s->known[k], how->breaks[k][i]));
         TRY(add_landmarks(how->shape, k, &s->known[k]));

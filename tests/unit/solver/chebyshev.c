@@ -1,7 +1,7 @@
 /* The tables of Viswanath, "Spectral integration of linear boundary value problems", in each form.
  */
-#include "chebyshev/adapt.h"
-#include "chebyshev/series_field.h"
+#include "space/chebyshev/adapt.h"
+#include "space/chebyshev/series_field.h"
 #include "testing.h"
 
 typedef struct example example;

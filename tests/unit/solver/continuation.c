@@ -1,4 +1,4 @@
-#include "fc/continuation.h"
+#include "space/fc/continuation.h"
 
 #include "base/fft.h"
 #include "testing.h"

@@ -3,7 +3,7 @@
 
 #include "base/vector.h"
 #include "linalg/blas.h"
-#include "patches/shifted.h"
+#include "operator/shifted.h"
 #include "testing.h"
 
 enum { MOST_ELEMENTS = 5, SIZE = 40 * 40, WORK = 20 * SIZE };

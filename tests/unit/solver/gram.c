@@ -1,8 +1,8 @@
-#include "gram/gram.h"
+#include "space/gram/gram.h"
 
-#include "adi/steady.h"
 #include "base/vector.h"
 #include "random_shapes.h"
+#include "steady/linear.h"
 
 static const solver_context two_threads = {2};
 
@@ -74,7 +74,7 @@ static double poisson_error(const shape *s, double spacing)
     set_up(&f, s, spacing);
     sampled_wave source = {grid_points(&f.grid), s->dimension == 2 ? 41 : 50}, walls[MAX_DIMENSION];
     f.system.source = (data_source){fill_wave, &source};
-    for (size_t k = 0; k < smaller(s->dimension, MAX_DIMENSION); k++) {
+    for (size_t k = 0; k < s->dimension; k++) {
         assert_ok(gram_lines_new(f.gram, NULL, k, &(line_coefficients){{1}}, &f.system.axes[k]));
         walls[k] = (sampled_wave){grid_walls(&f.grid.axes[k]), 1};
         f.system.walls[k] = (data_source){fill_wave, &walls[k]};

@@ -2,8 +2,8 @@
 #ifndef TESTS_ONE_LINE_H
 #define TESTS_ONE_LINE_H
 
-#include "fc/fc.h"
 #include "linalg/dense.h"
+#include "space/fc/fc.h"
 #include "testing.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* The scalar approximations to the exponential and the phi functions. */
-#include "rexi/forcing.h"
-#include "rexi/gaussian.h"
-#include "rexi/unitary.h"
 #include "testing.h"
+#include "time/rexi/forcing.h"
+#include "time/rexi/gaussian.h"
+#include "time/rexi/unitary.h"
 
 #define BAND (56 * M_PI)
 enum { SAMPLES = 2500, MOST_POLES = 200 };

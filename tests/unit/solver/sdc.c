@@ -1,8 +1,8 @@
-#include "sdc/rule.h"
+#include "time/sdc/rule.h"
 
-#include "legendre/legendre.h"
 #include "linalg/dense.h"
 #include "linalg/quadrature.h"
+#include "space/legendre/legendre.h"
 #include "testing.h"
 
 static void quadrature_rules_have_their_degrees(void **state)

@@ -1,9 +1,9 @@
 /* Waves from noise on random domains and grids, for a hundred crossings. The arguments say how many
  * domains to try in 2D and in 3D. */
 #include "base/vector.h"
-#include "gram/gram.h"
-#include "gram/waves.h"
 #include "random_shapes.h"
+#include "space/gram/gram.h"
+#include "space/gram/waves.h"
 
 enum { KEPT = 96, CROSSINGS = 100 };
 

@@ -1,0 +1,39 @@
+/* What the methods on cut grids share: which problems they take, and how fine a grid. */
+#include <math.h>
+
+#include "methods/cut/cut_solve.h"
+#include "values/solution.h"
+
+bool cut_fits(const model *m, refusal *why)
+{
+    REQUIRE(second_order_fits(m, why) && second_order_is_plain(m, why));
+    for (size_t i = 0; i < m->problem->line_count; i++) {
+        const linear_form *form = &m->forms[i];
+        if (is_boundary_line(form->line) &&
+            (!form_is_dirichlet(form) || form->line->residual->uses & USES_NORMAL))
+            return REFUSE(why, form->line->span,
+                          "this condition does not give the value of %s, which ADI steps need",
+                          m->problem->unknowns[0]);
+    }
+    return true;
+}
+
+bool cut_spacing_for(const request *r, double wanted, double *spacing)
+{
+    const shape *s = &r->model->problem->domain->shape;
+    double narrowest = INFINITY, volume = 1, box_points = 0, points = 0;
+    for (size_t k = 0; k < s->dimension; k++) {
+        narrowest = fmin(narrowest, s->high[k] - s->low[k]);
+        volume *= s->high[k] - s->low[k];
+    }
+    if (!(volume > 0))
+        return FAIL(r->state, r->model->problem->span, "the domain is empty");
+    REQUIRE(check_solver(r->state, grid_estimate(s, narrowest, &box_points, &points), r->span));
+    const double filled = volume * fmax(points / box_points, 0.02);
+    const double even = pow(filled / wanted, 1 / (double)s->dimension);
+    *spacing = narrowest / (4 * ceil(narrowest / even / 4));
+    return pow(even / *spacing, (double)s->dimension) < 10 ||
+           FAIL(r->state, r->span,
+                "this domain is too slender for a default grid; give the spacing h, or rescale its "
+                "axes");
+}

@@ -1,0 +1,258 @@
+/* space = gram, with time = sdc, rk4 or adi. */
+#include <math.h>
+
+#include "builtins/schemes.h"
+#include "formula/interpolant.h"
+#include "formula/walk.h"
+#include "methods/cut/gram_problem.h"
+#include "methods/cut/wall_check.h"
+#include "model/features.h"
+#include "model/smooth.h"
+#include "plan/refine.h"
+#include "values/solution.h"
+
+/* Where flux walls meet, the closures have few points and a degree that varies from grid to grid.
+ */
+#define FLUX_CORNER_ORDER 3.0
+
+typedef struct {
+    second_order equation;
+    bool fixed_spacing, fixed_step, adi;
+    double spacing, steps; /* as given, or for the first run; NaN for the usual steps */
+    double haste;          /* multiplies steps that are not given */
+    size_t runs;
+    corrections corrections;
+    double fineness;
+    bool cuts_jumps;
+} gram_settings;
+
+static bool accepts(const request *r, refusal *why)
+{
+    const model *m = r->model;
+    REQUIRE(scheme_is(r->time, "adi") ? cut_fits(m, why) : second_order_fits(m, why));
+    for (const linear_form *form = m->forms;
+         m->time_order[0] == 2 && form < m->forms + m->problem->line_count; form++)
+        for (size_t i = 0; is_boundary_line(form->line) && form_is_flux(form) && i < form->count;
+             i++)
+            if (form->terms[i].coefficient->uses & (USES_TIME | USES_UNKNOWN))
+                return REFUSE(why, form->line->span,
+                              "a wave's flux condition must be linear, with coefficients that do "
+                              "not depend on t");
+    if (m->time_order[0] == 2 && scheme_is(r->time, "sdc"))
+        return REFUSE(why, m->equations[0]->line->span,
+                      "it is a wave equation, for which it has rk4 and adi");
+    return m->time_order[0] != 1 || !scheme_is(r->time, "rk4") ||
+           REFUSE(why, m->equations[0]->line->span,
+                  "it is not a wave equation, and diffusion is too stiff for rk4");
+}
+
+static bool march_by_adi(gram_problem *p, const gram_settings *settings, solution *out)
+{
+    const double steps = isnan(settings->steps)
+                             ? ceil(cut_adi_usual_steps(&p->cut) / 4 * settings->fineness)
+                             : settings->steps;
+    out->work += steps * pow((double)settings->runs, 2) * line_system_size(&p->cut.system) * 1e-8;
+    return cut_adi_solve(&p->cut, steps, settings->runs, out);
+}
+
+static bool solve_problem(gram_problem *p, const gram_settings *settings, solution *out)
+{
+    const request *r = p->cut.request;
+    if (!r->model->evolves)
+        return gram_steady(p, out);
+    if (settings->adi)
+        return march_by_adi(p, settings, out);
+    if (p->purpose == GRAM_EXPLICIT)
+        return gram_waves(p, settings->steps,
+                          settings->fixed_step
+                              ? 1
+                              : settings->haste /
+                                    (settings->fixed_spacing ? settings->fineness : 1),
+                          out);
+    return gram_heat(p, &settings->corrections.rule,
+                     (size_t)corrections_steps(r, &settings->corrections, settings->fineness,
+                                               p->cut.most_reaction),
+                     out);
+}
+
+static bool solve_share(const request *r, void *context, solution *out)
+{
+    const gram_settings *settings = context;
+    const bool waves = settings->equation.time_order == 2 && !settings->adi;
+    const double spacing = settings->spacing / (settings->fixed_spacing ? 1 : settings->fineness);
+    request own = *r;
+    smooth_model smooth;
+    second_order equation;
+    gram_problem p = {.grid = NULL};
+    own.solver.context = &own;
+    bool solved = model_smooth(r->state, r->model, spacing, &smooth);
+    own.model = smooth.model.smoothed ? &smooth.model : r->model;
+    if (solved && smooth.model.smoothed)
+        explain(r, "jumps: spread over a few cells, which lowers the order");
+    if (solved && smooth.in_flux && settings->fixed_spacing)
+        plan_warn(r, r->model->equations[0]->line->span,
+                  "a conductivity that jumps is spread over a few cells, so the error is of first "
+                  "order in h");
+    const gram_purpose purpose = waves ? GRAM_EXPLICIT : GRAM_IMPLICIT;
+    solved = solved && second_order_read(r->state, own.model, &equation) &&
+             gram_problem_init(&p, &own, &equation, spacing, purpose, out);
+    if (solved && p.cut.system.team && gram_needs_direct_solve(&p)) { /* which is not shared */
+        gram_problem_free(&p);
+        solutions_empty(out);
+        own.solver.team = NULL;
+        own.trial = true; /* as it has said what it had to */
+        solved = gram_problem_init(&p, &own, &equation, spacing, purpose, out);
+        own.trial = r->trial;
+    }
+    solved = solved && solve_problem(&p, settings, out) && cut_problem_gather(&p.cut);
+    gram_problem_free(&p);
+    smooth_model_free(&smooth);
+    return solved;
+}
+
+static bool solve_with(const request *r, void *context, solution *out)
+{
+    return run_together(r, solve_share, context, out);
+}
+
+static bool solve_at(const request *r, void *context, grade *at, solution *out)
+{
+    gram_settings *settings = context;
+    settings->fineness = at->fineness;
+    REQUIRE(solve_with(r, settings, out));
+    if (settings->fixed_spacing || r->state->check)
+        return true;
+    REQUIRE(find_probes(r));
+    if (has_flux_corner(r))
+        at->sure_order = FLUX_CORNER_ORDER;
+    if (settings->cuts_jumps || ((const grid_field *)out->field)->grid.has_thin_feature)
+        at->sure_order = 1;
+    return true;
+}
+
+/* The least distance between two switches along an axis, in any line of the problem. */
+static bool thinnest_piece(const request *r, size_t axis, double *width)
+{
+    const problem *p = r->model->problem;
+    const range extent = {p->domain->shape.low[axis], p->domain->shape.high[axis]};
+    for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++) {
+        axis_switches switches = {0};
+        const bool found =
+            find_switches(r->state, line->residual, axis, extent, line->span, &switches) &&
+            (!line->where ||
+             find_switches(r->state, line->where, axis, extent, line->span, &switches));
+        for (size_t i = 2; found && i + 1 < switches.places.count; i++)
+            *width = fmin(*width, switches.places.x[i] - switches.places.x[i - 1]);
+        free(switches.places.x);
+        REQUIRE(found);
+    }
+    return true;
+}
+
+/* Enough points for an easy problem at this tolerance, and to see the narrowest of the data. */
+static bool first_spacing(const request *r, double *spacing)
+{
+    const size_t dimension = r->model->dimension;
+    const double across =
+        (dimension == 3 ? 11 : 20) * pow(fmin(fmax(1e-5 / r->tolerance, 1), 1e6), 0.08);
+    REQUIRE(cut_spacing_for(r, pow(across, (double)dimension) * (dimension == 1 ? 2 : 1), spacing));
+    const double least = *spacing / (dimension == 1 ? 1000 : dimension == 2 ? 12 : 3);
+    for (size_t k = 0; k < dimension; k++) {
+        axis_features features;
+        const bool found =
+            find_features(r->state, r->model, k,
+                          (range){r->model->start, r->model->start + request_span(r)}, &features);
+        free(features.places.x);
+        REQUIRE(found && thinnest_piece(r, k, &features.narrowest));
+        *spacing = fmax(fmin(*spacing, features.narrowest / 1.5), least);
+    }
+    return true;
+}
+
+static bool read_settings(const request *r, gram_settings *out)
+{
+    *out = (gram_settings){
+        .spacing = scheme_number(r->space, FC_SPACING), .steps = NAN, .fineness = 1};
+    REQUIRE(second_order_read(r->state, r->model, &out->equation));
+    out->adi = scheme_is(r->time, "adi");
+    out->fixed_spacing = !isnan(out->spacing);
+    /* The error in space is of order 8, and that of rk4 only of order 4. */
+    out->haste = fmin(pow(fmax(r->tolerance, 1e-12) / 1e-4, 0.125), 1);
+    if (out->adi)
+        cut_adi_read(r, &out->equation, &out->steps, &out->runs);
+    else if (out->equation.time_order == 2)
+        out->steps = ceil(request_span(r) / scheme_number(r->time, WAVE_STEP) * (1 - 1e-9));
+    else if (r->model->evolves)
+        REQUIRE(corrections_read(r, &out->corrections));
+    out->fixed_step = !isnan(out->steps) || out->corrections.fixed;
+    return out->fixed_spacing || first_spacing(r, &out->spacing);
+}
+
+static bool solve_with_half_step(const request *r, void *context, solution *out)
+{
+    gram_settings settings = *(const gram_settings *)context;
+    settings.steps *= 2;
+    settings.corrections.steps *= 2;
+    return solve_with(r, &settings, out);
+}
+
+/* Such as the slope of a conductivity with a kink. */
+static bool has_sharp_jump(fcs_state *state, const formula *f, bool *jumps)
+{
+    formula_walk walk;
+    REQUIRE(walk_formula(f, &walk) || NO_MEMORY(state));
+    for (size_t i = 0; i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        *jumps |= node->uses & USES_SPACE && !(node->uses & USES_UNKNOWN) &&
+                  (node->op == F_SIGN || node->op == F_FLOOR || node->op == F_CEIL ||
+                   node->op == F_REMAINDER || node->op == F_LESS || node->op == F_LESS_EQUAL ||
+                   (interpolant_of(node) && node->uses & USES_JUMP));
+    }
+    free(walk.steps);
+    return true;
+}
+
+static bool allow_for_jumps(const request *r, gram_settings *settings, refinement *how)
+{
+    smooth_model smooth;
+    const bool read =
+        model_smooth(r->state, r->model, settings->spacing, &smooth) &&
+        has_sharp_jump(
+            r->state,
+            (smooth.model.smoothed ? &smooth.model : r->model)->equations[0]->line->residual,
+            &settings->cuts_jumps);
+    if (read && smooth.model.smoothed)
+        how->traits.order = fmin(how->traits.order, smooth.in_flux ? 0.9 : 2);
+    smooth_model_free(&smooth);
+    return read;
+}
+
+static bool run(const request *r, solution *out)
+{
+    gram_settings settings;
+    REQUIRE(read_settings(r, &settings));
+    const bool adapts =
+                   settings.corrections.rule.stages && sdc_rule_adapts(&settings.corrections.rule),
+               steps_refine = r->model->evolves && !settings.fixed_step && !adapts;
+    refinement how = {solve_at,
+                      &settings,
+                      {settings.fixed_spacing ? 4 : 7.5, steps_refine ? 1 : 0.3,
+                       .wavers = !settings.fixed_spacing,
+                       .keeps_kinks = settings.equation.time_order == 2},
+                      true};
+    if (settings.adi && steps_refine)
+        how.traits.order = 2 * (double)settings.runs / (double)settings.equation.time_order;
+    if (!settings.fixed_spacing) {
+        REQUIRE(allow_for_jumps(r, &settings, &how));
+        how.traits.work_power += (double)r->model->dimension;
+        return settings.fixed_step ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
+                                   : refine_to_tolerance(r, &how, out);
+    }
+    REQUIRE(steps_refine ? refine_to_tolerance(r, &how, out) : solve_with(r, &settings, out));
+    if (!r->model->evolves || settings.fixed_step || r->state->check || out->error > r->tolerance)
+        return true;
+    settings.spacing *= 1.3; /* which no run so far has varied */
+    return add_error_of_trial(r, solve_with, &settings, out);
+}
+
+const method gram_method = {"gram", {"sdc", "rk4", "adi"}, accepts, run, .cuts_grid = true};

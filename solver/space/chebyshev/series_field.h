@@ -1,0 +1,12 @@
+/* A field that is a Chebyshev series on each piece of an interval. */
+#ifndef SOLVER_SERIES_FIELD_H
+#define SOLVER_SERIES_FIELD_H
+
+#include "field/field.h"
+#include "space/chebyshev/bvp.h"
+
+/* Copies the solution. Free *out whatever the status. */
+solver_status series_field_new(const bvp *b, field **out);
+field_restorer series_field_restore;
+
+#endif

@@ -1,0 +1,174 @@
+/* Steps that adapt. The error of a step's end comes from the defect of its polynomial at the start,
+ * filtered by an implicit solve (Hairer and Wanner). That says nothing of stiff modes between the
+ * nodes, so a step with a kept time inside must also have a small last coefficient. */
+#include <float.h>
+#include <math.h>
+
+#include "base/breaks.h"
+#include "linalg/stencil.h"
+#include "time/sdc/step.h"
+
+enum { MOST_SWEEPS = 40, MOST_STEPS = 1000000 };
+
+typedef struct {
+    sdc_step *s;
+    const sdc_problem *problem;
+    size_t kept, stop;         /* the next of each */
+    double reach, inner_reach; /* the longest steps that should pass each test */
+    double target;             /* the end of the step under way */
+    double errors[2];          /* of its end and its inside, over what is allowed */
+    size_t level_count;
+    const double *levels;
+} controller;
+
+/* Ends on a stop or a kept time where one is near, and leaves no sliver before it. */
+static void choose_target(controller *c)
+{
+    const sdc_problem *p = c->problem;
+    const double time = c->s->time,
+                 stop = c->stop < p->stop_count ? fmin(p->stops[c->stop], p->end) : p->end;
+    size_t last = c->kept;
+    while (last + 1 < p->kept_count &&
+           p->kept_times[last + 1] <= time + fmin(c->reach, c->inner_reach))
+        last++;
+    const double goal = fmin(p->kept_times[last], stop),
+                 parts = ceil((goal - time) / c->reach / 1.1);
+    c->target = parts <= 1 ? goal : time + (goal - time) / parts;
+    c->s->step = c->target - time;
+}
+
+static solver_status end_error(const controller *c, double *error)
+{
+    sdc_step *s = c->s;
+    const sdc_rule *rule = s->rule;
+    const double gamma = rule->c[1] / 2;
+    double slopes[SDC_POINTS], *defect = s->rate[0];
+    stencil_weights(rule->stages + 1, rule->c, 0, 1, slopes);
+    TRY(sdc_sample(s, 0));
+    TRY(sdc_rate(s, 0));
+    for (size_t i = 0; i <= rule->stages; i++)
+        sdc_combine(s, -gamma * slopes[i], s->u[i], i ? 1 : gamma * s->step, defect);
+    TRY(implicit_solve(&s->implicit, gamma * s->step, defect, s->work));
+    /* Errors too stiff to outlast the next step, or the wait for the next kept time, do not count.
+     * Nor does the grid's own rough error in the initial state. */
+    const double wait = fmax(c->problem->kept_times[c->kept] - c->target, 0),
+                 settling = s->result->steps
+                                ? 0
+                                : fmin(gamma * s->step / 4, 300 / line_system_fastest(s->system)),
+                 span =
+                     fmin(gamma * s->step, wait / 4) + c->problem->smoothing * wait / 4 + settling;
+    if (span > 0)
+        TRY(implicit_solve(&s->implicit, span, s->work, defect));
+    *error = 4 * team_largest(s->system->team, s->system->points, span > 0 ? defect : s->work);
+    return SOLVER_OK;
+}
+
+/* The size of the highest term of the step's polynomial, as a Chebyshev series. */
+static double inner_error(const sdc_step *s)
+{
+    const size_t stages = s->rule->stages;
+    for (size_t i = 0; i <= stages; i++) {
+        double weight = 2;
+        for (size_t j = 0; j <= stages; j++)
+            weight /= j == i ? 1 : 4 * (s->rule->c[i] - s->rule->c[j]);
+        sdc_combine(s, weight, s->u[i], i > 0, s->work);
+    }
+    return team_largest(s->system->team, s->system->points, s->work);
+}
+
+/* Sets *leapt if some point passed two levels between one node and the next. */
+static solver_status check_levels(controller *c, bool *leapt)
+{
+    const sdc_step *s = c->s;
+    const level_source *source = &c->problem->levels;
+    const size_t n = s->system->points, total = s->rule->stages * n;
+    const double *u = s->u[0], size = team_largest(s->system->team, total + n, u);
+    if (size > (c->levels ? c->levels[c->level_count - 1] : 0))
+        TRY(source->find(source->context, -3 * size, 3 * size, &c->level_count, &c->levels));
+    for (size_t i = 0; c->levels && c->level_count > 3 && i < total && !*leapt; i++) {
+        const size_t gap = interval_holding(c->level_count - 1, c->levels, fmin(u[i], u[i + n]));
+        *leapt = gap + 2 < c->level_count && c->levels[gap + 2] < fmax(u[i], u[i + n]);
+    }
+    *leapt = team_max(s->system->team, *leapt) > 0;
+    return SOLVER_OK;
+}
+
+/* A step that fails to converge, or leaps a band of values, has infinite errors. */
+static solver_status try_step(controller *c, double *left)
+{
+    sdc_step *s = c->s;
+    const double tolerance = c->problem->tolerance;
+    const solver_status status = step_with_lu(s, tolerance / 2, MOST_SWEEPS, left);
+    c->errors[0] = c->errors[1] = INFINITY;
+    if (status == SOLVER_NOT_CONVERGED || status == SOLVER_UNSTABLE || status == SOLVER_SINGULAR)
+        return SOLVER_OK;
+    TRY(status);
+    bool leapt = false;
+    if (c->problem->levels.find)
+        TRY(check_levels(c, &leapt));
+    if (leapt)
+        return SOLVER_OK;
+    TRY(end_error(c, &c->errors[0]));
+    c->errors[1] = inner_error(s);
+    /* Where u passes through zero, rounding error is relative to what it was. */
+    const double size = team_largest(s->system->team, s->system->points, s->u[s->rule->stages]),
+                 allowed =
+                     fmax(tolerance, 10 * *left) * size + DBL_MIN +
+                     100 * DBL_EPSILON *
+                         team_largest(s->system->team, s->mixer.size + s->system->points, s->u[0]);
+    for (size_t k = 0; k < 2; k++)
+        c->errors[k] /= allowed;
+    return SOLVER_OK;
+}
+
+static double step_factor(double error, double order)
+{
+    return isinf(error) ? 0.25 : fmin(fmax(0.85 * pow(error, -1 / order), 0.1), 5);
+}
+
+static void accept_step(controller *c)
+{
+    sdc_step *s = c->s;
+    const sdc_problem *p = c->problem;
+    for (; c->kept < p->kept_count && p->kept_times[c->kept] <= c->target; c->kept++)
+        sdc_interpolate(s, (p->kept_times[c->kept] - s->time) / s->step, p->kept[c->kept]);
+    sdc_combine(s, 1, s->u[s->rule->stages], 0, s->u[0]);
+    s->result->time = s->time = c->target;
+    s->result->size = team_largest(s->system->team, s->system->points, s->u[0]);
+    s->result->steps++;
+    s->done = (s->time - p->start) / (p->end - p->start);
+}
+
+solver_status march_adaptively(sdc_step *s, const sdc_problem *problem)
+{
+    const double span = problem->end - problem->start, stages = (double)s->rule->stages;
+    controller c = {s, problem,
+                    .reach = s->evolution->linearise   ? span / 8
+                             : problem->first_step > 0 ? problem->first_step
+                                                       : span};
+    s->time = problem->start;
+    for (; c.kept < problem->kept_count && problem->kept_times[c.kept] <= s->time; c.kept++)
+        sdc_combine(s, 1, s->u[0], 0, problem->kept[c.kept]);
+    for (bool moved = true; c.kept < problem->kept_count;) {
+        while (c.stop < problem->stop_count && problem->stops[c.stop] <= s->time)
+            c.stop++;
+        if (c.reach < 200 * DBL_EPSILON * fabs(s->time) + 1e-30 * span ||
+            s->result->steps == MOST_STEPS)
+            return SOLVER_NOT_CONVERGED;
+        choose_target(&c);
+        if (moved)
+            TRY(sdc_linearise(s));
+        double left = 0;
+        TRY(try_step(&c, &left));
+        const bool spans_kept = problem->kept_times[c.kept] < c.target,
+                   cut_short = s->step < c.reach / 2 && c.errors[0] < 1;
+        moved = c.errors[0] <= 1 && (!spans_kept || c.errors[1] <= 1);
+        c.reach = fmax(cut_short * c.reach, s->step * step_factor(c.errors[0], stages + 1));
+        c.inner_reach = s->step * step_factor(c.errors[1], stages);
+        if (moved) {
+            accept_step(&c);
+            s->result->left = fmax(s->result->left, left);
+        }
+    }
+    return SOLVER_OK;
+}

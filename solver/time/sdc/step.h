@@ -1,0 +1,53 @@
+/* One step: what fixed and adaptive runs share. */
+#ifndef SOLVER_SDC_STEP_H
+#define SOLVER_SDC_STEP_H
+
+#include "base/vector.h"
+#include "linalg/anderson.h"
+#include "time/sdc/implicit.h"
+#include "time/sdc/sdc.h"
+
+/* The arrays of the nodes follow one another in memory. */
+typedef struct {
+    const solver_context *solver;
+    const evolution *evolution;
+    const line_system *system;
+    const sdc_rule *rule;
+    sdc_result *result;
+    double time, step,
+        done;      /* `time` starts this step, and `done` is the fraction of the run before it */
+    size_t sweeps; /* that the last step took */
+    implicit_solver implicit;
+    anderson mixer;
+    double *u[SDC_POINTS], *rate[SDC_POINTS], *residual[SDC_POINTS];
+    double *source[SDC_POINTS], *walls[SDC_POINTS]; /* a linear system's data at each node */
+    double *work;
+} sdc_step;
+
+/* Free the stepper whatever the status. */
+solver_status sdc_step_init(sdc_step *s, const solver_context *solver, const evolution *e,
+                            const sdc_rule *rule, sdc_result *result);
+void sdc_step_free(sdc_step *s);
+
+static inline void sdc_combine(const sdc_step *s, double a, const double *x, double b, double *y)
+{
+    vector_combine(s->solver->threads, s->system->points, a, x, b, y);
+}
+
+/* Brings a nonlinear problem's operators up to the start of the step. */
+solver_status sdc_linearise(sdc_step *s);
+
+/* Samples the data of node i, and then finds F there. */
+solver_status sdc_sample(const sdc_step *s, size_t i);
+solver_status sdc_rate(const sdc_step *s, size_t i);
+
+solver_status step_with_euler(sdc_step *s);
+
+/* Sweeps until what is left, relative to u, is within the target or at rounding error. */
+solver_status step_with_lu(sdc_step *s, double target, size_t most_sweeps, double *left);
+
+void sdc_interpolate(const sdc_step *s, double fraction, double *out);
+
+solver_status march_adaptively(sdc_step *s, const sdc_problem *problem);
+
+#endif
