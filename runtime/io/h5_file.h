@@ -3,6 +3,7 @@
 #ifndef RUNTIME_H5_FILE_H
 #define RUNTIME_H5_FILE_H
 
+#include "base/archive.h"
 #include "core/state.h"
 
 typedef struct h5_file h5_file;
