@@ -5,6 +5,7 @@
 #include "builtins/schemes.h"
 #include "model/features.h"
 #include "model/switches.h"
+#include "space/line/equation.h"
 #include "values/solution.h"
 
 /* Higher orders take longer steps, and lower ones converge in fewer sweeps. */
@@ -123,7 +124,7 @@ static solver_status give_levels(void *context, double low, double high, size_t 
     return SOLVER_OK;
 }
 
-bool corrections_march(const request *r, const evolution *e, sdc_problem *march, solution *out)
+bool corrections_march(const request *r, discrete_operator *op, sdc_problem *march, solution *out)
 {
     march->start = r->model->start;
     march->end = r->times[r->time_count - 1];
@@ -136,7 +137,7 @@ bool corrections_march(const request *r, const evolution *e, sdc_problem *march,
     if (march->steps)
         message_add(&name, ", step = %g", request_span(r) / (double)march->steps);
     (void)snprintf(out->method, sizeof out->method, "%.150s)", name.text);
-    explain(r, "run: %s, on %.0f points", out->method, line_system_size(e->system));
+    explain(r, "run: %s, on %.0f points", out->method, op->total_size);
     out->setup_seconds = wall_seconds() - r->started;
     break_list stops = {0};
     sdc_result result = {0};
@@ -145,19 +146,31 @@ bool corrections_march(const request *r, const evolution *e, sdc_problem *march,
     march->stop_count = stops.count;
     march->stops = stops.x;
     level_finder finder = {r};
-    march->levels = (level_source){e->rate ? give_levels : NULL, &finder};
+    march->levels = (level_source){op->linearise ? give_levels : NULL, &finder};
     marched = marched && (r->state->check ||
-                          judge(r, march, sdc_march(&r->solver, e, march, &result), &result));
+                          judge(r, march, sdc_march(&r->solver, op, march, &result), &result));
     march->levels = (level_source){0};
     free(finder.found.x);
     free(stops.x);
     out->steps = result.steps;
     for (size_t k = 0; k < 2 && result.steps; k++)
         out->visited[k] = result.visited[k];
-    out->work += (double)result.solves * (2e-6 + line_system_size(e->system) * 4e-8 *
-                                                     pow((double)e->system->dimension, 1.5));
+    out->work += (double)result.solves *
+                 (2e-6 + op->total_size * 4e-8 * pow((double)r->model->dimension, 1.5));
     if (marched && !march->steps && !r->state->check)
         explain(r, "steps: %zu, of %.3g on average", result.steps,
                 request_span(r) / (double)result.steps);
+    return marched;
+}
+
+bool corrections_march_lines(const request *r, const evolution *e, sdc_problem *march,
+                             solution *out)
+{
+    line_equation equation;
+    const bool marched =
+        check_solver(r->state, line_equation_init(&equation, r->solver.threads, e, e->system->axes),
+                     r->span) &&
+        corrections_march(r, &equation.base, march, out);
+    line_equation_free(&equation);
     return marched;
 }

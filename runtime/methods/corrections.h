@@ -1,8 +1,9 @@
-/* Deferred corrections on any line operators, with their errors and warnings. */
+/* Deferred corrections, with their errors and warnings. */
 #ifndef RUNTIME_CORRECTIONS_H
 #define RUNTIME_CORRECTIONS_H
 
 #include "plan/plan.h"
+#include "space/line/line.h"
 #include "time/sdc/sdc.h"
 
 typedef struct {
@@ -23,6 +24,10 @@ bool corrections_check(const request *r, size_t steps, double most_reaction, boo
 
 /* Adds to the solution's method, and sets its steps and work. The problem needs only its rule,
  * steps, initial state, kept arrays and smoothing. */
-bool corrections_march(const request *r, const evolution *e, sdc_problem *march, solution *out);
+bool corrections_march(const request *r, discrete_operator *op, sdc_problem *march, solution *out);
+
+/* The same on line operators. */
+bool corrections_march_lines(const request *r, const evolution *e, sdc_problem *march,
+                             solution *out);
 
 #endif

@@ -3,13 +3,25 @@
 #include <math.h>
 
 #include "fields/integral.h"
+#include "space/line/equation.h"
+#include "steady/linear.h"
 #include "steady/newton.h"
 #include "values/solution.h"
 
 enum { INDEFINITE_RESTART = 400 };
+#define KRYLOV_MEMORY 0.25 /* the part of the memory that those vectors may take */
+
+/* An iteration that stops sooner says too little of its own error. */
+#define LOOSEST_LINEAR 1e-2
+#define LOOSEST_NEWTON 1e-4
+
+/* Work for each point, in seconds of a nominal machine. */
+#define CYCLE_WORK 1e-7           /* along one axis */
+#define ORTHOGONALISING_WORK 1e-9 /* against one vector */
+enum { CYCLES_PER_JACOBIAN = 10 };
 
 static bool judge(const request *r, bool indefinite, solver_status status,
-                  const steady_result *result)
+                  const linear_result *result)
 {
     const source_span span = r->model->equations[0]->line->span;
     if (status == SOLVER_NOT_CONVERGED)
@@ -45,37 +57,49 @@ bool split_off_growth(const request *r, line_system *system, double *share, doub
     return true;
 }
 
-bool iterate_to_steady(const request *r, const line_system *system, steady_options *options,
-                       bool indefinite, double *u, solution *out)
+/* An indefinite problem stalls if GMRES restarts, so it gets all the vectors that fit. */
+static size_t choose_restart(const request *r, const line_system *system, bool indefinite)
 {
-    /* An indefinite problem stalls if GMRES restarts, so it gets all the vectors that fit. */
-    const double fitting =
-        indefinite ? memory_available(r->state) / 4 /
-                         (8 * line_system_size(system) / (double)team_size(system->team))
-                   : 0;
-    options->tolerance = fmin(r->tolerance, 1e-2);
-    options->restart = (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART));
-    steady_result result = {0};
-    const solver_status status = steady_solve(&r->solver, system, options, u, &result);
-    out->steps = result.iterations;
-    out->work += line_system_size(system) * (double)(result.iterations + 2) *
-                 (1e-7 * (double)system->dimension +
-                  1e-9 * (double)smaller(result.iterations, options->restart));
-    out->floating = options->floating;
-    out->imbalance = result.imbalance;
-    return judge(r, indefinite, status, &result);
+    if (!indefinite)
+        return STEADY_RESTART;
+    const double vector_bytes =
+        sizeof(double) * line_system_size(system) / (double)team_size(system->team);
+    const double fitting = KRYLOV_MEMORY * memory_available(r->state) / vector_bytes;
+    return (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART));
 }
 
-bool iterate_by_newton(const request *r, const evolution *e, double *u, solution *out)
+bool iterate_to_steady(const request *r, const line_system *system, const steady_options *options,
+                       double *u, solution *out)
+{
+    const linear_options linear = {.tolerance = fmin(r->tolerance, LOOSEST_LINEAR),
+                                   .restart = choose_restart(r, system, options->indefinite),
+                                   .constant_null_space = options->constant_null_space};
+    linear_result result = {0};
+    line_equation equation;
+    solver_status status = line_equation_init(&equation, r->solver.threads,
+                                              &(evolution){.system = system}, options->lines);
+    equation.cycle.direct = options->direct;
+    if (status == SOLVER_OK)
+        status = linear_solve_steady(&r->solver, &equation.base, &linear, u, &result);
+    line_equation_free(&equation);
+    out->steps = result.iterations;
+    const double each = CYCLE_WORK * (double)system->dimension +
+                        ORTHOGONALISING_WORK * (double)smaller(result.iterations, linear.restart);
+    out->work += line_system_size(system) * (double)(result.iterations + 2) * each;
+    out->floating = options->constant_null_space;
+    out->imbalance = result.imbalance;
+    return judge(r, options->indefinite, status, &result);
+}
+
+bool iterate_by_newton(const request *r, discrete_operator *op, double *u, solution *out)
 {
     const source_span span = r->model->equations[0]->line->span;
-    const steady_options options = {e->system->axes, fmin(r->tolerance, 1e-4),
-                                    2 * (size_t)STEADY_RESTART};
     newton_result result;
-    const solver_status status = newton_solve(&r->solver, e, &options, u, &result);
+    const solver_status status =
+        newton_solve(&r->solver, op, fmin(r->tolerance, LOOSEST_NEWTON), u, &result);
     out->steps = result.steps + 1;
-    out->work += line_system_size(e->system) * (double)(result.iterations + 10 * out->steps) *
-                 1e-7 * (double)e->system->dimension;
+    out->work += op->total_size * (double)(result.iterations + CYCLES_PER_JACOBIAN * out->steps) *
+                 CYCLE_WORK * (double)r->model->dimension;
     if (status == SOLVER_UNSTABLE)
         return FAIL(r->state, span, "the equation is not finite at the first guess") ||
                NOTE(r->state, "give one where it is, as in solve(..., guess = 1)");
@@ -95,6 +119,17 @@ bool iterate_by_newton(const request *r, const evolution *e, double *u, solution
     if (status == SOLVER_OK)
         explain(r, "Newton: %zu steps", out->steps);
     return check_solver(r->state, status, span);
+}
+
+bool iterate_lines_by_newton(const request *r, const evolution *e, double *u, solution *out)
+{
+    line_equation equation;
+    const bool solved =
+        check_solver(r->state, line_equation_init(&equation, r->solver.threads, e, e->system->axes),
+                     r->span) &&
+        iterate_by_newton(r, &equation.base, u, out);
+    line_equation_free(&equation);
+    return solved;
 }
 
 bool floating_mean(const request *r, solution *out, double *mean)

@@ -2,8 +2,9 @@
 #ifndef RUNTIME_ITERATE_H
 #define RUNTIME_ITERATE_H
 
+#include "operator/operator.h"
 #include "plan/plan.h"
-#include "steady/linear.h"
+#include "space/line/precondition.h"
 
 enum { STEADY_RESTART = 40 };
 
@@ -11,12 +12,23 @@ enum { STEADY_RESTART = 40 };
  * array it allocates if need be. */
 bool split_off_growth(const request *r, line_system *system, double *share, double **excess);
 
-/* Sets the options' tolerance and restart, and the solution's steps. */
-bool iterate_to_steady(const request *r, const line_system *system, steady_options *options,
-                       bool indefinite, double *u, solution *out);
+typedef struct {
+    line_operator *const
+        *lines;          /* for the preconditioner: the system's own, or cheaper ones like them */
+    direct_solve direct; /* may be empty */
+    bool constant_null_space;
+    bool indefinite;
+} steady_options;
 
-/* The same for a nonlinear problem, from the guess in `u`. */
-bool iterate_by_newton(const request *r, const evolution *e, double *u, solution *out);
+/* Sets the solution's steps. */
+bool iterate_to_steady(const request *r, const line_system *system, const steady_options *options,
+                       double *u, solution *out);
+
+/* Solves a nonlinear problem, from the guess in `u`. */
+bool iterate_by_newton(const request *r, discrete_operator *op, double *u, solution *out);
+
+/* The same on line operators. */
+bool iterate_lines_by_newton(const request *r, const evolution *e, double *u, solution *out);
 
 /* The mean of a floating solution, which is to be taken from it. */
 bool floating_mean(const request *r, solution *out, double *mean);

@@ -147,3 +147,8 @@ void vector_sort(size_t count, double *x)
 {
     qsort(x, count, sizeof *x, by_value);
 }
+
+void vector_clear(size_t count, double *x)
+{
+    memset(x, 0, count * sizeof *x);
+}

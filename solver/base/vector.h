@@ -10,6 +10,8 @@ double *vector_new(size_t count);
 /* The same, not zeroed, so that pages which are never used cost nothing. */
 double *vector_reserve(size_t count);
 
+void vector_clear(size_t count, double *x);
+
 /* y = a x + b y. With b = 0, y is not read. */
 void vector_combine(int threads, size_t count, double a, const double *x, double b, double *y);
 double vector_dot(int threads, size_t count, const double *x, const double *y);

@@ -1,4 +1,4 @@
-/* Direct solvers of (K + shift) u = g, for an element operator and many complex shifts.
+/* Direct solvers of (K + shift) u = g, for a self-adjoint operator and many complex shifts.
  *
  * Each works in a basis of its own, which a caller enters once for any number of solves. A complex
  * vector with several columns has, for each entry, a real and an imaginary part of each column. */
@@ -7,13 +7,13 @@
 
 #include <complex.h>
 
-#include "space/patches/elements.h"
+#include "operator/self_adjoint.h"
 
 enum { MAX_COLUMNS = 2 };
 
 typedef struct shifted_solver shifted_solver;
 struct shifted_solver {
-    const element_operator *op;
+    const self_adjoint_operator *op;
     size_t size;           /* of a real vector in its basis */
     size_t factor_size;    /* the doubles in one shift's factors */
     size_t work_size;      /* the doubles that enter, leave and solve need */
@@ -31,12 +31,6 @@ struct shifted_solver {
     void (*destroy)(shifted_solver *self);
 };
 
-/* Nested dissection, on a rectangle of elements. Free *out whatever the status. */
-solver_status dissection_solver_new(const element_operator *op, shifted_solver **out);
-
-/* On a Fourier grid with constant coefficients, where K is diagonal. */
-solver_status diagonal_solver_new(const element_operator *op, shifted_solver **out);
-
 static inline void shifted_solver_free(shifted_solver *s)
 {
     if (s)
@@ -48,8 +42,5 @@ solver_status shifted_invert(size_t count, const double *values, double complex 
 
 /* Multiplies `run` complex numbers in a row by each of `count` factors. */
 void shifted_scale(size_t count, size_t run, const double *factors, double *x);
-
-/* Solves K u = g in place. SOLVER_SINGULAR if K is so to rounding, as at a resonance. */
-solver_status shifted_solve_steady(const shifted_solver *s, double *u);
 
 #endif

@@ -6,7 +6,7 @@ static void apply(const skew_system *self, double a, const double *x, double *y,
 {
     const size_t n = self->op->size;
     vector_combine(1, n, a, x + n, 1, y);
-    elements_apply(self->op, -a, x, y + n, work);
+    self->op->apply(self->op, -a, x, y + n, work);
 }
 
 VECTORISED static void pack_load(size_t n, size_t each, double complex alpha,
@@ -42,7 +42,8 @@ static void resolve(const skew_system *self, const shifted_solver *solver, const
         unpack_state(n, 2 * columns, c ? -alpha : alpha, loads + 4 * c * n, work + 2 * c, sum);
 }
 
-skew_system wave_system(const element_operator *op)
+skew_system wave_system(const self_adjoint_operator *op)
 {
-    return (skew_system){op, 2, 1, true, .apply = apply, resolve};
+    return (skew_system){
+        .op = op, .parts = 2, .answers = 1, .modal = true, .apply = apply, .resolve = resolve};
 }

@@ -1,5 +1,5 @@
 /* A system dU/dt = L U that conserves energy, so that L is skew-adjoint. Its frequencies are the
- * square roots of the eigenvalues of an element operator K, and perhaps zero.
+ * square roots of the eigenvalues of a self-adjoint operator K, and perhaps zero.
  *
  * A state is several arrays of that operator in a row, of which the first is a displacement. */
 #ifndef SOLVER_SKEW_SYSTEM_H
@@ -9,7 +9,7 @@
 
 typedef struct skew_system skew_system;
 struct skew_system {
-    const element_operator *op;
+    const self_adjoint_operator *op;
     size_t parts, answers;      /* the arrays in a state, and how many of the first are unknowns */
     bool modal;                 /* its resolvents take states in the direct solver's basis */
     double speeds[2], rotation; /* of shallow water */
@@ -25,11 +25,7 @@ struct skew_system {
 };
 
 /* The state is (u, du/dt), and u'' = -K u. */
-skew_system wave_system(const element_operator *op);
-
-/* The state is (eta, u, v), with eta' = a u_x + b v_y, u' = a eta_x + f v and v' = b eta_y - f u.
- * The grid is periodic, and K = f^2 - a^2 d^2/dx^2 - b^2 d^2/dy^2 with unit mass. */
-skew_system water_system(const element_operator *op, double a, double b, double f);
+skew_system wave_system(const self_adjoint_operator *op);
 
 static inline size_t state_size(const skew_system *system)
 {

@@ -1,30 +1,33 @@
-/* A u + f = 0, by GMRES with a cycle of alternating-direction steps as preconditioner. */
-#ifndef SOLVER_STEADY_H
-#define SOLVER_STEADY_H
+/* (shift M - J) x = b, by GMRES with the operator's own solve as its preconditioner. */
+#ifndef SOLVER_LINEAR_H
+#define SOLVER_LINEAR_H
 
-#include "space/line/precondition.h"
+#include "operator/operator.h"
 
 typedef struct {
-    /* The operators that the cycle solves with: the system's own, or cheaper ones like them. */
-    line_operator *const *approximate;
     double tolerance;
-    size_t restart;      /* GMRES holds this many vectors */
-    direct_solve direct; /* may be empty */
-    double sigma;        /* is subtracted from A */
-    /* A takes constants to zero. A uniform sink then balances f, and is reported. */
-    bool floating;
+    size_t restart; /* GMRES holds this many vectors */
+    double shift;
+    /* The null space of J is the vectors with equal entries. A uniform sink then balances b, and is
+     * reported. */
+    bool constant_null_space;
     size_t most_iterations; /* or 0 for the usual limit */
-} steady_options;
+} linear_options;
 
 typedef struct {
     size_t iterations;
-    double error;         /* an estimate of what the iteration left, relative to u */
-    double amplification; /* of u over the cycle's first guess: large near a resonance */
-    double imbalance;     /* roughly what the sink takes from u, relative to u */
-} steady_result;
+    double error;         /* an estimate of what the iteration left, relative to x */
+    double amplification; /* of x over the first guess: large near a resonance */
+    double imbalance;     /* roughly what the sink takes from x, relative to x */
+} linear_result;
 
-/* With SOLVER_NOT_CONVERGED, `u` and `result` still hold the best found. */
-solver_status steady_solve(const solver_context *solver, const line_system *system,
-                           const steady_options *options, double *u, steady_result *result);
+/* Destroys b. With SOLVER_NOT_CONVERGED, `x` and `result` still hold the best found. */
+solver_status linear_solve(const solver_context *solver, discrete_operator *op,
+                           const linear_options *options, double *b, double *x,
+                           linear_result *result);
+
+/* F(u) = 0, where F is linear. */
+solver_status linear_solve_steady(const solver_context *solver, discrete_operator *op,
+                                  const linear_options *options, double *u, linear_result *result);
 
 #endif

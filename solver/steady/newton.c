@@ -1,117 +1,155 @@
 /* A step is damped until the correction that would follow it is smaller (Deuflhard's test, which no
- * scaling of the equations can mislead). If that fails, implicit Euler steps of growing length
- * follow the problem in time from the guess, until Newton's method can take over. */
+ * scaling of the equations can mislead). If that fails, pseudo-transient continuation follows the
+ * problem in time from the guess, by implicit Euler steps of growing length, until Newton's method
+ * can take over. */
 #include "steady/newton.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/vector.h"
+#include "steady/linear.h"
 
-enum { MAX_STEPS = 50, MAX_RELAXATIONS = 120 };
+enum { MAX_STEPS = 50, MAX_PSEUDO_STEPS = 120, RESTART = 80, MOST_ITERATIONS = 200, ARRAYS = 5 };
+
+/* The tolerances of the linear solves. A step's is the last step's size, within these limits, which
+ * keeps the convergence nearly quadratic. */
+#define LOOSEST_STEP 1e-2
+#define TIGHTEST_STEP 1e-4
+#define TEST_TOLERANCE 0.3 /* the correction in Deuflhard's test is only measured */
+#define PSEUDO_TOLERANCE 0.1
+
+#define DAMPING 4.0         /* each trial takes this much less of the step */
+#define LEAST_DAMPED 1e-4   /* a damped step that moves u by a smaller part makes no headway */
+#define LEAST_PART 1e-30    /* of a step, where u is zero */
+#define NEAR_ROUNDING 1e-9  /* a step this small may fail the test through rounding error alone */
+#define HUGE_RESIDUAL 1e140 /* whose square would be near overflow */
+#define HUGE_STATE 1e100
 
 /* Steps toward u = 0 never become small beside u. Once u is this part of the guess, zero is tried:
  * at once for the first, which no choice of units explains, and on failure for the second. */
 #define VANISHED 1e-40
 #define DWINDLED 1e-6
 
+/* A pseudo-step is refused, kept, doubled or quadrupled by the part of u that it changes. They end
+ * once they are this many times the slowest decay time. */
+#define REFUSED_CHANGE 0.5
+#define FAIR_CHANGE 0.25
+#define SMALL_CHANGE 0.05
+#define LONGEST_PSEUDO_STEP 100.0
+
 typedef struct {
     const solver_context *solver;
-    const evolution *e;
-    steady_options linear;
-    double tolerance;
+    discrete_operator *op;
+    double tolerance, shift, guess_size;
     newton_result *result;
-    size_t size;
-    double guess_size;
-    double *rate, *step, *trial, *next, *guess;
+    double *residual, *step, *trial, *next, *guess;
 } newton;
 
-static solver_status copy_rate(void *context, double time, double *values)
+static void combine(const newton *n, double a, const double *x, double b, double *y)
 {
-    (void)time;
-    const newton *n = context;
-    memcpy(values, n->rate, n->size * sizeof *values);
-    return SOLVER_OK;
+    vector_combine(n->solver->threads, n->op->size, a, x, b, y);
 }
 
-/* d = inverse(sigma - J) F(u). Sets *size to its root mean square, or to infinity if there is none.
- */
+static solver_status find_residual(const newton *n, const double *u)
+{
+    return n->op->residual(n->op, just_once(0), u, NULL, n->residual);
+}
+
+/* d = inverse(shift M - J) F(u). Sets *size to its root mean square, or to infinity if there is
+ * none. */
 static solver_status correct(newton *n, const double *u, double tolerance, double *d, double *size)
 {
+    discrete_operator *op = n->op;
     *size = INFINITY;
-    TRY(n->e->rate(n->e->context, 0, u, n->rate));
-    if (!(team_largest(n->e->system->team, n->size, n->rate) < 1e140))
+    TRY(find_residual(n, u));
+    if (!(operator_norm(op, n->residual) < HUGE_RESIDUAL))
         return SOLVER_OK;
-    line_system system = *n->e->system;
-    memset(system.walls, 0, sizeof system.walls);
-    system.source = (data_source){copy_rate, n};
-    n->linear.tolerance = tolerance;
-    steady_result reached = {0};
-    const solver_status status = steady_solve(n->solver, &system, &n->linear, d, &reached);
+    const linear_options options = {.tolerance = tolerance,
+                                    .restart = RESTART,
+                                    .shift = n->shift,
+                                    .most_iterations = MOST_ITERATIONS};
+    linear_result reached;
+    const solver_status status = linear_solve(n->solver, op, &options, n->residual, d, &reached);
     n->result->iterations += reached.iterations + 2;
     if (status == SOLVER_SINGULAR || (status == SOLVER_NOT_CONVERGED && !(reached.error < 1)))
         return SOLVER_OK;
-    const double found = sqrt(team_dot(n->e->system->team, n->solver->threads, n->size, d, d) /
-                              line_system_size(n->e->system));
+    const double found =
+        sqrt(team_dot(op->team, n->solver->threads, op->size, d, d) / op->total_size);
     *size = isnan(found) ? INFINITY : found;
     return status == SOLVER_NOT_CONVERGED ? SOLVER_OK : status;
 }
 
-static void move(const newton *n, const double *from, double part, double *to)
+static void try_part_of_step(const newton *n, const double *u, double part)
 {
-    vector_combine(n->solver->threads, n->size, 1, from, 0, to);
-    vector_combine(n->solver->threads, n->size, part, n->step, 1, to);
+    combine(n, 1, u, 0, n->trial);
+    combine(n, part, n->step, 1, n->trial);
 }
 
 static double relative(const newton *n, const double *d, const double *u)
 {
-    const double change = team_largest(n->e->system->team, n->size, d);
-    return change > 0 ? change / team_largest(n->e->system->team, n->size, u) : 0;
+    const double change = operator_norm(n->op, d);
+    return change > 0 ? change / operator_norm(n->op, u) : 0;
 }
 
 static bool has_shrunk(const newton *n, const double *u, double part)
 {
-    return team_largest(n->e->system->team, n->size, u) < part * n->guess_size;
+    return operator_norm(n->op, u) < part * n->guess_size;
 }
 
 /* Sets u to zero if F(0) = 0, and otherwise fails. */
 static solver_status try_zero(newton *n, double *u)
 {
-    memset(n->trial, 0, n->size * sizeof *n->trial);
-    TRY(n->e->rate(n->e->context, 0, n->trial, n->rate));
-    if (team_largest(n->e->system->team, n->size, n->rate) != 0)
+    vector_clear(n->op->size, n->trial);
+    TRY(find_residual(n, n->trial));
+    if (operator_norm(n->op, n->residual) != 0)
         return SOLVER_NOT_CONVERGED;
-    memset(u, 0, n->size * sizeof *u);
+    vector_clear(n->op->size, u);
     n->result->error = 0;
     return SOLVER_OK;
+}
+
+/* Leaves in `trial` the end of the longest part of the step that passes the test, and in `next`
+ * the correction there. The part is 0 where only rounding error is left. */
+static solver_status damp(newton *n, const double *u, double size, double *part)
+{
+    if (isinf(size))
+        return SOLVER_NOT_CONVERGED;
+    const double reach = operator_norm(n->op, n->step);
+    const double least_move = LEAST_DAMPED * operator_norm(n->op, u);
+    for (*part = 1;;) {
+        double next_size = INFINITY;
+        try_part_of_step(n, u, *part);
+        TRY(correct(n, n->trial, TEST_TOLERANCE, n->next, &next_size));
+        if (next_size < (1 - *part / 4) * size)
+            return SOLVER_OK;
+        if (n->result->error < NEAR_ROUNDING) {
+            *part = 0;
+            return SOLVER_OK;
+        }
+        *part /= DAMPING;
+        if (*part * reach < least_move || *part < LEAST_PART)
+            return SOLVER_NOT_CONVERGED;
+    }
 }
 
 static solver_status take_damped_steps(newton *n, double *u)
 {
     newton_result *result = n->result;
-    n->linear.sigma = 0;
+    n->shift = 0;
     result->error = 1;
     for (size_t i = 0; i < MAX_STEPS; i++, result->steps++) {
-        double size = 0, next_size = INFINITY, part = 4;
-        TRY(n->e->linearise(n->e->context, 0, u));
-        TRY(correct(n, u, fmax(fmin(result->error, 1e-2), 1e-4), n->step, &size));
-        move(n, u, 1, n->trial);
+        double size = 0, part = 0;
+        TRY(n->op->linearise(n->op, 0, u));
+        TRY(correct(n, u, fmax(fmin(result->error, LOOSEST_STEP), TIGHTEST_STEP), n->step, &size));
+        try_part_of_step(n, u, 1);
         result->error = isinf(size) ? INFINITY : relative(n, n->step, n->trial);
-        while (result->error > n->tolerance && !(next_size < (1 - part / 4) * size)) {
-            part /= 4;
-            if (part < 1 && result->error < 1e-9) /* at rounding error */
-                return SOLVER_OK;
-            if (isinf(size) ||
-                part * team_largest(n->e->system->team, n->size, n->step) <
-                    1e-4 * team_largest(n->e->system->team, n->size, u) * (part < 1) ||
-                part < 1e-30)
-                return SOLVER_NOT_CONVERGED;
-            move(n, u, part, n->trial);
-            TRY(correct(n, n->trial, 0.3, n->next, &next_size));
-        }
-        vector_combine(n->solver->threads, n->size, 1, n->trial, 0, u);
-        if (result->error <= n->tolerance ||
-            (part == 1 && relative(n, n->next, u) <= n->tolerance / 4))
+        const bool converged = !(result->error > n->tolerance);
+        if (!converged)
+            TRY(damp(n, u, size, &part));
+        if (converged || part > 0)
+            combine(n, 1, n->trial, 0, u);
+        /* The next correction is known only roughly, and so must pass with a margin. */
+        if (part == 0 || (part == 1 && relative(n, n->next, u) <= n->tolerance / 4))
             return SOLVER_OK;
         if (has_shrunk(n, u, VANISHED) && try_zero(n, u) == SOLVER_OK)
             return SOLVER_OK;
@@ -126,67 +164,65 @@ static solver_status take_steps(newton *n, double *u)
     return failed && has_shrunk(n, u, DWINDLED) ? try_zero(n, u) : status;
 }
 
-/* Each step may change u by a fair part of its size. */
-static solver_status relax(newton *n, double *u)
+/* The shift is one over the step. The first step may change u freely, as the guess may be zero. */
+static solver_status continue_in_pseudo_time(newton *n, double *u)
 {
-    const line_system *system = n->e->system;
-    TRY(n->e->linearise(n->e->context, 0, u));
-    n->linear.sigma = line_system_fastest(system);
-    for (size_t i = 0; i < MAX_RELAXATIONS && n->linear.sigma > system->axes[0]->slowest / 100;
-         i++) {
+    discrete_operator *op = n->op;
+    TRY(op->linearise(op, 0, u));
+    n->shift = op->fastest;
+    for (size_t i = 0; i < MAX_PSEUDO_STEPS && n->shift > op->slowest / LONGEST_PSEUDO_STEP; i++) {
         double size = 0;
-        TRY(correct(n, u, 0.1, n->step, &size));
-        move(n, u, 1, n->trial);
+        TRY(correct(n, u, PSEUDO_TOLERANCE, n->step, &size));
+        try_part_of_step(n, u, 1);
         const double change = isinf(size) ? INFINITY : relative(n, n->step, u);
-        if (change > 0.5 && (i > 0 || isinf(size))) {
-            n->linear.sigma *= 4;
+        if (change > REFUSED_CHANGE && (i > 0 || isinf(size))) {
+            n->shift *= 4;
             continue;
         }
-        vector_combine(n->solver->threads, n->size, 1, n->trial, 0, u);
-        if (!(team_largest(n->e->system->team, n->size, u) < 1e100))
+        combine(n, 1, n->trial, 0, u);
+        if (!(operator_norm(op, u) < HUGE_STATE))
             return SOLVER_NOT_CONVERGED;
-        TRY(n->e->linearise(n->e->context, 0, u));
-        n->linear.sigma /= change < 0.05 ? 4 : change < 0.25 ? 2 : 1;
+        TRY(op->linearise(op, 0, u));
+        if (change < SMALL_CHANGE)
+            n->shift /= 4;
+        else if (change < FAIR_CHANGE)
+            n->shift /= 2;
     }
     return SOLVER_OK;
 }
 
 static solver_status run(newton *n, double *u)
 {
-    TRY(n->e->rate(n->e->context, 0, u, n->rate));
-    if (isinf(team_largest(n->e->system->team, n->size, n->rate)))
+    TRY(find_residual(n, u));
+    if (isinf(operator_norm(n->op, n->residual)))
         return SOLVER_UNSTABLE;
-    memcpy(n->guess, u, n->size * sizeof *u);
-    n->guess_size = team_largest(n->e->system->team, n->size, u);
+    combine(n, 1, u, 0, n->guess);
+    n->guess_size = operator_norm(n->op, u);
     const solver_status status = take_steps(n, u);
     if (status != SOLVER_NOT_CONVERGED && status != SOLVER_SINGULAR)
         return status;
-    memcpy(u, n->guess, n->size * sizeof *u);
-    TRY(relax(n, u));
+    combine(n, 1, n->guess, 0, u);
+    TRY(continue_in_pseudo_time(n, u));
     return take_steps(n, u);
 }
 
-solver_status newton_solve(const solver_context *solver, const evolution *e,
-                           const steady_options *options, double *u, newton_result *result)
+solver_status newton_solve(const solver_context *solver, discrete_operator *op, double tolerance,
+                           double *u, newton_result *result)
 {
-    const size_t size = e->system->points;
-    double *storage = vector_new(5 * size);
+    const size_t size = op->size;
+    double *storage = vector_new(ARRAYS * size);
     *result = (newton_result){0};
     if (!storage)
         return SOLVER_NO_MEMORY;
-    newton n = {solver,
-                e,
-                *options,
-                options->tolerance,
-                result,
-                size,
-                0,
-                storage,
-                storage + size,
-                storage + 2 * size,
-                storage + 3 * size,
-                storage + 4 * size};
-    n.linear.most_iterations = 200;
+    newton n = {.solver = solver,
+                .op = op,
+                .tolerance = tolerance,
+                .result = result,
+                .residual = storage,
+                .step = storage + size,
+                .trial = storage + 2 * size,
+                .next = storage + 3 * size,
+                .guess = storage + 4 * size};
     const solver_status status = run(&n, u);
     free(storage);
     return status;

@@ -1,8 +1,8 @@
-/* F(u) = 0 by damped Newton steps, each of them a steady linear solve. */
+/* F(u) = 0 by damped Newton steps. */
 #ifndef SOLVER_NEWTON_H
 #define SOLVER_NEWTON_H
 
-#include "steady/linear.h"
+#include "operator/operator.h"
 
 typedef struct {
     size_t steps, iterations; /* of Newton's method, and of GMRES in all */
@@ -10,7 +10,7 @@ typedef struct {
 } newton_result;
 
 /* Improves the guess in `u`. The status is SOLVER_UNSTABLE if F is not finite there. */
-solver_status newton_solve(const solver_context *solver, const evolution *e,
-                           const steady_options *options, double *u, newton_result *result);
+solver_status newton_solve(const solver_context *solver, discrete_operator *op, double tolerance,
+                           double *u, newton_result *result);
 
 #endif

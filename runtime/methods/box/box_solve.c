@@ -57,8 +57,8 @@ bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t 
     if (marched)
         box_pins_clear(p, initial);
     march.initial = initial;
-    marched =
-        marched && corrections_march(r, e, &march, out) && (r->state->check || store_kept(p, kept));
+    marched = marched && corrections_march_lines(r, e, &march, out) &&
+              (r->state->check || store_kept(p, kept));
     free(initial);
     free(storage);
     free(kept);
@@ -96,15 +96,16 @@ static bool first_guess(box_problem *p, double *u)
 bool box_iterate(box_problem *p, const evolution *e, solution *out)
 {
     const request *r = p->request;
-    steady_options options = {p->system.axes, .floating = !p->anchored};
+    steady_options options = {.lines = p->system.axes,
+                              .constant_null_space = !p->anchored,
+                              .indefinite = p->most_reaction > 0};
     double *u = vector_new(p->system.points), mean = 0;
     explain(r, "run: %s, on %zu points", out->method, p->system.points);
     out->setup_seconds = wall_seconds() - r->started;
     const bool solved =
         (u || NO_MEMORY(r->state)) && (!e->rate || first_guess(p, u)) &&
-        (r->state->check ||
-         (e->rate ? iterate_by_newton(r, e, u, out)
-                  : iterate_to_steady(r, &p->system, &options, p->most_reaction > 0, u, out))) &&
+        (r->state->check || (e->rate ? iterate_lines_by_newton(r, e, u, out)
+                                     : iterate_to_steady(r, &p->system, &options, u, out))) &&
         box_problem_store(p, 0, 0, u) && (!out->floating || floating_mean(r, out, &mean));
     for (size_t i = 0; i < p->field->base.samples.count; i++)
         p->field->values[i] -= mean;

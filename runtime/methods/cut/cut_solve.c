@@ -99,7 +99,7 @@ bool cut_march(cut_problem *p, const cut_scheme *how)
 bool cut_iterate(cut_problem *p, steady_options *options, solution *out)
 {
     const request *r = p->request;
-    if (options->floating && p->missed) {
+    if (options->constant_null_space && p->missed) {
         blame_grid(r);
         return FAIL(r->state, r->model->problem->lines[p->missed->part].span,
                     "this condition holds near %s on a part that is too small for h = %g, and "
@@ -107,12 +107,13 @@ bool cut_iterate(cut_problem *p, steady_options *options, solution *out)
                     point_text(p->system.dimension, p->missed->at.x).text,
                     p->field->grid.axes[0].spacing);
     }
-    if (!options->floating && p->field->grid.wall_count == 0 && p->least_reaction == 0 &&
+    if (!options->constant_null_space && p->field->grid.wall_count == 0 && p->least_reaction == 0 &&
         p->most_reaction == 0)
         return FAIL(
             r->state, p->equation->form->line->span,
             "this problem is singular: with no walls and no term in the unknown itself, any "
             "constant can be added to a solution");
-    return r->state->check || iterate_to_steady(r, &p->system, options, p->most_reaction > 0,
-                                                p->field->snapshots[0], out);
+    options->indefinite = p->most_reaction > 0;
+    return r->state->check ||
+           iterate_to_steady(r, &p->system, options, p->field->snapshots[0], out);
 }

@@ -6,6 +6,8 @@
 #include "methods/cut/gram_problem.h"
 #include "model/state_inputs.h"
 #include "space/gram/direct.h"
+#include "space/line/equation.h"
+#include "steady/linear.h"
 #include "values/solution.h"
 
 /* The cycle alone needs about two iterations for each mode that the reaction outweighs. In 3D the
@@ -49,7 +51,7 @@ static bool solve_linear(gram_problem *p, solution *out)
 {
     cut_problem *cut = &p->cut;
     const request *r = cut->request;
-    steady_options options = {cut->system.axes, .floating = floats(p)};
+    steady_options options = {.lines = cut->system.axes, .constant_null_space = floats(p)};
     direct_solver *direct = NULL;
     bool solved = true;
     if (gram_needs_direct_solve(p) && !r->state->check) {
@@ -75,11 +77,16 @@ static bool fit_to_walls(gram_problem *p, double *u)
     solver_status status = SOLVER_OK;
     for (size_t k = 0; k < laplace.dimension && status == SOLVER_OK; k++)
         status = gram_lines_new(p->grid, NULL, k, &(line_coefficients){{1}}, &laplace.axes[k]);
+    const linear_options roughly = {.tolerance = 1e-2,
+                                    .restart = STEADY_RESTART,
+                                    .most_iterations = 2 * (size_t)STEADY_RESTART};
+    line_equation equation = {.threads = 0};
     if (status == SOLVER_OK)
-        status = steady_solve(
-            &r->solver, &laplace,
-            &(steady_options){laplace.axes, 1e-2, STEADY_RESTART, .most_iterations = 80}, u,
-            &(steady_result){0});
+        status = line_equation_init(&equation, r->solver.threads, &(evolution){.system = &laplace},
+                                    laplace.axes);
+    if (status == SOLVER_OK)
+        status = linear_solve_steady(&r->solver, &equation.base, &roughly, u, &(linear_result){0});
+    line_equation_free(&equation);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         line_operator_free(laplace.axes[k]);
     return status == SOLVER_NOT_CONVERGED || check_solver(r->state, status, r->span);
@@ -105,7 +112,7 @@ static bool solve_nonlinear(gram_problem *p, solution *out)
     const bool solved = data_array(r, (named_formula){guess, "the guess", r->span},
                                    grid_points(&cut->field->grid), &u) &&
                         (r->state->check || ((r->guess || count == 0 || fit_to_walls(p, u)) &&
-                                             iterate_by_newton(r, &p->evolution, u, out)));
+                                             iterate_lines_by_newton(r, &p->evolution, u, out)));
     if (solved)
         memcpy(snapshot, u, n * sizeof *u);
     free(u);
@@ -138,7 +145,8 @@ static bool march_heat(cut_problem *p, const cut_scheme *self, const cut_start *
                           */
         blame_grid(p->request);
     return corrections_check(p->request, self->steps, p->most_reaction, &p->unresolved) &&
-           corrections_march(p->request, &((const gram_problem *)p)->evolution, &march, self->out);
+           corrections_march_lines(p->request, &((const gram_problem *)p)->evolution, &march,
+                                   self->out);
 }
 
 bool gram_heat(gram_problem *p, const sdc_rule *rule, size_t steps, solution *out)

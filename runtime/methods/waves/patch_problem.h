@@ -4,7 +4,7 @@
 
 #include "methods/box/box_problem.h"
 #include "model/water.h"
-#include "operator/shifted.h"
+#include "space/patches/solvers.h"
 
 typedef struct {
     box_problem box; /* the equation, the faces and the first unknown's grid */

@@ -58,7 +58,8 @@ static bool start_state(wave_march *w)
         REQUIRE(check_solver(r->state, p->forcing.fill(p, i ? w->run.start : w->run.end, steady),
                              r->span));
     w->run.steady = vector_largest(size, steady) > 0 ? steady : NULL;
-    return check_solver(r->state, highest_frequency(&p->op, &r->solver, &w->run.highest), r->span);
+    return check_solver(r->state, highest_frequency(&p->op.base, &r->solver, &w->run.highest),
+                        r->span);
 }
 
 static bool find_jumps(wave_march *w, axis_switches *switches)
@@ -111,7 +112,7 @@ bool wave_solve(element_problem *p, wave_history *history, solution *out)
     wave_march w = {p, history,
                     p->is_water
                         ? water_system(&p->op, water->speeds[0], water->speeds[1], water->rotation)
-                        : wave_system(&p->op),
+                        : wave_system(&p->op.base),
                     .least = INFINITY, .aim = r->tolerance * history->shrinkage / 4};
     history->error = 0;
     w.run = (skew_run){.solver = &r->solver,

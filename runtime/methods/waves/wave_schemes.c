@@ -128,7 +128,7 @@ static rexi_plan plan_rexi(const wave_march *w, pole_kind kind, double band, dou
     const shifted_solver *solver = w->problem->solver;
     rexi_plan plan = {
         {kind, span_of(w) / steps, band, fmin(w->aim / steps / error_gain(w, band), 1e-4)}, steps};
-    const bool diagonal = solver->op->grid->axes[0].fourier;
+    const bool diagonal = w->problem->op.grid->axes[0].fourier;
     const double poles = (double)rexi_factorisations(&plan.settings),
                  points = (double)solver->op->size,
                  solve =
@@ -239,7 +239,7 @@ bool wave_choose_scheme(wave_march *w)
     enum { LONG_RUN = 8000 };
     const request *r = request_of(w);
     const char *name = r->time ? r->time->maker->name : "";
-    const tensor_grid *grid = w->system.op->grid;
+    const tensor_grid *grid = w->problem->op.grid;
     if (strcmp(name, "rk4") == 0)
         return use_rk4(w);
     const bool asked = strcmp(name, "rexi") == 0,

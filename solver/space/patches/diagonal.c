@@ -4,7 +4,7 @@
 
 #include "base/fft.h"
 #include "base/vector.h"
-#include "operator/shifted.h"
+#include "space/patches/solvers.h"
 
 typedef struct {
     shifted_solver base;
@@ -15,7 +15,7 @@ typedef struct {
 static solver_status prepare(shifted_solver *base, const solver_context *solver)
 {
     diagonal_solver *self = (diagonal_solver *)base;
-    const element_operator *op = base->op;
+    const element_operator *op = elements_of(base->op);
     if (!ALLOCATE(self->eigenvalues, op->size))
         return SOLVER_NO_MEMORY;
     memcpy(self->eigenvalues, op->restoring, op->size * sizeof(double));
@@ -41,11 +41,11 @@ static solver_status prepare(shifted_solver *base, const solver_context *solver)
 
 static void transform(const shifted_solver *base, const double *from, double *to, double *work)
 {
-    const size_t dimension = base->op->grid->dimension;
+    const size_t dimension = elements_of(base->op)->grid->dimension;
     for (size_t k = 0; k < dimension; k++) {
         double *next = (dimension - k) % 2 ? to : work;
-        elements_multiply(base->op, k, ((const diagonal_solver *)base)->transforms[k], 1, from, 0,
-                          next);
+        elements_multiply(elements_of(base->op), k, ((const diagonal_solver *)base)->transforms[k],
+                          1, from, 0, next);
         from = next;
     }
 }
@@ -77,8 +77,16 @@ solver_status diagonal_solver_new(const element_operator *op, shifted_solver **o
     *out = (shifted_solver *)self;
     if (!self)
         return SOLVER_NO_MEMORY;
-    self->base = (shifted_solver){op,    op->size, 2 * op->size, op->size,  8 * (double)op->size,
-                                  0,     prepare,  transform,    transform, factor,
-                                  solve, destroy};
+    self->base = (shifted_solver){.op = &op->base,
+                                  .size = op->size,
+                                  .factor_size = 2 * op->size,
+                                  .work_size = op->size,
+                                  .shared_bytes = 8 * (double)op->size,
+                                  .prepare = prepare,
+                                  .enter = transform,
+                                  .leave = transform,
+                                  .factor = factor,
+                                  .solve = solve,
+                                  .destroy = destroy};
     return SOLVER_OK;
 }

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "linalg/blas.h"
-#include "operator/shifted.h"
+#include "space/patches/solvers.h"
 #include "space/patches/tree.h"
 
 typedef struct {
@@ -225,7 +225,13 @@ solver_status dissection_solver_new(const element_operator *op, shifted_solver *
     *out = (shifted_solver *)d;
     if (!d)
         return SOLVER_NO_MEMORY;
-    d->base = (shifted_solver){op, .prepare = prepare, enter, leave, factor, solve, destroy};
+    d->base = (shifted_solver){.op = &op->base,
+                               .prepare = prepare,
+                               .enter = enter,
+                               .leave = leave,
+                               .factor = factor,
+                               .solve = solve,
+                               .destroy = destroy};
     TRY(leaves_init(&d->leaves, op));
     TRY(tree_init(&d->tree, &d->leaves));
     const leaf_set *set = &d->leaves;

@@ -49,13 +49,39 @@ static solver_status init_matrices(const tensor_axis *a, element_axis *out)
     return SOLVER_OK;
 }
 
+static void apply(const self_adjoint_operator *op, double a, const double *x, double *y,
+                  double *work)
+{
+    elements_apply(elements_of(op), a, x, y, work);
+}
+
+static double dot(const self_adjoint_operator *op, const double *x, const double *y)
+{
+    return elements_dot(elements_of(op), x, y);
+}
+
+static void project(const self_adjoint_operator *op, double *x)
+{
+    elements_join(elements_of(op), x);
+}
+
+static void noise(const self_adjoint_operator *op, double *x)
+{
+    vector_noise(0, op->size, x);
+    for (size_t i = 0; i < op->size; i++)
+        x[i] /= sqrt(elements_of(op)->weights[i]);
+    project(op, x);
+}
+
 solver_status elements_init(element_operator *op, const tensor_grid *grid, int threads)
 {
-    *op = (element_operator){grid, 1, threads};
+    *op = (element_operator){.grid = grid, .size = 1, .threads = threads};
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         op->axes[k] = (element_axis){grid->axes[k].elements * grid->axes[k].points, op->size};
         op->size *= op->axes[k].length;
     }
+    op->base = (self_adjoint_operator){
+        .size = op->size, .apply = apply, .dot = dot, .project = project, .noise = noise};
     for (size_t k = 0; k < grid->dimension; k++) {
         TRY(init_matrices(&grid->axes[k], &op->axes[k]));
         op->axes[k].conductivity = vector_new(op->size);

@@ -8,6 +8,7 @@
 #ifndef SOLVER_ELEMENTS_H
 #define SOLVER_ELEMENTS_H
 
+#include "operator/self_adjoint.h"
 #include "space/legendre/tensor_grid.h"
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
 } element_axis;
 
 typedef struct {
+    self_adjoint_operator base;
     const tensor_grid *grid;
     size_t size;
     int threads;
@@ -29,6 +31,11 @@ typedef struct {
     double *weights;          /* of the inner product in which K is symmetric */
     bool floating;            /* K takes constants to zero */
 } element_operator;
+
+static inline const element_operator *elements_of(const self_adjoint_operator *op)
+{
+    return (const element_operator *)op;
+}
 
 /* The caller fills the arrays between these two. Free the operator whatever the status. */
 solver_status elements_init(element_operator *op, const tensor_grid *grid, int threads);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "operator/shifted.h"
+#include "space/patches/solvers.h"
 
 enum { MAX_REFINEMENTS = 40, INVERSE_ITERATIONS = 2 };
 
@@ -30,7 +30,7 @@ static void solve(const steady_solver *s, size_t part, double *x)
 /* The imaginary part magnifies a mode with eigenvalue k by shift / (k^2 + shift^2). */
 static bool resonates(const steady_solver *s, double shift, double *x)
 {
-    const element_operator *op = s->solver->op;
+    const element_operator *op = elements_of(s->solver->op);
     double growth = 1;
     vector_noise(0, op->size, x);
     elements_join(op, x);
@@ -45,7 +45,7 @@ static bool resonates(const steady_solver *s, double shift, double *x)
 /* `work` holds four arrays. */
 static solver_status refine(const steady_solver *s, double *u, double *work)
 {
-    const element_operator *op = s->solver->op;
+    const element_operator *op = elements_of(s->solver->op);
     double *load = memcpy(work, u, op->size * sizeof *u), *change = work + op->size;
     solve(s, 0, u);
     double before = INFINITY;
@@ -64,7 +64,7 @@ static solver_status refine(const steady_solver *s, double *u, double *work)
 
 static solver_status factor_and_solve(const steady_solver *s, double *u, double *work)
 {
-    const element_operator *op = s->solver->op;
+    const element_operator *op = elements_of(s->solver->op);
     double shift = 0;
     for (size_t i = 0; i < op->size; i++)
         shift = fmax(shift, -1e-7 * op->restoring[i]);

@@ -6,13 +6,14 @@
  *
  * with q = alpha^2 + f^2 and B(u, v) = (alpha u + f v, alpha v - f u) / q. */
 #include "base/vector.h"
-#include "operator/skew.h"
+#include "space/patches/solvers.h"
 
 static void add_divergence(const skew_system *self, double a, const double *velocity, double *y)
 {
     for (size_t k = 0; k < 2; k++)
-        elements_derive(self->op, k, true, a * self->speeds[k], velocity + k * self->op->size, y);
-    elements_join(self->op, y);
+        elements_derive(elements_of(self->op), k, true, a * self->speeds[k],
+                        velocity + k * self->op->size, y);
+    elements_join(elements_of(self->op), y);
 }
 
 static void apply(const skew_system *self, double a, const double *x, double *y, double *work)
@@ -21,7 +22,7 @@ static void apply(const skew_system *self, double a, const double *x, double *y,
     const size_t n = self->op->size;
     add_divergence(self, a, x + n, y);
     for (size_t k = 0; k < 2; k++) {
-        elements_derive(self->op, k, false, a * self->speeds[k], x, y + (k + 1) * n);
+        elements_derive(elements_of(self->op), k, false, a * self->speeds[k], x, y + (k + 1) * n);
         if (self->rotation != 0)
             vector_combine(1, n, (k ? -a : a) * self->rotation, x + (2 - k) * n, 1,
                            y + (k + 1) * n);
@@ -53,7 +54,7 @@ static void add_height(const skew_system *self, size_t part, double complex alon
         vector_combine(1, n, 1, eta, 1, sum);
     for (size_t k = 0; k < 2; k++) {
         vector_combine(1, n, 0, eta, 0, slope);
-        elements_derive(self->op, k, false, self->speeds[k], eta, slope);
+        elements_derive(elements_of(self->op), k, false, self->speeds[k], eta, slope);
         vector_combine(1, n, direct, slope, 1, sum + (k + 1) * n);
         vector_combine(1, n, k ? turned : -turned, slope, 1, sum + (2 - k) * n);
     }
@@ -90,5 +91,11 @@ static void resolve(const skew_system *self, const shifted_solver *solver, const
 
 skew_system water_system(const element_operator *op, double a, double b, double f)
 {
-    return (skew_system){op, 3, 3, false, {a, b}, f, apply, resolve};
+    return (skew_system){.op = &op->base,
+                         .parts = 3,
+                         .answers = 3,
+                         .speeds = {a, b},
+                         .rotation = f,
+                         .apply = apply,
+                         .resolve = resolve};
 }

@@ -10,7 +10,7 @@
 enum { BOUND_STEPS = 80, FIRST_STEPS = 96, FORCING_SAMPLES = 61, LANCZOS_ARRAYS = 4 };
 
 typedef struct {
-    const element_operator *op;
+    const self_adjoint_operator *op;
     double *now, *before, *work;
     size_t steps;
     double size; /* of the first vector */
@@ -18,10 +18,10 @@ typedef struct {
 } lanczos;
 
 /* `arrays` holds LANCZOS_ARRAYS, and the first is the vector to start from. */
-static void lanczos_start(lanczos *l, const element_operator *op, double *arrays)
+static void lanczos_start(lanczos *l, const self_adjoint_operator *op, double *arrays)
 {
     *l = (lanczos){op, arrays, arrays + op->size, arrays + 2 * op->size};
-    l->size = l->beside[0] = sqrt(elements_dot(op, arrays, arrays));
+    l->size = l->beside[0] = sqrt(op->dot(op, arrays, arrays));
     memset(l->before, 0, op->size * sizeof *arrays);
 }
 
@@ -32,12 +32,12 @@ static solver_status lanczos_extend(lanczos *l, const solver_context *solver, si
         double *now = l->now, *next = l->before;
         vector_combine(1, n, 1 / l->beside[l->steps], now, 0, now);
         vector_combine(1, n, -l->beside[l->steps], next, 0, next);
-        elements_apply(l->op, 1, now, next, l->work);
-        l->diagonal[l->steps] = elements_dot(l->op, now, next);
+        l->op->apply(l->op, 1, now, next, l->work);
+        l->diagonal[l->steps] = l->op->dot(l->op, now, next);
         vector_combine(1, n, -l->diagonal[l->steps], now, 1, next);
-        /* A part that is not joined would grow from rounding errors as a false mode. */
-        elements_join(l->op, next);
-        l->beside[l->steps + 1] = sqrt(elements_dot(l->op, next, next));
+        /* A part outside the space would grow from rounding errors as a false mode. */
+        l->op->project(l->op, next);
+        l->beside[l->steps + 1] = sqrt(l->op->dot(l->op, next, next));
         l->now = next;
         l->before = now;
         TRY(report_progress(solver, 0));
@@ -64,7 +64,7 @@ static solver_status lanczos_rule(const lanczos *l, double *frequencies, double 
                                                                NULL, 1, NULL, 1, work));
 }
 
-solver_status highest_frequency(const element_operator *op, const solver_context *solver,
+solver_status highest_frequency(const self_adjoint_operator *op, const solver_context *solver,
                                 double *out)
 {
     double frequencies[BOUND_STEPS] = {0}, amplitudes[BOUND_STEPS],
@@ -72,10 +72,7 @@ solver_status highest_frequency(const element_operator *op, const solver_context
     lanczos *l = malloc(sizeof *l);
     solver_status status = arrays && l ? SOLVER_OK : SOLVER_NO_MEMORY;
     if (status == SOLVER_OK) {
-        vector_noise(0, op->size, arrays);
-        for (size_t i = 0; i < op->size; i++)
-            arrays[i] /= sqrt(op->weights[i]);
-        elements_join(op, arrays);
+        op->noise(op, arrays);
         lanczos_start(l, op, arrays);
         status = lanczos_extend(l, solver, BOUND_STEPS);
     }
@@ -145,10 +142,10 @@ static solver_status start_all(const skew_run *run, lanczos *all, double *arrays
 
 static solver_status refine(const skew_run *run, lanczos *all, double tolerance, spectrum *out)
 {
-    const element_operator *op = run->system->op;
+    const self_adjoint_operator *op = run->system->op;
     double initial = 0;
     for (size_t k = 0; k < run->system->answers; k++)
-        initial += elements_dot(op, run->state + k * op->size, run->state + k * op->size);
+        initial += op->dot(op, run->state + k * op->size, run->state + k * op->size);
     for (size_t steps = FIRST_STEPS;; steps *= 2) {
         out->count = 0;
         for (size_t i = 0; i < MAX_SPECTRA; i++) {

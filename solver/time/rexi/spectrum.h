@@ -6,7 +6,7 @@
 #include "time/rexi/run.h"
 
 /* A bound on the system's frequencies, about 1% high. */
-solver_status highest_frequency(const element_operator *op, const solver_context *solver,
+solver_status highest_frequency(const self_adjoint_operator *op, const solver_context *solver,
                                 double *out);
 
 enum { MAX_SPECTRA = 4, MAX_LANCZOS_STEPS = 1536 };

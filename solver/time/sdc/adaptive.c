@@ -5,10 +5,22 @@
 #include <math.h>
 
 #include "base/breaks.h"
-#include "linalg/stencil.h"
 #include "time/sdc/step.h"
 
 enum { MOST_SWEEPS = 40, MOST_STEPS = 1000000 };
+
+/* The next step is the usual safe part of what its error suggests, within limits. */
+#define STEP_SAFETY 0.85
+#define MOST_SHRINKING 0.1
+#define MOST_GROWTH 5.0
+#define AFTER_FAILURE 0.25
+#define STRETCH 1.1          /* a step may be this much too long, to leave no sliver */
+#define NONLINEAR_START 8.0  /* a nonlinear run starts with at least so many steps in view */
+#define SHORTEST_STEP 1e-30  /* of the run */
+#define END_ERROR_MARGIN 4.0 /* on the filtered defect */
+#define SETTLING_TIMES 300.0 /* of the fastest mode, in which the grid's rough error decays */
+#define LEVEL_RANGE 3.0      /* levels are sought this far beyond u, so seldom again */
+#define SWEEP_NOISE 10.0     /* an error within this many times what the sweeps left says nothing */
 
 typedef struct {
     sdc_step *s;
@@ -32,34 +44,46 @@ static void choose_target(controller *c)
            p->kept_times[last + 1] <= time + fmin(c->reach, c->inner_reach))
         last++;
     const double goal = fmin(p->kept_times[last], stop),
-                 parts = ceil((goal - time) / c->reach / 1.1);
+                 parts = ceil((goal - time) / c->reach / STRETCH);
     c->target = parts <= 1 ? goal : time + (goal - time) / parts;
     c->s->step = c->target - time;
+}
+
+/* Errors too stiff to outlast the next step, or the wait for the next kept time, do not count. Nor
+ * does the grid's own rough error in the initial state. This is the time that they have to decay:
+ * a quarter of each, since one implicit Euler step stands for the decay. */
+static double decay_time(const controller *c, double filter_time)
+{
+    const sdc_step *s = c->s;
+    const double wait = fmax(c->problem->kept_times[c->kept] - c->target, 0);
+    double time = fmin(filter_time, wait / 4);
+    if (c->problem->smoothing)
+        time += wait / 4;
+    if (s->result->steps == 0)
+        time += fmin(filter_time / 4, SETTLING_TIMES / s->op->fastest);
+    return time;
 }
 
 static solver_status end_error(const controller *c, double *error)
 {
     sdc_step *s = c->s;
-    const sdc_rule *rule = s->rule;
-    const double gamma = rule->c[1] / 2;
-    double slopes[SDC_POINTS], *defect = s->rate[0];
-    stencil_weights(rule->stages + 1, rule->c, 0, 1, slopes);
-    TRY(sdc_sample(s, 0));
+    discrete_operator *op = s->op;
+    const double filter_time = s->step * s->rule->c[1] / 2;
+    double *defect = s->rate[0], *filtered = s->residual[0];
     TRY(sdc_rate(s, 0));
-    for (size_t i = 0; i <= rule->stages; i++)
-        sdc_combine(s, -gamma * slopes[i], s->u[i], i ? 1 : gamma * s->step, defect);
-    TRY(implicit_solve(&s->implicit, gamma * s->step, defect, s->work));
-    /* Errors too stiff to outlast the next step, or the wait for the next kept time, do not count.
-     * Nor does the grid's own rough error in the initial state. */
-    const double wait = fmax(c->problem->kept_times[c->kept] - c->target, 0),
-                 settling = s->result->steps
-                                ? 0
-                                : fmin(gamma * s->step / 4, 300 / line_system_fastest(s->system)),
-                 span =
-                     fmin(gamma * s->step, wait / 4) + c->problem->smoothing * wait / 4 + settling;
-    if (span > 0)
-        TRY(implicit_solve(&s->implicit, span, s->work, defect));
-    *error = 4 * team_largest(s->system->team, s->system->points, span > 0 ? defect : s->work);
+    if (!op->apply_mass)
+        sdc_add_slope(s, 0, -1, defect);
+    sdc_combine(s, filter_time, defect, 0, defect);
+    TRY(implicit_solve(&s->implicit, filter_time, defect, filtered));
+    const double decay = decay_time(c, filter_time);
+    if (decay > 0) {
+        if (op->apply_mass)
+            TRY(op->apply_mass(op, filtered, defect));
+        else
+            sdc_combine(s, 1, filtered, 0, defect);
+        TRY(implicit_solve(&s->implicit, decay, defect, filtered));
+    }
+    *error = END_ERROR_MARGIN * operator_norm(op, filtered);
     return SOLVER_OK;
 }
 
@@ -73,7 +97,7 @@ static double inner_error(const sdc_step *s)
             weight /= j == i ? 1 : 4 * (s->rule->c[i] - s->rule->c[j]);
         sdc_combine(s, weight, s->u[i], i > 0, s->work);
     }
-    return team_largest(s->system->team, s->system->points, s->work);
+    return operator_norm(s->op, s->work);
 }
 
 /* Sets *leapt if some point passed two levels between one node and the next. */
@@ -81,15 +105,16 @@ static solver_status check_levels(controller *c, bool *leapt)
 {
     const sdc_step *s = c->s;
     const level_source *source = &c->problem->levels;
-    const size_t n = s->system->points, total = s->rule->stages * n;
-    const double *u = s->u[0], size = team_largest(s->system->team, total + n, u);
+    const size_t n = s->op->size, total = s->rule->stages * n;
+    const double *u = s->u[0], size = team_largest(s->op->team, total + n, u);
     if (size > (c->levels ? c->levels[c->level_count - 1] : 0))
-        TRY(source->find(source->context, -3 * size, 3 * size, &c->level_count, &c->levels));
+        TRY(source->find(source->context, -LEVEL_RANGE * size, LEVEL_RANGE * size, &c->level_count,
+                         &c->levels));
     for (size_t i = 0; c->levels && c->level_count > 3 && i < total && !*leapt; i++) {
         const size_t gap = interval_holding(c->level_count - 1, c->levels, fmin(u[i], u[i + n]));
         *leapt = gap + 2 < c->level_count && c->levels[gap + 2] < fmax(u[i], u[i + n]);
     }
-    *leapt = team_max(s->system->team, *leapt) > 0;
+    *leapt = team_max(s->op->team, *leapt) > 0;
     return SOLVER_OK;
 }
 
@@ -111,11 +136,10 @@ static solver_status try_step(controller *c, double *left)
     TRY(end_error(c, &c->errors[0]));
     c->errors[1] = inner_error(s);
     /* Where u passes through zero, rounding error is relative to what it was. */
-    const double size = team_largest(s->system->team, s->system->points, s->u[s->rule->stages]),
-                 allowed =
-                     fmax(tolerance, 10 * *left) * size + DBL_MIN +
-                     100 * DBL_EPSILON *
-                         team_largest(s->system->team, s->mixer.size + s->system->points, s->u[0]);
+    const double rounding =
+        100 * DBL_EPSILON * team_largest(s->op->team, s->mixer.size + s->op->size, s->u[0]);
+    const double size = operator_norm(s->op, s->u[s->rule->stages]);
+    const double allowed = fmax(tolerance, SWEEP_NOISE * *left) * size + DBL_MIN + rounding;
     for (size_t k = 0; k < 2; k++)
         c->errors[k] /= allowed;
     return SOLVER_OK;
@@ -123,7 +147,9 @@ static solver_status try_step(controller *c, double *left)
 
 static double step_factor(double error, double order)
 {
-    return isinf(error) ? 0.25 : fmin(fmax(0.85 * pow(error, -1 / order), 0.1), 5);
+    if (isinf(error))
+        return AFTER_FAILURE;
+    return fmin(fmax(STEP_SAFETY * pow(error, -1 / order), MOST_SHRINKING), MOST_GROWTH);
 }
 
 static void accept_step(controller *c)
@@ -134,7 +160,7 @@ static void accept_step(controller *c)
         sdc_interpolate(s, (p->kept_times[c->kept] - s->time) / s->step, p->kept[c->kept]);
     sdc_combine(s, 1, s->u[s->rule->stages], 0, s->u[0]);
     s->result->time = s->time = c->target;
-    s->result->size = team_largest(s->system->team, s->system->points, s->u[0]);
+    s->result->size = operator_norm(s->op, s->u[0]);
     s->result->steps++;
     s->done = (s->time - p->start) / (p->end - p->start);
 }
@@ -142,17 +168,18 @@ static void accept_step(controller *c)
 solver_status march_adaptively(sdc_step *s, const sdc_problem *problem)
 {
     const double span = problem->end - problem->start, stages = (double)s->rule->stages;
-    controller c = {s, problem,
-                    .reach = s->evolution->linearise   ? span / 8
-                             : problem->first_step > 0 ? problem->first_step
-                                                       : span};
+    controller c = {.s = s, .problem = problem, .reach = span};
+    if (s->op->linearise)
+        c.reach = span / NONLINEAR_START;
+    else if (problem->first_step > 0)
+        c.reach = problem->first_step;
     s->time = problem->start;
     for (; c.kept < problem->kept_count && problem->kept_times[c.kept] <= s->time; c.kept++)
         sdc_combine(s, 1, s->u[0], 0, problem->kept[c.kept]);
     for (bool moved = true; c.kept < problem->kept_count;) {
         while (c.stop < problem->stop_count && problem->stops[c.stop] <= s->time)
             c.stop++;
-        if (c.reach < 200 * DBL_EPSILON * fabs(s->time) + 1e-30 * span ||
+        if (c.reach < 200 * DBL_EPSILON * fabs(s->time) + SHORTEST_STEP * span ||
             s->result->steps == MOST_STEPS)
             return SOLVER_NOT_CONVERGED;
         choose_target(&c);

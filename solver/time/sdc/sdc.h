@@ -1,8 +1,9 @@
-/* u_t = F(t, u) by spectral deferred corrections, on any line operators. */
+/* M du/dt = F(t, u) by spectral deferred corrections. With a mass, the rule must be one that
+ * adapts. */
 #ifndef SOLVER_SDC_H
 #define SOLVER_SDC_H
 
-#include "space/line/line.h"
+#include "operator/operator.h"
 #include "time/sdc/rule.h"
 
 /* Rising values of u around which F changes fast. Adaptive steps put a node in each gap between
@@ -40,7 +41,7 @@ typedef struct {
 } sdc_result;
 
 /* With SOLVER_NOT_CONVERGED or SOLVER_UNSTABLE the result says where the run ended. */
-solver_status sdc_march(const solver_context *solver, const evolution *e,
+solver_status sdc_march(const solver_context *solver, discrete_operator *op,
                         const sdc_problem *problem, sdc_result *result);
 
 #endif

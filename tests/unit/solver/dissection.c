@@ -3,7 +3,7 @@
 
 #include "base/vector.h"
 #include "linalg/blas.h"
-#include "operator/shifted.h"
+#include "space/patches/solvers.h"
 #include "testing.h"
 
 enum { MOST_ELEMENTS = 5, SIZE = 40 * 40, WORK = 20 * SIZE };
@@ -34,7 +34,7 @@ static void check_solve(const shifted_solver *s, double complex shift, size_t co
     assert_ok(s->factor(s, shift, factors));
     vector_noise(0, each * n, loads);
     for (size_t j = 0; j < each; j++) {
-        elements_join(s->op, loads + j * n);
+        s->op->project(s->op, loads + j * n);
         s->enter(s, loads + j * n, modes, work);
         for (size_t i = 0; i < s->size; i++)
             x[i * each + j] = modes[i];
@@ -46,7 +46,7 @@ static void check_solve(const shifted_solver *s, double complex shift, size_t co
         s->leave(s, modes, u + j * n, work);
     }
     for (size_t j = 0; j < each; j++) {
-        elements_apply(s->op, -1, u + j * n, loads + j * n, work);
+        s->op->apply(s->op, -1, u + j * n, loads + j * n, work);
         vector_combine(1, n, -creal(shift), u + j * n, 1, loads + j * n);
         vector_combine(1, n, j % 2 ? -cimag(shift) : cimag(shift), u + (j ^ 1) * n, 1,
                        loads + j * n);

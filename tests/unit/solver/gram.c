@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "random_shapes.h"
+#include "space/line/equation.h"
 #include "steady/linear.h"
 
 static const solver_context two_threads = {2};
@@ -79,9 +80,12 @@ static double poisson_error(const shape *s, double spacing)
         walls[k] = (sampled_wave){grid_walls(&f.grid.axes[k]), 1};
         f.system.walls[k] = (data_source){fill_wave, &walls[k]};
     }
-    steady_result result;
-    assert_ok(steady_solve(&two_threads, &f.system, &(steady_options){f.system.axes, 1e-10, 40},
-                           f.u, &result));
+    linear_result result;
+    line_equation equation;
+    const linear_options options = {.tolerance = 1e-10, .restart = 40};
+    assert_ok(line_equation_init(&equation, 2, &(evolution){.system = &f.system}, f.system.axes));
+    assert_ok(linear_solve_steady(&two_threads, &equation.base, &options, f.u, &result));
+    line_equation_free(&equation);
     assert_below((double)result.iterations, s->dimension == 2 ? 25 : 35);
     assert_ok(fill_wave(&(sampled_wave){source.points, 1}, 0, f.other));
     vector_combine(1, f.system.points, -1, f.u, 1, f.other);
