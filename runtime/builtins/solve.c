@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 #include "builtins/library.h"
-#include "builtins/schemes.h"
+#include "methods/scheme.h"
 #include "plan/plan.h"
 #include "values/solution.h"
 

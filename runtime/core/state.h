@@ -81,6 +81,9 @@ void report_warning(fcs_state *state, source_span span, const char *format, ...)
 /* Turns a solver's failure into an error. */
 bool check_solver(fcs_state *state, solver_status status, source_span span);
 
+/* For a solver's work on one thread, which an interrupt can stop. */
+solver_context state_solver(fcs_state *state);
+
 /* Fails with "`what` 'name'", and a suggestion if the guess has one. */
 bool fail_unknown(fcs_state *state, source_span span, const char *what, const name_guess *guess);
 

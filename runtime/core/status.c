@@ -38,3 +38,14 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
         return false;
     }
 }
+
+static solver_status poll_interrupt(void *state, double fraction)
+{
+    (void)fraction;
+    return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;
+}
+
+solver_context state_solver(fcs_state *state)
+{
+    return (solver_context){.threads = 1, .progress = poll_interrupt, .context = state};
+}

@@ -28,12 +28,6 @@ static solver_status signed_height(const void *context, const double point[MAX_D
     return SOLVER_OK;
 }
 
-static solver_status poll_interrupt(void *state, double fraction)
-{
-    (void)fraction;
-    return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;
-}
-
 /* Tries each place and each gap between them, and climbs from the best if it beats the samples. */
 static solver_status try_landmarks(climb *c, const axis_switches *marks)
 {
@@ -128,7 +122,7 @@ bool field_extremum(fcs_state *state, const formula *f, double sign, source_span
         return FAIL(state, span, "this depends on more than the coordinates of its %zuD field",
                     s->field->dimension);
     sampler samples = {0};
-    const solver_context solver = {.threads = 1, .progress = poll_interrupt, .context = state};
+    const solver_context solver = state_solver(state);
     climb c = {.kernel = &samples.kernel, .sign = sign};
     c.land =
         (landscape){.height = signed_height, .context = &c, .domain = s->shape, .solver = &solver};

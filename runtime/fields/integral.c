@@ -1,85 +1,62 @@
-/* Integrals over curved domains and over boundaries. A wall's area is shared among the lines along
- * each axis by the squares of its normal's parts, so no line needs a wall that it grazes. */
 #include "fields/integral.h"
 
 #include <math.h>
 
 #include "formula/kernel.h"
-#include "geometry/slices.h"
-#include "linalg/quadrature.h"
+#include "formula/walk.h"
 #include "model/features.h"
 #include "model/state_inputs.h"
 #include "values/solution.h"
 
-enum { PANEL_CELLS = 10 };
+enum { CHUNK = 1024 };
 
 typedef struct {
     fcs_state *state;
     source_span span;
     const integration_range *over;
-    slicing how;
     kernel kernel;
-    double nodes[SLICE_POINTS], weights[SLICE_POINTS];
     quadrature *out;
 } integrator;
 
-/* The arrays are the coordinates, and then the normal. */
-static solver_status add_points(const integrator *it, size_t count,
-                                double arrays[2 * MAX_DIMENSION][SLICE_POINTS],
-                                const double *weights, double scale)
+static solver_status add_chunk(const integrator *it, const rule_block *block, size_t first,
+                               size_t count)
 {
-    double values[SLICE_POINTS];
-    TRY(kernel_run(&it->kernel, count,
-                   (const double *const[]){arrays[0], arrays[1], arrays[2],
-                                           [MAX_DIMENSION + STATE_NORMAL] = arrays[3], arrays[4],
-                                           arrays[5]},
-                   0, values));
+    const double *arrays[MAX_DIMENSION + STATE_INPUTS] = {0};
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        arrays[k] = block->x[k] ? block->x[k] + first : NULL;
+        arrays[MAX_DIMENSION + STATE_NORMAL + k] =
+            block->normal[k] ? block->normal[k] + first : NULL;
+    }
+    double values[CHUNK], sum = 0, measure = 0;
+    TRY(kernel_run(&it->kernel, count, arrays, 0, values));
     for (size_t i = 0; i < count; i++) {
         if (!isfinite(values[i])) {
-            report_not_finite(it->state, it->kernel.source, it->how.shape->dimension,
-                              (const double[AXES]){arrays[0][i], arrays[1][i], arrays[2][i]},
-                              "this expression", it->span);
+            const size_t dimension = it->over->of->shape->dimension;
+            double at[AXES] = {0};
+            for (size_t k = 0; k < dimension; k++)
+                at[k] = block->x[k][first + i];
+            report_not_finite(it->state, it->kernel.source, dimension, at, "this expression",
+                              it->span);
             return SOLVER_STOPPED;
         }
-        it->out->sum += scale * weights[i] * values[i];
-        it->out->measure += scale * weights[i];
+        sum += block->weights[first + i] * values[i];
+        measure += block->weights[first + i];
     }
+    it->out->sum += block->scale * sum;
+    it->out->measure += block->scale * measure;
     it->out->points += (double)count;
     return SOLVER_OK;
 }
 
-static solver_status add_stretch(const integrator *it, const double *point, double weight,
-                                 double low, double high)
-{
-    const size_t count = (size_t)fmax(ceil((high - low) / it->how.panel), (double)it->how.parts);
-    const double width = (high - low) / (double)count;
-    for (size_t part = 0; part < count; part++) {
-        double arrays[2 * MAX_DIMENSION][SLICE_POINTS];
-        for (size_t k = 0; k < MAX_DIMENSION; k++)
-            for (size_t i = 0; i < SLICE_POINTS; i++)
-                arrays[k][i] = k ? point[k] : low + width * ((double)part + it->nodes[i]);
-        TRY(add_points(it, SLICE_POINTS, arrays, it->weights, weight * width));
-    }
-    return SOLVER_OK;
-}
-
-static solver_status visit_inside(void *context, const double point[MAX_DIMENSION], double weight,
-                                  const crossing_list *crossings)
+static solver_status add_block(void *context, const rule_block *block)
 {
     const integrator *it = context;
-    for (size_t i = 0; i + 1 < crossings->count; i += 2) {
-        double low = crossings->items[i].at;
-        for (size_t j = 0; j < it->how.break_count[0]; j++) {
-            const double high = fmin(it->how.breaks[0][j], crossings->items[i + 1].at);
-            if (high > low)
-                TRY(add_stretch(it, point, weight, low, high));
-            low = fmax(low, high);
-        }
-    }
+    for (size_t first = 0; first < block->count; first += CHUNK)
+        TRY(add_chunk(it, block, first, smaller(CHUNK, block->count - first)));
     return check_interrupt(it->state) ? SOLVER_OK : SOLVER_STOPPED;
 }
 
-static bool selects(const integration_range *over, wall_label label)
+static bool is_in_range(const integration_range *over, wall_label label)
 {
     if (label.face != NO_FACE && label.owner->periodic[label.face / 2])
         return false;
@@ -87,76 +64,60 @@ static bool selects(const integration_range *over, wall_label label)
                              (over->face == NO_FACE || over->face == label.face));
 }
 
-static solver_status visit_walls(void *context, const double point[MAX_DIMENSION], double weight,
-                                 const crossing_list *crossings)
+static solver_status selects(void *context, const double point[MAX_DIMENSION], wall_label label,
+                             size_t axis, bool *selected)
 {
     const integrator *it = context;
-    const size_t axis = it->how.axis;
-    for (size_t i = 0; i < crossings->count; i++) {
-        const crossing *c = &crossings->items[i];
-        if (!selects(it->over, c->label))
-            continue;
-        double at[] = {point[0], point[1], point[2]}, normal[MAX_DIMENSION],
-               arrays[2 * MAX_DIMENSION][SLICE_POINTS];
-        at[axis] = c->at;
-        size_t line = it->over->line, holding = 1;
-        if (it->over->conditions &&
-            !boundary_match(it->over->conditions, &(wall){{at[0], at[1], at[2]}, c->label}, axis, 1,
-                            &line, &holding))
-            return SOLVER_STOPPED;
-        if (line != it->over->line || holding == 0)
-            continue;
-        TRY(shape_normal(c->label, at, axis, i % 2 ? 1 : -1, normal));
-        for (size_t k = 0; k < MAX_DIMENSION; k++) {
-            arrays[k][0] = at[k];
-            arrays[MAX_DIMENSION + k][0] = normal[k];
-        }
-        TRY(add_points(it, 1, arrays, &weight, fabs(normal[axis])));
-    }
-    return check_interrupt(it->state) ? SOLVER_OK : SOLVER_STOPPED;
+    const integration_range *over = it->over;
+    *selected = is_in_range(over, label);
+    if (!*selected || !over->conditions)
+        return check_interrupt(it->state) ? SOLVER_OK : SOLVER_STOPPED;
+    const wall w = {{point[0], point[1], point[2]}, label};
+    size_t line = 0, holding = 0;
+    if (!boundary_match(over->conditions, &w, axis, 1, &line, &holding))
+        return SOLVER_STOPPED;
+    *selected = holding > 0 && line == over->line;
+    return SOLVER_OK;
 }
 
-static bool find_breaks(integrator *it, const formula *f, size_t axis, axis_switches *switches)
+/* Free *fields whatever the result. */
+static bool list_fields(const formula *f, const field ***fields, size_t *count)
 {
-    const field *grid = it->over->of->field;
-    for (size_t i = 0; i < grid->break_count[axis]; i++)
-        REQUIRE(check_solver(it->state, breaks_add(&switches->places, grid->breaks[axis][i]),
-                             it->span));
-    REQUIRE(find_landmarks(it->state, f, it->how.shape, axis, it->span, switches));
-    it->how.breaks[axis] = switches->places.x;
-    it->how.break_count[axis] = switches->places.count;
-    return true;
+    formula_walk walk;
+    REQUIRE(walk_formula(f, &walk));
+    *fields = calloc(at_least_one(walk.count), sizeof(const field *));
+    for (size_t i = 0; *fields && i < walk.count; i++)
+        if (walk.steps[i].node->solution)
+            (*fields)[(*count)++] = walk.steps[i].node->solution->field;
+    free(walk.steps);
+    return *fields != NULL;
 }
 
 bool field_integral(fcs_state *state, const formula *f, const integration_range *over, size_t parts,
                     source_span span, quadrature *out)
 {
-    const shape *s = over->of->shape;
-    const field *grid = over->of->field;
-    if (s->kind == SHAPE_BOX && !over->boundary)
-        return box_integral(state, f, s, parts, span, out);
-    integrator it = {state, span, over, {s, .parts = parts}, .out = out};
-    for (size_t k = 0; k < grid->dimension; k++)
-        it.how.panel =
-            fmax(it.how.panel, PANEL_CELLS * grid->resolution(grid, s->low, k) / (double)parts);
-    if (grid->break_count[0] + grid->break_count[1] + grid->break_count[2] > 0) { /* elements */
-        it.how.panel = INFINITY;
-        it.how.parts *= 2;
-    }
-    it.how.visit = over->boundary ? visit_walls : visit_inside;
-    it.how.context = &it;
-    quadrature_rule(RULE_GAUSS, SLICE_POINTS, it.nodes, it.weights);
-    *out = (quadrature){0};
+    formula_pool *pool = &state->formulas;
+    const field *grid = over->of->field, **fields = NULL;
+    integrator it = {.state = state, .span = span, .over = over, .out = out};
+    rule_request how = {.domain = over->of->shape,
+                        .parts = parts,
+                        .selects = over->boundary ? selects : NULL,
+                        .visit = add_block,
+                        .context = &it};
     axis_switches switches[MAX_DIMENSION] = {0};
-    bool done =
-        kernel_compile(&state->formulas, formula_of_state(&state->formulas, f), &it.kernel) ||
-        NO_MEMORY(state);
-    for (size_t k = 0; done && k < s->dimension; k++)
-        done = find_breaks(&it, f, k, &switches[k]);
-    for (; done && it.how.axis < (over->boundary ? s->dimension : 1); it.how.axis++)
-        done = check_solver(state, shape_slice(&it.how), span);
+    *out = (quadrature){0};
+    bool done = (kernel_compile(pool, formula_of_state(pool, f), &it.kernel) &&
+                 list_fields(f, &fields, &how.other_count)) ||
+                NO_MEMORY(state);
+    how.others = fields;
+    for (size_t k = 0; done && k < how.domain->dimension; k++) {
+        done = find_landmarks(state, f, how.domain, k, span, &switches[k]);
+        how.breaks[k] = &switches[k].places;
+    }
+    done = done && check_solver(state, grid->integrate(grid, &how), span);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         free(switches[k].places.x);
+    free(fields);
     kernel_free(&it.kernel);
     return done;
 }

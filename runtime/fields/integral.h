@@ -22,8 +22,4 @@ typedef struct {
 bool field_integral(fcs_state *state, const formula *f, const integration_range *over, size_t parts,
                     source_span span, quadrature *out);
 
-/* The same over a whole box, which is faster. */
-bool box_integral(fcs_state *state, const formula *f, const shape *box, size_t parts,
-                  source_span span, quadrature *out);
-
 #endif

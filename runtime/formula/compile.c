@@ -38,6 +38,8 @@ typedef struct {
     uint32_t *last_use; /* the last step that reads each */
     uint32_t *spare;    /* a stack of free registers */
     size_t spare_count;
+    uint32_t *roots; /* the step of each result */
+    size_t root_count;
 } compiler;
 
 static bool is_scalar(const formula *node)
@@ -76,6 +78,31 @@ static void compile_vector(compiler *c, uint32_t i)
     }
 }
 
+static void store_results(compiler *c, uint32_t i)
+{
+    for (uint32_t result = 0; result < c->root_count; result++) {
+        if (c->roots[result] != i)
+            continue;
+        const formula *node = c->walk->steps[i].node;
+        const uint32_t from = is_scalar(node) ? broadcast(c, i) : c->place[i];
+        c->kernel->vectors[c->kernel->vector_count++] =
+            (instruction){.kind = STORE_RESULT, .node = node, .target = result, .operands = {from}};
+        if (is_scalar(node))
+            c->spare[c->spare_count++] = from;
+    }
+}
+
+static void compile_scalar(compiler *c, uint32_t i)
+{
+    const walk_step *step = &c->walk->steps[i];
+    instruction in = {
+        .kind = COMPUTE, .node = step->node, .target = (uint32_t)c->kernel->scalar_count};
+    for (size_t k = 0; k < operand_count(step->node); k++)
+        in.operands[k] = c->place[step->operands[k]];
+    c->place[i] = in.target;
+    c->kernel->scalars[c->kernel->scalar_count++] = in;
+}
+
 static void compile_steps(compiler *c)
 {
     const formula_walk *walk = c->walk;
@@ -83,19 +110,12 @@ static void compile_steps(compiler *c)
         for (size_t k = 0; k < operand_count(walk->steps[i].node); k++)
             c->last_use[walk->steps[i].operands[k]] = i;
     for (uint32_t i = 0; i < walk->count; i++) {
-        const walk_step *step = &walk->steps[i];
-        if (!is_scalar(step->node)) {
+        if (is_scalar(walk->steps[i].node))
+            compile_scalar(c, i);
+        else
             compile_vector(c, i);
-            continue;
-        }
-        instruction in = {COMPUTE, step->node, (uint32_t)c->kernel->scalar_count};
-        for (size_t k = 0; k < operand_count(step->node); k++)
-            in.operands[k] = c->place[step->operands[k]];
-        c->place[i] = in.target;
-        c->kernel->scalars[c->kernel->scalar_count++] = in;
+        store_results(c, i);
     }
-    if (c->kernel->vector_count == 0)
-        broadcast(c, (uint32_t)walk->count - 1);
 }
 
 static simd_function widest_simd(void)
@@ -111,15 +131,27 @@ static simd_function widest_simd(void)
 
 bool kernel_compile(formula_pool *pool, const formula *f, kernel *out)
 {
-    *out = (kernel){.source = formula_rewrite(pool, f, lower_rule, NULL), .simd = widest_simd()};
-    formula_walk walk;
-    compiler c = {out, &walk};
+    return kernel_compile_all(pool, 1, &f, out);
+}
+
+bool kernel_compile_all(formula_pool *pool, size_t count, const formula *const *formulas,
+                        kernel *out)
+{
+    const formula **lowered = calloc(at_least_one(count), sizeof(const formula *));
+    for (size_t i = 0; lowered && i < count; i++)
+        lowered[i] = formula_rewrite(pool, formulas[i], lower_rule, NULL);
+    *out = (kernel){.source = lowered ? lowered[0] : NULL, .simd = widest_simd()};
+    formula_walk walk = {0};
+    compiler c = {.kernel = out, .walk = &walk, .root_count = count};
     const bool allocated =
-        walk_formula(out->source, &walk) && ALLOCATE(c.place, walk.count) &&
-        ALLOCATE(c.last_use, walk.count) && ALLOCATE(c.spare, walk.count + MAX_OPERANDS) &&
-        ALLOCATE(out->scalars, walk.count) && ALLOCATE(out->vectors, MAX_OPERANDS * walk.count);
+        lowered && ALLOCATE(c.roots, count) && walk_formulas(count, lowered, &walk, c.roots) &&
+        ALLOCATE(c.place, walk.count) && ALLOCATE(c.last_use, walk.count) &&
+        ALLOCATE(c.spare, walk.count + MAX_OPERANDS) && ALLOCATE(out->scalars, walk.count) &&
+        ALLOCATE(out->vectors, (MAX_OPERANDS + 1) * walk.count + 2 * count);
     if (allocated)
         compile_steps(&c);
+    free(lowered);
+    free(c.roots);
     free(c.place);
     free(c.last_use);
     free(c.spare);

@@ -103,11 +103,16 @@ static solver_status compute(const machine *m, const instruction *in, size_t cou
 }
 
 static solver_status run_block(const machine *m, size_t first, size_t count,
-                               const double *const *arrays, double *result)
+                               const double *const *arrays, double *const *results)
 {
     const size_t padded = (count + SIMD_WIDTH - 1) / SIMD_WIDTH * SIMD_WIDTH;
     for (size_t i = 0; i < m->kernel->vector_count; i++) {
         const instruction *in = &m->kernel->vectors[i];
+        if (in->kind == STORE_RESULT) {
+            memcpy(results[in->target] + first, m->registers + m->block * in->operands[0],
+                   count * sizeof(double));
+            continue;
+        }
         double *out = m->registers + m->block * in->target;
         if (in->kind == LOAD_SCALAR) {
             fill(padded, m->scalars[in->operands[0]], out);
@@ -118,14 +123,18 @@ static solver_status run_block(const machine *m, size_t first, size_t count,
         } else {
             TRY(compute(m, in, count, padded));
         }
-        if (i + 1 == m->kernel->vector_count)
-            memcpy(result + first, out, count * sizeof *out);
     }
     return SOLVER_OK;
 }
 
 solver_status kernel_run(const kernel *k, size_t count, const double *const *arrays, double time,
                          double *out)
+{
+    return kernel_run_all(k, count, arrays, time, &out);
+}
+
+solver_status kernel_run_all(const kernel *k, size_t count, const double *const *arrays,
+                             double time, double *const *results)
 {
     _Alignas(64) double local[LOCAL_DOUBLES];
     machine m = {k, .block = BLOCK};
@@ -140,7 +149,7 @@ solver_status kernel_run(const kernel *k, size_t count, const double *const *arr
 
     solver_status status = run_scalars(&m, time);
     for (size_t first = 0; first < count && status == SOLVER_OK; first += m.block)
-        status = run_block(&m, first, smaller(m.block, count - first), arrays, out);
+        status = run_block(&m, first, smaller(m.block, count - first), arrays, results);
     free(allocated);
     return status;
 }

@@ -125,7 +125,7 @@ static solver_status run_chunk(const sampler *s, size_t first, double time, doub
 {
     const size_t count = smaller(CHUNK, s->points.count - first);
     double x[MAX_DIMENSION][CHUNK];
-    const double *arrays[KERNEL_ARRAYS] = {x[0], x[1], x[2]};
+    const double *arrays[MAX_DIMENSION + MAX_INPUTS] = {x[0], x[1], x[2]};
     if (s->kernel.source->uses & USES_SPACE)
         s->points.locate(s->points.context, first, count, (double *const[]){x[0], x[1], x[2]});
     for (size_t i = 0; i < MAX_INPUTS; i++) {

@@ -5,6 +5,8 @@
 
 #include "formula/kernel.h"
 
+enum { MAX_INPUTS = 20 }; /* given and stored together */
+
 /* Arrays on the points, one for each F_INPUT leaf of a formula. They are read at each run. */
 typedef struct {
     size_t count;

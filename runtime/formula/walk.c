@@ -40,7 +40,8 @@ static bool search(walker *w, const formula *root)
 {
     if (!make_room(w))
         return false;
-    w->pending[w->depth++] = root;
+    if (!*slot_of(w, root))
+        w->pending[w->depth++] = root;
     while (w->depth > 0) {
         if (!make_room(w))
             return false;
@@ -61,9 +62,20 @@ static bool search(walker *w, const formula *root)
 
 bool walk_formula(const formula *root, formula_walk *walk)
 {
+    return walk_formulas(1, &root, walk, &(uint32_t){0});
+}
+
+bool walk_formulas(size_t count, const formula *const *roots, formula_walk *walk,
+                   uint32_t *root_steps)
+{
     *walk = (formula_walk){0};
     walker w = {walk};
-    const bool complete = root && search(&w, root);
+    bool complete = true;
+    for (size_t i = 0; complete && i < count; i++) {
+        complete = roots[i] && search(&w, roots[i]);
+        if (complete)
+            root_steps[i] = *slot_of(&w, roots[i]) - 1;
+    }
     free(w.pending);
     free(w.slots);
     if (!complete) {

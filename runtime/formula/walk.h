@@ -17,6 +17,10 @@ typedef struct {
 /* False, with no steps, when memory runs out or `root` is NULL. */
 bool walk_formula(const formula *root, formula_walk *walk);
 
+/* The same for several formulas at once. Writes the step of each root. */
+bool walk_formulas(size_t count, const formula *const *roots, formula_walk *walk,
+                   uint32_t *root_steps);
+
 static inline size_t operand_count(const formula *node)
 {
     size_t count = 0;

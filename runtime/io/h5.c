@@ -8,9 +8,7 @@
 #include "io/h5_file.h"
 #include "io/recipe.h"
 #include "io/save.h"
-#include "space/chebyshev/series_field.h"
-#include "space/cut/grid_field.h"
-#include "space/legendre/tensor_field.h"
+#include "plan/table.h"
 #include "values/solution.h"
 
 enum { FORMAT_VERSION = 1 };
@@ -154,14 +152,7 @@ static solver_status get_from_grid(void *context, const char *name, size_t colum
 
 static bool get_field(group *g, solution *s)
 {
-    static const struct {
-        const char *kind;
-        field_restorer *restore;
-    } kinds[] = {{"cut", grid_field_restore},
-                 {"tensor", tensor_field_restore},
-                 {"series", series_field_restore}};
-    const size_t times = at_least_one(s->time_count), orders = s->has_rates ? 2 : 1,
-                 count = sizeof kinds / sizeof *kinds;
+    const size_t times = at_least_one(s->time_count), orders = s->has_rates ? 2 : 1;
     number_table points, values[2];
     const char *kind = NULL;
     REQUIRE(h5_get_text(g->file, path_of(g, "grid/", "kind"), &kind) &&
@@ -169,13 +160,11 @@ static bool get_field(group *g, solution *s)
     for (size_t order = 0; order < orders; order++)
         REQUIRE(get_finite(g, "", order ? "velocities" : "values", points.rows, &values[order]) &&
                 sound(g, values[order].rows == times));
-    size_t k = 0;
-    while (k < count && strcmp(kinds[k].kind, kind) != 0)
-        k++;
-    REQUIRE(check_solver(g->state,
-                         k < count ? kinds[k].restore(&(archive){NULL, get_from_grid, g}, s->shape,
-                                                      points, orders * times, &s->field)
-                                   : SOLVER_MALFORMED,
+    const field_kind *maker = field_kind_named(kind);
+    const archive grid = {.get = get_from_grid, .context = g};
+    REQUIRE(sound(g, maker != NULL) &&
+            check_solver(g->state,
+                         maker->restore(&grid, s->shape, points, orders * times, &s->field),
                          g->span));
     const field *f = s->field;
     REQUIRE(sound(g, f->samples.count == points.rows));
@@ -189,11 +178,11 @@ static bool get_field(group *g, solution *s)
 static bool get_solution(group *g, value *out)
 {
     number_table times = {0}, facts;
-    const char *recipe = NULL, *method = NULL;
+    const char *recipe = NULL, *scheme_text = NULL;
     const domain *on = NULL;
     solution *s = NULL;
     REQUIRE(h5_get_text(g->file, path_of(g, "", "domain"), &recipe) &&
-            h5_get_text(g->file, path_of(g, "", "method"), &method) &&
+            h5_get_text(g->file, path_of(g, "", "method"), &scheme_text) &&
             h5_get_numbers(g->file, path_of(g, "", "facts"), &facts) &&
             (!h5_has(g->file, path_of(g, "", "times")) || get_finite(g, "", "times", 1, &times)));
     const double *fact = facts.values;
@@ -209,7 +198,7 @@ static bool get_solution(group *g, value *out)
     s->steps = (size_t)fact[FACT_STEPS];
     s->setup_seconds = fact[FACT_SETUP];
     s->seconds = fact[FACT_SECONDS];
-    (void)snprintf(s->method, sizeof s->method, "%s", method);
+    (void)snprintf(s->method, sizeof s->method, "%s", scheme_text);
     REQUIRE(get_field(g, s));
     s->field->unknowns = (size_t)fact[FACT_POINTS];
     const formula *node = formula_field(&g->state->formulas, s, (size_t)fact[FACT_TIME]);

@@ -78,33 +78,6 @@ bool view_planes(fcs_state *state, const view *v, size_t k, size_t *count, doubl
     return true;
 }
 
-bool points_add(point_list *points, const double point[MAX_DIMENSION])
-{
-    if (points->count == points->capacity) {
-        double(*grown)[MAX_DIMENSION] =
-            realloc(points->x, (2 * points->capacity + 256) * sizeof *grown);
-        REQUIRE(grown);
-        points->x = grown;
-        points->capacity = 2 * points->capacity + 256;
-    }
-    memcpy(points->x[points->count++], point, sizeof *points->x);
-    return true;
-}
-
-static void locate_listed(const void *context, size_t first, size_t count,
-                          double *const x[MAX_DIMENSION])
-{
-    const point_list *points = context;
-    for (size_t i = 0; i < count; i++)
-        for (size_t k = 0; k < MAX_DIMENSION; k++)
-            x[k][i] = points->x[first + i][k];
-}
-
-point_set points_as_set(const point_list *points)
-{
-    return (point_set){points->count, locate_listed, points};
-}
-
 bool sample_formula(fcs_state *state, const formula *f, point_set points, source_span span,
                     double *values)
 {

@@ -36,15 +36,6 @@ void view_point(const view *v, const double *free_coordinates, double point[MAX_
 /* The rising places of the field's grid planes across a free axis. The caller frees them. */
 bool view_planes(fcs_state *state, const view *v, size_t k, size_t *count, double **places);
 
-typedef struct {
-    size_t count, capacity;
-    double (*x)[MAX_DIMENSION];
-} point_list;
-
-/* False when memory runs out. */
-bool points_add(point_list *points, const double point[MAX_DIMENSION]);
-point_set points_as_set(const point_list *points);
-
 /* The values of a formula with no t in it, which may be NaN. */
 bool sample_formula(fcs_state *state, const formula *f, point_set points, source_span span,
                     double *values);

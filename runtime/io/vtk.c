@@ -4,7 +4,6 @@
 #include <string.h>
 #include <zlib.h>
 
-#include "io/mesh.h"
 #include "io/save.h"
 #include "io/text.h"
 
@@ -67,7 +66,7 @@ static bool write_indices(fcs_state *state, const char *name, const index_list *
                        out);
 }
 
-static bool write_cells(const save_request *r, const mesh *m, FILE *out)
+static bool write_cells(const save_request *r, const cell_mesh *m, FILE *out)
 {
     enum { LINE = 3, TRIANGLE = 5, QUAD = 9, TETRAHEDRON = 10, HEXAHEDRON = 12 };
     unsigned char *types = NULL;
@@ -99,7 +98,7 @@ static void start_file(const char *type, FILE *out)
             type, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "Big" : "Little", type);
 }
 
-static bool write_grid(const save_request *r, const mesh *m, double time, FILE *out)
+static bool write_grid(const save_request *r, const cell_mesh *m, double time, FILE *out)
 {
     const size_t count = m->points.count;
     double *values = NULL;
@@ -127,26 +126,31 @@ static bool write_grid(const save_request *r, const mesh *m, double time, FILE *
     return written;
 }
 
-static bool build_mesh(const save_request *r, mesh *m)
+static bool build_mesh(const save_request *r, cell_mesh *m)
 {
-    *m = (mesh){{0}};
+    *m = (cell_mesh){{0}};
     if (!r->view.shape)
         return FAIL(
             r->state, r->span,
             "this file needs cells, so it takes a field on its own domain, or a slice of one");
-    return mesh_build(r->state, &r->view, r->span, m) &&
+    const field *f = r->view.of->field;
+    const solver_context solver = state_solver(r->state);
+    section of = {.shape = r->view.shape, .dimension = r->view.dimension};
+    memcpy(of.axes, r->view.axes, sizeof of.axes);
+    memcpy(of.at, r->view.at, sizeof of.at);
+    return check_solver(r->state, f->tessellate(f, &of, &solver, m), r->span) &&
            (m->ends.count > 0 || FAIL(r->state, r->span, "this slice misses the domain"));
 }
 
 bool save_vtu(const save_request *r, FILE *out)
 {
-    mesh m;
+    cell_mesh m;
     const bool saved = build_mesh(r, &m) && write_grid(r, &m, NAN, out);
-    mesh_free(&m);
+    cells_free(&m);
     return saved;
 }
 
-static bool write_moment(const save_request *r, const mesh *m, size_t i, output_file *part,
+static bool write_moment(const save_request *r, const cell_mesh *m, size_t i, output_file *part,
                          FILE *out)
 {
     const double time = r->view.of->time_count ? r->view.of->times[i] : NAN;
@@ -166,7 +170,7 @@ bool save_pvd(const save_request *r, FILE *out)
 {
     const size_t count = at_least_one(r->view.of->time_count);
     output_file *parts = NULL;
-    mesh m;
+    cell_mesh m;
     bool saved = build_mesh(r, &m) && (ALLOCATE(parts, count) || NO_MEMORY(r->state));
     start_file("Collection", out);
     for (size_t i = 0; saved && i < count; i++)
@@ -176,6 +180,6 @@ bool save_pvd(const save_request *r, FILE *out)
     for (size_t i = 0; parts && i < count; i++)
         saved = (output_end(&parts[i], saved && listed) || !listed) && saved;
     free(parts);
-    mesh_free(&m);
+    cells_free(&m);
     return saved;
 }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "builtins/schemes.h"
+#include "methods/scheme.h"
 #include "model/features.h"
 #include "model/switches.h"
 #include "space/line/equation.h"
@@ -18,7 +18,7 @@ bool corrections_read(const request *r, corrections *out)
 {
     const double step = scheme_number(r->time, SDC_STEP);
     out->fixed = !isnan(step);
-    out->steps = out->fixed ? ceil(request_span(r) / step * (1 - 1e-9)) : 0;
+    out->steps = out->fixed ? request_steps(r, step) : 0;
     sdc_scheme_rule(r->time, out->fixed ? USUAL_SDC_ORDER : order_for(r->tolerance), &out->rule);
     if (out->steps > 1e12)
         return FAIL(r->state, r->span, "this run would take too many steps: %.3g", out->steps);
@@ -32,6 +32,13 @@ bool corrections_read(const request *r, corrections *out)
                 "rate = %.3g grows %.3g times in a step",
                 place, worst) ||
            NOTE(r->state, "use nodes = \"radau\", or a lower order");
+}
+
+step_choice corrections_choice(const corrections *c)
+{
+    if (c->fixed)
+        return STEP_GIVEN;
+    return sdc_rule_adapts(&c->rule) ? STEP_OWN : STEP_FREE;
 }
 
 double corrections_steps(const request *r, const corrections *c, double fineness,

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_CORRECTIONS_H
 #define RUNTIME_CORRECTIONS_H
 
-#include "plan/plan.h"
+#include "methods/method.h"
 #include "space/line/line.h"
 #include "time/sdc/sdc.h"
 
@@ -14,6 +14,8 @@ typedef struct {
 
 /* Reads time = sdc, or chooses it. It is an error if the rule is unstable for diffusion. */
 bool corrections_read(const request *r, corrections *out);
+
+step_choice corrections_choice(const corrections *c);
 
 /* The count of even steps for a run of a refinement, or 0 if they adapt. */
 double corrections_steps(const request *r, const corrections *c, double fineness,

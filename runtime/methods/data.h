@@ -4,7 +4,7 @@
 #define RUNTIME_DATA_H
 
 #include "formula/sampler.h"
-#include "plan/plan.h"
+#include "methods/request.h"
 
 typedef struct {
     const formula *formula;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/resources.h"
 #include "fields/integral.h"
 #include "space/line/equation.h"
 #include "steady/linear.h"

@@ -2,8 +2,8 @@
 #ifndef RUNTIME_ITERATE_H
 #define RUNTIME_ITERATE_H
 
+#include "methods/request.h"
 #include "operator/operator.h"
-#include "plan/plan.h"
 #include "space/line/precondition.h"
 
 enum { STEADY_RESTART = 40 };

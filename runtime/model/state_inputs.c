@@ -6,14 +6,27 @@
 #include "formula/algebra.h"
 #include "formula/walk.h"
 
+static size_t slot_for(const formula *unknown)
+{
+    const unsigned char *orders = unknown->orders;
+    const size_t order = space_order(unknown);
+    if (order == 0)
+        return orders[AXIS_T] ? STATE_RATE : STATE_VALUE;
+    INVARIANT(order <= 2 && orders[AXIS_T] == 0);
+    size_t lacking = 0;
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        if (orders[k] == order)
+            return (order == 1 ? STATE_FIRST : STATE_SECOND) + k;
+        lacking = orders[k] ? lacking : k;
+    }
+    return STATE_MIXED + lacking;
+}
+
 static size_t input_for(const formula *node)
 {
     if (node->op == F_NORMAL)
         return STATE_NORMAL + node->index;
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        if (node->orders[k])
-            return (node->orders[k] == 1 ? STATE_FIRST : STATE_SECOND) + k;
-    return node->orders[AXIS_T] ? STATE_RATE : STATE_VALUE;
+    return node->index * STATE_INPUTS + slot_for(node);
 }
 
 static const formula *as_input(formula_pool *pool, const formula *node,
@@ -36,7 +49,7 @@ unsigned state_inputs_used(const formula *f)
     unsigned used = walk_formula(f, &walk) ? 0 : ~0U;
     for (size_t i = 0; i < walk.count; i++)
         if (walk.steps[i].node->op == F_UNKNOWN)
-            used |= 1U << input_for(walk.steps[i].node);
+            used |= 1U << slot_for(walk.steps[i].node);
     free(walk.steps);
     return used;
 }

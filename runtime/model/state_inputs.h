@@ -4,20 +4,23 @@
 
 #include "model/model.h"
 
-/* The F_INPUT leaves. Derivatives have one for each axis. A wall has its normal in place of the
- * second derivatives. */
+/* The F_INPUT leaves of the first unknown. Each later unknown has as many again. Derivatives have
+ * one for each axis, and a mixed one goes by the axis that it lacks. A wall has its normal in place
+ * of the second derivatives. */
 enum {
     STATE_VALUE,
     STATE_FIRST,
     STATE_SECOND = STATE_FIRST + MAX_DIMENSION,
     STATE_NORMAL = STATE_SECOND,
     STATE_RATE = STATE_SECOND + MAX_DIMENSION,
-    STATE_INPUTS
+    STATE_MIXED,
+    STATE_INPUTS = STATE_MIXED + MAX_DIMENSION
 };
 
+/* The unknowns have at most two derivatives in space, or else one in time. */
 const formula *formula_of_state(formula_pool *pool, const formula *f);
 
-/* A bit for each input that the formula needs, or all of them if memory runs out. */
+/* A bit for each input that the formula needs of any unknown, or all of them if memory runs out. */
 unsigned state_inputs_used(const formula *f);
 
 /* The derivative of this order, along an axis or in time, of the unknown in a form's first term. */

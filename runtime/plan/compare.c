@@ -1,8 +1,10 @@
+#include "plan/compare.h"
+
 #include <math.h>
+#include <string.h>
 
 #include "base/vector.h"
 #include "formula/algebra.h"
-#include "methods/cut/wall_check.h"
 #include "methods/data.h"
 #include "values/solution.h"
 
@@ -27,14 +29,6 @@ void solutions_swap(solution *a, solution *b)
         a->next = first.next;
         b->header = second.header;
         b->next = second.next;
-    }
-}
-
-void solutions_empty(solution *s)
-{
-    for (; s; s = s->next) {
-        field_free(s->field);
-        s->field = NULL;
     }
 }
 
@@ -83,7 +77,7 @@ static void note(const request *r, size_t snapshot, extreme found, double size, 
 }
 
 static bool note_difference(const request *r, const solution *fine, const solution *coarse,
-                            size_t snapshot, difference *out)
+                            size_t snapshot, const inspection *known, difference *out)
 {
     formula_pool *pool = &r->state->formulas;
     /* The fine samples see singular corners best, but in 3D interpolating to them costs too much.
@@ -91,54 +85,27 @@ static bool note_difference(const request *r, const solution *fine, const soluti
     const point_set points = (r->model->dimension < 3 ? fine : coarse)->field->samples;
     const formula *u = formula_field(pool, fine, snapshot);
     const formula *gap = MINUS(u, formula_field(pool, coarse, snapshot));
-    extreme size = {fine->least_size}, change = {0}, defect = {0};
+    extreme size = {.size = fine->least_size}, change = {0}, defect = {.size = known->defect};
+    memcpy(defect.place, known->place, sizeof defect.place);
     REQUIRE(largest_on(r, u, points, &size) && largest_on(r, gap, points, &change));
-    if (r->walls)
-        REQUIRE(find_probes(r) && largest_on(r, gap, probe_points(&r->walls->probes), &change) &&
-                wall_defect(r, fine, snapshot, &defect.size, defect.place));
+    REQUIRE(known->doubtful.count == 0 || largest_on(r, gap, known->doubtful, &change));
     note(r, snapshot, change, size.size, &out->relative, out);
     note(r, snapshot, defect, size.size, &out->defect, out);
     return true;
 }
 
-bool solutions_differ_by(const request *r, const solution *fine, const solution *coarse,
-                         difference *out)
+bool solutions_differ_by(const request *r, const method *m, void *context, const solution *fine,
+                         const solution *coarse, difference *out)
 {
     *out = (difference){0};
-    for (; fine && coarse; fine = fine->next, coarse = coarse->next)
-        for (size_t i = 0; i < at_least_one(r->time_count); i++)
-            if (!r->time_count || r->times[i] != r->model->start)
-                REQUIRE(note_difference(r, fine, coarse, i, out));
-    return true;
-}
-
-bool estimate_by_trial(const request *r,
-                       bool (*run)(const request *trial, void *context, solution *coarse),
-                       void *context, solution *out)
-{
-    out->error = 0;
-    return add_error_of_trial(r, run, context, out);
-}
-
-bool add_error_of_trial(const request *r,
-                        bool (*run)(const request *trial, void *context, solution *coarse),
-                        void *context, solution *out)
-{
-    request trial = *r;
-    trial.trial = true;
-    trial.solver.context = &trial;
-    solution *coarse = NULL;
-    REQUIRE(solutions_new(r, &coarse));
-    difference worst = {1};
-    if (run(&trial, context, coarse))
-        REQUIRE(solutions_differ_by(r, out, coarse, &worst));
-    else if (r->state->status != FCS_ERROR)
-        return false;
-    solutions_empty(coarse);
-    out->error = fmin(fmax(out->error, fmax(worst.relative, worst.defect)), 1);
-    explain(r, "error: about %.1e, from a second run", out->error);
-    if (out->error > (r->tolerance_given ? r->tolerance : 1e-2))
-        plan_warn(r, r->span, "the estimated error is %.1e with %s%s", out->error, out->method,
-                  worst.description.text);
+    for (; fine && coarse; fine = fine->next, coarse = coarse->next) {
+        for (size_t i = 0; i < at_least_one(r->time_count); i++) {
+            if (r->time_count && r->times[i] == r->model->start)
+                continue;
+            inspection known = {.defect = 0};
+            REQUIRE(!m->inspect || m->inspect(r, context, fine, i, &known));
+            REQUIRE(note_difference(r, fine, coarse, i, &known, out));
+        }
+    }
     return true;
 }

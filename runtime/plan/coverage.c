@@ -6,7 +6,7 @@
 #include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "model/state_inputs.h"
-#include "plan/plan.h"
+#include "plan/coverage.h"
 #include "values/solution.h"
 
 #define OVERSHOOT 0.01 /* of the data's span, which a grid's own error may cause */

@@ -3,49 +3,14 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/ranks.h"
-#include "interp/builtin.h"
 #include "interp/print.h"
 #include "linalg/blas.h"
-#include "methods/cut/wall_check.h"
 #include "methods/iterate.h"
+#include "plan/choose.h"
+#include "plan/compare.h"
+#include "plan/coverage.h"
+#include "plan/driver.h"
 #include "values/solution.h"
-
-/* In order of preference. */
-static const method *const methods[] = {
-    &chebyshev_method, &fourier_wave_method, &patches_method, &legendre_wave_method,
-    &legendre_method,  &gram_method,         &fourier_method, &fc_method};
-enum { METHOD_COUNT = sizeof methods / sizeof(const method *) };
-
-double scheme_number(const scheme *s, size_t parameter)
-{
-    return s && s->arguments[parameter].kind == VALUE_NUMBER ? s->arguments[parameter].number : NAN;
-}
-
-void explain(const request *r, const char *format, ...)
-{
-    if (!r->state->explain || r->trial)
-        return;
-    message line = {"  ", 2};
-    va_list arguments;
-    va_start(arguments, format);
-    message_add_list(&line, format, arguments);
-    va_end(arguments);
-    message_add(&line, "\n");
-    host_diagnostic(r->state, FCS_SEVERITY_NOTE, line.text);
-}
-
-void plan_warn(const request *r, source_span span, const char *format, ...)
-{
-    if (r->trial)
-        return;
-    message text = {.length = 0};
-    va_list arguments;
-    va_start(arguments, format);
-    message_add_report(r->warnings ? r->warnings : &text, span, "warning", format, arguments);
-    va_end(arguments);
-    release_warnings(r->state, &text);
-}
 
 static bool explain_model(const request *r)
 {
@@ -68,81 +33,6 @@ static bool explain_model(const request *r)
     return true;
 }
 
-static bool pairs_with(const method *m, const scheme *time)
-{
-    for (size_t i = 0; time && m->times[i]; i++)
-        if (strcmp(m->times[i], time->maker->name) == 0)
-            return true;
-    return !time;
-}
-
-static bool is_named(const request *r, const method *m)
-{
-    return !r->space || strcmp(r->space->maker->name, m->space) == 0;
-}
-
-static bool fail_to_choose(const request *r, const method *refuser, const refusal *why)
-{
-    request any = *r;
-    any.time = NULL;
-    bool possible[METHOD_COUNT];
-    for (size_t i = 0; i < METHOD_COUNT; i++)
-        possible[i] = methods[i]->accepts(&any, &(refusal){.span = {0}});
-    if (!refuser)
-        report_error(r->state, r->span, "space = %s does not pair with time = %s",
-                     r->space ? r->space->maker->name : "any",
-                     r->time ? r->time->maker->name : "any");
-    else if (r->space)
-        report_error(r->state, why->span, "%s cannot solve this problem: %s", refuser->space,
-                     why->reason.text);
-    else if (r->time)
-        report_error(r->state, why->span, "%s cannot solve this problem: %s", r->time->maker->name,
-                     why->reason.text);
-    else
-        report_error(r->state, why->span, "no method covers this problem: %s", why->reason.text);
-    for (size_t i = 0; i < METHOD_COUNT; i++) {
-        if (possible[i])
-            report_note(r->state, "it can be solved with space = %s()%s%s%s", methods[i]->space,
-                        r->model->evolves ? ", time = " : "",
-                        r->model->evolves ? methods[i]->times[0] : "",
-                        r->model->evolves ? "()" : "");
-    }
-    return false;
-}
-
-/* Of several refusals, the one that faults a line says more than one that faults the whole problem.
- */
-static bool choose_method(const request *r, const method **chosen)
-{
-    refusal why, best;
-    const method *refuser = NULL;
-    *chosen = NULL;
-    for (size_t i = 0; i < METHOD_COUNT; i++) {
-        const method *m = methods[i];
-        if (!is_named(r, m) || !pairs_with(m, r->time))
-            continue;
-        if (m->accepts(r, &why)) {
-            *chosen = m;
-            if (!m->is_last_resort || !m->is_last_resort(r->model))
-                break;
-            continue;
-        }
-        REQUIRE(r->state->status <= FCS_ERROR); /* its tests may have run out of memory */
-        explain(r, "not %s: %s", m->space, why.reason.text);
-        const bool same_space = refuser && strcmp(refuser->space, m->space) == 0;
-        if (!refuser || (best.span.begin == r->model->problem->span.begin &&
-                         !(same_space && r->model->time_order[0] == 2))) {
-            refuser = m;
-            best = why;
-        }
-    }
-    if (!*chosen)
-        return fail_to_choose(r, refuser, &best);
-    explain(r, "method: %s, %s", (*chosen)->space,
-            r->space ? "as asked" : "the first that suits the problem");
-    return true;
-}
-
 static solver_status relay_progress(void *context, double fraction)
 {
     const request *r = context;
@@ -153,17 +43,6 @@ static solver_status relay_progress(void *context, double fraction)
     if (state->world)
         (void)state->world->is_stopped(state->world, true);
     return check_interrupt(state) ? SOLVER_OK : SOLVER_STOPPED;
-}
-
-bool run_together(const request *r, bool (*run)(const request *r, void *context, solution *out),
-                  void *context, solution *out)
-{
-    REQUIRE(ranks_meet(r->state));
-    if (ranks_settle(r->state, run(r, context, out)))
-        return true;
-    if (r->coarse)
-        *r->coarse = team_max(r->state->team, *r->coarse) > 0;
-    return false;
 }
 
 static void explain_nearest(const request *r, const char *description)
@@ -185,14 +64,10 @@ bool plan_solve(request *r, solution **out)
     REQUIRE(!state->explain || explain_model(r));
     REQUIRE(choose_method(r, &chosen));
     REQUIRE(solutions_new(r, out));
-    wall_check walls = {.found = false};
-    r->walls = chosen->cuts_grid ? &walls : NULL;
     const int blas_threads = blas_confine();
-    const bool solved = chosen->run(r, *out) && (!(*out)->floating || judge_floating(r, *out)) &&
+    const bool solved = drive(r, chosen, *out) && (!(*out)->floating || judge_floating(r, *out)) &&
                         (state->check || check_coverage(r, *out));
     blas_release(blas_threads);
-    free(walls.probes.items);
-    r->walls = NULL;
     (*out)->seconds = wall_seconds() - r->started;
     if (solved) { /* a script may branch on these */
         (*out)->seconds = team_max(state->team, (*out)->seconds);

@@ -37,6 +37,14 @@ bool solution_new(fcs_state *state, const domain *on, size_t time_count, const d
     return true;
 }
 
+void solutions_empty(solution *s)
+{
+    for (; s; s = s->next) {
+        field_free(s->field);
+        s->field = NULL;
+    }
+}
+
 static bool is_moved(const formula *node)
 {
     for (size_t k = 0; k < operand_count(node); k++)

@@ -7,6 +7,9 @@
 bool solution_new(fcs_state *state, const domain *on, size_t time_count, const double *times,
                   solution **out);
 
+/* Frees the fields of a solution and of those that follow it. */
+void solutions_empty(solution *s);
+
 /* Whether a field node is its solution as it stands: no derivative, and no change of coordinates.
  */
 bool field_is_whole(const formula *node);

@@ -4,9 +4,9 @@
 
 #include "base/archive.h"
 #include "base/breaks.h"
-#include "geometry/shape.h"
+#include "field/cells.h"
+#include "field/rule.h"
 
-typedef struct field field;
 struct field {
     const char *kind; /* its name in an archive */
     size_t dimension;
@@ -26,12 +26,18 @@ struct field {
     double *(*stored)(const field *f, size_t snapshot);
     /* The distance between samples near a point, along an axis. */
     double (*resolution)(const field *f, const double point[MAX_DIMENSION], size_t axis);
-    /* If the domain is a box: the count of cells along an axis in which the field is smooth. Writes
-     * their low edges, unless `edges` is NULL, and the Gauss points that each needs. */
-    size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);
-    /* The count of its grid's planes across an axis. Writes their rising places, unless `x` is
-     * NULL. */
+    /* Visits the points of a quadrature rule that suits it. */
+    solver_status (*integrate)(const field *f, const rule_request *how);
+    /* Small cells on which it is nearly linear. Free *out whatever the status. */
+    solver_status (*tessellate)(const field *f, const section *of, const solver_context *solver,
+                                cell_mesh *out);
+    /* The count of rising places along an axis at which a raster resolves it. Writes them, unless
+     * `x` is NULL. */
     size_t (*planes)(const field *f, size_t axis, double *x);
+    /* For grid_rule.h, and otherwise NULL: the count of cells along an axis in which the field is
+     * smooth. Writes their low edges, unless `edges` is NULL, and the Gauss points that each needs.
+     */
+    size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);
     /* Puts all that its kind's field_restorer needs, but the samples' places and stored values. */
     solver_status (*store)(const field *f, const archive *to);
     void (*destroy)(field *f);
@@ -41,6 +47,11 @@ struct field {
  */
 typedef solver_status field_restorer(const archive *from, const shape *domain, number_table samples,
                                      size_t snapshots, field **out);
+
+typedef struct {
+    const char *name; /* in an archive */
+    field_restorer *restore;
+} field_kind;
 
 static inline void field_free(field *f)
 {

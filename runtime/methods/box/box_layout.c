@@ -139,15 +139,10 @@ static bool check_size(const box_problem *p, const box_layout *layout)
                    (uses & USES_SPACE & ~(1U << k) ? points : own_line);
     }
     const double bytes =
-                     8 *
-                     (points * (WORK_ARRAYS +
-                                (double)(r->time_count * (1 + r->model->problem->unknown_count))) +
-                      factors),
-                 available = memory_available(r->state);
-    return bytes < available || FAIL(r->state, r->span,
-                                     "the grid is too large: its %.2g points need %.3g GB of "
-                                     "memory, and there is %.3g GB",
-                                     points, bytes / 1e9, available / 1e9);
+        8 *
+        (points * (WORK_ARRAYS + (double)(r->time_count * (1 + r->model->problem->unknown_count))) +
+         factors);
+    return check_memory(r, bytes, "its %.2g points", points);
 }
 
 bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)

@@ -1,11 +1,14 @@
 /* space = legendre and space = fourier, with time = sdc. */
 #include <math.h>
 
-#include "builtins/schemes.h"
 #include "methods/box/box_pins.h"
 #include "methods/box/box_solve.h"
 #include "methods/box/box_state.h"
 #include "methods/corrections.h"
+#include "methods/scheme.h"
+
+#define SPLITTING_ORDER                                                                            \
+    3.0 /* each round of splitting counts as twice as fine, and gains about a digit */
 
 typedef struct {
     box_layout layout;
@@ -65,7 +68,7 @@ static bool solve_problem(box_problem *p, box_state *state, box_settings *settin
     return box_march(p, e, &settings->corrections.rule, (size_t)steps, &(bool){false}, out);
 }
 
-static bool solve_with(const request *r, void *settings, solution *out)
+static bool solve_with(const request *r, box_settings *settings, solution *out)
 {
     box_problem p;
     box_state state = {.problem = NULL};
@@ -81,9 +84,8 @@ static bool splits_elements(const request *r, const box_layout *layout)
            (!r->space || r->space->arguments[LEGENDRE_ELEMENTS].kind == VALUE_NOTHING);
 }
 
-static bool solve_at(const request *r, void *context, grade *at, solution *out)
+static bool solve_at(const request *r, box_settings *settings, grade *at, solution *out)
 {
-    box_settings *settings = context;
     box_layout *layout = &settings->layout;
     if (!layout->fixed)
         REQUIRE(splits_elements(r, layout) ? box_layout_adapt(r, at, layout)
@@ -97,53 +99,67 @@ static bool solve_at(const request *r, void *context, grade *at, solution *out)
     return true;
 }
 
-static bool solve_with_half_step(const request *r, void *context, solution *out)
+static bool run(const request *r, void *context, grade *at, solution *out)
 {
-    box_settings settings = *(const box_settings *)context;
-    settings.corrections.steps *= 2;
-    return solve_with(r, &settings, out);
+    if (at->vary == VARY_NOTHING)
+        return solve_at(r, context, at, out);
+    box_settings varied = *(const box_settings *)context;
+    const size_t points = varied.layout.points;
+    if (at->vary == VARY_STEP)
+        varied.corrections.steps *= 2;
+    else /* three points are the fewest, so then it takes one more */
+        varied.layout.points = points > 3 ? points - 1 - points / 8 : 4;
+    return solve_with(r, &varied, out);
 }
 
-static bool run(const request *r, bool fourier, solution *out)
+static convergence_traits traits_of(const request *r, const box_settings *settings,
+                                    step_choice step)
 {
-    box_settings settings = {{fourier ? "fourier" : "legendre", .fourier = fourier}, .fineness = 1};
-    const corrections *time = &settings.corrections;
-    REQUIRE(box_layout_read(r, &settings.layout) &&
-            (!r->model->evolves || corrections_read(r, &settings.corrections)));
-    const bool steps_refine = r->model->evolves && !time->fixed && !sdc_rule_adapts(&time->rule),
-               adapts = !settings.layout.fixed && splits_elements(r, &settings.layout);
     const double dimension = (double)r->model->dimension;
-    const refinement how = {solve_at,
-                            &settings,
-                            {adapts         ? 3
-                             : steps_refine ? (double)time->rule.order
-                                            : 12,
-                             settings.layout.fixed ? 1
-                             : adapts              ? dimension / 2
-                                                   : dimension + 0.5,
-                             .spectral = !adapts && !steps_refine},
-                            true};
-    if (!settings.layout.fixed)
-        return time->fixed ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
-                           : refine_to_tolerance(r, &how, out);
-    REQUIRE(steps_refine ? refine_to_tolerance(r, &how, out) : solve_with(r, &settings, out));
-    if (!r->model->evolves || time->fixed || r->state->check || out->error > r->tolerance)
-        return true;
-    const size_t points = settings.layout.points; /* which no run so far has varied */
-    settings.layout.points = points > 3 ? points - 1 - points / 8 : 4;
-    return add_error_of_trial(r, solve_with, &settings, out);
+    if (!settings->layout.fixed && splits_elements(r, &settings->layout))
+        return (convergence_traits){.order = SPLITTING_ORDER, .work_power = dimension / 2};
+    return (convergence_traits){
+        .order = step == STEP_FREE ? (double)settings->corrections.rule.order : SPECTRAL_ORDER,
+        .work_power = settings->layout.fixed ? 1 : dimension + 0.5,
+        .spectral = step != STEP_FREE};
 }
 
-static bool run_legendre(const request *r, solution *out)
+static bool prepare(const request *r, box_layout layout, box_settings *settings, strategy *out)
 {
-    return run(r, false, out);
+    *settings = (box_settings){.layout = layout, .fineness = 1};
+    REQUIRE(box_layout_read(r, &settings->layout));
+    REQUIRE(!r->model->evolves || corrections_read(r, &settings->corrections));
+    *out = (strategy){.grid = settings->layout.fixed ? GRID_GIVEN : GRID_FREE,
+                      .step = r->model->evolves ? corrections_choice(&settings->corrections)
+                                                : STEP_NONE,
+                      .tightens = true,
+                      .grid_follows_step = true};
+    out->traits = traits_of(r, settings, out->step);
+    return true;
 }
 
-static bool run_fourier(const request *r, solution *out)
+static bool prepare_legendre(const request *r, void *context, strategy *out)
 {
-    return run(r, true, out);
+    return prepare(r, (box_layout){.name = "legendre"}, context, out);
 }
 
-const method legendre_method = {
-    "legendre", {"sdc"}, legendre_accepts, run_legendre, has_oblique_jump};
-const method fourier_method = {"fourier", {"sdc"}, fourier_accepts, run_fourier};
+static bool prepare_fourier(const request *r, void *context, strategy *out)
+{
+    return prepare(r, (box_layout){.name = "fourier", .fourier = true}, context, out);
+}
+
+const method legendre_method = {.scheme = &legendre_scheme,
+                                .times = {"sdc"},
+                                .fields = &tensor_field_kind,
+                                .accepts = legendre_accepts,
+                                .is_last_resort = has_oblique_jump,
+                                .context_size = sizeof(box_settings),
+                                .prepare = prepare_legendre,
+                                .run = run};
+const method fourier_method = {.scheme = &fourier_scheme,
+                               .times = {"sdc"},
+                               .fields = &tensor_field_kind,
+                               .accepts = fourier_accepts,
+                               .context_size = sizeof(box_settings),
+                               .prepare = prepare_fourier,
+                               .run = run};

@@ -3,8 +3,8 @@
 #define RUNTIME_BOX_PROBLEM_H
 
 #include "methods/data.h"
+#include "methods/method.h"
 #include "model/faces.h"
-#include "plan/refine.h"
 #include "space/legendre/legendre.h"
 #include "space/legendre/tensor_field.h"
 
@@ -26,6 +26,10 @@ typedef struct {
     double threshold, last_tail, fineness;
     size_t most_points;
 } box_layout;
+
+#define SPECTRAL_ORDER 12.0 /* the most that is believed of rising points */
+
+extern const builtin legendre_scheme, patches_scheme, fourier_scheme;
 
 /* Whether a model is one second-order equation on a box. */
 bool box_fits(const model *m, refusal *why);

@@ -1,9 +1,35 @@
 /* What the methods on boxes share: which problems they take, and how many elements and points. */
 #include <math.h>
 
-#include "builtins/schemes.h"
 #include "methods/box/box_problem.h"
+#include "methods/scheme.h"
 #include "model/second_order.h"
+
+static bool legendre(const invocation *call, value *out)
+{
+    enum { MAX_ELEMENTS = 1000000 };
+    size_t count = 0;
+    const value elements = call->arguments[LEGENDRE_ELEMENTS].value;
+    for (size_t i = 0; i < (elements.kind == VALUE_LIST ? elements.list->count : 1); i++) {
+        const argument item = {NULL,
+                               elements.kind == VALUE_LIST ? elements.list->items[i] : elements,
+                               call->arguments[LEGENDRE_ELEMENTS].span};
+        REQUIRE(need_count(&(invocation){call->state, call->self, call->span, 1, &item},
+                           LEGENDRE_ELEMENTS, 1, MAX_ELEMENTS, &count));
+    }
+    return need_count(call, LEGENDRE_POINTS, 3, MAX_ELEMENT_POINTS, &count) &&
+           make_scheme(call, out);
+}
+
+static bool fourier(const invocation *call, value *out)
+{
+    size_t points = 0;
+    return need_count(call, FOURIER_POINTS, 2, MAX_RING_POINTS, &points) && make_scheme(call, out);
+}
+
+const builtin legendre_scheme = {"legendre", {"elements", "points"}, 0, legendre, SCHEME_SPACE};
+const builtin patches_scheme = {"patches", {"elements", "points"}, 0, legendre, SCHEME_SPACE};
+const builtin fourier_scheme = {"fourier", {"points"}, 0, fourier, SCHEME_SPACE};
 
 bool box_fits(const model *m, refusal *why)
 {

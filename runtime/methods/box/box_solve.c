@@ -7,7 +7,6 @@
 #include "methods/box/box_pins.h"
 #include "methods/corrections.h"
 #include "methods/iterate.h"
-#include "model/state_inputs.h"
 #include "values/solution.h"
 
 static bool store_kept(box_problem *p, double *const *kept)
@@ -66,7 +65,7 @@ bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t 
 }
 
 /* Without a guess, the mean of the values that faces give, if any do. */
-static bool first_guess(box_problem *p, double *u)
+static bool sample_guess(box_problem *p, double *u)
 {
     const request *r = p->request;
     double sum = 0, count = 0;
@@ -82,11 +81,7 @@ static bool first_guess(box_problem *p, double *u)
     }
     if (!r->guess && p->pins.weights)
         REQUIRE(check_solver(r->state, box_pins_tally(p, &sum, &count), p->span));
-    const formula *guess =
-        r->guess ? r->guess
-                 : formula_constant(&r->state->formulas,
-                                    count > 0 ? sum / count
-                                              : resting_state(&r->state->formulas, r->model));
+    const formula *guess = first_guess(r, sum, count);
     REQUIRE(box_sample_into(p, (named_formula){guess, "the guess", r->span},
                             (tensor_view){&p->field->grid}, NULL, 0, u));
     box_pins_clear(p, u);
@@ -103,7 +98,7 @@ bool box_iterate(box_problem *p, const evolution *e, solution *out)
     explain(r, "run: %s, on %zu points", out->method, p->system.points);
     out->setup_seconds = wall_seconds() - r->started;
     const bool solved =
-        (u || NO_MEMORY(r->state)) && (!e->rate || first_guess(p, u)) &&
+        (u || NO_MEMORY(r->state)) && (!e->rate || sample_guess(p, u)) &&
         (r->state->check || (e->rate ? iterate_lines_by_newton(r, e, u, out)
                                      : iterate_to_steady(r, &p->system, &options, u, out))) &&
         box_problem_store(p, 0, 0, u) && (!out->floating || floating_mean(r, out, &mean));

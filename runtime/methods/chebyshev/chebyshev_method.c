@@ -3,11 +3,11 @@
 #include <math.h>
 
 #include "base/vector.h"
-#include "builtins/schemes.h"
 #include "formula/algebra.h"
+#include "methods/method.h"
+#include "methods/scheme.h"
 #include "model/ode.h"
 #include "model/switches.h"
-#include "plan/plan.h"
 #include "space/chebyshev/adapt.h"
 #include "space/chebyshev/series_field.h"
 #include "values/solution.h"
@@ -197,9 +197,7 @@ static bool solve_fixed(two_point *p, size_t points)
         return FAIL(r->state, r->span, "an equation of order %zu needs at least %zu points", order,
                     order + 2);
     const double bytes = (double)pieces * (double)points * 8 * (double)(5 * order + 30);
-    if (bytes > memory_available(r->state))
-        return FAIL(r->state, r->span, "this is too many points: they need %.3g GB of memory",
-                    bytes / 1e9);
+    REQUIRE(check_memory(r, bytes, "its %.2g points", (double)pieces * (double)points));
     REQUIRE(check_switches(p));
     if (r->state->check)
         return true;
@@ -256,8 +254,18 @@ static bool solve(two_point *p, solution *out)
     return check_solver(r->state, series_field_new(&p->pieces, &out->field), r->span);
 }
 
-static bool run(const request *r, solution *out)
+static bool prepare(const request *r, void *context, strategy *out)
 {
+    (void)context;
+    *out = (strategy){.grid = isnan(scheme_number(r->space, CHEBYSHEV_POINTS)) ? GRID_ADAPTS
+                                                                               : GRID_GIVEN};
+    return true;
+}
+
+static bool run(const request *r, void *context, grade *at, solution *out)
+{
+    (void)context;
+    (void)at;
     two_point p = {r, r->model->equations[0]->line->span};
     const bool solved = solve(&p, out);
     for (size_t s = 0; s < MAX_ORDER + 2; s++)
@@ -268,4 +276,26 @@ static bool run(const request *r, solution *out)
     return solved;
 }
 
-const method chebyshev_method = {"chebyshev", {NULL}, accepts, run, floats};
+static bool chebyshev(const invocation *call, value *out)
+{
+    size_t points = 0;
+    const value breaks = call->arguments[CHEBYSHEV_BREAKS].value;
+    REQUIRE(need_count(call, CHEBYSHEV_POINTS, 3, MAX_LIST_LENGTH, &points));
+    REQUIRE(need_kind(call, CHEBYSHEV_BREAKS, VALUE_LIST, "a list of numbers"));
+    for (size_t i = 0; breaks.kind == VALUE_LIST && i < breaks.list->count; i++)
+        if (breaks.list->items[i].kind != VALUE_NUMBER)
+            return FAIL(call->state, call->arguments[CHEBYSHEV_BREAKS].span,
+                        "a break is a number, but item %zu is %s", i,
+                        value_description(breaks.list->items[i]));
+    return make_scheme(call, out);
+}
+
+static const builtin chebyshev_scheme = {
+    "chebyshev", {"points", "breaks"}, 0, chebyshev, SCHEME_SPACE};
+
+const method chebyshev_method = {.scheme = &chebyshev_scheme,
+                                 .fields = &series_field_kind,
+                                 .accepts = accepts,
+                                 .is_last_resort = floats,
+                                 .prepare = prepare,
+                                 .run = run};

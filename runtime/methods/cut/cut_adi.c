@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "base/vector.h"
-#include "builtins/schemes.h"
 #include "methods/cut/cut_solve.h"
+#include "methods/scheme.h"
 #include "time/adi/adi.h"
 #include "values/solution.h"
 
@@ -11,7 +11,7 @@ void cut_adi_read(const request *r, const second_order *equation, double *steps,
 {
     const double step = scheme_number(r->time, ADI_STEP),
                  given = scheme_number(r->time, ADI_RICHARDSON);
-    *steps = ceil(request_span(r) / step * (1 - 1e-9));
+    *steps = request_steps(r, step);
     *runs = !isnan(given) ? (size_t)given : isnan(step) ? equation->time_order + 1 : 1;
 }
 

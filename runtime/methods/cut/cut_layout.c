@@ -4,6 +4,12 @@
 #include "methods/cut/cut_solve.h"
 #include "values/solution.h"
 
+bool cut_scheme_new(const invocation *call, value *out)
+{
+    double spacing = 0;
+    return need_positive(call, FC_SPACING, &spacing) && make_scheme(call, out);
+}
+
 bool cut_fits(const model *m, refusal *why)
 {
     REQUIRE(second_order_fits(m, why) && second_order_is_plain(m, why));

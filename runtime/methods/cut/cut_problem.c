@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/vector.h"
+#include "core/resources.h"
 #include "formula/algebra.h"
 #include "values/solution.h"
 
@@ -22,12 +23,9 @@ static bool check_size(cut_problem *p, double spacing, double bytes_per_point)
                                             : bytes_per_point) +
                                8 * (double)request_snapshots(r));
     p->bytes = bytes;
-    const double available = memory_available(r->state);
-    if (!(bytes < available && points < UINT32_MAX))
-        return FAIL(r->state, r->span,
-                    "the grid is too large: h = %g gives about %.2g points, which need %.3g GB of "
-                    "memory, and there is %.3g GB",
-                    spacing, fmax(points, 1), bytes / 1e9, available / 1e9);
+    const double needed = points < UINT32_MAX ? bytes : fmax(bytes, memory_available(r->state));
+    REQUIRE(check_memory(r, needed, "the %.2g points or so that h = %g gives", fmax(points, 1),
+                         spacing));
     return spacing > 1000 * shape_slack(s) || FAIL(r->state, r->span,
                                                    "h = %g is too fine for floating point this far "
                                                    "from the origin; move the domain nearer",
@@ -248,7 +246,7 @@ static bool bind_data(cut_problem *p)
     const request *r = p->request;
     const cut_grid *grid = &p->field->grid;
     const named_formula source = {p->equation->source, "the source", p->equation->form->line->span};
-    REQUIRE(walls_bind(r, grid, p->equation->rate != NULL, p->walls, &p->missed) &&
+    REQUIRE(walls_bind(r, p->check, grid, p->equation->rate != NULL, p->walls, &p->missed) &&
             data_init(&p->source, r, source, grid_points(grid)));
     p->system.source = data_as_source(&p->source);
     for (size_t k = 0; k < grid->dimension; k++)
@@ -263,9 +261,9 @@ static bool bind_data(cut_problem *p)
 }
 
 bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,
-                      double spacing, double bytes_per_point, solution *out)
+                      wall_check *check, double spacing, double bytes_per_point, solution *out)
 {
-    *p = (cut_problem){r, equation, .time = r->model->start};
+    *p = (cut_problem){.request = r, .equation = equation, .check = check, .time = r->model->start};
     REQUIRE(check_size(p, spacing, bytes_per_point) && build_grid(p, spacing, out));
     p->system.dimension = r->model->dimension;
     p->system.points = p->field->grid.point_count;

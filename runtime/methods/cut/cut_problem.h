@@ -11,6 +11,7 @@ typedef struct cut_problem cut_problem;
 struct cut_problem {
     const request *request;
     const second_order *equation;
+    wall_check *check;
     grid_field *field; /* the solution owns it */
     line_coefficients
         coefficients[MAX_DIMENSION];      /* each axis has an equal share of the reaction */
@@ -38,7 +39,7 @@ struct cut_problem {
 
 /* The method will need `bytes_per_point` of its own. Free the problem whatever the result. */
 bool cut_problem_init(cut_problem *p, const request *r, const second_order *equation,
-                      double spacing, double bytes_per_point, solution *out);
+                      wall_check *check, double spacing, double bytes_per_point, solution *out);
 void cut_problem_free(cut_problem *p);
 
 /* Ends the solve: frees the operators, and makes a shared field whole on every rank. */

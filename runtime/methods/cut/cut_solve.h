@@ -4,6 +4,7 @@
 
 #include "methods/cut/cut_problem.h"
 #include "methods/iterate.h"
+#include "methods/scheme.h"
 
 /* A lower bound, roughly, on the rate at which any mode of a heat problem decays. */
 double slowest_decay(const cut_problem *p);
@@ -43,6 +44,9 @@ bool cut_iterate(cut_problem *p, steady_options *options, solution *out);
 /* A spacing near that which gives so many points, with a whole number of cells across the narrow
  * way. */
 bool cut_spacing_for(const request *r, double wanted, double *spacing);
+
+/* The built-in of a scheme whose one argument is the spacing. */
+bool cut_scheme_new(const invocation *call, value *out);
 
 /* Whether the model is one plain second-order equation, with the value given on every wall. */
 bool cut_fits(const model *m, refusal *why);

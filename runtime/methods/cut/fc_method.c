@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "base/vector.h"
-#include "builtins/schemes.h"
 #include "methods/cut/cut_solve.h"
+#include "methods/scheme.h"
 #include "space/cut/three_point.h"
 #include "space/fc/fc.h"
 #include "values/solution.h"
@@ -12,8 +12,9 @@ typedef struct {
     double spacing;
     double steps; /* NaN until the grid's wave speed settles it */
     size_t runs;
-    const second_order *equation;
-    bool unresolved;
+    second_order equation;
+    wall_check walls;
+    bool fixed;
 } fc_settings;
 
 static bool accepts(const request *r, refusal *why)
@@ -124,44 +125,59 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
     return cut_adi_solve(p, settings->steps, settings->runs, out);
 }
 
-static bool solve_share(const request *r, void *context, solution *out)
+static bool run(const request *r, void *context, grade *at, solution *out)
 {
     fc_settings *settings = context;
-    const second_order *equation = settings->equation;
+    const second_order *equation = &settings->equation;
+    if (at->vary == VARY_GRID) {
+        settings->spacing *= 2;
+        settings->steps = ceil(settings->steps / 2);
+    }
     cut_problem p;
-    const bool solved = cut_problem_init(&p, r, equation, settings->spacing,
+    const bool solved = cut_problem_init(&p, r, equation, &settings->walls, settings->spacing,
                                          bytes_per_point(equation, r->model->dimension), out) &&
                         solve_on_grid(&p, settings, out) && cut_problem_gather(&p);
-    settings->unresolved = p.unresolved;
+    if (p.unresolved && !settings->fixed)
+        out->error = 1;
     cut_problem_free(&p);
     return solved;
 }
 
-static bool solve_with(const request *r, void *context, solution *out)
+static bool prepare(const request *r, void *context, strategy *out)
 {
-    return run_together(r, solve_share, context, out);
+    static const double usual_points[] = {1000, 40000, 250000}; /* for a run of about a second */
+    fc_settings *settings = context;
+    REQUIRE(second_order_read(r->state, r->model, &settings->equation));
+    settings->spacing = scheme_number(r->space, FC_SPACING);
+    cut_adi_read(r, &settings->equation, &settings->steps, &settings->runs);
+    *out = (strategy){.grid = isnan(settings->spacing) ? GRID_DEFAULT : GRID_GIVEN};
+    if (r->model->evolves)
+        out->step = isnan(settings->steps) ? STEP_OWN : STEP_GIVEN;
+    settings->fixed = out->grid == GRID_GIVEN && out->step != STEP_OWN;
+    return out->grid == GRID_GIVEN ||
+           cut_spacing_for(r, usual_points[r->model->dimension - 1], &settings->spacing);
 }
 
-static bool run(const request *r, solution *out)
+static bool inspect(const request *r, void *context, const solution *s, size_t snapshot,
+                    inspection *out)
 {
-    second_order equation;
-    REQUIRE(second_order_read(r->state, r->model, &equation));
-    fc_settings settings = {scheme_number(r->space, FC_SPACING), .equation = &equation};
-    cut_adi_read(r, &equation, &settings.steps, &settings.runs);
-    const bool fixed = !isnan(settings.spacing) && (!r->model->evolves || !isnan(settings.steps));
-    const size_t dimension = r->model->dimension;
-    if (isnan(settings.spacing)) /* for a run of about a second */
-        REQUIRE(cut_spacing_for(r,
-                                dimension == 1   ? 1000
-                                : dimension == 2 ? 40000
-                                                 : 250000,
-                                &settings.spacing));
-    REQUIRE(solve_with(r, &settings, out));
-    out->error = fixed ? NAN : 1;
-    settings.spacing *= 2;
-    settings.steps = ceil(settings.steps / 2);
-    return fixed || settings.unresolved || r->state->check ||
-           estimate_by_trial(r, solve_with, &settings, out);
+    return wall_inspect(r, &((fc_settings *)context)->walls, s, snapshot, out);
 }
 
-const method fc_method = {"fc", {"adi"}, accepts, run, .cuts_grid = true};
+static void release(void *context)
+{
+    free(((fc_settings *)context)->walls.probes.items);
+}
+
+static const builtin fc_scheme = {"fc", {"h"}, 0, cut_scheme_new, SCHEME_SPACE};
+
+const method fc_method = {.scheme = &fc_scheme,
+                          .times = {"adi"},
+                          .fields = &grid_field_kind,
+                          .shares_ranks = true,
+                          .accepts = accepts,
+                          .context_size = sizeof(fc_settings),
+                          .prepare = prepare,
+                          .run = run,
+                          .inspect = inspect,
+                          .release = release};

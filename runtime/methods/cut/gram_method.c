@@ -1,22 +1,28 @@
 /* space = gram, with time = sdc, rk4 or adi. */
 #include <math.h>
 
-#include "builtins/schemes.h"
 #include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "methods/cut/gram_problem.h"
 #include "methods/cut/wall_check.h"
+#include "methods/method.h"
+#include "methods/scheme.h"
 #include "model/features.h"
 #include "model/smooth.h"
-#include "plan/refine.h"
 #include "values/solution.h"
 
 /* Where flux walls meet, the closures have few points and a degree that varies from grid to grid.
  */
 #define FLUX_CORNER_ORDER 3.0
 
+#define TRIAL_COARSENING 1.3
+#define SPACE_ORDER 7.5 /* a little under the nominal 8, as measured */
+#define RK4_ORDER 4.0
+#define ADAPTIVE_STEP_POWER 0.3 /* of the fineness, by which the count of such steps grows */
+
 typedef struct {
     second_order equation;
+    wall_check walls;
     bool fixed_spacing, fixed_step, adi;
     double spacing, steps; /* as given, or for the first run; NaN for the usual steps */
     double haste;          /* multiplies steps that are not given */
@@ -75,9 +81,8 @@ static bool solve_problem(gram_problem *p, const gram_settings *settings, soluti
                      out);
 }
 
-static bool solve_share(const request *r, void *context, solution *out)
+static bool solve_with(const request *r, gram_settings *settings, solution *out)
 {
-    const gram_settings *settings = context;
     const bool waves = settings->equation.time_order == 2 && !settings->adi;
     const double spacing = settings->spacing / (settings->fixed_spacing ? 1 : settings->fineness);
     request own = *r;
@@ -95,13 +100,13 @@ static bool solve_share(const request *r, void *context, solution *out)
                   "order in h");
     const gram_purpose purpose = waves ? GRAM_EXPLICIT : GRAM_IMPLICIT;
     solved = solved && second_order_read(r->state, own.model, &equation) &&
-             gram_problem_init(&p, &own, &equation, spacing, purpose, out);
+             gram_problem_init(&p, &own, &equation, &settings->walls, spacing, purpose, out);
     if (solved && p.cut.system.team && gram_needs_direct_solve(&p)) { /* which is not shared */
         gram_problem_free(&p);
         solutions_empty(out);
         own.solver.team = NULL;
         own.trial = true; /* as it has said what it had to */
-        solved = gram_problem_init(&p, &own, &equation, spacing, purpose, out);
+        solved = gram_problem_init(&p, &own, &equation, &settings->walls, spacing, purpose, out);
         own.trial = r->trial;
     }
     solved = solved && solve_problem(&p, settings, out) && cut_problem_gather(&p.cut);
@@ -110,20 +115,25 @@ static bool solve_share(const request *r, void *context, solution *out)
     return solved;
 }
 
-static bool solve_with(const request *r, void *context, solution *out)
-{
-    return run_together(r, solve_share, context, out);
-}
-
-static bool solve_at(const request *r, void *context, grade *at, solution *out)
+static bool run(const request *r, void *context, grade *at, solution *out)
 {
     gram_settings *settings = context;
-    settings->fineness = at->fineness;
-    REQUIRE(solve_with(r, settings, out));
-    if (settings->fixed_spacing || r->state->check)
-        return true;
-    REQUIRE(find_probes(r));
-    if (has_flux_corner(r))
+    const gram_settings latest = *settings;
+    if (at->vary == VARY_NOTHING)
+        settings->fineness = at->fineness;
+    if (at->vary == VARY_GRID)
+        settings->spacing *= TRIAL_COARSENING;
+    if (at->vary == VARY_STEP) {
+        settings->steps *= 2;
+        settings->corrections.steps *= 2;
+    }
+    const bool solved = solve_with(r, settings, out);
+    settings->steps = latest.steps;
+    settings->corrections.steps = latest.corrections.steps;
+    if (!solved || settings->fixed_spacing || r->state->check)
+        return solved;
+    REQUIRE(find_probes(r, &settings->walls));
+    if (has_flux_corner(r->model, &settings->walls))
         at->sure_order = FLUX_CORNER_ORDER;
     if (settings->cuts_jumps || ((const grid_field *)out->field)->grid.has_thin_feature)
         at->sure_order = 1;
@@ -181,19 +191,11 @@ static bool read_settings(const request *r, gram_settings *out)
     if (out->adi)
         cut_adi_read(r, &out->equation, &out->steps, &out->runs);
     else if (out->equation.time_order == 2)
-        out->steps = ceil(request_span(r) / scheme_number(r->time, WAVE_STEP) * (1 - 1e-9));
+        out->steps = request_steps(r, scheme_number(r->time, WAVE_STEP));
     else if (r->model->evolves)
         REQUIRE(corrections_read(r, &out->corrections));
     out->fixed_step = !isnan(out->steps) || out->corrections.fixed;
     return out->fixed_spacing || first_spacing(r, &out->spacing);
-}
-
-static bool solve_with_half_step(const request *r, void *context, solution *out)
-{
-    gram_settings settings = *(const gram_settings *)context;
-    settings.steps *= 2;
-    settings.corrections.steps *= 2;
-    return solve_with(r, &settings, out);
 }
 
 /* Such as the slope of a conductivity with a kink. */
@@ -212,7 +214,7 @@ static bool has_sharp_jump(fcs_state *state, const formula *f, bool *jumps)
     return true;
 }
 
-static bool allow_for_jumps(const request *r, gram_settings *settings, refinement *how)
+static bool allow_for_jumps(const request *r, gram_settings *settings, strategy *how)
 {
     smooth_model smooth;
     const bool read =
@@ -227,32 +229,58 @@ static bool allow_for_jumps(const request *r, gram_settings *settings, refinemen
     return read;
 }
 
-static bool run(const request *r, solution *out)
+static step_choice choose_steps(const request *r, const gram_settings *settings)
 {
-    gram_settings settings;
-    REQUIRE(read_settings(r, &settings));
-    const bool adapts =
-                   settings.corrections.rule.stages && sdc_rule_adapts(&settings.corrections.rule),
-               steps_refine = r->model->evolves && !settings.fixed_step && !adapts;
-    refinement how = {solve_at,
-                      &settings,
-                      {settings.fixed_spacing ? 4 : 7.5, steps_refine ? 1 : 0.3,
-                       .wavers = !settings.fixed_spacing,
-                       .keeps_kinks = settings.equation.time_order == 2},
-                      true};
-    if (settings.adi && steps_refine)
-        how.traits.order = 2 * (double)settings.runs / (double)settings.equation.time_order;
-    if (!settings.fixed_spacing) {
-        REQUIRE(allow_for_jumps(r, &settings, &how));
-        how.traits.work_power += (double)r->model->dimension;
-        return settings.fixed_step ? refine_with_fixed_step(r, &how, solve_with_half_step, out)
-                                   : refine_to_tolerance(r, &how, out);
-    }
-    REQUIRE(steps_refine ? refine_to_tolerance(r, &how, out) : solve_with(r, &settings, out));
-    if (!r->model->evolves || settings.fixed_step || r->state->check || out->error > r->tolerance)
-        return true;
-    settings.spacing *= 1.3; /* which no run so far has varied */
-    return add_error_of_trial(r, solve_with, &settings, out);
+    if (!r->model->evolves)
+        return STEP_NONE;
+    if (settings->fixed_step)
+        return STEP_GIVEN;
+    const bool corrects = settings->corrections.rule.stages > 0;
+    return corrects ? corrections_choice(&settings->corrections) : STEP_FREE;
 }
 
-const method gram_method = {"gram", {"sdc", "rk4", "adi"}, accepts, run, .cuts_grid = true};
+static bool prepare(const request *r, void *context, strategy *out)
+{
+    gram_settings *settings = context;
+    REQUIRE(read_settings(r, settings));
+    const bool free_grid = !settings->fixed_spacing;
+    *out = (strategy){.grid = free_grid ? GRID_FREE : GRID_GIVEN,
+                      .step = choose_steps(r, settings),
+                      .tightens = true,
+                      .grid_follows_step = true};
+    out->traits =
+        (convergence_traits){.order = free_grid ? SPACE_ORDER : RK4_ORDER,
+                             .work_power = out->step == STEP_FREE ? 1 : ADAPTIVE_STEP_POWER,
+                             .wavers = free_grid,
+                             .keeps_kinks = settings->equation.time_order == 2};
+    if (settings->adi && out->step == STEP_FREE)
+        out->traits.order = 2 * (double)settings->runs / (double)settings->equation.time_order;
+    if (!free_grid)
+        return true;
+    out->traits.work_power += (double)r->model->dimension;
+    return allow_for_jumps(r, settings, out);
+}
+
+static bool inspect(const request *r, void *context, const solution *s, size_t snapshot,
+                    inspection *out)
+{
+    return wall_inspect(r, &((gram_settings *)context)->walls, s, snapshot, out);
+}
+
+static void release(void *context)
+{
+    free(((gram_settings *)context)->walls.probes.items);
+}
+
+static const builtin gram_scheme = {"gram", {"h"}, 0, cut_scheme_new, SCHEME_SPACE};
+
+const method gram_method = {.scheme = &gram_scheme,
+                            .times = {"sdc", "rk4", "adi"},
+                            .fields = &grid_field_kind,
+                            .shares_ranks = true,
+                            .accepts = accepts,
+                            .context_size = sizeof(gram_settings),
+                            .prepare = prepare,
+                            .run = run,
+                            .inspect = inspect,
+                            .release = release};

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "builtins/schemes.h"
+#include "methods/scheme.h"
 #include "space/cut/three_point.h"
 #include "values/solution.h"
 
@@ -88,10 +88,10 @@ static bool prepare_walls(gram_problem *p)
 }
 
 bool gram_problem_init(gram_problem *p, const request *r, const second_order *equation,
-                       double spacing, gram_purpose purpose, solution *out)
+                       wall_check *check, double spacing, gram_purpose purpose, solution *out)
 {
     *p = (gram_problem){.purpose = purpose, .evolution = {&p->cut.system}};
-    REQUIRE(cut_problem_init(&p->cut, r, equation, spacing, bytes_per_point(r), out) &&
+    REQUIRE(cut_problem_init(&p->cut, r, equation, check, spacing, bytes_per_point(r), out) &&
             prepare_walls(p));
     const cut_grid *grid = &p->cut.field->grid;
     p->cut.field->degree = grid->dimension == 3 ? 6 : 8;

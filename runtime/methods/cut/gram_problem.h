@@ -20,7 +20,7 @@ typedef struct {
 /* A general problem has no operators until it is linearised. Free the problem whatever the result.
  */
 bool gram_problem_init(gram_problem *p, const request *r, const second_order *equation,
-                       double spacing, gram_purpose purpose, solution *out);
+                       wall_check *check, double spacing, gram_purpose purpose, solution *out);
 void gram_problem_free(gram_problem *p);
 
 /* Builds the grid's closures, for the walls' values as last noted, unless they will still do. */

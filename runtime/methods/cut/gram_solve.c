@@ -2,9 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/resources.h"
 #include "methods/cut/gram_problem.h"
-#include "model/state_inputs.h"
 #include "space/gram/direct.h"
 #include "space/line/equation.h"
 #include "steady/linear.h"
@@ -37,13 +35,8 @@ static bool factor_directly(const gram_problem *p, direct_solver **direct)
     REQUIRE(check_solver(r->state, direct_new(p->grid, &cut->system, cut->coefficients, direct),
                          r->span));
     const double bytes = cut->bytes + direct_bytes(*direct);
-    const double available = memory_available(r->state);
     explain(r, "memory: about %.3g GB, with the sparse factors", bytes / 1e9);
-    if (bytes >= available)
-        return FAIL(r->state, r->span,
-                    "the grid is too large: its %zu points and their sparse factors need %.3g GB "
-                    "of memory, and there is %.3g GB",
-                    cut->system.points, bytes / 1e9, available / 1e9);
+    REQUIRE(check_memory(r, bytes, "its %zu points and their sparse factors", cut->system.points));
     return check_solver(r->state, direct_factor(&r->solver, direct), r->span);
 }
 
@@ -104,10 +97,7 @@ static bool solve_nonlinear(gram_problem *p, solution *out)
              part < cut->walls[k].parts + cut->walls[k].part_count; part++)
             for (size_t i = 0; !part->flux && i < part->count; i++, count++)
                 sum += snapshot[cut->field->first_wall[k] + part->walls[i]];
-    formula_pool *pool = &r->state->formulas;
-    const formula *guess =
-        r->guess ? r->guess
-                 : formula_constant(pool, count > 0 ? sum / count : resting_state(pool, r->model));
+    const formula *guess = first_guess(r, sum, count);
     out->setup_seconds = wall_seconds() - r->started;
     const bool solved = data_array(r, (named_formula){guess, "the guess", r->span},
                                    grid_points(&cut->field->grid), &u) &&

@@ -39,9 +39,9 @@ static bool find_places(const request *r, size_t axis, axis_switches *out)
     return true;
 }
 
-bool find_probes(const request *r)
+bool find_probes(const request *r, wall_check *check)
 {
-    if (r->walls->found || r->model->dimension == 1)
+    if (check->found || r->model->dimension == 1)
         return true;
     boundary b;
     axis_switches switches[MAX_DIMENSION] = {0};
@@ -53,18 +53,18 @@ bool find_probes(const request *r)
         how.places[k] = switches[k].places.x;
         how.place_counts[k] = switches[k].places.count;
     }
-    found = found && check_solver(r->state, shape_probe_walls(&how, &r->walls->probes), r->span);
+    found = found && check_solver(r->state, shape_probe_walls(&how, &check->probes), r->span);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         free(switches[k].places.x);
     boundary_free(&b);
-    return r->walls->found = found;
+    return check->found = found;
 }
 
-bool has_flux_corner(const request *r)
+bool has_flux_corner(const model *m, const wall_check *check)
 {
-    const probe_list *probes = &r->walls->probes;
+    const probe_list *probes = &check->probes;
     for (const wall_probe *p = probes->items; p && p < probes->items + probes->count; p++)
-        if (p->at_corner && p->part != SIZE_MAX && form_is_flux(&r->model->forms[p->part]))
+        if (p->at_corner && p->part != SIZE_MAX && form_is_flux(&m->forms[p->part]))
             return true;
     return false;
 }
@@ -76,11 +76,6 @@ static void locate_probes(const void *context, size_t first, size_t count,
     for (size_t i = 0; i < count; i++)
         for (size_t k = 0; k < MAX_DIMENSION; k++)
             x[k][i] = probes->items[first + i].at.x[k];
-}
-
-point_set probe_points(const probe_list *probes)
-{
-    return (point_set){probes->count, locate_probes, probes};
 }
 
 /* The change in u, within `reach` of the wall, that would make a condition B(u, du/dn) = 0 hold. */
@@ -98,7 +93,7 @@ static solver_status defect_at(const kernel *k, const solution *s, size_t snapsh
     double normal[MAX_DIMENSION], u = NAN;
     TRY(s->field->evaluate(s->field, snapshot, (const unsigned char[MAX_DIMENSION]){0}, x, &u));
     TRY(shape_normal(probe->at.label, x, probe->axis, probe->sense, normal));
-    const double *arrays[KERNEL_ARRAYS] = {&x[0], &x[1], &x[2]};
+    const double *arrays[MAX_DIMENSION + STATE_INPUTS] = {&x[0], &x[1], &x[2]};
     for (size_t axis = 0; axis < MAX_DIMENSION; axis++)
         arrays[MAX_DIMENSION + STATE_NORMAL + axis] = &normal[axis];
     const double time = s->time_count ? s->times[snapshot] : 0;
@@ -113,14 +108,15 @@ static solver_status defect_at(const kernel *k, const solution *s, size_t snapsh
     return SOLVER_OK;
 }
 
-bool wall_defect(const request *r, const solution *s, size_t snapshot, double *defect,
-                 double place[MAX_DIMENSION])
+bool wall_inspect(const request *r, wall_check *check, const solution *s, size_t snapshot,
+                  inspection *out)
 {
+    REQUIRE(find_probes(r, check));
     formula_pool *pool = &r->state->formulas;
-    const probe_list *probes = &r->walls->probes;
+    const probe_list *probes = &check->probes;
     const double half_cell = s->field->resolution(s->field, s->shape->low, 0) / 2;
     solver_status status = SOLVER_OK;
-    *defect = 0;
+    out->doubtful = (point_set){probes->count, locate_probes, probes};
     for (size_t line = 0; line < r->model->problem->line_count && status == SOLVER_OK; line++) {
         const linear_form *form = &r->model->forms[line];
         if (!is_boundary_line(form->line))
@@ -133,9 +129,9 @@ bool wall_defect(const request *r, const solution *s, size_t snapshot, double *d
             double own = 0;
             if (probes->items[i].part == line)
                 status = defect_at(&k, s, snapshot, &probes->items[i], &own);
-            if (own > *defect) {
-                *defect = own;
-                memcpy(place, probes->items[i].at.x, sizeof probes->items[i].at.x);
+            if (own > out->defect) {
+                out->defect = own;
+                memcpy(out->place, probes->items[i].at.x, sizeof probes->items[i].at.x);
             }
         }
         kernel_free(&k);

@@ -4,22 +4,20 @@
 #define RUNTIME_WALL_CHECK_H
 
 #include "geometry/probes.h"
-#include "plan/plan.h"
+#include "methods/method.h"
 
-struct wall_check {
+typedef struct {
     bool found;
     probe_list
         probes; /* their parts are lines of the problem, or SIZE_MAX where no one line holds */
-};
+} wall_check;
 
-/* Fills the request's probes, unless that is done. */
-bool find_probes(const request *r);
-bool has_flux_corner(const request *r);
-point_set probe_points(const probe_list *probes);
+/* Fills the probes, unless that is done. */
+bool find_probes(const request *r, wall_check *check);
+bool has_flux_corner(const model *m, const wall_check *check);
 
-/* The largest error that the conditions show at the probes, and its place. It is infinite if the
- * field has no value at one. */
-bool wall_defect(const request *r, const solution *s, size_t snapshot, double *defect,
-                 double place[MAX_DIMENSION]);
+/* A method's `inspect`: the probes, and the largest error that the conditions show at them. */
+bool wall_inspect(const request *r, wall_check *check, const solution *s, size_t snapshot,
+                  inspection *out);
 
 #endif

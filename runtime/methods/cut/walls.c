@@ -136,14 +136,14 @@ static bool bind_axis(const request *r, const boundary *b, const cut_grid *grid,
 }
 
 /* A condition that holds on no wall of the grid is surplus only if it holds on no probe either. */
-static bool find_missed(const request *r, boundary *b, const wall_probe **missed)
+static bool find_missed(const request *r, wall_check *check, boundary *b, const wall_probe **missed)
 {
     const problem *p = r->model->problem;
     for (size_t line = 0; line < p->line_count; line++) {
         if (b->used[line] || !is_boundary_line(&p->lines[line]))
             continue;
-        REQUIRE(find_probes(r));
-        const probe_list *probes = &r->walls->probes;
+        REQUIRE(find_probes(r, check));
+        const probe_list *probes = &check->probes;
         for (size_t i = 0; i < probes->count && !b->used[line]; i++) {
             b->used[line] = probes->items[i].part == line;
             *missed = b->used[line] ? &probes->items[i] : *missed;
@@ -155,14 +155,14 @@ static bool find_missed(const request *r, boundary *b, const wall_probe **missed
     return false;
 }
 
-bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data out[MAX_DIMENSION],
-                const wall_probe **missed)
+bool walls_bind(const request *r, wall_check *check, const cut_grid *grid, bool general,
+                wall_data out[MAX_DIMENSION], const wall_probe **missed)
 {
     boundary b;
     bool bound = boundary_init(r->state, r->model->problem, &b);
     for (size_t k = 0; bound && k < grid->dimension; k++)
         bound = bind_axis(r, &b, grid, k, general, &out[k]);
-    bound = bound && find_missed(r, &b, missed);
+    bound = bound && find_missed(r, check, &b, missed);
     if (bound && *missed)
         plan_warn(r, r->model->problem->lines[(*missed)->part].span,
                   "this condition holds near %s on a part that is too small for h = %g, and so has "

@@ -8,6 +8,7 @@
 #define RUNTIME_WALLS_H
 
 #include "geometry/probes.h"
+#include "methods/cut/wall_check.h"
 #include "methods/data.h"
 #include "model/boundary.h"
 
@@ -32,8 +33,8 @@ const formula *solved_for_slope(formula_pool *pool, const linear_form *form);
 
 /* Fills one wall_data for each axis. Free them whatever the result. If the grid misses the whole of
  * some condition's part, there is a warning, and *missed is set to a place on it. */
-bool walls_bind(const request *r, const cut_grid *grid, bool general, wall_data out[MAX_DIMENSION],
-                const wall_probe **missed);
+bool walls_bind(const request *r, wall_check *check, const cut_grid *grid, bool general,
+                wall_data out[MAX_DIMENSION], const wall_probe **missed);
 void walls_free(wall_data *data);
 
 data_source walls_as_source(wall_data *data);

@@ -3,12 +3,14 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "builtins/schemes.h"
 #include "interp/builtin.h"
+#include "methods/method.h"
+#include "methods/scheme.h"
 #include "methods/waves/wave_march.h"
 #include "model/second_order.h"
-#include "plan/refine.h"
 #include "values/solution.h"
+
+#define FACTOR_MARGIN 1.25 /* for the arrays beside the factors */
 
 static bool water_fits(const model *m, refusal *why)
 {
@@ -86,11 +88,7 @@ static bool solve_steady(element_problem *p, double *u, solution *out)
     REQUIRE(element_problem_dissect(p));
     const double bytes = p->solver->shared_bytes + r->solver.threads * p->solver->building_bytes +
                          8 * (double)p->solver->factor_size;
-    if (bytes > 0.8 * memory_available(r->state))
-        return FAIL(
-            r->state, r->span,
-            "the grid is too large: its factors need %.3g GB of memory, and there is %.3g GB",
-            bytes / 1e9, memory_available(r->state) / 1e9);
+    REQUIRE(check_memory(r, FACTOR_MARGIN * bytes, "its factors"));
     explain(r, "run: %s, on %zu points, in %.3g GB", out->method, out->field->unknowns,
             bytes / 1e9);
     out->work = bytes / 5e7;
@@ -116,9 +114,8 @@ typedef struct {
     wave_history history;
 } element_settings;
 
-static bool solve_share(const request *r, void *context, solution *out)
+static bool solve_with(const request *r, element_settings *settings, solution *out)
 {
-    element_settings *settings = context;
     element_problem p;
     double *u = NULL;
     bool solved = element_problem_init(&p, r, &settings->layout, out);
@@ -132,74 +129,87 @@ static bool solve_share(const request *r, void *context, solution *out)
     return solved;
 }
 
-static bool solve_with(const request *r, void *context, solution *out)
+static bool run(const request *r, void *context, grade *at, solution *out)
 {
-    return run_together(r, solve_share, context, out);
-}
-
-static bool solve_at(const request *r, void *context, grade *at, solution *out)
-{
+    const double coarser_haste = 1.2; /* so that the trial differs in its step too */
     element_settings *settings = context;
-    REQUIRE(box_layout_grade(r, at, &settings->layout));
-    settings->history.haste = isnan(scheme_number(r->time, WAVE_STEP)) ? 1 / sqrt(at->fineness) : 1;
-    return solve_with(r, settings, out);
-}
-
-static bool add_shared_error(const request *r, double shared, solution *out)
-{
-    if (out->error <= r->tolerance && shared > fmax(r->tolerance, 1e-10))
-        plan_warn(r, r->span, "the estimated error is %.1e with %s, from the scheme in time",
-                  shared, out->method);
-    out->error = fmin(fmax(out->error, shared), 1);
+    box_layout *layout = &settings->layout;
+    if (at->vary == VARY_STEP) {
+        settings->history.haste = 0.5;
+    } else if (at->vary == VARY_GRID) {
+        layout->points -= layout->points > 3 ? 1 + layout->points / 16 : 0;
+        settings->history.haste = coarser_haste;
+    } else if (!layout->fixed) {
+        REQUIRE(box_layout_grade(r, at, layout));
+        settings->history.haste =
+            isnan(scheme_number(r->time, WAVE_STEP)) ? 1 / sqrt(at->fineness) : 1;
+    }
+    REQUIRE(solve_with(r, settings, out));
+    at->shared_error = settings->history.error;
     return true;
 }
 
-static bool run(const request *r, const char *name, solution *out)
+static step_choice choose_steps(const request *r)
 {
-    element_settings settings = {{name, .fourier = strcmp(name, "fourier") == 0}, {1, 1}};
-    const bool step_given = !isnan(scheme_number(r->time, WAVE_STEP));
-    REQUIRE(box_layout_read(r, &settings.layout));
-    if (settings.layout.fixed) {
-        REQUIRE(solve_with(r, &settings, out));
-        if (!r->model->evolves || step_given || r->state->check)
-            return true;
-        settings.layout.points -= settings.layout.points > 3 ? 1 + settings.layout.points / 16 : 0;
-        settings.history.haste = 1.2;
-        const double shared = settings.history.error;
-        return estimate_by_trial(r, solve_with, &settings, out) && add_shared_error(r, shared, out);
-    }
-    const double power = (double)r->model->dimension + (r->model->evolves ? 1.5 : 0.5);
-    REQUIRE(refine_to_tolerance(
-                r,
-                &(refinement){solve_at,
-                              &settings,
-                              {12, power, .spectral = true, .keeps_kinks = r->model->evolves}},
-                out) &&
-            add_shared_error(r, settings.history.error, out));
-    if (!step_given || !scheme_is(r->time, "rk4") || r->state->check || out->error > r->tolerance)
-        return true;
-    /* All those runs took the same step, so none of them shows its error. */
-    settings.history.haste = 0.5;
-    return add_error_of_trial(r, solve_with, &settings, out);
+    if (!r->model->evolves)
+        return STEP_NONE;
+    if (isnan(scheme_number(r->time, WAVE_STEP)))
+        return STEP_OWN;
+    return scheme_is(r->time, "rk4") ? STEP_GIVEN : STEP_GIVEN_EXACT;
 }
 
-static bool run_patches(const request *r, solution *out)
+static bool prepare(const request *r, box_layout layout, element_settings *settings, strategy *out)
 {
-    return run(r, "patches", out);
+    *settings = (element_settings){.layout = layout, .history = {.haste = 1, .shrinkage = 1}};
+    REQUIRE(box_layout_read(r, &settings->layout));
+    *out = (strategy){.grid = settings->layout.fixed ? GRID_GIVEN : GRID_FREE,
+                      .step = choose_steps(r)};
+    out->traits = (convergence_traits){.order = SPECTRAL_ORDER,
+                                       .work_power = (double)r->model->dimension +
+                                                     (r->model->evolves ? 1.5 : 0.5),
+                                       .spectral = true,
+                                       .keeps_kinks = r->model->evolves};
+    return true;
 }
 
-static bool run_fourier(const request *r, solution *out)
+static bool prepare_patches(const request *r, void *context, strategy *out)
 {
-    return run(r, "fourier", out);
+    return prepare(r, (box_layout){.name = "patches"}, context, out);
 }
 
-static bool run_legendre(const request *r, solution *out)
+static bool prepare_fourier(const request *r, void *context, strategy *out)
 {
-    return run(r, "legendre", out);
+    return prepare(r, (box_layout){.name = "fourier", .fourier = true}, context, out);
 }
 
-const method fourier_wave_method = {
-    "fourier", {"polyexp", "rexi", "rk4"}, fourier_accepts, run_fourier, suits_elements_better};
-const method patches_method = {
-    "patches", {"polyexp", "rexi", "rk4"}, patches_accepts, run_patches, suits_iteration};
-const method legendre_wave_method = {"legendre", {"polyexp", "rk4"}, waves_accept, run_legendre};
+static bool prepare_legendre(const request *r, void *context, strategy *out)
+{
+    return prepare(r, (box_layout){.name = "legendre"}, context, out);
+}
+
+const method fourier_wave_method = {.scheme = &fourier_scheme,
+                                    .times = {"polyexp", "rexi", "rk4"},
+                                    .fields = &tensor_field_kind,
+                                    .shares_ranks = true,
+                                    .accepts = fourier_accepts,
+                                    .is_last_resort = suits_elements_better,
+                                    .context_size = sizeof(element_settings),
+                                    .prepare = prepare_fourier,
+                                    .run = run};
+const method patches_method = {.scheme = &patches_scheme,
+                               .times = {"polyexp", "rexi", "rk4"},
+                               .fields = &tensor_field_kind,
+                               .shares_ranks = true,
+                               .accepts = patches_accepts,
+                               .is_last_resort = suits_iteration,
+                               .context_size = sizeof(element_settings),
+                               .prepare = prepare_patches,
+                               .run = run};
+const method legendre_wave_method = {.scheme = &legendre_scheme,
+                                     .times = {"polyexp", "rk4"},
+                                     .fields = &tensor_field_kind,
+                                     .shares_ranks = true,
+                                     .accepts = waves_accept,
+                                     .context_size = sizeof(element_settings),
+                                     .prepare = prepare_legendre,
+                                     .run = run};

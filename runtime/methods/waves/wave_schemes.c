@@ -2,8 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "builtins/schemes.h"
+#include "core/resources.h"
 #include "interp/builtin.h"
+#include "methods/scheme.h"
 #include "methods/waves/wave_march.h"
 #include "time/rexi/rexi.h"
 #include "values/solution.h"
@@ -24,7 +25,7 @@ static double span_of(const wave_march *w)
 /* NaN if no step was given. Every scheme here has it first. */
 static double given_steps(const wave_march *w)
 {
-    return ceil(span_of(w) / scheme_number(request_of(w)->time, WAVE_STEP) * (1 - 1e-9));
+    return request_steps(request_of(w), scheme_number(request_of(w)->time, WAVE_STEP));
 }
 
 static bool set_steps(wave_march *w, double steps, double work)

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "field/grid_rule.h"
+#include "field/lattice.h"
 #include "linalg/stencil.h"
 
 /* Summing a long series at every sample would take quadratic time. So it is also tabulated finely
@@ -131,6 +133,8 @@ static solver_status start_field(size_t count, size_t modes, size_t length, fiel
                       .evaluate = evaluate,
                       .resolution = resolution,
                       .cells = cells,
+                      .integrate = integrate_on_grid,
+                      .tessellate = tessellate_on_planes,
                       .planes = planes,
                       .store = store,
                       .destroy = destroy};
@@ -167,8 +171,8 @@ solver_status series_field_new(const bvp *b, field **out)
     return SOLVER_OK;
 }
 
-solver_status series_field_restore(const archive *from, const shape *domain, number_table samples,
-                                   size_t snapshots, field **out)
+static solver_status restore(const archive *from, const shape *domain, number_table samples,
+                             size_t snapshots, field **out)
 {
     number_table edges, series;
     TRY(from->get(from->context, "edges_x", 1, &edges));
@@ -184,3 +188,5 @@ solver_status series_field_restore(const archive *from, const shape *domain, num
                       series.values + i * series.columns));
     return SOLVER_OK;
 }
+
+const field_kind series_field_kind = {.name = "series", .restore = restore};

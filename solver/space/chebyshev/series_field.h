@@ -7,6 +7,6 @@
 
 /* Copies the solution. Free *out whatever the status. */
 solver_status series_field_new(const bvp *b, field **out);
-field_restorer series_field_restore;
+extern const field_kind series_field_kind;
 
 #endif

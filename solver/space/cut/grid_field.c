@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "field/grid_rule.h"
+#include "field/lattice.h"
 #include "geometry/sides.h"
 #include "linalg/stencil.h"
 
@@ -231,6 +233,8 @@ static grid_field *start_field(const shape *s)
                           .stored = stored,
                           .resolution = resolution,
                           .cells = cells,
+                          .integrate = integrate_on_grid,
+                          .tessellate = tessellate_on_planes,
                           .planes = planes,
                           .store = store,
                           .destroy = destroy};
@@ -300,8 +304,8 @@ solver_status grid_field_gather(grid_field *f)
     return grid_number_points(&f->grid);
 }
 
-solver_status grid_field_restore(const archive *from, const shape *domain, number_table samples,
-                                 size_t snapshots, field **out)
+static solver_status restore(const archive *from, const shape *domain, number_table samples,
+                             size_t snapshots, field **out)
 {
     grid_field *f = start_field(domain);
     number_table fit;
@@ -314,3 +318,5 @@ solver_status grid_field_restore(const archive *from, const shape *domain, numbe
     f->grid.has_thin_feature = fit.values[1] != 0;
     return SOLVER_OK;
 }
+
+const field_kind grid_field_kind = {.name = "cut", .restore = restore};

@@ -27,7 +27,7 @@ typedef struct {
 solver_status grid_field_new(const shape *s, double spacing, size_t snapshots, team *t,
                              grid_field **out);
 solver_status grid_field_gather(grid_field *f);
-field_restorer grid_field_restore;
+extern const field_kind grid_field_kind;
 
 /* Evaluates by a weighted least-squares polynomial through the points and walls nearby. `cell` is
  * the point in cells, and derivatives are per cell. NaN if no grid point is near. */

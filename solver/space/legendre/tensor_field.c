@@ -4,6 +4,8 @@
 #include <math.h>
 
 #include "base/vector.h"
+#include "field/grid_rule.h"
+#include "field/lattice.h"
 #include "linalg/stencil.h"
 
 enum { RING_CELL = 4 }; /* points of a ring to one cell of integration */
@@ -166,11 +168,18 @@ solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, siz
     tensor_field *f = *out = calloc(1, sizeof *f);
     if (!f)
         return SOLVER_NO_MEMORY;
-    f->base = (field){"tensor",         dimension,
-                      .max_order = 4,   .evaluate = evaluate,
-                      .stored = stored, .resolution = resolution,
-                      .cells = cells,   .planes = planes,
-                      .store = store,   .destroy = destroy};
+    f->base = (field){"tensor",
+                      dimension,
+                      .max_order = 4,
+                      .evaluate = evaluate,
+                      .stored = stored,
+                      .resolution = resolution,
+                      .cells = cells,
+                      .integrate = integrate_on_grid,
+                      .tessellate = tessellate_on_planes,
+                      .planes = planes,
+                      .store = store,
+                      .destroy = destroy};
     TRY(tensor_grid_init(&f->grid, dimension, layouts));
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         f->base.breaks[k] = f->grid.axes[k].edges + 1;
@@ -184,8 +193,8 @@ solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, siz
     return f->values ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
 
-solver_status tensor_field_restore(const archive *from, const shape *domain, number_table samples,
-                                   size_t snapshots, field **out)
+static solver_status restore(const archive *from, const shape *domain, number_table samples,
+                             size_t snapshots, field **out)
 {
     axis_layout layouts[MAX_DIMENSION];
     number_table axes, edges;
@@ -236,3 +245,5 @@ element_tail tensor_field_tail(const tensor_field *f, size_t first, size_t end, 
     }
     return worst;
 }
+
+const field_kind tensor_field_kind = {.name = "tensor", .restore = restore};

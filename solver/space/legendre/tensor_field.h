@@ -16,7 +16,7 @@ typedef struct {
 /* Builds the grid, with zeroed snapshots. Free *out whatever the status. */
 solver_status tensor_field_new(size_t dimension, const axis_layout *layouts, size_t snapshots,
                                tensor_field **out);
-field_restorer tensor_field_restore;
+extern const field_kind tensor_field_kind;
 
 typedef struct {
     double size; /* relative to its snapshot */

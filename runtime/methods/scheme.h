@@ -1,10 +1,10 @@
 /* Schemes, and the places of their arguments. */
-#ifndef RUNTIME_SCHEMES_H
-#define RUNTIME_SCHEMES_H
+#ifndef RUNTIME_SCHEME_H
+#define RUNTIME_SCHEME_H
 
+#include "interp/builtin.h"
 #include "time/rexi/rexi.h"
 #include "time/sdc/rule.h"
-#include "values/value.h"
 
 /* The variant of a scheme's built-in. */
 typedef enum { SCHEME_SPACE, SCHEME_TIME } scheme_role;
@@ -24,6 +24,14 @@ enum { USUAL_SDC_ORDER = 8 };
 
 /* The rule of an sdc scheme, which may be NULL, with `order` where it gives none. */
 void sdc_scheme_rule(const scheme *s, size_t order, sdc_rule *rule);
+
+/* The value of a call of a scheme's built-in, whose arguments have been checked. */
+bool make_scheme(const invocation *call, value *out);
+
+/* A numeric argument of a scheme, or NaN if it, or the scheme, was left out. */
+double scheme_number(const scheme *s, size_t parameter);
+
+extern const builtin adi_scheme, sdc_scheme, rexi_scheme, polyexp_scheme, rk4_scheme;
 
 bool scheme_is(const scheme *s, const char *name);
 

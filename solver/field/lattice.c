@@ -1,13 +1,13 @@
-#include "io/mesh.h"
+#include "field/lattice.h"
 
 #include <math.h>
-
-#include "values/solution.h"
+#include <string.h>
 
 enum { HALVINGS = 44, DIRECTIONS = 8 };
 
 /* A wall within this fraction of an edge from a node is taken to pass through the node. */
 static const double SNAP = 1e-7;
+static const double SAME_PLANE = 1e-9; /* of the extent */
 
 typedef struct {
     size_t key; /* 0 for a free slot */
@@ -16,35 +16,15 @@ typedef struct {
 
 /* A cell's corner has a bit for each axis on which it is at the high end. */
 typedef struct {
-    const view *view;
+    const section *of;
     size_t dimension, counts[MAX_DIMENSION], strides[MAX_DIMENSION];
     double *planes[MAX_DIMENSION];
     int64_t *numbers;  /* of each node's point, or -1 outside */
     bool *on_wall;     /* for each node; in 3D only */
     wall_point *walls; /* hashed by the edge that each lies on */
     size_t wall_capacity;
-    mesh *out;
+    cell_mesh *out;
 } mesher;
-
-static solver_status append(index_list *to, int64_t item)
-{
-    if (to->count == to->capacity) {
-        int64_t *grown = realloc(to->items, (2 * to->capacity + 256) * sizeof *grown);
-        if (!grown)
-            return SOLVER_NO_MEMORY;
-        to->items = grown;
-        to->capacity = 2 * to->capacity + 256;
-    }
-    to->items[to->count++] = item;
-    return SOLVER_OK;
-}
-
-static solver_status add_cell(mesh *m, size_t count, const int64_t *corners)
-{
-    for (size_t i = 0; i < count; i++)
-        TRY(append(&m->corners, corners[i]));
-    return append(&m->ends, (int64_t)m->corners.count);
-}
 
 static size_t node_at(const mesher *m, size_t cell, unsigned corner)
 {
@@ -55,10 +35,9 @@ static size_t node_at(const mesher *m, size_t cell, unsigned corner)
 
 static void place_node(const mesher *m, size_t node, double point[MAX_DIMENSION])
 {
-    double place[MAX_DIMENSION] = {0};
+    memcpy(point, m->of->at, sizeof m->of->at);
     for (size_t k = 0; k < m->dimension; k++)
-        place[k] = m->planes[k][node / m->strides[k] % m->counts[k]];
-    view_point(m->view, place, point);
+        point[m->of->axes[k]] = m->planes[k][node / m->strides[k] % m->counts[k]];
 }
 
 /* The point at a fraction of the way from one corner of a cell to another, and whether it is
@@ -71,7 +50,7 @@ static solver_status probe_edge(const mesher *m, size_t cell, const unsigned end
     place_node(m, node_at(m, cell, ends[1]), to);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         point[k] = from[k] + fraction * (to[k] - from[k]);
-    return shape_contains(m->view->shape, point, shape_slack(m->view->shape) / 2, inside);
+    return shape_contains(m->of->shape, point, shape_slack(m->of->shape) / 2, inside);
 }
 
 /* Where the wall crosses an edge from a corner inside to one outside, by bisection. */
@@ -130,8 +109,8 @@ static solver_status add_simplex(const mesher *m, int64_t corners[MAX_DIMENSION 
             if (corners[i + 1] == corners[j])
                 return SOLVER_OK;
         for (size_t k = 0; k < d; k++)
-            e[i][k] = m->out->points.x[corners[i + 1]][m->view->axes[k]] -
-                      m->out->points.x[corners[0]][m->view->axes[k]];
+            e[i][k] = m->out->points.x[corners[i + 1]][m->of->axes[k]] -
+                      m->out->points.x[corners[0]][m->of->axes[k]];
     }
     double volume = 0;
     for (size_t k = 0; k < 3; k++)
@@ -140,7 +119,7 @@ static solver_status add_simplex(const mesher *m, int64_t corners[MAX_DIMENSION 
     const int64_t first = corners[0];
     corners[0] = corners[volume < 0];
     corners[volume < 0] = first;
-    return volume == 0 ? SOLVER_OK : add_cell(m->out, d + 1, corners);
+    return volume == 0 ? SOLVER_OK : cells_add(m->out, d + 1, corners);
 }
 
 /* The part inside is a product of two simplices: a row for each corner inside, holding that corner
@@ -211,7 +190,7 @@ static solver_status add_cells(mesher *m, size_t nodes)
     for (size_t cell = 0; cell < nodes; cell++) {
         const size_t inside = read_cell(m, cell, points);
         if (inside == corners && !split_all)
-            TRY(add_cell(m->out, corners, points));
+            TRY(cells_add(m->out, corners, points));
         else
             for (size_t i = 0; inside > 0 && i < orders; i++)
                 TRY(clip_simplex(m, cell, paths[i]));
@@ -219,51 +198,53 @@ static solver_status add_cells(mesher *m, size_t nodes)
     return SOLVER_OK;
 }
 
-static bool add_nodes(fcs_state *state, mesher *m, size_t nodes, source_span span)
+static solver_status add_nodes(mesher *m, size_t nodes, const solver_context *solver)
 {
-    REQUIRE(ALLOCATE(m->numbers, nodes) || NO_MEMORY(state));
+    if (!ALLOCATE(m->numbers, nodes))
+        return SOLVER_NO_MEMORY;
     for (size_t node = 0; node < nodes; node++) {
         double point[MAX_DIMENSION];
         bool inside = false;
         place_node(m, node, point);
-        REQUIRE(check_interrupt(state) &&
-                check_solver(
-                    state,
-                    shape_contains(m->view->shape, point, shape_slack(m->view->shape) / 2, &inside),
-                    span));
+        TRY(report_progress(solver, 0));
+        TRY(shape_contains(m->of->shape, point, shape_slack(m->of->shape) / 2, &inside));
         m->numbers[node] = inside ? (int64_t)m->out->points.count : -1;
-        REQUIRE(!inside || points_add(&m->out->points, point) || NO_MEMORY(state));
+        if (inside && !points_add(&m->out->points, point))
+            return SOLVER_NO_MEMORY;
     }
-    return true;
+    return SOLVER_OK;
 }
 
-bool mesh_build(fcs_state *state, const view *v, source_span span, mesh *out)
+/* A periodic field has no plane at its high end, so one is added. */
+static solver_status build(mesher *m, const field *f, const solver_context *solver)
 {
-    mesher m = {v, v->dimension, .out = out};
+    const shape *s = m->of->shape;
     size_t nodes = 1;
-    bool built = true;
-    *out = (mesh){{0}};
-    for (size_t k = 0; built && k < v->dimension; k++) {
-        built = view_planes(state, v, k, &m.counts[k], &m.planes[k]);
-        if (built && v->extents[k].high - m.planes[k][m.counts[k] - 1] >
-                         1e-9 * (v->extents[k].high - v->extents[k].low))
-            m.planes[k][m.counts[k]++] = v->extents[k].high;
-        m.strides[k] = nodes;
-        nodes *= m.counts[k];
+    for (size_t k = 0; k < m->dimension; k++) {
+        const size_t axis = m->of->axes[k];
+        if (!ALLOCATE(m->planes[k], f->planes(f, axis, NULL) + 1))
+            return SOLVER_NO_MEMORY;
+        m->counts[k] = f->planes(f, axis, m->planes[k]);
+        if (s->high[axis] - m->planes[k][m->counts[k] - 1] >
+            SAME_PLANE * (s->high[axis] - s->low[axis]))
+            m->planes[k][m->counts[k]++] = s->high[axis];
+        m->strides[k] = nodes;
+        nodes *= m->counts[k];
     }
-    built = built && add_nodes(state, &m, nodes, span) &&
-            check_solver(state, add_cells(&m, nodes), span);
+    TRY(add_nodes(m, nodes, solver));
+    return add_cells(m, nodes);
+}
+
+solver_status tessellate_on_planes(const field *f, const section *of, const solver_context *solver,
+                                   cell_mesh *out)
+{
+    mesher m = {.of = of, .dimension = of->dimension, .out = out};
+    *out = (cell_mesh){{0}};
+    const solver_status status = build(&m, f, solver);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         free(m.planes[k]);
     free(m.numbers);
     free(m.on_wall);
     free(m.walls);
-    return built;
-}
-
-void mesh_free(mesh *m)
-{
-    free(m->points.x);
-    free(m->corners.items);
-    free(m->ends.items);
+    return status;
 }

@@ -1,0 +1,60 @@
+#include "methods/request.h"
+
+#include <math.h>
+
+#include "core/resources.h"
+#include "model/state_inputs.h"
+
+double request_steps(const request *r, double step)
+{
+    const double slack = 1e-9; /* so that 0.3 / 0.1 is three steps */
+    return ceil(request_span(r) / step * (1 - slack));
+}
+
+void explain(const request *r, const char *format, ...)
+{
+    if (!r->state->explain || r->trial)
+        return;
+    message line = {"  ", 2};
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_list(&line, format, arguments);
+    va_end(arguments);
+    message_add(&line, "\n");
+    host_diagnostic(r->state, FCS_SEVERITY_NOTE, line.text);
+}
+
+void plan_warn(const request *r, source_span span, const char *format, ...)
+{
+    if (r->trial)
+        return;
+    message text = {.length = 0};
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_report(r->warnings ? r->warnings : &text, span, "warning", format, arguments);
+    va_end(arguments);
+    release_warnings(r->state, &text);
+}
+
+bool check_memory(const request *r, double bytes, const char *format, ...)
+{
+    const double available = memory_available(r->state);
+    if (bytes < available)
+        return true;
+    message users = {.length = 0};
+    va_list arguments;
+    va_start(arguments, format);
+    message_add_list(&users, format, arguments);
+    va_end(arguments);
+    return FAIL(r->state, r->span,
+                "the grid is too large: %s need %.3g GB of memory, and there is %.3g GB",
+                users.text, bytes / 1e9, available / 1e9);
+}
+
+const formula *first_guess(const request *r, double sum, double count)
+{
+    formula_pool *pool = &r->state->formulas;
+    if (r->guess)
+        return r->guess;
+    return formula_constant(pool, count > 0 ? sum / count : resting_state(pool, r->model));
+}

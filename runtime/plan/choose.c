@@ -1,0 +1,86 @@
+#include "plan/choose.h"
+
+#include <string.h>
+
+#include "interp/builtin.h"
+#include "plan/table.h"
+
+static bool pairs_with(const method *m, const scheme *time)
+{
+    for (size_t i = 0; time && m->times[i]; i++)
+        if (strcmp(m->times[i], time->maker->name) == 0)
+            return true;
+    return !time;
+}
+
+static bool is_named(const request *r, const method *m)
+{
+    return !r->space || r->space->maker == m->scheme;
+}
+
+/* Notes each method that would take the problem with its usual scheme in time. */
+static void suggest_methods(const request *r, unsigned possible)
+{
+    for (size_t i = 0; methods[i]; i++) {
+        const char *space = methods[i]->scheme->name;
+        if (possible >> i & 1 && r->model->evolves)
+            report_note(r->state, "it can be solved with space = %s(), time = %s()", space,
+                        methods[i]->times[0]);
+        else if (possible >> i & 1)
+            report_note(r->state, "it can be solved with space = %s()", space);
+    }
+}
+
+static bool fail_to_choose(const request *r, const method *refuser, const refusal *why)
+{
+    request any = *r;
+    any.time = NULL;
+    unsigned possible = 0;
+    for (size_t i = 0; methods[i]; i++)
+        possible |= (unsigned)methods[i]->accepts(&any, &(refusal){.span = {0}}) << i;
+    const scheme *named = r->space ? r->space : r->time;
+    if (!refuser)
+        report_error(r->state, r->span, "space = %s does not pair with time = %s",
+                     r->space ? r->space->maker->name : "any",
+                     r->time ? r->time->maker->name : "any");
+    else if (named)
+        report_error(r->state, why->span, "%s cannot solve this problem: %s", named->maker->name,
+                     why->reason.text);
+    else
+        report_error(r->state, why->span, "no method covers this problem: %s", why->reason.text);
+    suggest_methods(r, possible);
+    return false;
+}
+
+/* Of several refusals, the one that faults a line says more than one that faults the whole problem.
+ */
+bool choose_method(const request *r, const method **chosen)
+{
+    refusal why, best;
+    const method *refuser = NULL;
+    *chosen = NULL;
+    for (size_t i = 0; methods[i]; i++) {
+        const method *m = methods[i];
+        if (!is_named(r, m) || !pairs_with(m, r->time))
+            continue;
+        if (m->accepts(r, &why)) {
+            *chosen = m;
+            if (!m->is_last_resort || !m->is_last_resort(r->model))
+                break;
+            continue;
+        }
+        REQUIRE(r->state->status <= FCS_ERROR); /* its tests may have run out of memory */
+        explain(r, "not %s: %s", m->scheme->name, why.reason.text);
+        const bool same_space = refuser && refuser->scheme == m->scheme;
+        if (!refuser || (best.span.begin == r->model->problem->span.begin &&
+                         !(same_space && r->model->time_order[0] == 2))) {
+            refuser = m;
+            best = why;
+        }
+    }
+    if (!*chosen)
+        return fail_to_choose(r, refuser, &best);
+    explain(r, "method: %s, %s", (*chosen)->scheme->name,
+            r->space ? "as asked" : "the first that suits the problem");
+    return true;
+}

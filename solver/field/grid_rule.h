@@ -1,0 +1,13 @@
+/* Quadrature for fields on grids that run along the axes. */
+#ifndef SOLVER_GRID_RULE_H
+#define SOLVER_GRID_RULE_H
+
+#include "field/field.h"
+
+/* A field's `integrate`. */
+solver_status integrate_on_grid(const field *f, const rule_request *how);
+
+/* The same over a whole box, which is faster. */
+solver_status integrate_on_box(const rule_request *how);
+
+#endif
