@@ -2,6 +2,7 @@
 
 #include "formula/algebra.h"
 #include "model/boundary.h"
+#include "model/second_order.h"
 #include "model/state_inputs.h"
 #include "model/switches.h"
 
@@ -21,26 +22,26 @@ static bool read_line(const face_reader *f, const problem_line *line, face_condi
                   *conductivity = f->form->conductivity[f->axis];
     linear_form form;
     REQUIRE(form_read(f->state, residual, line, &form));
-    const formula *of_value = form_coefficient(pool, &form, f->axis, 0),
-                  *of_slope = form_coefficient(pool, &form, f->axis, 1);
+    const formula *of_value = form_coefficient(pool, &form, SCALAR_UNKNOWN, f->axis, 0),
+                  *of_slope = form_coefficient(pool, &form, SCALAR_UNKNOWN, f->axis, 1);
     REQUIRE((of_value && of_slope) || NO_MEMORY(f->state));
-    const bool held = formula_is(of_slope, 0);
-    if (form.count == 0 || form.count != (size_t)!held + !formula_is(of_value, 0))
+    const bool dirichlet = formula_is(of_slope, 0);
+    if (form.count == 0 || form.count != (size_t)!dirichlet + !formula_is(of_value, 0))
         return FAIL(
             f->state, line->span,
             "on the face '%s' a condition may involve only the unknown and its normal derivative",
             face_name((int)(2 * f->axis + f->side)));
-    *out = (face_condition){
-        .held = held, .datum = form_solved(pool, &form), .transfer = NUMBER(0), .span = line->span};
-    if (!held) {
-        const formula *scale = TIMES(NUMBER(f->side ? -1 : 1), of_slope == conductivity
-                                                                   ? NUMBER(1)
-                                                                   : OVER(conductivity, of_slope)),
-                      *flux = TIMES(scale, formula_without(pool, residual, 1, 1));
+    *out = (face_condition){.dirichlet = dirichlet, .robin = NUMBER(0), .span = line->span};
+    if (dirichlet) {
+        out->datum = form_solved(pool, &form);
+    } else {
+        const formula *scale =
+            TIMES(NUMBER(f->side ? -1 : 1), formula_ratio(pool, conductivity, of_slope));
+        const formula *flux = TIMES(scale, formula_without(pool, residual, 1, 1));
         out->datum = f->form->lower ? flux : TIMES(scale, form.rest);
-        out->transfer = NEGATIVE(formula_derivative(pool, flux, form_unknown(pool, &form, 0, 0)));
+        out->robin = robin_coefficient(pool, f->model, flux);
     }
-    return (out->datum && out->transfer) || NO_MEMORY(f->state);
+    return (out->datum && out->robin) || NO_MEMORY(f->state);
 }
 
 /* Tries a point between each two places where a `where` switches. */
@@ -53,13 +54,14 @@ static bool find_lines(face_reader *f, const axis_switches *switches)
     for (size_t i = 0; i < f->model->problem->line_count; i++)
         f->holds[i] = false;
     for (size_t i = 0, line = 0; i < counts[0] * counts[1] * counts[2]; i++) {
-        wall w = {{0}, {box, (int)(2 * f->axis + f->side)}};
+        wall w = {.label = {.owner = box, .face = (int)(2 * f->axis + f->side)}};
         for (size_t k = 0, digits = i; k < box->dimension; digits /= counts[k++]) {
             const double *places = switches[k].places.x;
             const size_t piece = digits % counts[k];
-            w.x[k] = k != f->axis && places ? (places[piece] + places[piece + 1]) / 2
-                     : f->side              ? box->high[k]
-                                            : box->low[k];
+            if (k != f->axis && places)
+                w.x[k] = (places[piece] + places[piece + 1]) / 2;
+            else
+                w.x[k] = f->side ? box->high[k] : box->low[k];
         }
         REQUIRE(boundary_choose(&f->boundary, &w, f->axis, &line));
         f->holds[line] = true;
@@ -70,10 +72,10 @@ static bool find_lines(face_reader *f, const axis_switches *switches)
 /* A value or a flux, as the condition on one part of a face that has both kinds. */
 static face_condition as_part(formula_pool *pool, face_condition c)
 {
-    return (face_condition){.datum = c.held ? NUMBER(0) : c.datum,
-                            .transfer = c.transfer,
-                            .pinned = NUMBER(c.held),
-                            .pinned_value = c.held ? c.datum : NUMBER(0),
+    return (face_condition){.datum = c.dirichlet ? NUMBER(0) : c.datum,
+                            .robin = c.robin,
+                            .pinned = NUMBER(c.dirichlet),
+                            .pinned_value = c.dirichlet ? c.datum : NUMBER(0),
                             .span = c.span};
 }
 
@@ -82,7 +84,7 @@ static bool overlay(fcs_state *state, const formula *where, face_condition own,
                     face_condition *rest)
 {
     formula_pool *pool = &state->formulas;
-    if (rest->pinned || rest->held != own.held) {
+    if (rest->pinned || rest->dirichlet != own.dirichlet) {
         own = as_part(pool, own);
         if (!rest->pinned)
             *rest = as_part(pool, *rest);
@@ -91,9 +93,9 @@ static bool overlay(fcs_state *state, const formula *where, face_condition own,
         REQUIRE((own.pinned && own.pinned_value) || NO_MEMORY(state));
     }
     own.datum = formula_select(pool, where, own.datum, rest->datum);
-    own.transfer = formula_select(pool, where, own.transfer, rest->transfer);
+    own.robin = formula_select(pool, where, own.robin, rest->robin);
     *rest = own;
-    return (own.datum && own.transfer) || NO_MEMORY(state);
+    return (own.datum && own.robin) || NO_MEMORY(state);
 }
 
 /* The line that has no `where`, if there is one, holds wherever the others do not. */
@@ -120,15 +122,12 @@ bool face_conditions_read(fcs_state *state, const model *m, const flux_form *for
     const problem *p = m->problem;
     const shape *box = &p->domain->shape;
     const size_t dimension = m->dimension;
-    face_reader f = {state, m, form};
+    face_reader f = {.state = state, .model = m, .form = form};
     axis_switches switches[MAX_DIMENSION] = {0};
     bool read = boundary_init(state, p, &f.boundary) &&
                 (ALLOCATE(f.holds, p->line_count) || NO_MEMORY(state));
-    for (size_t k = 0; k < dimension; k++)
-        for (const problem_line *line = p->lines; read && line < p->lines + p->line_count; line++)
-            read = find_switches(state,
-                                 line->where ? line->where : formula_constant(&state->formulas, 0),
-                                 k, (range){box->low[k], box->high[k]}, line->span, &switches[k]);
+    for (size_t k = 0; read && k < dimension; k++)
+        read = find_where_switches(state, p, k, &switches[k]);
     for (size_t face = 0; read && face < 2 * dimension; face++) {
         f.axis = face / 2;
         f.side = face % 2;

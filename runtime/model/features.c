@@ -110,7 +110,7 @@ static search search_within(fcs_state *state, const shape *box, size_t axis, sou
 {
     search s = {state, span, axis, .out = out};
     for (size_t k = 0; k < MAX_DIMENSION; k++)
-        s.extents[k] = (range){box->low[k], box->high[k]};
+        s.extents[k] = shape_extent(box, k);
     return s;
 }
 
@@ -151,11 +151,8 @@ bool find_stops(fcs_state *state, const model *m, range times, break_list *out)
 {
     axis_features features;
     bool found = find_features(state, m, AXIS_T, times, &features);
-    axis_switches switches = {features.places};
-    for (const problem_line *line = m->problem->lines;
-         found && line < m->problem->lines + m->problem->line_count; line++)
-        if (line->kind != LINE_INITIAL)
-            found = find_switches(state, line->residual, AXIS_T, times, line->span, &switches);
+    axis_switches switches = {.places = features.places};
+    found = found && find_time_switches(state, m->problem, times, &switches);
     *out = switches.places;
     return found;
 }

@@ -33,14 +33,14 @@ static bool read_node(fcs_state *state, const formula *residual, const formula *
     REQUIRE(coefficient || NO_MEMORY(state));
     form->nonlinear |= (coefficient->uses & USES_UNKNOWN) != 0;
     if (!formula_is(coefficient, 0))
-        form->terms[form->count++] = (term){node, coefficient};
+        form->terms[form->count++] = (term){.of = node, .coefficient = coefficient};
     return true;
 }
 
 bool form_read(fcs_state *state, const formula *residual, const problem_line *line,
                linear_form *out)
 {
-    *out = (linear_form){line,
+    *out = (linear_form){.line = line,
                          .rest = formula_rewrite(&state->formulas, residual, drop_unknowns, NULL)};
     formula_walk walk;
     REQUIRE((out->rest && walk_formula(residual, &walk)) || NO_MEMORY(state));
@@ -57,22 +57,32 @@ const formula *form_solved(formula_pool *pool, const linear_form *form)
     return OVER(NEGATIVE(rest), form->terms[0].coefficient);
 }
 
-const formula *form_coefficient(formula_pool *pool, const linear_form *form, size_t axis,
-                                size_t order)
+size_t form_order(const linear_form *form)
+{
+    size_t order = 0;
+    for (size_t i = 0; i < form->count; i++)
+        order = larger(order, space_order(form->terms[i].of));
+    return order;
+}
+
+const formula *form_coefficient(formula_pool *pool, const linear_form *form, size_t unknown,
+                                size_t axis, size_t order)
 {
     for (size_t i = 0; i < form->count; i++) {
         const formula *of = form->terms[i].of;
-        if (of->orders[axis] == order && space_order(of) + of->orders[AXIS_T] == order)
+        if (of->index == unknown && of->orders[axis] == order &&
+            space_order(of) + of->orders[AXIS_T] == order)
             return form->terms[i].coefficient;
     }
     return NUMBER(0);
 }
 
-const formula *form_normal_coefficient(formula_pool *pool, const linear_form *form)
+const formula *form_normal_coefficient(formula_pool *pool, const linear_form *form, size_t unknown)
 {
     const formula *sum = NUMBER(0);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
-        sum = PLUS(sum, TIMES(form_coefficient(pool, form, k, 1), formula_leaf(pool, F_NORMAL, k)));
+        sum = PLUS(sum, TIMES(form_coefficient(pool, form, unknown, k, 1),
+                              formula_leaf(pool, F_NORMAL, k)));
     return sum;
 }
 
@@ -132,6 +142,7 @@ static bool add_equation(fcs_state *state, model *m, const linear_form *form, si
 
 static bool add_initial(fcs_state *state, model *m, size_t number, bool *started)
 {
+    static const char *const lacking[] = {"dt", "dtt", "higher derivative than dtt"};
     const problem_line *line = &m->problem->lines[number];
     const linear_form *form = &m->forms[number];
     const source_span span = line->span;
@@ -143,10 +154,7 @@ static bool add_initial(fcs_state *state, model *m, size_t number, bool *started
     const size_t order = of->orders[AXIS_T];
     if (order >= m->time_order[of->index])
         return FAIL(state, span, "this initial condition is surplus: the equation has no %s(%s)",
-                    order == 0   ? "dt"
-                    : order == 1 ? "dtt"
-                                 : "higher derivative than dtt",
-                    of->name);
+                    lacking[smaller(order, MAX_TIME_ORDER)], of->name);
     if (m->initial[of->index][order].state)
         return FAIL(state, span,
                     "this initial condition is surplus: an earlier line gives the same quantity");
@@ -157,7 +165,7 @@ static bool add_initial(fcs_state *state, model *m, size_t number, bool *started
     m->start = line->at;
     const formula *data =
         formula_at_time(&state->formulas, form_solved(&state->formulas, form), m->start);
-    m->initial[of->index][order] = (initial_data){data, span};
+    m->initial[of->index][order] = (initial_data){.state = data, .span = span};
     return data || NO_MEMORY(state);
 }
 
@@ -181,13 +189,33 @@ static bool check_time(fcs_state *state, model *m)
     return true;
 }
 
+/* A function that is given an unknown may put it in a problem of its own, where its index would
+ * stand for another unknown, or for none. */
+static bool check_own_unknowns(fcs_state *state, const problem *p, const problem_line *line)
+{
+    formula_walk walk;
+    bool own = walk_formula(line->residual, &walk) || NO_MEMORY(state);
+    for (size_t i = 0; own && i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        if (node->op == F_UNKNOWN &&
+            (node->index >= p->unknown_count || node->name != p->unknowns[node->index]))
+            own = FAIL(state, line->span,
+                       "'%s' is an unknown of another problem; solve that first, or declare both "
+                       "unknowns in one problem",
+                       node->name);
+    }
+    free(walk.steps);
+    return own;
+}
+
 bool model_read(fcs_state *state, const problem *p, model *out)
 {
-    *out = (model){p, p->domain->shape.dimension};
+    *out = (model){.problem = p, .dimension = p->domain->shape.dimension};
     REQUIRE(ALLOCATE(out->forms, p->line_count) || NO_MEMORY(state));
     size_t equations = 0;
     for (size_t i = 0; i < p->line_count; i++) {
         linear_form *form = &out->forms[i];
+        REQUIRE(check_own_unknowns(state, p, &p->lines[i]));
         REQUIRE(form_read(state, p->lines[i].residual, &p->lines[i], form));
         if (form->count == 0)
             return FAIL(state, form->line->span, "no unknown is left in this line");
@@ -204,6 +232,26 @@ void model_free(model *m)
 {
     free(m->forms);
     m->forms = NULL;
+}
+
+const formula *model_derivative(formula_pool *pool, const model *m, size_t unknown, size_t axis,
+                                size_t order)
+{
+    INVARIANT(unknown < m->problem->unknown_count);
+    formula leaf = {.op = F_UNKNOWN,
+                    .index = unknown,
+                    .name = m->problem->unknowns[unknown],
+                    .dimension = m->dimension};
+    leaf.orders[axis] = (unsigned char)order;
+    return formula_intern(pool, &leaf);
+}
+
+size_t model_time_order(const model *m)
+{
+    size_t order = 0;
+    for (size_t u = 0; u < m->problem->unknown_count; u++)
+        order = larger(order, m->time_order[u]);
+    return order;
 }
 
 void form_print(FILE *out, const linear_form *form)

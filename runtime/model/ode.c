@@ -6,59 +6,50 @@
 #include "model/boundary.h"
 #include "values/solution.h"
 
-size_t form_order(const linear_form *form)
-{
-    size_t order = 0;
-    for (size_t i = 0; i < form->count; i++)
-        order = larger(order, space_order(form->terms[i].of));
-    return order;
-}
-
 bool ode_form_read(fcs_state *state, const linear_form *form, ode_form *out)
 {
     out->constant = form->rest;
-    for (size_t s = 0; s <= MAX_ORDER; s++)
-        out->weights[s] = formula_constant(&state->formulas, 0);
-    REQUIRE(out->weights[0] || NO_MEMORY(state));
-    for (size_t i = 0; i < form->count; i++)
-        out->weights[smaller(space_order(form->terms[i].of), MAX_ORDER)] =
-            form->terms[i].coefficient;
+    for (size_t s = 0; s <= MAX_ORDER; s++) {
+        out->weights[s] = form_coefficient(&state->formulas, form, SCALAR_UNKNOWN, 0, s);
+        REQUIRE(out->weights[s] || NO_MEMORY(state));
+    }
     return true;
 }
 
 /* A quantity with no impulse in it is the derivative of a continuous one: the sum of its fluxes and
  * of its bare top term, one order down. A factor common to all is divided out, as it may jump too.
  */
-static bool integrate_once(fcs_state *state, const formula **quantity, const linear_form *form,
-                           size_t order)
+static bool integrate_once(fcs_state *state, const model *m, const formula **quantity,
+                           const linear_form *form, size_t order)
 {
     formula_pool *pool = &state->formulas;
     const formula *outer = form_hide_fluxes(pool, *quantity, form), *sum = NUMBER(0),
                   *common = NULL;
-    formula top = *form->terms[0].of;
-    top.orders[0] = (unsigned char)order;
-    const formula *bare = formula_derivative(pool, outer, formula_intern(pool, &top));
+
+    const formula *bare = formula_derivative(pool, outer, scalar_derivative(pool, m, 0, order));
     REQUIRE(bare || NO_MEMORY(state));
-    top.orders[0]--;
+
     for (size_t j = 0; j < form->flux_count; j++) {
         linear_form flux;
         const formula *weight = formula_derivative(pool, outer, formula_leaf(pool, F_INPUT, j));
         REQUIRE((weight || NO_MEMORY(state)) &&
                 form_read(state, form->fluxes[j]->operands[1], form->line, &flux));
         sum = PLUS(sum, TIMES(weight, form->fluxes[j]->operands[1]));
-        common = !formula_is(weight, 0) && form_order(&flux) + 1 == order ? weight : common;
+        if (!formula_is(weight, 0) && form_order(&flux) + 1 == order)
+            common = weight;
     }
-    *quantity = OVER(PLUS(sum, TIMES(bare, formula_intern(pool, &top))), common ? common : bare);
+    sum = PLUS(sum, TIMES(bare, scalar_derivative(pool, m, 0, order - 1)));
+    *quantity = OVER(sum, common ? common : bare);
     return *quantity || NO_MEMORY(state);
 }
 
-bool ode_continuous_quantities(fcs_state *state, const linear_form *equation,
-                               ode_form out[MAX_ORDER])
+bool ode_continuous_quantities(fcs_state *state, const model *m, ode_form out[MAX_ORDER])
 {
+    const linear_form *equation = scalar_equation(m);
     const formula *quantity = equation->line->residual;
     linear_form form = *equation;
     for (size_t order = form_order(equation); order > 0; order--) {
-        REQUIRE(integrate_once(state, &quantity, &form, order) &&
+        REQUIRE(integrate_once(state, m, &quantity, &form, order) &&
                 form_read(state, quantity, equation->line, &form));
         if (form.count == 0)
             return FAIL(state, equation->line->span,
@@ -95,7 +86,7 @@ static bool read_condition(fcs_state *state, const model *m, const linear_form *
     double given[MAX_ORDER + 2] = {0}, equation[MAX_ORDER + 2] = {0}, size = 0;
     REQUIRE(evaluate_form(state, form, order, x, side, given));
     if (given[order] != 0)
-        REQUIRE(evaluate_form(state, m->equations[0], order, x, side, equation));
+        REQUIRE(evaluate_form(state, scalar_equation(m), order, x, side, equation));
     const double ratio = given[order] != 0 ? given[order] / equation[order] : 0;
     for (size_t s = 0; s < order; s++) {
         out->weights[s] = given[s] - ratio * equation[s];
@@ -112,16 +103,20 @@ static bool match_ends(const boundary *b, const model *m, bvp_problem *out)
 {
     size_t lines[2][MAX_ORDER + 1], counts[2] = {0};
     for (size_t side = 0; side < 2 && !out->periodic; side++) {
-        const wall end = {{side ? out->high : out->low}, {b->face_owner, (int)side}};
+        const wall end = {.x = {side ? out->high : out->low},
+                          .label = {.owner = b->face_owner, .face = (int)side}};
         REQUIRE(boundary_match(b, &end, 0, MAX_ORDER + 1, lines[side], &counts[side]));
     }
     REQUIRE(boundary_check_used(b));
     const size_t total = counts[0] + counts[1], order = out->order;
     if (total != order && !out->periodic) {
-        const size_t surplus = total < order       ? 0
-                               : counts[0] > order ? lines[0][order]
-                                                   : lines[1][order - counts[0]];
-        return FAIL(b->state, total < order ? m->problem->span : m->problem->lines[surplus].span,
+        source_span span = m->problem->span;
+        if (total > order) {
+            const size_t surplus =
+                counts[0] > order ? lines[0][order] : lines[1][order - counts[0]];
+            span = m->problem->lines[surplus].span;
+        }
+        return FAIL(b->state, span,
                     "a boundary condition is %s: an equation of order %zu takes %zu, but there are "
                     "%zu on the left and %zu on the right",
                     total < order ? "missing" : "surplus", order, order, counts[0], counts[1]);

@@ -5,7 +5,6 @@
 
 #include "formula/algebra.h"
 #include "formula/walk.h"
-#include "model/second_order.h"
 
 typedef struct {
     double width, length;
@@ -125,8 +124,9 @@ bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model
     const shape *domain_shape = &m->problem->domain->shape;
     *out = (smooth_model){malloc(bytes)};
     const formula *fluxes = NUMBER(0);
-    for (size_t i = 0; i < m->equations[0]->flux_count; i++)
-        fluxes = PLUS(fluxes, m->equations[0]->fluxes[i]->operands[1]);
+    const linear_form *equation = scalar_equation(m);
+    for (size_t i = 0; i < equation->flux_count; i++)
+        fluxes = PLUS(fluxes, equation->fluxes[i]->operands[1]);
     formula_walk walk;
     REQUIRE((out->problem && walk_formula(fluxes, &walk)) || NO_MEMORY(state));
     memcpy(out->problem, m->problem, bytes);

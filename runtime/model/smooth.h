@@ -12,7 +12,7 @@ typedef struct {
     bool in_flux;
 } smooth_model;
 
-/* Free it whatever the result. */
+/* The model is scalar. Free the smooth one whatever the result. */
 bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model *out);
 void smooth_model_free(smooth_model *s);
 

@@ -1,10 +1,15 @@
 #include "model/state_inputs.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "formula/algebra.h"
 #include "formula/walk.h"
+
+#define OFF_CENTRE 0.4771 /* of a side: near a half, but no simple fraction */
+
+/* A state of rest is sought among the powers of a ratio, from about 1e-23 to 1e23. */
+#define ROOT_RATIO 1.5
+enum { ROOT_POWERS = 130 };
 
 static size_t slot_for(const formula *unknown)
 {
@@ -54,27 +59,23 @@ unsigned state_inputs_used(const formula *f)
     return used;
 }
 
-const formula *form_unknown(formula_pool *pool, const linear_form *form, size_t axis, size_t order)
-{
-    formula prototype = *form->terms[0].of;
-    memset(prototype.orders, 0, sizeof prototype.orders);
-    prototype.orders[axis] = (unsigned char)order;
-    return formula_intern(pool, &prototype);
-}
+typedef struct {
+    size_t space, time;
+} order_limits;
 
 static const formula *drop_high(formula_pool *pool, const formula *node,
                                 const formula *const images[MAX_OPERANDS], const void *context)
 {
-    const size_t *orders = context;
+    const order_limits *limits = context;
     if (node->op == F_UNKNOWN &&
-        (space_order(node) >= orders[0] || node->orders[AXIS_T] >= orders[1]))
+        (space_order(node) >= limits->space || node->orders[AXIS_T] >= limits->time))
         return NUMBER(0);
     return node->op == F_FLUX ? images[0] : formula_rebuild(pool, node, images);
 }
 
 const formula *formula_without(formula_pool *pool, const formula *f, size_t space, size_t time)
 {
-    return formula_rewrite(pool, f, drop_high, (const size_t[]){space, time});
+    return formula_rewrite(pool, f, drop_high, &(order_limits){.space = space, .time = time});
 }
 
 static const formula *set_state(formula_pool *pool, const formula *node,
@@ -90,35 +91,55 @@ const formula *formula_at_state(formula_pool *pool, const formula *f, double num
     return formula_rewrite(pool, f, set_state, &number);
 }
 
+typedef struct {
+    const solution *first;
+    size_t snapshot;
+} answers;
+
 static const formula *answer_rule(formula_pool *pool, const formula *node,
                                   const formula *const images[MAX_OPERANDS], const void *context)
 {
     if (node->op != F_UNKNOWN)
         return formula_rebuild(pool, node, images);
-    formula answer = *(const formula *)context;
+    const answers *given = context;
+    const solution *own = given->first;
+    for (size_t u = 0; u < node->index; u++) {
+        own = own->next;
+        INVARIANT(own);
+    }
+    const formula *undifferentiated = formula_field(pool, own, given->snapshot);
+    if (!undifferentiated)
+        return NULL;
+    formula answer = *undifferentiated;
     for (size_t k = 0; k < AXES; k++)
-        answer.orders[k] = k != AXIS_T || answer.solution->has_rates ? node->orders[k] : 0;
+        answer.orders[k] = k != AXIS_T || own->has_rates ? node->orders[k] : 0;
     return formula_intern(pool, &answer);
 }
 
-const formula *formula_of_answer(formula_pool *pool, const formula *f, const solution *s,
+const formula *formula_of_answer(formula_pool *pool, const formula *f, const solution *first,
                                  size_t snapshot)
 {
-    const formula *answer = formula_field(pool, s, snapshot);
-    return answer ? formula_rewrite(pool, f, answer_rule, answer) : NULL;
+    return formula_rewrite(pool, f, answer_rule, &(answers){.first = first, .snapshot = snapshot});
 }
 
-/* The least positive root, to within a factor of 1.5, or NaN. */
+void model_inner_point(const model *m, double x[MAX_DIMENSION])
+{
+    const shape *s = &m->problem->domain->shape;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        x[k] = s->low[k] + OFF_CENTRE * (s->high[k] - s->low[k]);
+}
+
+/* The least positive root, to within a factor of ROOT_RATIO, or NaN. */
 static double find_root(formula_pool *pool, const formula *f, const double at[AXES])
 {
     double last = NAN;
-    for (int power = -130; power <= 130; power++) {
-        const formula *at_state = formula_at_state(pool, f, pow(1.5, power));
+    for (int power = -ROOT_POWERS; power <= ROOT_POWERS; power++) {
+        const formula *at_state = formula_at_state(pool, f, pow(ROOT_RATIO, power));
         double next = NAN;
         if (!at_state || formula_evaluate(at_state, at, &next, &(stray_point){0}) != SOLVER_OK)
             return NAN;
         if ((last < 0 && next >= 0) || (last > 0 && next <= 0))
-            return pow(1.5, power);
+            return pow(ROOT_RATIO, power);
         last = next;
     }
     return NAN;
@@ -126,10 +147,8 @@ static double find_root(formula_pool *pool, const formula *f, const double at[AX
 
 double resting_state(formula_pool *pool, const model *m)
 {
-    const shape *s = &m->problem->domain->shape;
     double at[AXES] = {0}, root = NAN;
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        at[k] = s->low[k] + 0.4771 * (s->high[k] - s->low[k]);
+    model_inner_point(m, at);
     for (int pass = 0; pass < 2; pass++)
         for (size_t i = 0; i < m->problem->line_count && isnan(root); i++)
             if (is_boundary_line(m->forms[i].line) == (pass == 0))

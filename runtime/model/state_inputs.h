@@ -23,23 +23,25 @@ const formula *formula_of_state(formula_pool *pool, const formula *f);
 /* A bit for each input that the formula needs of any unknown, or all of them if memory runs out. */
 unsigned state_inputs_used(const formula *f);
 
-/* The derivative of this order, along an axis or in time, of the unknown in a form's first term. */
-const formula *form_unknown(formula_pool *pool, const linear_form *form, size_t axis, size_t order);
-
-/* Sets to zero the derivatives of the unknown that are of this order or higher, in space or time.
+/* Sets to zero the derivatives of every unknown that are of this order or higher, in space or time.
  */
 const formula *formula_without(formula_pool *pool, const formula *f, size_t space, size_t time);
 
-/* Sets the unknown and its derivatives to a number, and the normal to 0. With 1, it shows how a
+/* Sets every unknown and its derivatives to a number, and the normal to 0. With 1, it shows how a
  * coefficient varies in space. */
 const formula *formula_at_state(formula_pool *pool, const formula *f, double number);
 
-/* Puts a solution, at one of its kept times, in the place of the unknown. */
-const formula *formula_of_answer(formula_pool *pool, const formula *f, const solution *s,
+/* Puts each unknown's solution, at one of the kept times, in its place. `first` is that of the
+ * first unknown. */
+const formula *formula_of_answer(formula_pool *pool, const formula *f, const solution *first,
                                  size_t snapshot);
 
-/* A uniform state at which some flux condition, or else the equation, holds in the middle of the
- * domain, such as the temperature of the surroundings. It is 1 if there is none. */
+/* A point of the domain's box that is near its middle, but on no plane of symmetry. */
+void model_inner_point(const model *m, double x[MAX_DIMENSION]);
+
+/* A value, the same everywhere and for every unknown, at which some flux condition, or else the
+ * equation, holds in the middle of the domain, such as the temperature of the surroundings. It is 1
+ * if there is none. */
 double resting_state(formula_pool *pool, const model *m);
 
 #endif

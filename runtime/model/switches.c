@@ -186,3 +186,27 @@ bool find_switches(fcs_state *state, const formula *f, size_t axis, range extent
     return (!cut_short && out->places.count <= (size_t)most) ||
            FAIL(state, span, "this switches between pieces more than %d times", most);
 }
+
+bool find_where_switches(fcs_state *state, const problem *p, size_t axis, axis_switches *out)
+{
+    const range extent = shape_extent(&p->domain->shape, axis);
+    for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++)
+        REQUIRE(!line->where || find_switches(state, line->where, axis, extent, line->span, out));
+    return check_solver(state, breaks_tidy(&out->places, extent.low, extent.high), p->span);
+}
+
+bool find_line_switches(fcs_state *state, const problem *p, const problem_line *line, size_t axis,
+                        axis_switches *out)
+{
+    const range extent = shape_extent(&p->domain->shape, axis);
+    REQUIRE(find_switches(state, line->residual, axis, extent, line->span, out));
+    return !line->where || find_switches(state, line->where, axis, extent, line->span, out);
+}
+
+bool find_time_switches(fcs_state *state, const problem *p, range times, axis_switches *out)
+{
+    for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++)
+        REQUIRE(line->kind == LINE_INITIAL ||
+                find_switches(state, line->residual, AXIS_T, times, line->span, out));
+    return true;
+}

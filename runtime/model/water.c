@@ -80,7 +80,7 @@ bool water_read(const model *m, water_form *out, refusal *why)
 {
     const source_span whole = m->problem->span;
     if (m->problem->unknown_count != WATER_PARTS || m->dimension != 2)
-        return REFUSE(why, m->equations[0]->line->span,
+        return REFUSE(why, model_equation_span(m),
                       "it has more than one unknown, and the only such system that fcs solves is "
                       "linear shallow water, with three unknowns in 2D");
     first_order f = {{0}};

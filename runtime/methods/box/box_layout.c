@@ -96,7 +96,7 @@ static bool find_edges(const box_problem *p, size_t axis, box_layout *layout,
 {
     const request *r = p->request;
     const problem *declared = r->model->problem;
-    const range extent = {declared->domain->shape.low[axis], declared->domain->shape.high[axis]};
+    const range extent = shape_extent(&declared->domain->shape, axis);
     const formula *conductivity = p->form.conductivity[axis];
     REQUIRE(find_switches(r->state, conductivity, axis, extent, p->span, switches));
     if (conductivity->uses & USES_JUMP &&
@@ -108,9 +108,7 @@ static bool find_edges(const box_problem *p, size_t axis, box_layout *layout,
                           "constant, which elements cannot follow");
     for (const problem_line *line = declared->lines; line < declared->lines + declared->line_count;
          line++)
-        REQUIRE(find_switches(r->state, line->residual, axis, extent, line->span, switches) &&
-                (!line->where ||
-                 find_switches(r->state, line->where, axis, extent, line->span, switches)));
+        REQUIRE(find_line_switches(r->state, declared, line, axis, switches));
     if (layout->fourier && switches->places.count > 2) {
         switches->oblique = true;
         switches->places.x[1] = extent.high;
@@ -157,9 +155,12 @@ bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)
         laid = find_edges(p, k, layout, &switches, &edges[k]);
         oblique |= switches.oblique;
         free(switches.places.x);
-        axes[k] = (axis_layout){
-            layout->elements[k],     layout->points,  edges[k],
-            out->shape->periodic[k], layout->fourier, {p->faces[k][0].held, p->faces[k][1].held}};
+        axes[k] = (axis_layout){layout->elements[k],
+                                layout->points,
+                                edges[k],
+                                out->shape->periodic[k],
+                                layout->fourier,
+                                {p->faces[k][0].dirichlet, p->faces[k][1].dirichlet}};
     }
     if (laid && oblique && !layout->adapts)
         plan_warn(

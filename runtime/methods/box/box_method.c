@@ -25,9 +25,9 @@ static bool switches_obliquely(const formula *f)
 static bool legendre_accepts(const request *r, refusal *why)
 {
     const model *m = r->model;
-    const linear_form *equation = m->equations[0];
     REQUIRE(box_fits(m, why));
-    if (m->time_order[0] == 2)
+    const linear_form *equation = scalar_equation(m);
+    if (model_time_order(m) == 2)
         return REFUSE(why, equation->line->span, "it is a wave equation");
     for (const term *t = equation->terms; t < equation->terms + equation->count; t++)
         if (space_order(t->of) == 2 && t->coefficient->uses & USES_DERIVATIVE)
@@ -44,8 +44,8 @@ static bool legendre_accepts(const request *r, refusal *why)
 /* A cut grid spreads such a jump over a few cells, which converges more steadily. */
 static bool has_oblique_jump(const model *m)
 {
-    return switches_obliquely(m->equations[0]->line->residual) ||
-           switches_obliquely(m->initial[0][0].state);
+    return switches_obliquely(scalar_equation(m)->line->residual) ||
+           switches_obliquely(scalar_initial(m, 0)->state);
 }
 
 static bool fourier_accepts(const request *r, refusal *why)

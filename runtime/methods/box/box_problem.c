@@ -6,7 +6,7 @@
 #include "formula/algebra.h"
 #include "methods/box/box_pins.h"
 #include "methods/iterate.h"
-#include "model/state_inputs.h"
+
 #include "values/solution.h"
 
 static const kernel_inputs *state_for(const box_problem *p, const tensor_view *view)
@@ -77,7 +77,7 @@ tensor_view box_view(const box_problem *p, size_t axis, view_kind kind, view_kin
 
 bool box_problem_read(box_problem *p, const request *r, bool fold)
 {
-    *p = (box_problem){r, r->model->equations[0]->line->span, .time = r->model->start};
+    *p = (box_problem){r, model_equation_span(r->model), .time = r->model->start};
     return flux_form_read(r->state, r->model, fold, &p->form) &&
            face_conditions_read(r->state, r->model, &p->form, p->faces);
 }
@@ -107,7 +107,7 @@ static bool check_positive(const box_problem *p, const formula *f, const char *w
 
 bool box_problem_check_signs(const box_problem *p)
 {
-    const bool waves = p->request->model->time_order[0] == 2;
+    const bool waves = model_time_order(p->request->model) == 2;
     for (size_t k = 0; k < p->field->grid.dimension; k++)
         REQUIRE(
             check_positive(p, p->form.conductivity[k],
@@ -125,15 +125,15 @@ static bool sample_coefficient(const box_problem *p, const formula *f, tensor_vi
     return box_sample(p, (named_formula){f, "a coefficient", p->span}, view, divisor, p->time, out);
 }
 
-static bool sample_transfer(box_problem *p, size_t axis, size_t lines, double *transfer)
+static bool sample_robin(box_problem *p, size_t axis, size_t lines, double *robin)
 {
     for (size_t side = 0; side < 2 && !p->field->grid.axes[axis].periodic; side++) {
         const face_condition *face = &p->faces[axis][side];
         REQUIRE(
-            box_sample_into(p, (named_formula){face->transfer, "a coefficient", face->span},
+            box_sample_into(p, (named_formula){face->robin, "a coefficient", face->span},
                             box_view(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
-                            NULL, p->time, transfer + side * lines));
-        p->anchored |= face->held || face->pinned || vector_largest(2 * lines, transfer) > 0;
+                            NULL, p->time, robin + side * lines));
+        p->anchored |= face->dirichlet || face->pinned || vector_largest(2 * lines, robin) > 0;
     }
     return true;
 }
@@ -161,16 +161,16 @@ static bool build_lines(box_problem *p, size_t axis)
     const tensor_axis *a = &p->field->grid.axes[axis];
     const size_t lines = p->system.points / a->count, samples = view_size(&along);
     const formula *k = p->form.conductivity[axis];
-    const linear_form *equation = r->model->equations[0];
-    double *conductivity = NULL, *drift = NULL, *carried = NULL, *transfer = vector_new(2 * lines);
+
+    double *conductivity = NULL, *drift = NULL, *carried = NULL, *robin = vector_new(2 * lines);
     bool built =
-        (transfer || NO_MEMORY(r->state)) && sample_transfer(p, axis, lines, transfer) &&
+        (robin || NO_MEMORY(r->state)) && sample_robin(p, axis, lines, robin) &&
         sample_coefficient(p, k, along, NULL, &conductivity) &&
         sample_coefficient(p, p->form.drift[axis], along, NULL, &drift) &&
         (!(k->uses & USES_UNKNOWN) ||
          sample_coefficient(p,
-                            TIMES(formula_derivative(pool, k, form_unknown(pool, equation, 0, 0)),
-                                  form_unknown(pool, equation, axis, 1)),
+                            TIMES(formula_derivative(pool, k, scalar_value(pool, r->model)),
+                                  scalar_derivative(pool, r->model, axis, 1)),
                             along, NULL, &carried));
     if (built) {
         /* In an equation typed as a flux, the drift is the rounding error of k' - k'. */
@@ -183,7 +183,7 @@ static bool build_lines(box_problem *p, size_t axis)
                                      .drift = peclet > 1e-13 || carried ? drift : NULL,
                                      .mass = p->mass,
                                      .reaction = p->reaction,
-                                     .transfer = a->periodic ? NULL : transfer,
+                                     .transfer = a->periodic ? NULL : robin,
                                      .carried = carried,
                                      .folds = {folds[0], folds[1]}};
         built = assemble_lines(p, axis, c);
@@ -191,7 +191,7 @@ static bool build_lines(box_problem *p, size_t axis)
     free(conductivity);
     free(drift);
     free(carried);
-    free(transfer);
+    free(robin);
     return built;
 }
 
@@ -249,7 +249,7 @@ bool box_problem_store(box_problem *p, size_t snapshot, double time, const doubl
     REQUIRE(check_solver(p->request->state, box_pins_place(p, time, unknowns, nodes), p->span));
     for (size_t face = 0; face < 2 * p->system.dimension; face++) {
         const face_condition *condition = &p->faces[face / 2][face % 2];
-        if (!condition->held)
+        if (!condition->dirichlet)
             continue;
         const tensor_view view =
             box_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_NODES);

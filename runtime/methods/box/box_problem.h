@@ -109,7 +109,7 @@ bool box_sample_into(const box_problem *p, named_formula of, tensor_view view,
 bool box_sample(const box_problem *p, named_formula of, tensor_view view, const double *divisor,
                 double time, double **out);
 
-/* Writes a snapshot from the unknowns, and from the faces that are held. */
+/* Writes a snapshot from the unknowns, and from the Dirichlet faces. */
 bool box_problem_store(box_problem *p, size_t snapshot, double time, const double *unknowns);
 
 #endif

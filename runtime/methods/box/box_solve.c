@@ -17,7 +17,7 @@ static bool store_kept(box_problem *p, double *const *kept)
     if (r->times[0] != r->model->start)
         return true;
     /* The first snapshot is the initial state as given, on the faces too. */
-    const initial_data *given = r->model->initial[0];
+    const initial_data *given = scalar_initial(r->model, 0);
     const tensor_view nodes = {&p->field->grid, {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
     double *values = NULL;
     const bool sampled =
@@ -34,7 +34,7 @@ bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t 
 {
     const request *r = p->request;
     formula_pool *pool = &r->state->formulas;
-    const initial_data *given = r->model->initial[0];
+    const initial_data *given = scalar_initial(r->model, 0);
     REQUIRE(corrections_check(r, steps, p->most_reaction, unresolved));
 
     double *initial = NULL, *storage = vector_new(r->time_count * p->system.points),
@@ -73,10 +73,10 @@ static bool sample_guess(box_problem *p, double *u)
         const face_condition *c = &p->faces[face / 2][face % 2];
         const tensor_view view =
             box_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS);
-        REQUIRE(!c->held ||
+        REQUIRE(!c->dirichlet ||
                 box_sample_into(p, (named_formula){c->datum, "the boundary value", c->span}, view,
                                 NULL, 0, u));
-        for (size_t i = 0; c->held && i < view_size(&view); i++, count++)
+        for (size_t i = 0; c->dirichlet && i < view_size(&view); i++, count++)
             sum += u[i];
     }
     if (!r->guess && p->pins.weights)

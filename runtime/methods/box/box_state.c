@@ -20,7 +20,7 @@ static solver_status take_state(box_state *s, double time, const double *u)
     TRY(box_pins_place(p, time, u, s->nodes));
     for (size_t k = 0; k < dimension; k++) {
         for (size_t side = 0; side < count_faces(p, k); side++) {
-            if (!p->faces[k][side].held)
+            if (!p->faces[k][side].dirichlet)
                 continue;
             TRY(box_data_fill(&s->faces[k][side], time, s->work));
             view_place(&s->faces[k][side].view, s->work, s->nodes);
@@ -44,7 +44,7 @@ static solver_status diverge(box_state *s, size_t axis, double time, double *out
     samples_diverge(grid, axis, s->work, out);
     for (size_t side = 0; side < count_faces(p, axis); side++) {
         const box_data *face = &s->faces[axis][side];
-        if (p->faces[axis][side].held)
+        if (p->faces[axis][side].dirichlet)
             continue;
         TRY(data_try(&face->formula, time, face->samples));
         samples_update_face(grid, axis, side, 1 + p->form.folds[axis][side], face->samples, out);
@@ -83,7 +83,7 @@ static solver_status linearise(void *context, double time, const double *u)
     box_problem *p = s->problem;
     TRY(take_state(s, time, u));
     for (size_t face = 0; face < 2 * p->system.dimension; face++)
-        if (p->form.folds[face / 2][face % 2] > 0 && !p->faces[face / 2][face % 2].held)
+        if (p->form.folds[face / 2][face % 2] > 0 && !p->faces[face / 2][face % 2].dirichlet)
             samples_update_face(&p->field->grid, face / 2, face % 2, 0, NULL,
                                 p->state.arrays[STATE_FIRST + face / 2]);
     p->time = time;
@@ -108,8 +108,8 @@ bool box_state_init(box_state *s, box_problem *p)
                 STATE_INPUTS, {[STATE_VALUE] = slopes + count + side * (count / 2)}};
     }
     for (size_t k = 0; k < dimension; k++) {
-        const formula *flux = TIMES(p->form.conductivity[k],
-                                    form_unknown(pool, p->request->model->equations[0], k, 1));
+        const formula *flux =
+            TIMES(p->form.conductivity[k], scalar_derivative(pool, p->request->model, k, 1));
         REQUIRE(box_data_init(&s->fluxes[k], p, (named_formula){flux, "the flux", p->span},
                               unknowns, NULL));
         for (size_t side = 0; side < count_faces(p, k); side++)

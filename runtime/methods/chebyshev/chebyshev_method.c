@@ -27,11 +27,11 @@ typedef struct {
 static bool accepts(const request *r, refusal *why)
 {
     const model *m = r->model;
-    const linear_form *equation = m->equations[0];
     if (m->evolves || m->dimension != 1 || m->problem->domain->shape.kind != SHAPE_BOX)
         return REFUSE(why, m->problem->span, "it is not a steady problem on one interval");
-    if (m->problem->unknown_count > 1)
+    if (!model_is_scalar(m))
         return REFUSE(why, m->problem->span, "it has more than one unknown");
+    const linear_form *equation = scalar_equation(m);
     const size_t order = form_order(equation);
     if (order < 1 || order > MAX_ORDER)
         return REFUSE(why, equation->line->span,
@@ -102,7 +102,7 @@ static bool read_equation(two_point *p)
     fcs_state *state = p->request->state;
     formula_pool *pool = &state->formulas;
     const model *m = p->request->model;
-    const linear_form *equation = m->equations[0];
+    const linear_form *equation = scalar_equation(m);
     const shape *interval = &m->problem->domain->shape;
     const size_t order = form_order(equation);
     p->problem = (bvp_problem){
@@ -121,7 +121,7 @@ static bool read_equation(two_point *p)
     for (size_t j = 0; j < equation->flux_count; j++)
         may_jump |= p->problem.periodic || equation->fluxes[j]->uses & (USES_JUMP | USES_KINK);
     p->problem.continuity = may_jump ? continuity : NULL;
-    return !may_jump || ode_continuous_quantities(state, equation, p->quantities);
+    return !may_jump || ode_continuous_quantities(state, m, p->quantities);
 }
 
 static bool read_breaks(two_point *p)
@@ -134,7 +134,7 @@ static bool read_breaks(two_point *p)
             return FAIL(r->state, r->span, "the break at %.15g is outside the interval", x);
         REQUIRE(check_solver(r->state, breaks_add(&p->breaks, x), r->span));
     }
-    const formula *residual = r->model->equations[0]->line->residual;
+    const formula *residual = scalar_equation(r->model)->line->residual;
     return check_solver(r->state, breaks_tidy(&p->breaks, p->problem.low, p->problem.high),
                         r->span) &&
            find_switches(r->state, residual, 0, (range){p->problem.low, p->problem.high}, p->span,
@@ -266,7 +266,7 @@ static bool run(const request *r, void *context, grade *at, solution *out)
 {
     (void)context;
     (void)at;
-    two_point p = {r, r->model->equations[0]->line->span};
+    two_point p = {r, model_equation_span(r->model)};
     const bool solved = solve(&p, out);
     for (size_t s = 0; s < MAX_ORDER + 2; s++)
         kernel_free(&p.kernels[s]);

@@ -1,5 +1,6 @@
 /* A cut grid loses or gains a little heat, above all at an inward corner. Where only a weak
- * transfer fixes the level of a steady state, that shifts it far. So the level is set again, from
+ * Robin condition fixes the level of a steady state, that shifts it far. So the level is set again,
+ * from
  *
  *     integral over the walls of k du/dn + integral of (reaction u + source) = 0. */
 #include <math.h>
@@ -38,10 +39,10 @@ static bool net_gain(const ledger *l, const formula *u, bool with_data, size_t p
         const linear_form *form = &m->forms[i];
         if (!is_boundary_line(form->line))
             continue;
-        const formula *slope = solved_for_slope(pool, form),
-                      *own =
-                          TIMES(u, formula_derivative(pool, slope, form_unknown(pool, form, 0, 0)));
-        own = with_data ? PLUS(own, formula_without(pool, slope, 0, 0)) : own;
+        const formula *slope = solved_for_slope(pool, form);
+        const formula *own = TIMES(u, formula_derivative(pool, slope, scalar_value(pool, m)));
+        if (with_data)
+            own = PLUS(own, formula_without(pool, slope, 0, 0));
         REQUIRE(add_integral(l, TIMES(l->form.conductivity[0], own),
                              (integration_range){l->answer, true, NULL, NO_FACE, &l->conditions, i},
                              parts, gain));
@@ -50,7 +51,8 @@ static bool net_gain(const ledger *l, const formula *u, bool with_data, size_t p
                         (integration_range){l->answer}, parts, gain);
 }
 
-/* It is 0 where the transfer is strong, or where the integrals are no surer than the grid. */
+/* It is 0 where the Robin coefficient is large, or where the integrals are no surer than the grid.
+ */
 static bool find_shift(const ledger *l, double *shift)
 {
     formula_pool *pool = &l->request->state->formulas;

@@ -19,7 +19,7 @@ bool cut_fits(const model *m, refusal *why)
             (!form_is_dirichlet(form) || form->line->residual->uses & USES_NORMAL))
             return REFUSE(why, form->line->span,
                           "this condition does not give the value of %s, which ADI steps need",
-                          m->problem->unknowns[0]);
+                          scalar_name(m));
     }
     return true;
 }

@@ -9,7 +9,7 @@
 static bool compare_at_walls(cut_problem *p, cut_start *start)
 {
     const request *r = p->request;
-    const formula *state = r->model->initial[0][0].state;
+    const formula *state = scalar_initial(r->model, 0)->state;
     const size_t points = p->system.points, walls = p->field->base.samples.count - points;
     REQUIRE((ALLOCATE(start->at_walls, walls) && ALLOCATE(start->imposed, walls)) ||
             NO_MEMORY(r->state));
@@ -35,13 +35,13 @@ static bool compare_at_walls(cut_problem *p, cut_start *start)
 static bool sample_initial(cut_problem *p, cut_start *start)
 {
     const request *r = p->request;
-    const initial_data *given = r->model->initial[0];
+    const initial_data *state = scalar_initial(r->model, 0), *rate = scalar_initial(r->model, 1);
     const point_set points = grid_points(&p->field->grid);
-    REQUIRE(data_array(r, (named_formula){given[0].state, "the initial state", given[0].span},
-                       points, &start->state));
-    if (given[1].state)
-        REQUIRE(data_array(r, (named_formula){given[1].state, "the initial rate", given[1].span},
-                           points, &start->velocity));
+    REQUIRE(data_array(r, (named_formula){state->state, "the initial state", state->span}, points,
+                       &start->state));
+    if (rate->state)
+        REQUIRE(data_array(r, (named_formula){rate->state, "the initial rate", rate->span}, points,
+                           &start->velocity));
     return compare_at_walls(p, start);
 }
 

@@ -37,18 +37,18 @@ static bool accepts(const request *r, refusal *why)
     const model *m = r->model;
     REQUIRE(scheme_is(r->time, "adi") ? cut_fits(m, why) : second_order_fits(m, why));
     for (const linear_form *form = m->forms;
-         m->time_order[0] == 2 && form < m->forms + m->problem->line_count; form++)
+         model_time_order(m) == 2 && form < m->forms + m->problem->line_count; form++)
         for (size_t i = 0; is_boundary_line(form->line) && form_is_flux(form) && i < form->count;
              i++)
             if (form->terms[i].coefficient->uses & (USES_TIME | USES_UNKNOWN))
                 return REFUSE(why, form->line->span,
                               "a wave's flux condition must be linear, with coefficients that do "
                               "not depend on t");
-    if (m->time_order[0] == 2 && scheme_is(r->time, "sdc"))
-        return REFUSE(why, m->equations[0]->line->span,
+    if (model_time_order(m) == 2 && scheme_is(r->time, "sdc"))
+        return REFUSE(why, model_equation_span(m),
                       "it is a wave equation, for which it has rk4 and adi");
-    return m->time_order[0] != 1 || !scheme_is(r->time, "rk4") ||
-           REFUSE(why, m->equations[0]->line->span,
+    return model_time_order(m) != 1 || !scheme_is(r->time, "rk4") ||
+           REFUSE(why, model_equation_span(m),
                   "it is not a wave equation, and diffusion is too stiff for rk4");
 }
 
@@ -95,7 +95,7 @@ static bool solve_with(const request *r, gram_settings *settings, solution *out)
     if (solved && smooth.model.smoothed)
         explain(r, "jumps: spread over a few cells, which lowers the order");
     if (solved && smooth.in_flux && settings->fixed_spacing)
-        plan_warn(r, r->model->equations[0]->line->span,
+        plan_warn(r, model_equation_span(r->model),
                   "a conductivity that jumps is spread over a few cells, so the error is of first "
                   "order in h");
     const gram_purpose purpose = waves ? GRAM_EXPLICIT : GRAM_IMPLICIT;
@@ -144,13 +144,10 @@ static bool run(const request *r, void *context, grade *at, solution *out)
 static bool thinnest_piece(const request *r, size_t axis, double *width)
 {
     const problem *p = r->model->problem;
-    const range extent = {p->domain->shape.low[axis], p->domain->shape.high[axis]};
+
     for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++) {
         axis_switches switches = {0};
-        const bool found =
-            find_switches(r->state, line->residual, axis, extent, line->span, &switches) &&
-            (!line->where ||
-             find_switches(r->state, line->where, axis, extent, line->span, &switches));
+        const bool found = find_line_switches(r->state, p, line, axis, &switches);
         for (size_t i = 2; found && i + 1 < switches.places.count; i++)
             *width = fmin(*width, switches.places.x[i] - switches.places.x[i - 1]);
         free(switches.places.x);
@@ -221,7 +218,7 @@ static bool allow_for_jumps(const request *r, gram_settings *settings, strategy 
         model_smooth(r->state, r->model, settings->spacing, &smooth) &&
         has_sharp_jump(
             r->state,
-            (smooth.model.smoothed ? &smooth.model : r->model)->equations[0]->line->residual,
+            scalar_equation(smooth.model.smoothed ? &smooth.model : r->model)->line->residual,
             &settings->cuts_jumps);
     if (read && smooth.model.smoothed)
         how->traits.order = fmin(how->traits.order, smooth.in_flux ? 0.9 : 2);

@@ -12,7 +12,7 @@ static double bytes_per_point(const request *r)
         40 + 45 * (double)r->model->dimension + (r->model->dimension == 1) * 900;
     if (!r->model->evolves)
         return operators + 8 * (STEADY_RESTART + 8);
-    return operators + (scheme_is(r->time, "adi") || r->model->time_order[0] == 2 ? 90 : 900);
+    return operators + (scheme_is(r->time, "adi") || model_time_order(r->model) == 2 ? 90 : 900);
 }
 
 bool gram_problem_close(gram_problem *p, double time)

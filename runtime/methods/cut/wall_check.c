@@ -6,7 +6,7 @@
 
 #include "formula/algebra.h"
 #include "model/boundary.h"
-#include "model/second_order.h"
+
 #include "model/state_inputs.h"
 #include "model/switches.h"
 #include "values/solution.h"
@@ -27,11 +27,7 @@ static solver_status classify(void *context, const wall *w, size_t axis, size_t 
 /* A place inside each stretch that the tests after 'where' mark out, however short. */
 static bool find_places(const request *r, size_t axis, axis_switches *out)
 {
-    const problem *p = r->model->problem;
-    const range extent = {p->domain->shape.low[axis], p->domain->shape.high[axis]};
-    for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++)
-        REQUIRE(!line->where ||
-                find_switches(r->state, line->where, axis, extent, line->span, out));
+    REQUIRE(find_where_switches(r->state, r->model->problem, axis, out));
     break_list *places = &out->places;
     places->count = places->count > 2 ? smaller(places->count - 1, MOST_PLACES) : 0;
     for (size_t i = 0; i < places->count; i++)
@@ -81,8 +77,8 @@ static void locate_probes(const void *context, size_t first, size_t count,
 /* The change in u, within `reach` of the wall, that would make a condition B(u, du/dn) = 0 hold. */
 static const formula *defect_formula(formula_pool *pool, const linear_form *form, double reach)
 {
-    const formula *of_value = APPLY(F_ABS, form_coefficient(pool, form, 0, 0));
-    const formula *of_slope = APPLY(F_ABS, form_normal_coefficient(pool, form));
+    const formula *of_value = APPLY(F_ABS, form_coefficient(pool, form, SCALAR_UNKNOWN, 0, 0));
+    const formula *of_slope = APPLY(F_ABS, form_normal_coefficient(pool, form, SCALAR_UNKNOWN));
     return OVER(APPLY(F_ABS, form->line->residual), PLUS(of_value, OVER(of_slope, NUMBER(reach))));
 }
 

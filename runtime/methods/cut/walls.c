@@ -37,24 +37,18 @@ static bool find_normals(const request *r, size_t axis, wall_part *part)
     return true;
 }
 
-const formula *solved_for_slope(formula_pool *pool, const linear_form *form)
-{
-    return NEGATIVE(OVER(formula_without(pool, form->line->residual, 1, 1),
-                         form_normal_coefficient(pool, form)));
-}
-
 /* It is an error if the derivative is along anything but the normal. */
 static bool check_direction(const request *r, const linear_form *form, const wall_part *part)
 {
     formula_pool *pool = &r->state->formulas;
     const formula *square = NUMBER(0);
     for (size_t k = 0; k < r->model->dimension; k++)
-        square = PLUS(square, SQUARE(form_coefficient(pool, form, k, 1)));
+        square = PLUS(square, SQUARE(form_coefficient(pool, form, SCALAR_UNKNOWN, k, 1)));
     formula_data skew;
     double *values = NULL;
     const named_formula of = {
-        MINUS(NUMBER(1), OVER(SQUARE(form_normal_coefficient(pool, form)), square)), "",
-        form->line->span, &part->state};
+        MINUS(NUMBER(1), OVER(SQUARE(form_normal_coefficient(pool, form, SCALAR_UNKNOWN)), square)),
+        "", form->line->span, &part->state};
     bool normal = data_init(&skew, r, of, (point_set){part->count, locate_part, part}) &&
                   (ALLOCATE(values, part->count) || NO_MEMORY(r->state)) &&
                   check_solver(r->state, data_try(&skew, r->model->start, values), of.span);
@@ -73,12 +67,12 @@ static bool check_direction(const request *r, const linear_form *form, const wal
 static bool bind_flux(const request *r, const linear_form *form, wall_part *part)
 {
     formula_pool *pool = &r->state->formulas;
-    const formula *u = form_unknown(pool, form, 0, 0);
+    const formula *u = scalar_value(pool, r->model);
     REQUIRE(check_direction(r, form, part));
-    const formula *flux = solved_for_slope(pool, form),
-                  *transfer = NEGATIVE(formula_derivative(pool, flux, u));
-    REQUIRE(transfer || NO_MEMORY(r->state));
-    part->general &= form->nonlinear || transfer->uses & USES_TIME;
+    const formula *flux = solved_for_slope(pool, form);
+    const formula *robin = robin_coefficient(pool, r->model, flux);
+    REQUIRE(robin || NO_MEMORY(r->state));
+    part->general &= form->nonlinear || robin->uses & USES_TIME;
     const formula *datum = part->general
                                ? PLUS(flux, TIMES(formula_leaf(pool, F_INPUT, STATE_RATE), u))
                                : formula_without(pool, flux, 0, 0);
@@ -86,8 +80,8 @@ static bool bind_flux(const request *r, const linear_form *form, wall_part *part
     return data_init(&part->data, r,
                      (named_formula){datum, "the boundary flux", form->line->span, &part->state},
                      points) &&
-           data_init(&part->transfer, r,
-                     (named_formula){transfer, "the boundary flux", form->line->span, &part->state},
+           data_init(&part->robin, r,
+                     (named_formula){robin, "the boundary flux", form->line->span, &part->state},
                      points);
 }
 
@@ -178,7 +172,7 @@ void walls_free(wall_data *data)
         free(data->parts[i].walls);
         free(data->parts[i].state.arrays[STATE_VALUE]);
         data_free(&data->parts[i].data);
-        data_free(&data->parts[i].transfer);
+        data_free(&data->parts[i].robin);
     }
     free(data->parts);
     free(data->scratch);
@@ -218,7 +212,7 @@ solver_status walls_linearise(const wall_data *data, double time, double spacing
 {
     for (wall_part *part = data->parts; part < data->parts + data->part_count; part++) {
         if (part->flux)
-            TRY(data_fill(&part->transfer, time, data->scratch));
+            TRY(data_fill(&part->robin, time, data->scratch));
         for (size_t i = 0; i < part->count; i++) {
             wall_condition *c = &conditions[part->walls[i]];
             *c = (wall_condition){1};

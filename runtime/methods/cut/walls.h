@@ -1,8 +1,9 @@
 /* A problem's conditions on the walls of a cut grid. One that holds a derivative is solved for it:
  *
- *     du/dn + transfer u = datum.
+ *     du/dn + robin u = datum.
  *
- * In a general problem the transfer is that of some recent state, and the datum makes up the rest.
+ * In a general problem the Robin coefficient is that of some recent state, and the datum makes up
+ * the rest.
  */
 #ifndef RUNTIME_WALLS_H
 #define RUNTIME_WALLS_H
@@ -18,8 +19,9 @@ typedef struct {
     size_t *walls;
     size_t count;
     bool flux, general;
-    kernel_inputs state; /* the value, the normal, and the transfer in the place of the rate */
-    formula_data data, transfer;
+    kernel_inputs
+        state; /* the value, the normal, and the Robin coefficient in the place of the rate */
+    formula_data data, robin;
 } wall_part;
 
 typedef struct {
@@ -27,9 +29,6 @@ typedef struct {
     size_t part_count;
     double *scratch;
 } wall_data;
-
-/* What du/dn equals, by a condition that holds it. */
-const formula *solved_for_slope(formula_pool *pool, const linear_form *form);
 
 /* Fills one wall_data for each axis. Free them whatever the result. If the grid misses the whole of
  * some condition's part, there is a warning, and *missed is set to a place on it. */

@@ -49,7 +49,7 @@ bool element_problem_sample(const element_problem *p, const initial_data *given,
 static solver_status place_walls(element_problem *p, double time)
 {
     for (size_t face = 0; face < 2 * (size_t)MAX_DIMENSION; face++) {
-        if (!condition_on(p, face) || !condition_on(p, face)->held)
+        if (!condition_on(p, face) || !condition_on(p, face)->dirichlet)
             continue;
         TRY(data_fill(&p->box.face_data[face / 2][face % 2].formula, time, p->face_values));
         elements_set_face(&p->op, face, p->face_values, p->walls);
@@ -57,7 +57,7 @@ static solver_status place_walls(element_problem *p, double time)
     return SOLVER_OK;
 }
 
-/* The source and the faces' fluxes over the mass, less K of the held values. */
+/* The source and the faces' fluxes over the mass, less K of the Dirichlet values. */
 static solver_status fill_scalar(void *context, double time, double *values)
 {
     element_problem *p = context;
@@ -65,7 +65,7 @@ static solver_status fill_scalar(void *context, double time, double *values)
     double *load = (double *)memset(values, 0, p->parts * n * sizeof *values) + (p->parts - 1) * n;
     TRY(data_fill(&p->sources[0].formula, time, load));
     for (size_t face = 0; face < 2 * (size_t)MAX_DIMENSION; face++) {
-        if (!condition_on(p, face) || condition_on(p, face)->held)
+        if (!condition_on(p, face) || condition_on(p, face)->dirichlet)
             continue;
         TRY(data_fill(&p->box.face_data[face / 2][face % 2].formula, time, p->face_values));
         elements_add_flux(&p->op, face, p->face_values, load);
@@ -101,7 +101,7 @@ static bool bind_face(element_problem *p, size_t face)
 {
     const face_condition *c = condition_on(p, face);
     const tensor_view view = on_face(p, face);
-    REQUIRE(sample_coefficient(p, c->transfer, view, p->face_values));
+    REQUIRE(sample_coefficient(p, c->robin, view, p->face_values));
     for (size_t i = 0; p->parts > 1 && i < view_size(&view); i++)
         if (p->face_values[i] < 0)
             return FAIL(p->box.request->state, c->span,
@@ -134,7 +134,8 @@ static bool discretise(element_problem *p)
         REQUIRE(!condition_on(p, face) || bind_face(p, face));
     elements_finish(&p->op);
     for (size_t k = 0; k < (p->is_water ? WATER_PARTS : 1); k++) {
-        const linear_form *equation = p->is_water ? p->water.equations[k] : r->model->equations[0];
+        const linear_form *equation =
+            p->is_water ? p->water.equations[k] : scalar_equation(r->model);
         const formula *source =
             p->is_water ? TIMES(NUMBER(p->water.source_scales[k]), equation->rest) : form->source;
         REQUIRE(bind(p, &p->sources[k], (named_formula){source, "the source", equation->line->span},
@@ -153,7 +154,7 @@ static bool read_water(element_problem *p, const request *r)
                             {SQUARE(NUMBER(w->speeds[0])), SQUARE(NUMBER(w->speeds[1]))},
                             {NUMBER(0), NUMBER(0)},
                             NUMBER(-w->rotation * w->rotation)};
-    p->box = (box_problem){r, r->model->equations[0]->line->span, form};
+    p->box = (box_problem){r, model_equation_span(r->model), form};
     return ((form.mass && form.conductivity[0] && form.conductivity[1] && form.drift[0] &&
              form.drift[1] && form.reaction) ||
             NO_MEMORY(r->state)) &&
@@ -162,7 +163,7 @@ static bool read_water(element_problem *p, const request *r)
 
 bool element_problem_init(element_problem *p, const request *r, box_layout *layout, solution *out)
 {
-    const bool several = r->model->problem->unknown_count > 1;
+    const bool several = !model_is_scalar(r->model);
     *p = (element_problem){.parts = several ? WATER_PARTS : r->model->evolves ? 2 : 1};
     REQUIRE(several ? read_water(p, r) : box_problem_read(&p->box, r, false));
     REQUIRE(box_problem_lay_out(&p->box, layout, out));

@@ -14,7 +14,7 @@ typedef struct {
     size_t parts;                      /* of a state */
     tensor_field *fields[WATER_PARTS]; /* by part; the solutions own them */
     box_data sources[WATER_PARTS];
-    double *walls, *face_values, *work; /* `walls` is zero except on held faces */
+    double *walls, *face_values, *work; /* `walls` is zero except on Dirichlet faces */
     data_source forcing;                /* a whole state; the load, if it is steady */
     shifted_solver *solver;             /* NULL until element_problem_dissect */
 } element_problem;

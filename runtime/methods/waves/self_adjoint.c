@@ -33,7 +33,7 @@ bool is_self_adjoint(const request *r, bool definite, refusal *why)
 {
     formula_pool *pool = &r->state->formulas;
     const shape *box = &r->model->problem->domain->shape;
-    const source_span span = r->model->equations[0]->line->span;
+    const source_span span = model_equation_span(r->model);
     flux_form form;
     if (!flux_form_read(r->state, r->model, false, &form))
         return REFUSE(why, span,
@@ -47,11 +47,11 @@ bool is_self_adjoint(const request *r, bool definite, refusal *why)
                 why, span,
                 "it has a first derivative in %c beside div(k * grad(%s)), so the operator "
                 "is not %s-adjoint",
-                "xyz"[k], r -> model -> problem -> unknowns[0], definite ? "skew" : "self");
+                "xyz"[k], scalar_name(r->model), definite ? "skew" : "self");
     return !definite || highest_value(r, form.reaction) <= 0 ||
            REFUSE(
                why, span,
                "the term in %s pushes it away from zero, so waves may grow and the operator is not "
                "skew-adjoint",
-               r->model->problem->unknowns[0]);
+               scalar_name(r->model));
 }

@@ -47,7 +47,7 @@ static bool start_state(wave_march *w)
         double *part = w->run.state + k * n;
         REQUIRE(p->is_water ? element_problem_sample(p, r->model->initial[p->water.unknowns[k]],
                                                      p->water.scales[k], part)
-                            : element_problem_sample(p, &r->model->initial[0][k % 2], 1, part));
+                            : element_problem_sample(p, scalar_initial(r->model, k), 1, part));
         if (p->op.floating && !p->is_water)
             w->drift[k % 2] = remove_mean(&p->op, part);
     }
@@ -65,12 +65,8 @@ static bool start_state(wave_march *w)
 static bool find_jumps(wave_march *w, axis_switches *switches)
 {
     const request *r = w->problem->box.request;
-    const problem *declared = r->model->problem;
-    for (const problem_line *line = declared->lines; line < declared->lines + declared->line_count;
-         line++)
-        REQUIRE(line->kind == LINE_INITIAL ||
-                find_switches(r->state, line->residual, AXIS_T, (range){w->run.start, w->run.end},
-                              line->span, switches));
+    REQUIRE(find_time_switches(r->state, r->model->problem, (range){w->run.start, w->run.end},
+                               switches));
     w->run.switches = switches->places.x;
     w->run.switch_count = switches->places.count;
     return true;

@@ -10,6 +10,8 @@
 #include "model/second_order.h"
 #include "values/solution.h"
 
+#define DIRECT_SQUARE_RADIANS                                                                      \
+    200.0                  /* wavenumber^2 * area: a little over two wavelengths each way */
 #define FACTOR_MARGIN 1.25 /* for the arrays beside the factors */
 
 static bool water_fits(const model *m, refusal *why)
@@ -18,16 +20,16 @@ static bool water_fits(const model *m, refusal *why)
     const shape *box = &m->problem->domain->shape;
     REQUIRE(water_read(m, &water, why));
     return (box->kind == SHAPE_BOX && box->periodic[0] && box->periodic[1]) ||
-           REFUSE(why, m->equations[0]->line->span,
+           REFUSE(why, model_equation_span(m),
                   "shallow water needs a rectangle with periodic = true");
 }
 
 static bool waves_accept(const request *r, refusal *why)
 {
     const model *m = r->model;
-    if (m->problem->unknown_count > 1)
+    if (!model_is_scalar(m))
         return water_fits(m, why);
-    if (m->time_order[0] < 2)
+    if (model_time_order(m) < 2)
         return REFUSE(why, m->problem->span,
                       m->evolves ? "it is not a wave equation, so its operator is not skew-adjoint"
                                  : "it is not a wave equation");
@@ -46,9 +48,11 @@ static bool patches_accepts(const request *r, refusal *why)
 
 static bool fourier_accepts(const request *r, refusal *why)
 {
-    const linear_form *equation = r->model->equations[0];
     REQUIRE(all_axes_periodic(r->model, why) && waves_accept(r, why));
-    for (size_t i = 0; scheme_is(r->time, "rexi") && i < equation->count; i++)
+    if (!model_is_scalar(r->model) || !scheme_is(r->time, "rexi"))
+        return true; /* shallow water's coefficients are constant */
+    const linear_form *equation = scalar_equation(r->model);
+    for (size_t i = 0; i < equation->count; i++)
         if (equation->terms[i].coefficient->op != F_CONSTANT)
             return REFUSE(why, equation->line->span,
                           "its coefficients vary, and on a Fourier grid rexi needs constant ones");
@@ -67,19 +71,25 @@ static bool suits_elements_better(const model *m)
 /* A direct solve wins once a steady problem spans several wavelengths. */
 static bool suits_iteration(const model *m)
 {
+    if (m->evolves)
+        return false;
     const shape *box = &m->problem->domain->shape;
+    const linear_form *equation = scalar_equation(m);
     const double centre[AXES] = {(box->low[0] + box->high[0]) / 2,
                                  (box->low[1] + box->high[1]) / 2};
     double reaction = 0, diffusion = 1;
-    for (const term *t = m->equations[0]->terms;
-         t < m->equations[0]->terms + m->equations[0]->count; t++)
-        if ((space_order(t->of) == 0 || t->of->orders[0] == 2) &&
-            formula_evaluate(t->coefficient, centre, t->of->orders[0] ? &diffusion : &reaction,
-                             &(stray_point){0}) != SOLVER_OK)
+    for (const term *t = equation->terms; t < equation->terms + equation->count; t++) {
+        solver_status status = SOLVER_OK;
+        if (space_order(t->of) == 0)
+            status = formula_evaluate(t->coefficient, centre, &reaction, &(stray_point){0});
+        else if (t->of->orders[0] == 2)
+            status = formula_evaluate(t->coefficient, centre, &diffusion, &(stray_point){0});
+        if (status != SOLVER_OK)
             return true;
-    return !m->evolves &&
-           !(reaction / diffusion * (box->high[0] - box->low[0]) * (box->high[1] - box->low[1]) >
-             200);
+    }
+    const double square_radians =
+        reaction / diffusion * (box->high[0] - box->low[0]) * (box->high[1] - box->low[1]);
+    return !(square_radians > DIRECT_SQUARE_RADIANS);
 }
 
 static bool solve_steady(element_problem *p, double *u, solution *out)
