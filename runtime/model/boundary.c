@@ -4,9 +4,13 @@
 
 #include "values/solution.h"
 
+/* Places count as the same within this part of the domain's side, plus so many of its slacks. */
+#define HAIR_PART 1e-10
+#define HAIR_SLACKS 4
+
 bool boundary_init(fcs_state *state, const problem *p, boundary *out)
 {
-    *out = (boundary){state, p, domain_face_owner(p->domain)};
+    *out = (boundary){.state = state, .problem = p, .face_owner = domain_face_owner(p->domain)};
     REQUIRE((ALLOCATE(out->tests, p->line_count) && ALLOCATE(out->used, p->line_count)) ||
             NO_MEMORY(state));
     for (size_t i = 0; i < p->line_count; i++)
@@ -28,7 +32,7 @@ void boundary_free(boundary *b)
 static double hair(const boundary *b, size_t axis)
 {
     const shape *s = &b->problem->domain->shape;
-    return 1e-10 * (s->high[axis] - s->low[axis]) + 4 * shape_slack(s);
+    return HAIR_PART * (s->high[axis] - s->low[axis]) + HAIR_SLACKS * shape_slack(s);
 }
 
 static int face_of(const boundary *b, const wall *w)
@@ -58,10 +62,12 @@ bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, 
             if (holds == 1 && line->where)
                 REQUIRE(check_solver(b->state, kernel_run(&b->tests[i], 1, point, 0, &holds),
                                      line->span));
-            if (holds == 1 && *count < room)
+            if (holds != 1)
+                continue;
+            if (*count < room)
                 lines[*count] = i;
-            *count += holds == 1;
-            b->used[i] |= holds == 1;
+            ++*count;
+            b->used[i] = true;
         }
     }
     return true;

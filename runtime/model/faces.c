@@ -48,6 +48,7 @@ static bool read_line(const face_reader *f, const problem_line *line, face_condi
 static bool find_lines(face_reader *f, const axis_switches *switches)
 {
     const shape *box = &f->model->problem->domain->shape;
+    INVARIANT(box->dimension <= MAX_DIMENSION);
     size_t counts[MAX_DIMENSION];
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         counts[k] = k == f->axis || k >= box->dimension ? 1 : switches[k].places.count - 1;

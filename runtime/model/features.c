@@ -10,6 +10,16 @@
 
 enum { PROBES = 3, MOST_FEATURES = 2000 };
 
+/* The lines that are searched cross the other axes at these parts, which are no simple fractions.
+ */
+#define FIRST_PROBE 0.19
+#define PROBE_STRIDE 0.307
+
+#define STEEP_POWER 16         /* from which a positive power counts as making a feature */
+#define NARROW_PART (1.0 / 16) /* of the extent: samples will find a wider feature */
+#define ROUNDING_PART 1e-13    /* of the extent: they could not resolve a narrower one */
+#define SATURATED_ARGUMENT 4   /* an end where |g| is larger is not the start of a feature */
+
 typedef struct {
     fcs_state *state;
     source_span span;
@@ -21,30 +31,34 @@ typedef struct {
 /* Sets *power to 0 for a function of g that has a fixed scale. NULL if it makes no features. */
 static const formula *argument_of(const formula *node, double *power)
 {
-    *power = node->op == F_DIVIDE ? 1 : 0;
+    *power = 0;
+    if (node->op == F_DIVIDE) {
+        *power = 1;
+        return node->operands[1];
+    }
     if (node->op == F_POWER && node->operands[1]->op == F_CONSTANT) {
         *power = fabs(node->operands[1]->number);
-        return node->operands[1]->number < 0 || *power >= 16 ? node->operands[0] : NULL;
+        return node->operands[1]->number < 0 || *power >= STEEP_POWER ? node->operands[0] : NULL;
     }
     const bool has_scale = node->op == F_EXP || node->op == F_TANH || node->op == F_COSH ||
                            node->op == F_ERF || node->op == F_ERFC || node->op == F_ATAN;
-    return node->op == F_DIVIDE ? node->operands[1] : has_scale ? node->operands[0] : NULL;
+    return has_scale ? node->operands[0] : NULL;
 }
 
 static bool add_feature(const search *s, const formula *const g[3], double power, double place)
 {
-    static const double offsets[] = {-6, -2, 0, 2, 6};
-    const double at[AXES] = {place, place, place, place},
-                 length = s->extents[s->axis].high - s->extents[s->axis].low;
+    static const double offsets[] = {-6, -2, 0, 2, 6}; /* in widths */
+    const double at[AXES] = {place, place, place, place};
+    const double length = s->extents[s->axis].high - s->extents[s->axis].low;
     double values[3];
     for (size_t d = 0; d < 3; d++)
         REQUIRE(check_solver(s->state, formula_evaluate(g[d], at, &values[d], &(stray_point){0}),
                              s->span));
-    const double scale = power > 0 ? fabs(values[0]) / power : 1,
-                 width = fmin(scale / fabs(values[1]), sqrt(2 * scale / fabs(values[2])));
+    const double scale = power > 0 ? fabs(values[0]) / power : 1;
+    const double width = fmin(scale / fabs(values[1]), sqrt(2 * scale / fabs(values[2])));
     const bool is_end = place == s->extents[s->axis].low || place == s->extents[s->axis].high;
-    if (!(width < length / 16 && width > 1e-13 * length) ||
-        (is_end && power == 0 && fabs(values[0]) > 4))
+    if (!(width < NARROW_PART * length && width > ROUNDING_PART * length) ||
+        (is_end && power == 0 && fabs(values[0]) > SATURATED_ARGUMENT))
         return true;
     s->out->narrowest = fmin(s->out->narrowest, width);
     for (size_t i = 0; i < sizeof offsets / sizeof *offsets; i++)
@@ -82,7 +96,8 @@ static bool search_argument(const search *s, const formula *argument, double pow
             const range e = s->extents[k];
             others[k] = k == s->axis
                             ? NULL
-                            : NUMBER(e.low + (e.high - e.low) * (0.19 + 0.307 * (double)probe));
+                            : NUMBER(e.low + (e.high - e.low) *
+                                                 (FIRST_PROBE + PROBE_STRIDE * (double)probe));
             REQUIRE(k == s->axis || others[k] || NO_MEMORY(s->state));
         }
         REQUIRE(search_line(s, formula_substitute(pool, argument, others), power));
@@ -108,7 +123,7 @@ static bool search_formula(const search *s, const formula *f)
 static search search_within(fcs_state *state, const shape *box, size_t axis, source_span span,
                             axis_features *out)
 {
-    search s = {state, span, axis, .out = out};
+    search s = {.state = state, .span = span, .axis = axis, .out = out};
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         s.extents[k] = shape_extent(box, k);
     return s;
@@ -132,7 +147,7 @@ bool find_features(fcs_state *state, const model *m, size_t axis, range times, a
 
 static bool add_landmarks(search *s, const formula *f, axis_switches *out)
 {
-    axis_features features = {out->places, INFINITY};
+    axis_features features = {.places = out->places, .narrowest = INFINITY};
     s->out = &features;
     const bool searched = search_formula(s, f);
     s->out = NULL;
@@ -175,7 +190,7 @@ bool find_levels(fcs_state *state, const model *m, range values, break_list *out
     bool found = true;
     for (const linear_form *form = m->forms; found && form < m->forms + m->problem->line_count;
          form++) {
-        search s = {state, form->line->span, .extents = {values}};
+        search s = {.state = state, .span = form->line->span, .extents = {values}};
         found = !form->nonlinear ||
                 add_landmarks(
                     &s, formula_rewrite(&state->formulas, form->line->residual, along_state, NULL),

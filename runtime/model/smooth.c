@@ -6,6 +6,23 @@
 #include "formula/algebra.h"
 #include "formula/walk.h"
 
+/* Parts of the domain's length. */
+#define GRADIENT_SHIFT 1.2345e-9 /* the hair by which a gradient is moved off any centre */
+#define LEAST_STEEPNESS 1e-3     /* times level / length: it keeps a flat test from dividing by 0 */
+
+/* Of the squared gradient: with less, a test is constant along a wall. */
+#define ALONG_WALL_PART 1e-10
+enum { DEEPEST_LOGIC = 32 };
+
+/* A conductivity's blend is wider than others, by half the logarithm of its ratio or more. */
+#define LEAST_WIDENING 1.6
+#define UNKNOWN_LOG_RATIO 4 /* assumed where the two sides are not constants of one sign */
+
+/* A blend is one cell wide on grids of up to so many cells. Beyond that it gains cells slowly, so
+ * that the grid's own error in it falls too. */
+#define ONE_CELL_GRID 30
+#define WIDTH_GROWTH_POWER 0.125
+
 typedef struct {
     double width, length;
     const formula_walk *fluxes; /* what lies inside the equation's derivatives */
@@ -51,7 +68,7 @@ static const formula *step_up(formula_pool *pool, const formula *test, double wi
 {
     const formula *moved[AXES] = {0}, *square = NUMBER(0), *across = NUMBER(0);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
-        moved[k] = PLUS(formula_leaf(pool, F_COORDINATE, k), NUMBER(1.2345e-9 * s->length));
+        moved[k] = PLUS(formula_leaf(pool, F_COORDINATE, k), NUMBER(GRADIENT_SHIFT * s->length));
     const formula *level =
         formula_substitute(pool, MINUS(test->operands[1], test->operands[0]), moved);
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
@@ -60,22 +77,24 @@ static const formula *step_up(formula_pool *pool, const formula *test, double wi
         if (s->on_wall)
             across = PLUS(across, TIMES(slope, formula_leaf(pool, F_NORMAL, k)));
     }
-    const formula *along = MINUS(square, SQUARE(across)),
-                  *steepness =
-                      APPLY(F_SQRT, PLUS(along, SQUARE(TIMES(NUMBER(1e-3 / s->length), level)))),
-                  *step = TIMES(NUMBER(0.5),
-                                APPLY(F_ERFC, OVER(level, TIMES(NUMBER(-width), steepness))));
+    const formula *along = MINUS(square, SQUARE(across));
+    const formula *steepness =
+        APPLY(F_SQRT, PLUS(along, SQUARE(TIMES(NUMBER(LEAST_STEEPNESS / s->length), level))));
+    const formula *step =
+        TIMES(NUMBER(0.5), APPLY(F_ERFC, OVER(level, TIMES(NUMBER(-width), steepness))));
     if (!s->on_wall)
         return step;
-    return formula_select(pool, formula_binary(pool, F_LESS, TIMES(NUMBER(1e-10), square), along),
-                          step, formula_select(pool, test, NUMBER(1), NUMBER(0)));
+    return formula_select(
+        pool, formula_binary(pool, F_LESS, TIMES(NUMBER(ALONG_WALL_PART), square), along), step,
+        formula_select(pool, test, NUMBER(1), NUMBER(0)));
 }
 
 /* From 0 where the test fails to 1 where it holds. Deep logic is left sharp. */
 static const formula *soften(formula_pool *pool, const formula *test, double width,
                              const smoothing *s, int depth)
 {
-    if (!(test->uses & USES_SPACE) || depth > 32 || !op_is_test(test->op) || test->op == F_EQUAL)
+    if (!(test->uses & USES_SPACE) || depth > DEEPEST_LOGIC || !op_is_test(test->op) ||
+        test->op == F_EQUAL)
         return formula_select(pool, test, NUMBER(1), NUMBER(0));
     if (test->op == F_LESS || test->op == F_LESS_EQUAL)
         return step_up(pool, test, width, s);
@@ -104,12 +123,12 @@ static const formula *smooth_rule(formula_pool *pool, const formula *node,
         !is_total(node->operands[2]))
         return formula_rebuild(pool, node, images);
     const bool conducts = !s->on_wall && holds(s->fluxes, node) && !(node->uses & USES_UNKNOWN);
-    const double ratio = a->op == F_CONSTANT && b->op == F_CONSTANT && a->number * b->number > 0
-                             ? fabs(log(a->number / b->number))
-                             : 4;
-    const formula *share = soften(pool, test, conducts ? s->width * fmax(1.6, ratio / 2) : s->width,
-                                  s, 0),
-                  *mixed = PLUS(b, TIMES(share, MINUS(a, b)));
+    double log_ratio = UNKNOWN_LOG_RATIO;
+    if (a->op == F_CONSTANT && b->op == F_CONSTANT && a->number * b->number > 0)
+        log_ratio = fabs(log(a->number / b->number));
+    const double width = conducts ? s->width * fmax(LEAST_WIDENING, log_ratio / 2) : s->width;
+    const formula *share = soften(pool, test, width, s, 0);
+    const formula *mixed = PLUS(b, TIMES(share, MINUS(a, b)));
     *s->in_flux |= conducts;
     if (!conducts)
         return mixed;
@@ -122,7 +141,7 @@ bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model
     formula_pool *pool = &state->formulas;
     const size_t bytes = sizeof *m->problem + m->problem->line_count * sizeof *m->problem->lines;
     const shape *domain_shape = &m->problem->domain->shape;
-    *out = (smooth_model){malloc(bytes)};
+    *out = (smooth_model){.problem = malloc(bytes)};
     const formula *fluxes = NUMBER(0);
     const linear_form *equation = scalar_equation(m);
     for (size_t i = 0; i < equation->flux_count; i++)
@@ -131,9 +150,9 @@ bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model
     REQUIRE((out->problem && walk_formula(fluxes, &walk)) || NO_MEMORY(state));
     memcpy(out->problem, m->problem, bytes);
     const double length = domain_shape->high[0] - domain_shape->low[0];
-    /* The blend gains cells slowly, so that the grid's own error in it falls too. */
-    smoothing s = {spacing * pow(fmax(length / spacing / 30, 1), 0.125), length, &walk,
-                   .in_flux = &out->in_flux};
+    const double cells = pow(fmax(length / spacing / ONE_CELL_GRID, 1), WIDTH_GROWTH_POWER);
+    smoothing s = {
+        .width = spacing * cells, .length = length, .fluxes = &walk, .in_flux = &out->in_flux};
     bool built = true, changed = false;
     for (problem_line *line = out->problem->lines;
          line < out->problem->lines + m->problem->line_count; line++) {

@@ -14,6 +14,15 @@
 
 enum { CELLS = 2048, MAX_STOPS = 400000, MAX_PLACES = 20000 /* in space */ };
 
+/* The most knots of an interpolant that count as switches. More would make too fine a grid, so they
+ * are left to refinement. */
+enum { MOST_TABLE_KNOTS = 64, MOST_SPACE_KNOTS = 1000, MOST_TIME_KNOTS = MAX_STOPS / 2 };
+
+/* Parts of the extent. */
+/* Near 0, where neighbouring numbers are closer still. */
+#define BISECTION_FLOOR (1e-12 * DBL_EPSILON)
+#define BESIDE_SWITCH 1e-9 /* how far to each side of an operand's switch to look */
+
 static const formula *signature_of(formula_pool *pool, const formula *node)
 {
     const formula *a = node->operands[0], *b = node->operands[1];
@@ -84,7 +93,7 @@ static solver_status search(formula_pool *pool, const formula *signature, range 
                                : SOLVER_NO_MEMORY;
     for (size_t j = 0; j + 1 < hints->count && status == SOLVER_OK; j++)
         status = bisect(&k, (sample){x[j], values[j]}, (sample){x[j + 1], values[j + 1]},
-                        1e-12 * DBL_EPSILON * length, out);
+                        BISECTION_FLOOR * length, out);
     kernel_free(&k);
     free(values);
     return status;
@@ -109,8 +118,8 @@ static solver_status search_signature(formula_pool *pool, const formula *signatu
     for (size_t k = 0; k < operand_count(signature); k++)
         inner |= signature->operands[k]->uses;
     for (size_t i = 0; inner & USES_JUMP && status == SOLVER_OK && i < 2 * out->count; i++)
-        status =
-            breaks_add(&turns, out->x[i / 2] + (i % 2 ? 1e-9 : -1e-9) * (extent.high - extent.low));
+        status = breaks_add(&turns, out->x[i / 2] + (i % 2 ? BESIDE_SWITCH : -BESIDE_SWITCH) *
+                                                        (extent.high - extent.low));
     if (status == SOLVER_OK)
         status = search(pool, signature, extent, &turns, out);
     free(turns.x);
@@ -118,12 +127,18 @@ static solver_status search_signature(formula_pool *pool, const formula *signatu
     return status;
 }
 
-/* So many knots would make too fine a grid, so they are left to refinement. */
+static size_t most_knots(const interpolant *data, size_t axis)
+{
+    if (data->function.arity > 1)
+        return MOST_TABLE_KNOTS;
+    return axis == AXIS_T ? MOST_TIME_KNOTS : MOST_SPACE_KNOTS;
+}
+
 static solver_status search_knots(formula_pool *pool, const formula *call, size_t axis,
                                   range extent, break_list *out)
 {
     const interpolant *data = interpolant_of(call);
-    const size_t most = data->function.arity > 1 ? 64 : axis == AXIS_T ? MAX_STOPS / 2 : 1000;
+    const size_t most = most_knots(data, axis);
     for (size_t k = 0; k < smaller(data->function.arity, 2); k++) {
         const formula *argument = call->operands[k];
         if ((argument->uses & USES_VARIABLE) != 1U << axis || data->counts[k] > most)

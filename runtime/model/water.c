@@ -4,11 +4,21 @@
 
 enum { VALUE = 2, KINDS }; /* after the derivatives in x and y */
 
+/* Relative; the two terms may differ by this, as they are scaled. */
+#define ROTATION_ROUNDING 1e-13
+
 /* d(unknown i)/dt is the sum of rates[i][j][kind] times that kind of term in unknown j. */
 typedef struct {
     const linear_form *equations[WATER_PARTS];
     double rates[WATER_PARTS][WATER_PARTS][KINDS], divisors[WATER_PARTS];
 } first_order;
+
+static size_t kind_of(const formula *of)
+{
+    if (space_order(of) == 0)
+        return VALUE;
+    return of->orders[0] ? 0 : 1;
+}
 
 static bool read_equation(const linear_form *form, first_order *out, refusal *why)
 {
@@ -27,7 +37,8 @@ static bool read_equation(const linear_form *form, first_order *out, refusal *wh
         if (t->of->orders[AXIS_T] && (rate || out->equations[t->of->index]))
             return REFUSE(why, span,
                           "each equation must give the rate of change of its own unknown");
-        rate = t->of->orders[AXIS_T] ? t : rate;
+        if (t->of->orders[AXIS_T])
+            rate = t;
     }
     if (!rate)
         return REFUSE(why, span, "this equation has no derivative in time");
@@ -36,10 +47,7 @@ static bool read_equation(const linear_form *form, first_order *out, refusal *wh
     out->divisors[i] = -rate->coefficient->number;
     for (const term *t = form->terms; t < form->terms + form->count; t++)
         if (t != rate)
-            out->rates[i][t->of->index][t->of->orders[0]   ? 0
-                                        : t->of->orders[1] ? 1
-                                                           : VALUE] =
-                t->coefficient->number / out->divisors[i];
+            out->rates[i][t->of->index][kind_of(t->of)] = t->coefficient->number / out->divisors[i];
     return true;
 }
 
@@ -79,6 +87,7 @@ static bool check_terms(const model *m, const first_order *f, const size_t roles
 bool water_read(const model *m, water_form *out, refusal *why)
 {
     const source_span whole = m->problem->span;
+    const char *const *names = m->problem->unknowns;
     if (m->problem->unknown_count != WATER_PARTS || m->dimension != 2)
         return REFUSE(why, model_equation_span(m),
                       "it has more than one unknown, and the only such system that fcs solves is "
@@ -99,15 +108,14 @@ bool water_read(const model *m, water_form *out, refusal *why)
                 why, f.equations[roles[k + 1]]->line->span,
                 "d%c(%s) here must have the sign that d%c(%s) has in the equation for %s; "
                 "otherwise waves grow, and the operator is not skew-adjoint",
-                "xy"[k], m -> problem -> unknowns[roles[0]], "xy"[k],
-                m -> problem -> unknowns[roles[k + 1]], m -> problem -> unknowns[roles[0]]);
+                "xy"[k], names[roles[0]], "xy"[k], names[roles[k + 1]], names[roles[0]]);
         out->speeds[k] = sqrt(push * spread);
         out->scales[k + 1] = push / out->speeds[k];
     }
     const double ratio = out->scales[2] / out->scales[1];
     out->rotation = f.rates[roles[1]][roles[2]][VALUE] * ratio;
     if (fabs(out->rotation + f.rates[roles[2]][roles[1]][VALUE] / ratio) >
-        1e-13 * fabs(out->rotation))
+        ROTATION_ROUNDING * fabs(out->rotation))
         return REFUSE(why, f.equations[roles[2]]->line->span,
                       "the two rotation terms are not equal and opposite, so the operator is not "
                       "skew-adjoint");

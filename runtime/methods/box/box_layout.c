@@ -1,9 +1,24 @@
+#include "methods/box/box_layout.h"
+
 #include <math.h>
 
-#include "methods/box/box_problem.h"
 #include "model/features.h"
 #include "model/switches.h"
 #include "values/solution.h"
+
+/* The narrowest element that may be split: a part of the axis, or of the distance from the origin.
+ */
+#define NARROWEST_PART 1e-8
+#define NARROWEST_ROUNDING 1e-11
+/* Where splitting has stopped helping, it gives up this much sooner. */
+#define STAGNANT_WIDENING 1e4
+
+/* An element whose roughness leans toward a face or a switch is cut near that end, and a second
+ * time if its tail is far above the threshold. The cuts are parts of its width. */
+#define CLEAR_LEAN 0.3
+#define GRADED_CUT 0.3
+#define SECOND_CUT 0.06
+#define SECOND_CUT_EXCESS 8
 
 /* Each stretch between switches gets one element, and each further one goes where they are widest.
  */
@@ -45,24 +60,27 @@ static solver_status split_elements(const request *r, size_t axis, box_layout *l
                                     const break_list *fixed, break_list *out)
 {
     const tensor_axis *a = &layout->before->grid.axes[axis];
-    const double least = fmax(1e-8 * (a->edges[a->elements] - a->edges[0]),
-                              1e-11 * fmax(fabs(a->edges[0]), fabs(a->edges[a->elements])));
+    const double least =
+        fmax(NARROWEST_PART * (a->edges[a->elements] - a->edges[0]),
+             NARROWEST_ROUNDING * fmax(fabs(a->edges[0]), fabs(a->edges[a->elements])));
     for (size_t e = 0; e < a->elements; e++) {
         const element_tail tail =
             tensor_field_tail(layout->before, r->time_count && r->times[0] == r->model->start,
                               at_least_one(r->time_count), axis, e);
-        const double near = a->edges[e + (tail.lean > 0)],
-                     width = a->edges[e + (tail.lean <= 0)] - near;
-        const bool graded = layout->threshold > 0 && fabs(tail.lean) > 0.3 && is_among(fixed, near);
+        const double near = a->edges[e + (tail.lean > 0)];
+        const double width = a->edges[e + (tail.lean <= 0)] - near;
+        const bool graded =
+            layout->threshold > 0 && fabs(tail.lean) > CLEAR_LEAN && is_among(fixed, near);
         TRY(breaks_add(out, a->edges[e]));
         if (tail.size <= layout->threshold)
             continue;
-        layout->finest |=
-            fabs(width) < least * (layout->stagnant ? 1e4 : 1) && tail.size >= layout->last_tail;
-        if (fabs(width) >= least)
-            TRY(breaks_add(out, near + width * (graded ? 0.3 : 0.5)));
-        if (fabs(width) >= least && graded && tail.size > 8 * layout->threshold)
-            TRY(breaks_add(out, near + width * 0.06));
+        layout->finest |= fabs(width) < least * (layout->stagnant ? STAGNANT_WIDENING : 1) &&
+                          tail.size >= layout->last_tail;
+        if (fabs(width) < least)
+            continue;
+        TRY(breaks_add(out, near + width * (graded ? GRADED_CUT : 0.5)));
+        if (graded && tail.size > SECOND_CUT_EXCESS * layout->threshold)
+            TRY(breaks_add(out, near + width * SECOND_CUT));
     }
     return breaks_tidy(out, a->edges[0], a->edges[a->elements]);
 }
@@ -120,7 +138,8 @@ static bool find_edges(const box_problem *p, size_t axis, box_layout *layout,
 
 static bool check_size(const box_problem *p, const box_layout *layout)
 {
-    enum { WORK_ARRAYS = 100, FACTOR_SETS = 12 };
+    /* Estimates. An axis whose lines are all alike keeps the factors of only a few. */
+    enum { WORK_ARRAYS = 100, FACTOR_SETS = 12, LINE_COPIES = 8 };
     const request *r = p->request;
     double points = 1, factors = 0;
     for (size_t k = 0; k < r->model->dimension; k++)
@@ -132,14 +151,13 @@ static bool check_size(const box_problem *p, const box_layout *layout)
     for (size_t k = 0; k < r->model->dimension; k++) {
         const unsigned uses = pins_use | p->form.conductivity[k]->uses | p->form.drift[k]->uses |
                               p->form.mass->uses | p->form.reaction->uses;
-        const double own_line = 8 * (double)layout->elements[k] * (double)layout->points;
+        const double own_line = LINE_COPIES * (double)layout->elements[k] * (double)layout->points;
         factors += FACTOR_SETS * (double)(layout->points + 3) *
                    (uses & USES_SPACE & ~(1U << k) ? points : own_line);
     }
-    const double bytes =
-        8 *
-        (points * (WORK_ARRAYS + (double)(r->time_count * (1 + r->model->problem->unknown_count))) +
-         factors);
+    const double arrays =
+        WORK_ARRAYS + (double)(r->time_count * (1 + r->model->problem->unknown_count));
+    const double bytes = sizeof(double) * (points * arrays + factors);
     return check_memory(r, bytes, "its %.2g points", points);
 }
 
@@ -155,12 +173,12 @@ bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out)
         laid = find_edges(p, k, layout, &switches, &edges[k]);
         oblique |= switches.oblique;
         free(switches.places.x);
-        axes[k] = (axis_layout){layout->elements[k],
-                                layout->points,
-                                edges[k],
-                                out->shape->periodic[k],
-                                layout->fourier,
-                                {p->faces[k][0].dirichlet, p->faces[k][1].dirichlet}};
+        axes[k] = (axis_layout){.elements = layout->elements[k],
+                                .points = layout->points,
+                                .edges = edges[k],
+                                .periodic = out->shape->periodic[k],
+                                .fourier = layout->fourier,
+                                .held = {p->faces[k][0].dirichlet, p->faces[k][1].dirichlet}};
     }
     if (laid && oblique && !layout->adapts)
         plan_warn(

@@ -1,14 +1,17 @@
 /* space = legendre and space = fourier, with time = sdc. */
 #include <math.h>
 
+#include "methods/box/box_layout.h"
 #include "methods/box/box_pins.h"
 #include "methods/box/box_solve.h"
 #include "methods/box/box_state.h"
 #include "methods/corrections.h"
 #include "methods/scheme.h"
 
-#define SPLITTING_ORDER                                                                            \
-    3.0 /* each round of splitting counts as twice as fine, and gains about a digit */
+/* Each round of splitting counts as twice as fine, and gains about a digit. */
+#define SPLITTING_ORDER 3.0
+
+enum { TRIAL_POINTS_PART = 8 }; /* a coarser trial drops one point, and one more in so many */
 
 typedef struct {
     box_layout layout;
@@ -60,7 +63,7 @@ static bool solve_problem(box_problem *p, box_state *state, box_settings *settin
     REQUIRE(box_problem_lay_out(p, &settings->layout, out) && box_pins_init(p));
     REQUIRE(p->form.lower ? box_state_init(state, p) : box_problem_discretise(p));
     box_layout_describe(&settings->layout, r->model->dimension, out);
-    const evolution *e = p->form.lower ? &state->evolution : &(evolution){&p->system};
+    const evolution *e = p->form.lower ? &state->evolution : &(evolution){.system = &p->system};
     if (!r->model->evolves)
         return box_iterate(p, e, out);
     const double steps =
@@ -107,8 +110,10 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     const size_t points = varied.layout.points;
     if (at->vary == VARY_STEP)
         varied.corrections.steps *= 2;
-    else /* three points are the fewest, so then it takes one more */
-        varied.layout.points = points > 3 ? points - 1 - points / 8 : 4;
+    else if (points > FEWEST_ELEMENT_POINTS)
+        varied.layout.points = points - 1 - points / TRIAL_POINTS_PART;
+    else /* it can have no fewer, so it takes one more */
+        varied.layout.points = FEWEST_ELEMENT_POINTS + 1;
     return solve_with(r, &varied, out);
 }
 

@@ -31,10 +31,11 @@ bool box_pins_init(box_problem *p)
             pins->values = pins->weights + points;
             pins->face_work = pins->values + points;
         }
-        const tensor_view view =
-            box_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS);
-        const named_formula part = {c->pinned, "the test after 'where'", c->span};
-        const named_formula given = {c->pinned_value, "the boundary value", c->span};
+        const tensor_view view = box_face_view(p, face, VIEW_UNKNOWNS);
+        const named_formula part = {
+            .formula = c->pinned, .what = "the test after 'where'", .span = c->span};
+        const named_formula given = {
+            .formula = c->pinned_value, .what = "the boundary value", .span = c->span};
         REQUIRE(box_sample_into(p, part, view, NULL, 0, pins->face_work) &&
                 box_data_init(&pins->data[face], p, given, view, NULL));
         add_face(&view, pins->face_work, pins->weights);
@@ -84,7 +85,7 @@ solver_status box_pins_place(box_problem *p, double time, const double *u, doubl
                 p->pins.values[i] = u[i];
         u = p->pins.values;
     }
-    view_place(&(tensor_view){&p->field->grid}, u, nodes);
+    view_place(&(tensor_view){.grid = &p->field->grid}, u, nodes);
     return SOLVER_OK;
 }
 

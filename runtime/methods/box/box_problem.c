@@ -9,6 +9,10 @@
 
 #include "values/solution.h"
 
+/* Peclet numbers across the box. */
+#define MOST_SMOOTHING_PECLET 10 /* for heat to count as only smoothing its data */
+#define ROUNDING_PECLET 1e-13    /* in an equation typed as a flux, the drift is k' - k' */
+
 static const kernel_inputs *state_for(const box_problem *p, const tensor_view *view)
 {
     for (size_t k = 0; k < MAX_DIMENSION; k++)
@@ -68,30 +72,38 @@ bool box_sample(const box_problem *p, named_formula of, tensor_view view, const 
     return *out ? box_sample_into(p, of, view, divisor, time, *out) : NO_MEMORY(p->request->state);
 }
 
-tensor_view box_view(const box_problem *p, size_t axis, view_kind kind, view_kind others)
+static tensor_view axis_view(const box_problem *p, size_t axis, view_kind kind, view_kind others)
 {
-    tensor_view view = {&p->field->grid, {others, others, others}};
+    tensor_view view = {.grid = &p->field->grid, .kinds = {others, others, others}};
     view.kinds[axis] = kind;
     return view;
 }
 
+tensor_view box_face_view(const box_problem *p, size_t face, view_kind others)
+{
+    return axis_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, others);
+}
+
 bool box_problem_read(box_problem *p, const request *r, bool fold)
 {
-    *p = (box_problem){r, model_equation_span(r->model), .time = r->model->start};
+    *p =
+        (box_problem){.request = r, .span = model_equation_span(r->model), .time = r->model->start};
     return flux_form_read(r->state, r->model, fold, &p->form) &&
            face_conditions_read(r->state, r->model, &p->form, p->faces);
 }
 
 static bool check_positive(const box_problem *p, const formula *f, const char *what)
 {
-    const tensor_view view = {&p->field->grid};
+    const tensor_view view = {.grid = &p->field->grid};
     const point_set points = view_samples(&view);
     double *values = NULL, x[MAX_DIMENSION];
-    bool positive =
-        data_array(p->request,
-                   (named_formula){formula_at_time(&p->request->state->formulas, f, p->time),
-                                   "a coefficient", p->span, p->form.lower ? &p->state : NULL},
-                   points, &values);
+    bool positive = data_array(
+        p->request,
+        (named_formula){.formula = formula_at_time(&p->request->state->formulas, f, p->time),
+                        .what = "a coefficient",
+                        .span = p->span,
+                        .state = p->form.lower ? &p->state : NULL},
+        points, &values);
     for (size_t i = 0; positive && i < points.count; i++) {
         if (values[i] > 0)
             continue;
@@ -122,17 +134,17 @@ static bool sample_coefficient(const box_problem *p, const formula *f, tensor_vi
                                const double *divisor, double **out)
 {
     free(*out);
-    return box_sample(p, (named_formula){f, "a coefficient", p->span}, view, divisor, p->time, out);
+    return box_sample(p, (named_formula){.formula = f, .what = "a coefficient", .span = p->span},
+                      view, divisor, p->time, out);
 }
 
 static bool sample_robin(box_problem *p, size_t axis, size_t lines, double *robin)
 {
     for (size_t side = 0; side < 2 && !p->field->grid.axes[axis].periodic; side++) {
         const face_condition *face = &p->faces[axis][side];
-        REQUIRE(
-            box_sample_into(p, (named_formula){face->robin, "a coefficient", face->span},
-                            box_view(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
-                            NULL, p->time, robin + side * lines));
+        REQUIRE(box_sample_into(
+            p, (named_formula){.formula = face->robin, .what = "a coefficient", .span = face->span},
+            box_face_view(p, 2 * axis + side, VIEW_UNKNOWNS), NULL, p->time, robin + side * lines));
         p->anchored |= face->dirichlet || face->pinned || vector_largest(2 * lines, robin) > 0;
     }
     return true;
@@ -157,7 +169,7 @@ static bool build_lines(box_problem *p, size_t axis)
 {
     const request *r = p->request;
     formula_pool *pool = &r->state->formulas;
-    const tensor_view along = box_view(p, axis, VIEW_ELEMENTS, VIEW_UNKNOWNS);
+    const tensor_view along = axis_view(p, axis, VIEW_ELEMENTS, VIEW_UNKNOWNS);
     const tensor_axis *a = &p->field->grid.axes[axis];
     const size_t lines = p->system.points / a->count, samples = view_size(&along);
     const formula *k = p->form.conductivity[axis];
@@ -173,14 +185,14 @@ static bool build_lines(box_problem *p, size_t axis)
                                   scalar_derivative(pool, r->model, axis, 1)),
                             along, NULL, &carried));
     if (built) {
-        /* In an equation typed as a flux, the drift is the rounding error of k' - k'. */
+
         const double peclet = vector_largest(samples, drift) *
                               (a->edges[a->elements] - a->edges[0]) /
                               vector_largest(samples, conductivity);
         const double *folds = p->form.folds[axis];
-        p->drifts |= peclet > 10 && folds[0] + folds[1] == 0;
+        p->drifts |= peclet > MOST_SMOOTHING_PECLET && folds[0] + folds[1] == 0;
         const weak_coefficients c = {.conductivity = conductivity,
-                                     .drift = peclet > 1e-13 || carried ? drift : NULL,
+                                     .drift = peclet > ROUNDING_PECLET || carried ? drift : NULL,
                                      .mass = p->mass,
                                      .reaction = p->reaction,
                                      .transfer = a->periodic ? NULL : robin,
@@ -200,20 +212,20 @@ static bool bind_faces(box_problem *p, size_t axis)
     if (p->field->grid.axes[axis].periodic)
         return true;
     for (size_t side = 0; side < 2; side++) {
-        const named_formula of = {p->faces[axis][side].datum, "the boundary value",
-                                  p->faces[axis][side].span};
+        const named_formula of = {.formula = p->faces[axis][side].datum,
+                                  .what = "the boundary value",
+                                  .span = p->faces[axis][side].span};
         REQUIRE(box_data_init(&p->face_data[axis][side], p, of,
-                              box_view(p, axis, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS),
-                              NULL));
+                              box_face_view(p, 2 * axis + side, VIEW_UNKNOWNS), NULL));
     }
-    p->system.walls[axis] = (data_source){fill_faces, p->face_data[axis]};
+    p->system.walls[axis] = (data_source){.fill = fill_faces, .context = p->face_data[axis]};
     return true;
 }
 
 bool box_problem_linearise(box_problem *p)
 {
     formula_pool *pool = &p->request->state->formulas;
-    const tensor_view unknowns = {&p->field->grid};
+    const tensor_view unknowns = {.grid = &p->field->grid};
     const size_t dimension = p->system.dimension;
     REQUIRE(box_problem_check_signs(p) &&
             sample_coefficient(p, p->form.mass, unknowns, NULL, &p->mass) &&
@@ -232,10 +244,13 @@ bool box_problem_linearise(box_problem *p)
 bool box_problem_discretise(box_problem *p)
 {
     REQUIRE(box_problem_linearise(p));
-    REQUIRE(box_data_init(&p->source, p, (named_formula){p->form.source, "the source", p->span},
-                          (tensor_view){&p->field->grid}, p->mass));
-    p->system.source = (data_source){formula_is(p->form.source, 0) ? NULL : box_data_fill,
-                                     &p->source, !(p->form.source->uses & USES_TIME)};
+    REQUIRE(box_data_init(
+        &p->source, p,
+        (named_formula){.formula = p->form.source, .what = "the source", .span = p->span},
+        (tensor_view){.grid = &p->field->grid}, p->mass));
+    p->system.source = (data_source){.fill = formula_is(p->form.source, 0) ? NULL : box_data_fill,
+                                     .context = &p->source,
+                                     .steady = !(p->form.source->uses & USES_TIME)};
     if (p->pins.weights)
         p->system.source = box_pins_source(p);
     for (size_t k = 0; k < p->system.dimension; k++)
@@ -251,12 +266,13 @@ bool box_problem_store(box_problem *p, size_t snapshot, double time, const doubl
         const face_condition *condition = &p->faces[face / 2][face % 2];
         if (!condition->dirichlet)
             continue;
-        const tensor_view view =
-            box_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_NODES);
+        const tensor_view view = box_face_view(p, face, VIEW_NODES);
         double *values = NULL;
-        const bool sampled =
-            box_sample(p, (named_formula){condition->datum, "the boundary value", condition->span},
-                       view, NULL, time, &values);
+        const bool sampled = box_sample(p,
+                                        (named_formula){.formula = condition->datum,
+                                                        .what = "the boundary value",
+                                                        .span = condition->span},
+                                        view, NULL, time, &values);
         if (sampled)
             view_place(&view, values, nodes);
         free(values);

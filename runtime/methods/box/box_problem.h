@@ -3,7 +3,7 @@
 #define RUNTIME_BOX_PROBLEM_H
 
 #include "methods/data.h"
-#include "methods/method.h"
+
 #include "model/faces.h"
 #include "space/legendre/legendre.h"
 #include "space/legendre/tensor_field.h"
@@ -14,41 +14,6 @@ typedef struct {
     double *samples;
     const double *divisor; /* of each value, or NULL */
 } box_data;
-
-typedef struct {
-    const char *name; /* of its scheme */
-    size_t elements[MAX_DIMENSION], points;
-    bool fourier, fixed;
-    /* To adapt, it keeps the edges of an earlier field, and splits the elements whose last
-     * coefficients are above a threshold. */
-    bool adapts, finest, stagnant;
-    const tensor_field *before;
-    double threshold, last_tail, fineness;
-    size_t most_points;
-} box_layout;
-
-#define SPECTRAL_ORDER 12.0 /* the most that is believed of rising points */
-
-extern const builtin legendre_scheme, patches_scheme, fourier_scheme;
-
-/* Whether a model is one second-order equation on a box. */
-bool box_fits(const model *m, refusal *why);
-
-/* The same, where it is also plain and has one condition on each face. */
-bool box_fits_plainly(const model *m, refusal *why);
-bool all_axes_periodic(const model *m, refusal *why);
-
-/* Reads the scheme in space into a layout that has its name, and fills in the defaults. */
-bool box_layout_read(const request *r, box_layout *layout);
-
-/* The layout for a run of a refinement. */
-bool box_layout_grade(const request *r, grade *at, box_layout *layout);
-
-/* The same, where elements split as the run before shows the need. */
-bool box_layout_adapt(const request *r, grade *at, box_layout *layout);
-
-/* Starts out->method. */
-void box_layout_describe(const box_layout *layout, size_t dimension, solution *out);
 
 /* The nodes on the parts of faces that give the value, edges included. They keep their places among
  * the unknowns, where they stay zero: their values reach the other nodes as a source. */
@@ -84,14 +49,12 @@ bool box_data_init(box_data *data, const box_problem *p, named_formula of, tenso
 solver_status box_data_fill(void *context, double time, double *values);
 void box_data_free(box_data *data);
 
-tensor_view box_view(const box_problem *p, size_t axis, view_kind kind, view_kind others);
+/* The view of a face, which is numbered 2 * axis + side, with this kind along the other axes. */
+tensor_view box_face_view(const box_problem *p, size_t face, view_kind others);
 
 /* Reads the equation and its conditions. Free the problem whatever the result. */
 bool box_problem_read(box_problem *p, const request *r, bool fold);
 void box_problem_free(box_problem *p);
-
-/* Builds the grid, with element edges on the places where the data switch. */
-bool box_problem_lay_out(box_problem *p, box_layout *layout, solution *out);
 
 /* It is an error if the mass or a conductivity is not positive. */
 bool box_problem_check_signs(const box_problem *p);

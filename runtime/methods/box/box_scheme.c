@@ -1,9 +1,43 @@
-/* What the methods on boxes share: which problems they take, and how many elements and points. */
+#include "methods/box/box_scheme.h"
+
 #include <math.h>
 
-#include "methods/box/box_problem.h"
 #include "methods/scheme.h"
 #include "model/second_order.h"
+#include "space/legendre/legendre.h"
+
+/* Counts for one, two and three dimensions. Those of elements are along the longest axis. */
+typedef struct {
+    double elements, points, fourier_points;
+} grid_counts;
+
+/* Where a scheme gives only some of them, */
+static const grid_counts usual_counts[] = {{32, 12, 128}, {8, 12, 64}, {3, 9, 32}};
+/* and for the first run of a refinement that splits no elements. */
+static const grid_counts first_counts[] = {{12, 10, 64}, {4, 10, 32}, {2, 8, 16}};
+
+enum { MOST_GRADED_POINTS = 16 }; /* then elements are added instead */
+#define COUNT_ROUNDING 1e-9       /* so that a count that is whole is not rounded up */
+
+/* Where elements split, the first run's points follow the digits that the tolerance asks for. */
+static const struct {
+    double elements, points, points_per_digit;
+} adaptive_counts[] = {{4, 7, 0.6}, {2, 5, 0.6}, {2, 4, 0.5}};
+#define SPARE_DIGITS 1.5
+#define FEWEST_DIGITS 3
+#define MOST_DIGITS 12
+enum {
+    POINTS_GAINED = 4,        /* at most, while elements are still splitting */
+    MOST_ADAPTIVE_POINTS = 30 /* a run with more is the last */
+};
+
+#define UNEXPLAINED_CHANGE 300 /* times the worst tail: the tails cannot account for more */
+#define SPLIT_RANGE 1e4 /* elements split if their tails are within this factor of the worst */
+#define ROUNDING_TAIL 1e-14
+/* Splitting has stagnated, as at a jump in the data, if a large tail keeps this part of its size.
+ */
+#define STAGNANT_PART 0.7
+#define LARGE_TAIL 1e-3
 
 static bool legendre(const invocation *call, value *out)
 {
@@ -11,13 +45,17 @@ static bool legendre(const invocation *call, value *out)
     size_t count = 0;
     const value elements = call->arguments[LEGENDRE_ELEMENTS].value;
     for (size_t i = 0; i < (elements.kind == VALUE_LIST ? elements.list->count : 1); i++) {
-        const argument item = {NULL,
-                               elements.kind == VALUE_LIST ? elements.list->items[i] : elements,
-                               call->arguments[LEGENDRE_ELEMENTS].span};
-        REQUIRE(need_count(&(invocation){call->state, call->self, call->span, 1, &item},
-                           LEGENDRE_ELEMENTS, 1, MAX_ELEMENTS, &count));
+        const argument item = {.value =
+                                   elements.kind == VALUE_LIST ? elements.list->items[i] : elements,
+                               .span = call->arguments[LEGENDRE_ELEMENTS].span};
+        const invocation alone = {.state = call->state,
+                                  .self = call->self,
+                                  .span = call->span,
+                                  .count = 1,
+                                  .arguments = &item};
+        REQUIRE(need_count(&alone, LEGENDRE_ELEMENTS, 1, MAX_ELEMENTS, &count));
     }
-    return need_count(call, LEGENDRE_POINTS, 3, MAX_ELEMENT_POINTS, &count) &&
+    return need_count(call, LEGENDRE_POINTS, FEWEST_ELEMENT_POINTS, MAX_ELEMENT_POINTS, &count) &&
            make_scheme(call, out);
 }
 
@@ -27,9 +65,16 @@ static bool fourier(const invocation *call, value *out)
     return need_count(call, FOURIER_POINTS, 2, MAX_RING_POINTS, &points) && make_scheme(call, out);
 }
 
-const builtin legendre_scheme = {"legendre", {"elements", "points"}, 0, legendre, SCHEME_SPACE};
-const builtin patches_scheme = {"patches", {"elements", "points"}, 0, legendre, SCHEME_SPACE};
-const builtin fourier_scheme = {"fourier", {"points"}, 0, fourier, SCHEME_SPACE};
+const builtin legendre_scheme = {.name = "legendre",
+                                 .parameters = {"elements", "points"},
+                                 .run = legendre,
+                                 .variant = SCHEME_SPACE};
+const builtin patches_scheme = {.name = "patches",
+                                .parameters = {"elements", "points"},
+                                .run = legendre,
+                                .variant = SCHEME_SPACE};
+const builtin fourier_scheme = {
+    .name = "fourier", .parameters = {"points"}, .run = fourier, .variant = SCHEME_SPACE};
 
 bool box_fits(const model *m, refusal *why)
 {
@@ -74,11 +119,11 @@ static bool set_elements(const request *r, double usual, box_layout *layout)
     for (size_t k = 0; k < box->dimension; k++)
         longest = fmax(longest, box->high[k] - box->low[k]);
     for (size_t k = 0; k < box->dimension; k++) {
-        const double count =
-            given.kind == VALUE_LIST ? given.list->items[k].number
-            : given.kind == VALUE_NUMBER
-                ? given.number
-                : fmax(2, round(usual * sqrt((box->high[k] - box->low[k]) / longest)));
+        double count = fmax(2, round(usual * sqrt((box->high[k] - box->low[k]) / longest)));
+        if (given.kind == VALUE_LIST)
+            count = given.list->items[k].number;
+        else if (given.kind == VALUE_NUMBER)
+            count = given.number;
         layout->elements[k] = layout->fourier ? 1 : (size_t)count;
     }
     return true;
@@ -86,35 +131,36 @@ static bool set_elements(const request *r, double usual, box_layout *layout)
 
 bool box_layout_read(const request *r, box_layout *layout)
 {
-    const size_t dimension = r->model->dimension;
-    const double points =
-        scheme_number(r->space, layout->fourier ? FOURIER_POINTS : LEGENDRE_POINTS);
+    const grid_counts *usual = &usual_counts[r->model->dimension - 1];
+    double points = scheme_number(r->space, layout->fourier ? FOURIER_POINTS : LEGENDRE_POINTS);
     layout->fixed = !isnan(points);
-    layout->points = layout->fixed     ? (size_t)points
-                     : layout->fourier ? (size_t)256 >> dimension
-                     : dimension < 3   ? 12
-                                       : 9;
-    return set_elements(r, dimension == 1 ? 32 : dimension == 2 ? 8 : 3, layout);
+    if (!layout->fixed)
+        points = layout->fourier ? usual->fourier_points : usual->points;
+    layout->points = (size_t)points;
+    return set_elements(r, usual->elements, layout);
+}
+
+static double most_graded_points(const box_layout *layout, bool only_points)
+{
+    if (layout->fourier)
+        return MAX_RING_POINTS;
+    if (only_points)
+        return MAX_ELEMENT_POINTS / 2.0;
+    return layout->points == MOST_GRADED_POINTS ? MOST_GRADED_POINTS - 1 : MOST_GRADED_POINTS;
 }
 
 /* The points rise first, and then the elements. The points still change from run to run, so that no
  * two runs agree only because they have an element in common. */
 bool box_layout_grade(const request *r, grade *at, box_layout *layout)
 {
-    const size_t dimension = r->model->dimension;
+    const grid_counts *counts = &first_counts[r->model->dimension - 1];
     const bool only_points = layout->fourier || given_elements(r, layout).kind != VALUE_NOTHING;
-    const double first = layout->fourier ? 128.0 / (double)(1U << dimension)
-                         : dimension < 3 ? 10
-                                         : 8,
-                 usual = dimension == 1   ? 12
-                         : dimension == 2 ? 4
-                                          : 2,
-                 most = layout->fourier ? MAX_RING_POINTS
-                        : only_points   ? MAX_ELEMENT_POINTS / 2.0
-                                        : 16 - (double)(layout->points == 16),
-                 points = fmin(ceil(first * at->fineness), most),
-                 elements =
-                     only_points ? usual : ceil(usual * first * at->fineness / points - 1e-9);
+    const double first = layout->fourier ? counts->fourier_points : counts->points;
+    const double usual = counts->elements;
+    const double most = most_graded_points(layout, only_points);
+    const double points = fmin(ceil(first * at->fineness), most);
+    const double elements =
+        only_points ? usual : ceil(usual * first * at->fineness / points - COUNT_ROUNDING);
     layout->points = (size_t)points;
     at->fineness = points * fmax(elements, usual) / (first * usual);
     at->last = only_points && points == most;
@@ -130,36 +176,46 @@ static double worst_tail(const tensor_field *f, size_t snapshots, size_t first)
     return worst;
 }
 
+static bool start_adapting(const request *r, const grade *at, box_layout *layout)
+{
+    const size_t row = r->model->dimension - 1;
+    const double wanted = -log10(r->tolerance) + (at->level == 0 ? SPARE_DIGITS : 0);
+    const double digits = fmin(fmax(wanted, FEWEST_DIGITS), MOST_DIGITS);
+    layout->points =
+        (size_t)(adaptive_counts[row].points + adaptive_counts[row].points_per_digit * digits);
+    layout->fineness = at->fineness;
+    layout->most_points = layout->points + POINTS_GAINED;
+    return set_elements(r, ceil(adaptive_counts[row].elements * at->fineness), layout);
+}
+
 /* Each run counts as twice as fine. The points change every time, so that no two runs agree only
  * because they have an element in common. Where the tails cannot explain the latest change, as when
  * a front has passed, every element is split. */
 bool box_layout_adapt(const request *r, grade *at, box_layout *layout)
 {
-    const size_t dimension = r->model->dimension;
-    const double digits = fmin(fmax(-log10(r->tolerance) + 1.5 * (at->level == 0), 3), 12);
+
     layout->adapts = true;
     layout->before = at->before ? (const tensor_field *)at->before->field : NULL;
-    if (!layout->before) {
-        layout->points = (size_t)(dimension == 3   ? 4 + digits / 2
-                                  : dimension == 2 ? 5 + 0.6 * digits
-                                                   : 7 + 0.6 * digits);
-        layout->fineness = at->fineness;
-        layout->most_points = layout->points + 4;
-        return set_elements(r, ceil((dimension == 1 ? 4 : 2) * at->fineness), layout);
-    }
+    if (!layout->before)
+        return start_adapting(r, at, layout);
     const double worst = worst_tail(layout->before, at_least_one(r->time_count),
                                     r->time_count && r->times[0] == r->model->start);
-    const bool unexplained = at->level > 1 && at->change > 300 * fmax(worst, layout->last_tail);
-    layout->threshold = unexplained ? -1 : fmax(fmax(r->tolerance, 1e-14), worst / 1e4);
-    layout->stagnant =
-        worst > 0.7 * layout->last_tail && worst > 1e-3; /* as at a jump in the data */
+    const bool unexplained =
+        at->level > 1 && at->change > UNEXPLAINED_CHANGE * fmax(worst, layout->last_tail);
+    layout->threshold =
+        unexplained ? -1 : fmax(fmax(r->tolerance, ROUNDING_TAIL), worst / SPLIT_RANGE);
+    layout->stagnant = worst > STAGNANT_PART * layout->last_tail && worst > LARGE_TAIL;
     layout->last_tail = worst;
     const bool splits = worst > layout->threshold;
-    layout->points = !splits                                 ? layout->points + 2
-                     : layout->points >= layout->most_points ? layout->points - 1
-                                                             : layout->points + 1;
-    at->last = layout->points > 30;
-    at->fineness = layout->fineness *= 2;
+    if (!splits)
+        layout->points += 2;
+    else if (layout->points >= layout->most_points)
+        layout->points--;
+    else
+        layout->points++;
+    at->last = layout->points > MOST_ADAPTIVE_POINTS;
+    layout->fineness *= 2;
+    at->fineness = layout->fineness;
     return true;
 }
 

@@ -18,11 +18,13 @@ static bool store_kept(box_problem *p, double *const *kept)
         return true;
     /* The first snapshot is the initial state as given, on the faces too. */
     const initial_data *given = scalar_initial(r->model, 0);
-    const tensor_view nodes = {&p->field->grid, {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
+    const tensor_view nodes = {.grid = &p->field->grid,
+                               .kinds = {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
     double *values = NULL;
-    const bool sampled =
-        box_sample(p, (named_formula){given->state, "the initial state", given->span}, nodes, NULL,
-                   0, &values);
+    const bool sampled = box_sample(
+        p,
+        (named_formula){.formula = given->state, .what = "the initial state", .span = given->span},
+        nodes, NULL, 0, &values);
     if (sampled)
         view_place(&nodes, values, p->field->values);
     free(values);
@@ -37,20 +39,26 @@ bool box_march(box_problem *p, const evolution *e, const sdc_rule *rule, size_t 
     const initial_data *given = scalar_initial(r->model, 0);
     REQUIRE(corrections_check(r, steps, p->most_reaction, unresolved));
 
-    double *initial = NULL, *storage = vector_new(r->time_count * p->system.points),
-           **kept = calloc(r->time_count, sizeof(double *));
+    double *initial = NULL, *storage = vector_new(r->time_count * p->system.points);
+    double **kept = calloc(r->time_count, sizeof(double *));
     for (size_t i = 0; storage && kept && i < r->time_count; i++)
         kept[i] = storage + i * p->system.points;
     /* Weighting by the mass keeps the heat content right where two materials meet. */
     const formula *mass = p->form.mass->uses & USES_UNKNOWN ? NUMBER(1) : p->form.mass;
-    const tensor_view unknowns = {&p->field->grid};
-    sdc_problem march = {rule, .steps = steps, .kept = kept,
+    const tensor_view unknowns = {.grid = &p->field->grid};
+    sdc_problem march = {.rule = rule,
+                         .steps = steps,
+                         .kept = kept,
                          .smoothing = !e->rate && p->most_reaction <= 0 && !p->drifts};
     bool marched =
         ((storage && kept) || NO_MEMORY(r->state)) &&
-        box_sample_into(p, (named_formula){mass, "a coefficient", p->span}, unknowns, NULL,
-                        r->model->start, storage) &&
-        box_sample(p, (named_formula){TIMES(mass, given->state), "the initial state", given->span},
+        box_sample_into(p,
+                        (named_formula){.formula = mass, .what = "a coefficient", .span = p->span},
+                        unknowns, NULL, r->model->start, storage) &&
+        box_sample(p,
+                   (named_formula){.formula = TIMES(mass, given->state),
+                                   .what = "the initial state",
+                                   .span = given->span},
                    unknowns, storage, r->model->start, &initial) &&
         box_problem_store(p, 0, r->times[r->time_count - 1], initial);
     if (marched)
@@ -71,19 +79,21 @@ static bool sample_guess(box_problem *p, double *u)
     double sum = 0, count = 0;
     for (size_t face = 0; !r->guess && face < 2 * p->system.dimension; face++) {
         const face_condition *c = &p->faces[face / 2][face % 2];
-        const tensor_view view =
-            box_view(p, face / 2, face % 2 ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_UNKNOWNS);
-        REQUIRE(!c->dirichlet ||
-                box_sample_into(p, (named_formula){c->datum, "the boundary value", c->span}, view,
-                                NULL, 0, u));
+        const tensor_view view = box_face_view(p, face, VIEW_UNKNOWNS);
+        REQUIRE(!c->dirichlet || box_sample_into(p,
+                                                 (named_formula){.formula = c->datum,
+                                                                 .what = "the boundary value",
+                                                                 .span = c->span},
+                                                 view, NULL, 0, u));
         for (size_t i = 0; c->dirichlet && i < view_size(&view); i++, count++)
             sum += u[i];
     }
     if (!r->guess && p->pins.weights)
         REQUIRE(check_solver(r->state, box_pins_tally(p, &sum, &count), p->span));
     const formula *guess = first_guess(r, sum, count);
-    REQUIRE(box_sample_into(p, (named_formula){guess, "the guess", r->span},
-                            (tensor_view){&p->field->grid}, NULL, 0, u));
+    REQUIRE(box_sample_into(p,
+                            (named_formula){.formula = guess, .what = "the guess", .span = r->span},
+                            (tensor_view){.grid = &p->field->grid}, NULL, 0, u));
     box_pins_clear(p, u);
     return true;
 }

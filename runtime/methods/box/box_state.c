@@ -93,36 +93,46 @@ static solver_status linearise(void *context, double time, const double *u)
 bool box_state_init(box_state *s, box_problem *p)
 {
     formula_pool *pool = &p->request->state->formulas;
-    const tensor_view unknowns = {&p->field->grid};
+    const tensor_view unknowns = {.grid = &p->field->grid};
     const size_t dimension = p->system.dimension, count = view_samples(&unknowns).count;
-    *s = (box_state){p, .storage = vector_new((3 + 2 * dimension) * count),
-                     .evolution = {&p->system, find_rate, linearise, s}};
+    *s = (box_state){
+        .problem = p,
+        .storage = vector_new((3 + 2 * dimension) * count),
+        .evolution = {
+            .system = &p->system, .rate = find_rate, .linearise = linearise, .context = s}};
     REQUIRE(s->storage || NO_MEMORY(p->request->state));
     s->nodes = s->storage + count;
     s->work = s->nodes + count;
-    p->state = (kernel_inputs){STATE_INPUTS, {[STATE_VALUE] = s->storage}};
+    p->state = (kernel_inputs){.count = STATE_INPUTS, .arrays = {[STATE_VALUE] = s->storage}};
     for (size_t k = 0; k < dimension; k++) {
-        double *slopes = p->state.arrays[STATE_FIRST + k] = s->work + (1 + 2 * k) * count;
+        double *slopes = s->work + (1 + 2 * k) * count;
+        p->state.arrays[STATE_FIRST + k] = slopes;
         for (size_t side = 0; side < 2; side++)
-            p->face_states[k][side] = (kernel_inputs){
-                STATE_INPUTS, {[STATE_VALUE] = slopes + count + side * (count / 2)}};
+            p->face_states[k][side] =
+                (kernel_inputs){.count = STATE_INPUTS,
+                                .arrays = {[STATE_VALUE] = slopes + count + side * (count / 2)}};
     }
     for (size_t k = 0; k < dimension; k++) {
         const formula *flux =
             TIMES(p->form.conductivity[k], scalar_derivative(pool, p->request->model, k, 1));
-        REQUIRE(box_data_init(&s->fluxes[k], p, (named_formula){flux, "the flux", p->span},
+        REQUIRE(box_data_init(&s->fluxes[k], p,
+                              (named_formula){.formula = flux, .what = "the flux", .span = p->span},
                               unknowns, NULL));
         for (size_t side = 0; side < count_faces(p, k); side++)
             REQUIRE(box_data_init(&s->faces[k][side], p,
-                                  (named_formula){p->faces[k][side].datum, "the boundary value",
-                                                  p->faces[k][side].span},
-                                  box_view(p, k, side ? VIEW_HIGH_END : VIEW_LOW_END, VIEW_NODES),
-                                  NULL));
+                                  (named_formula){.formula = p->faces[k][side].datum,
+                                                  .what = "the boundary value",
+                                                  .span = p->faces[k][side].span},
+                                  box_face_view(p, 2 * k + side, VIEW_NODES), NULL));
     }
-    return box_data_init(&s->lower, p, (named_formula){p->form.lower, "the equation", p->span},
-                         unknowns, NULL) &&
-           box_data_init(&s->mass, p, (named_formula){p->form.mass, "a coefficient", p->span},
-                         unknowns, NULL);
+    return box_data_init(
+               &s->lower, p,
+               (named_formula){.formula = p->form.lower, .what = "the equation", .span = p->span},
+               unknowns, NULL) &&
+           box_data_init(
+               &s->mass, p,
+               (named_formula){.formula = p->form.mass, .what = "a coefficient", .span = p->span},
+               unknowns, NULL);
 }
 
 void box_state_free(box_state *s)

@@ -12,6 +12,13 @@
 #include "space/chebyshev/series_field.h"
 #include "values/solution.h"
 
+#define BREAK_ROUNDING (16 * DBL_EPSILON) /* relative; how well the place of a break is known */
+#define ORIGIN_PART 1e-12  /* of the interval: a place that is nearer to 0 counts as 0 */
+#define ORIGIN_SLACK 1e-20 /* of the interval: how far a switch may be from a break at 0 */
+#define NOTABLE_ERROR 1e-5 /* on given pieces; more gets a warning */
+
+enum { ARRAYS_PER_ORDER = 5, OTHER_ARRAYS = 30 }; /* an estimate, of a piece's memory */
+
 typedef struct {
     const request *request;
     source_span span; /* of the equation */
@@ -78,21 +85,23 @@ static solver_status sample(void *context, size_t which, size_t count, const dou
                            which > p->problem.order ? "the source" : "a coefficient");
 }
 
+static solver_status evaluate_flux(const two_point *p, const formula *f, double x, size_t side,
+                                   double *out)
+{
+    const double hair =
+        BREAK_ROUNDING * fmax(fabs(x), ORIGIN_PART * (p->problem.high - p->problem.low));
+    const double at[AXES] = {side ? x + hair : x - hair};
+    TRY(formula_evaluate(f, at, out, &(stray_point){0}));
+    return isfinite(*out) ? SOLVER_OK : fail_not_finite(p, f, x, "a flux");
+}
+
 static solver_status continuity(void *context, double x, size_t side, bvp_linear *out)
 {
     const two_point *p = context;
-    const double hair =
-        16 * DBL_EPSILON * fmax(fabs(x), 1e-12 * (p->problem.high - p->problem.low));
-    const double at[AXES] = {side ? x + hair : x - hair};
     for (size_t q = 0; q < p->problem.order; q++) {
-        for (size_t s = 0; s <= q + 1; s++) {
-            const formula *f = s <= q ? p->quantities[q].weights[s] : p->quantities[q].constant;
-            double *number = s <= q ? &out[q].weights[s] : &out[q].constant;
-            stray_point stray;
-            TRY(formula_evaluate(f, at, number, &stray));
-            if (!isfinite(*number))
-                return fail_not_finite(p, f, x, "a flux");
-        }
+        for (size_t s = 0; s <= q; s++)
+            TRY(evaluate_flux(p, p->quantities[q].weights[s], x, side, &out[q].weights[s]));
+        TRY(evaluate_flux(p, p->quantities[q].constant, x, side, &out[q].constant));
     }
     return SOLVER_OK;
 }
@@ -105,9 +114,12 @@ static bool read_equation(two_point *p)
     const linear_form *equation = scalar_equation(m);
     const shape *interval = &m->problem->domain->shape;
     const size_t order = form_order(equation);
-    p->problem = (bvp_problem){
-        order,       interval->low[0], interval->high[0], interval->periodic[0], .sample = sample,
-        .context = p};
+    p->problem = (bvp_problem){.order = order,
+                               .low = interval->low[0],
+                               .high = interval->high[0],
+                               .periodic = interval->periodic[0],
+                               .sample = sample,
+                               .context = p};
     if (!can_bisect(&p->problem, p->problem.low, p->problem.high))
         return FAIL(state, m->problem->span,
                     "this interval is too short for floating point this far from the origin");
@@ -150,16 +162,16 @@ static bool check_leading(const two_point *p)
     return isnan(x) || FAIL(p->request->state, p->span,
                             "the leading coefficient vanishes or changes sign at x = %.6g, so the "
                             "equation is singular there",
-                            fabs(x) < 1e-12 * (p->problem.high - p->problem.low) ? 0 : x);
+                            fabs(x) < ORIGIN_PART * (p->problem.high - p->problem.low) ? 0 : x);
 }
 
 /* With `points` given, the pieces are the user's. A jump in a flux inside one would be lost. */
 static bool check_switches(const two_point *p)
 {
     for (size_t i = 0, j = 0; i < p->switches.places.count; i++) {
-        const double x = p->switches.places.x[i],
-                     slack =
-                         16 * DBL_EPSILON * fabs(x) + 1e-20 * (p->problem.high - p->problem.low);
+        const double x = p->switches.places.x[i];
+        const double slack =
+            BREAK_ROUNDING * fabs(x) + ORIGIN_SLACK * (p->problem.high - p->problem.low);
         while (j + 1 < p->breaks.count && p->breaks.x[j] < x - slack)
             j++;
         if (p->breaks.x[j] <= x + slack)
@@ -196,7 +208,8 @@ static bool solve_fixed(two_point *p, size_t points)
     if (points < order + 2)
         return FAIL(r->state, r->span, "an equation of order %zu needs at least %zu points", order,
                     order + 2);
-    const double bytes = (double)pieces * (double)points * 8 * (double)(5 * order + 30);
+    const double bytes = (double)pieces * (double)points * sizeof(double) *
+                         (double)(ARRAYS_PER_ORDER * order + OTHER_ARRAYS);
     REQUIRE(check_memory(r, bytes, "its %.2g points", (double)pieces * (double)points));
     REQUIRE(check_switches(p));
     if (r->state->check)
@@ -204,7 +217,7 @@ static bool solve_fixed(two_point *p, size_t points)
     bvp_estimate rough;
     REQUIRE(
         check_outcome(p, bvp_solve_once(&p->problem, &p->breaks, points - 1, &p->pieces, &rough)));
-    if (rough.error > 1e-5)
+    if (rough.error > NOTABLE_ERROR)
         plan_warn(
             r, r->span,
             "these pieces may give an error of %.0e or more, around x = %.6g; add breaks, or leave "
@@ -266,7 +279,7 @@ static bool run(const request *r, void *context, grade *at, solution *out)
 {
     (void)context;
     (void)at;
-    two_point p = {r, model_equation_span(r->model)};
+    two_point p = {.request = r, .span = model_equation_span(r->model)};
     const bool solved = solve(&p, out);
     for (size_t s = 0; s < MAX_ORDER + 2; s++)
         kernel_free(&p.kernels[s]);
@@ -290,8 +303,10 @@ static bool chebyshev(const invocation *call, value *out)
     return make_scheme(call, out);
 }
 
-static const builtin chebyshev_scheme = {
-    "chebyshev", {"points", "breaks"}, 0, chebyshev, SCHEME_SPACE};
+static const builtin chebyshev_scheme = {.name = "chebyshev",
+                                         .parameters = {"points", "breaks"},
+                                         .run = chebyshev,
+                                         .variant = SCHEME_SPACE};
 
 const method chebyshev_method = {.scheme = &chebyshev_scheme,
                                  .fields = &series_field_kind,

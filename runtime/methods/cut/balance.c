@@ -3,13 +3,17 @@
  * from
  *
  *     integral over the walls of k du/dn + integral of (reaction u + source) = 0. */
+#include "methods/cut/balance.h"
+
 #include <math.h>
 
 #include "fields/integral.h"
 #include "formula/algebra.h"
-#include "methods/cut/gram_problem.h"
 #include "model/flux_form.h"
 #include "model/state_inputs.h"
+
+#define WEAK_BIOT_NUMBER 10 /* a loss through the walls that is larger fixes the level well */
+#define SURE_IMBALANCE 4    /* times the change between two quadratures; less may be their error */
 
 typedef struct {
     const request *request;
@@ -44,11 +48,15 @@ static bool net_gain(const ledger *l, const formula *u, bool with_data, size_t p
         if (with_data)
             own = PLUS(own, formula_without(pool, slope, 0, 0));
         REQUIRE(add_integral(l, TIMES(l->form.conductivity[0], own),
-                             (integration_range){l->answer, true, NULL, NO_FACE, &l->conditions, i},
+                             (integration_range){.of = l->answer,
+                                                 .boundary = true,
+                                                 .face = NO_FACE,
+                                                 .conditions = &l->conditions,
+                                                 .line = i},
                              parts, gain));
     }
     return add_integral(l, PLUS(TIMES(l->form.reaction, u), with_data ? l->form.source : NUMBER(0)),
-                        (integration_range){l->answer}, parts, gain);
+                        (integration_range){.of = l->answer}, parts, gain);
 }
 
 /* It is 0 where the Robin coefficient is large, or where the integrals are no surer than the grid.
@@ -61,13 +69,13 @@ static bool find_shift(const ledger *l, double *shift)
     double conduction = 0, diameter = 0, rate = 0, gains[2] = {0};
     for (size_t k = 0; k < s->dimension; k++)
         diameter = fmax(diameter, s->high[k] - s->low[k]);
-    REQUIRE(
-        net_gain(l, NUMBER(1), false, 1, &rate) &&
-        add_integral(l, l->form.conductivity[0], (integration_range){l->answer}, 1, &conduction));
-    if (!(rate < 0 && -rate * diameter * diameter < 10 * conduction))
+    REQUIRE(net_gain(l, NUMBER(1), false, 1, &rate) &&
+            add_integral(l, l->form.conductivity[0], (integration_range){.of = l->answer}, 1,
+                         &conduction));
+    if (!(rate < 0 && -rate * diameter * diameter < WEAK_BIOT_NUMBER * conduction))
         return true;
     REQUIRE(net_gain(l, u, true, 1, &gains[0]) && net_gain(l, u, true, 2, &gains[1]));
-    *shift = fabs(gains[1]) > 4 * fabs(gains[1] - gains[0]) ? -gains[1] / rate : 0;
+    *shift = fabs(gains[1]) > SURE_IMBALANCE * fabs(gains[1] - gains[0]) ? -gains[1] / rate : 0;
     return true;
 }
 
@@ -75,7 +83,7 @@ bool gram_balance(const gram_problem *p, const solution *answer, double *shift)
 {
     const request *r = p->cut.request;
     const cut_grid *grid = &p->cut.field->grid;
-    ledger l = {r, answer};
+    ledger l = {.request = r, .answer = answer};
     bool applies =
         p->conditions && !p->cut.equation->rate && grid->dimension > 1 && p->cut.most_reaction <= 0;
     *shift = 0;

@@ -1,32 +1,55 @@
-/* time = adi, on a cut grid. */
+#include "methods/cut/cut_adi.h"
+
 #include <math.h>
 
 #include "base/vector.h"
 #include "methods/cut/cut_solve.h"
+#include "methods/cut/cut_steps.h"
 #include "methods/scheme.h"
 #include "time/adi/adi.h"
 #include "values/solution.h"
+
+/* The usual count of steps is twice a whole number, so that a run with half as many can check it.
+ * These bound that number. */
+#define STEPS_PER_GROWTH 10 /* in the time in which the reaction multiplies the state by e */
+#define STEPS_PER_DECAY 2   /* in the slowest mode's decay time */
+#define LONG_HEAT_RUN 10    /* times the usual steps, at most */
+#define FEWEST_WAVE_STEPS 50
+#define MOST_WAVE_STEPS 5000
+
+#define NOTABLE_DAMPING 0.1 /* of the waves; more gets a warning */
 
 void cut_adi_read(const request *r, const second_order *equation, double *steps, size_t *runs)
 {
     const double step = scheme_number(r->time, ADI_STEP),
                  given = scheme_number(r->time, ADI_RICHARDSON);
     *steps = request_steps(r, step);
-    *runs = !isnan(given) ? (size_t)given : isnan(step) ? equation->time_order + 1 : 1;
+    if (!isnan(given))
+        *runs = (size_t)given;
+    else
+        *runs = isnan(step) ? equation->time_order + 1 : 1;
+}
+
+static double heat_steps(const cut_problem *p, double span)
+{
+    static const double by_dimension[] = {500, 100, 50};
+    const double usual = by_dimension[p->system.dimension - 1];
+    return fmin(fmax(usual, STEPS_PER_DECAY * span * slowest_decay(p)), LONG_HEAT_RUN * usual);
+}
+
+/* Once these are doubled, a wave crosses half a cell in a step. */
+static double wave_steps(const cut_problem *p, double span)
+{
+    const double cells_crossed = span * sqrt(line_system_fastest(&p->system)) / 2;
+    return fmin(fmax(cells_crossed, FEWEST_WAVE_STEPS), MOST_WAVE_STEPS);
 }
 
 double cut_adi_usual_steps(const cut_problem *p)
 {
     const double span = request_span(p->request);
-    const double for_growth =
-        10 * span * pow(fmax(p->most_reaction, 0), 1 / (double)p->equation->time_order);
-    const double usual = p->system.dimension == 1 ? 500 : p->system.dimension == 2 ? 100 : 50;
-    if (p->equation->time_order == 1)
-        return 2 *
-               ceil(fmax(fmin(fmax(usual, 2 * span * slowest_decay(p)), 10 * usual), for_growth));
-    const double fastest = line_system_fastest(&p->system);
-    /* A wave crosses half a cell in a step. */
-    return 2 * ceil(fmax(fmin(fmax(span * sqrt(fastest) / 2, 50), 5000), for_growth));
+    const double growth_rate = pow(fmax(p->most_reaction, 0), 1 / (double)p->equation->time_order);
+    const double steps = p->equation->time_order == 1 ? heat_steps(p, span) : wave_steps(p, span);
+    return 2 * ceil(fmax(steps, STEPS_PER_GROWTH * span * growth_rate));
 }
 
 /* Whether the first step would move the state by much of its whole range, or outlast every mode. */
@@ -87,26 +110,24 @@ static bool march_from(cut_problem *p, const cut_scheme *self, const cut_start *
     if (r->state->check)
         return true;
     REQUIRE(check_solver(r->state, adi_march(&r->solver, &p->system, &march, &lost), r->span));
-    if (lost > 0.1 && !p->unresolved)
+    if (lost > NOTABLE_DAMPING && !p->unresolved)
         plan_warn(r, r->span,
                   "at the step %.3g the scheme has damped the waves by about %.0f%%; use a shorter "
                   "step, or a larger richardson",
                   step, 100 * fmin(lost, 1));
-    p->unresolved |= lost > 0.1;
+    p->unresolved |= lost > NOTABLE_DAMPING;
     return true;
 }
 
 bool cut_adi_solve(cut_problem *p, double steps, size_t runs, solution *out)
 {
     const request *r = p->request;
-    if (!(steps < 1e12))
-        return FAIL(r->state, r->span, "this run would take too many steps: %.3g", steps);
     message name = {.length = 0};
-    message_add(&name, "%s and adi(step = %g, richardson = %zu)", out->method,
-                request_span(r) / steps, runs);
-    (void)snprintf(out->method, sizeof out->method, "%.150s", name.text);
+    message_add(&name, "adi(step = %g, richardson = %zu)", request_span(r) / steps, runs);
+    REQUIRE(cut_adopt_steps(r, steps, &name, out));
     explain(r, "run: %s, on %zu points", out->method, out->field->unknowns);
-    out->steps = (size_t)steps;
+
     out->setup_seconds = wall_seconds() - r->started;
-    return cut_march(p, &(cut_scheme){march_from, out->steps, runs, .out = out});
+    return cut_march(
+        p, &(cut_scheme){.march = march_from, .steps = out->steps, .runs = runs, .out = out});
 }

@@ -1,8 +1,14 @@
-/* What the methods on cut grids share: which problems they take, and how fine a grid. */
+#include "methods/cut/cut_layout.h"
+
 #include <math.h>
 
-#include "methods/cut/cut_solve.h"
+#include "geometry/grid.h"
+#include "model/second_order.h"
 #include "values/solution.h"
+
+#define LEAST_FILL 0.02 /* of its box: a coarse estimate may miss a thin domain altogether */
+#define CELL_MULTIPLE 4 /* of the cells across, so that a grid twice as coarse fits too */
+#define MOST_EXCESS 10  /* of the points that this rounding gives, over those wanted */
 
 bool cut_scheme_new(const invocation *call, value *out)
 {
@@ -35,10 +41,10 @@ bool cut_spacing_for(const request *r, double wanted, double *spacing)
     if (!(volume > 0))
         return FAIL(r->state, r->model->problem->span, "the domain is empty");
     REQUIRE(check_solver(r->state, grid_estimate(s, narrowest, &box_points, &points), r->span));
-    const double filled = volume * fmax(points / box_points, 0.02);
+    const double filled = volume * fmax(points / box_points, LEAST_FILL);
     const double even = pow(filled / wanted, 1 / (double)s->dimension);
-    *spacing = narrowest / (4 * ceil(narrowest / even / 4));
-    return pow(even / *spacing, (double)s->dimension) < 10 ||
+    *spacing = narrowest / (CELL_MULTIPLE * ceil(narrowest / even / CELL_MULTIPLE));
+    return pow(even / *spacing, (double)s->dimension) < MOST_EXCESS ||
            FAIL(r->state, r->span,
                 "this domain is too slender for a default grid; give the spacing h, or rescale its "
                 "axes");

@@ -5,7 +5,12 @@
 #include "base/vector.h"
 #include "core/resources.h"
 #include "formula/algebra.h"
+#include "methods/cut/fluxes.h"
 #include "values/solution.h"
+
+#define SHARING_BYTES 40     /* a point, beside the method's, on a grid that ranks share */
+#define LEAST_SPACING 1000   /* in slacks of the shape, within which walls cannot be placed */
+#define MOST_CELL_PECLET 2.5 /* beyond it central differences may oscillate */
 
 static team *team_for(const request *r)
 {
@@ -18,18 +23,19 @@ static bool check_size(cut_problem *p, double spacing, double bytes_per_point)
     const shape *s = &r->model->problem->domain->shape;
     double box_points = 0, points = 0;
     REQUIRE(check_solver(r->state, grid_estimate(s, spacing, &box_points, &points), r->span));
-    const double bytes =
-        box_points + points * ((team_for(r) ? (bytes_per_point + 40) / (double)team_for(r)->size
-                                            : bytes_per_point) +
-                               8 * (double)request_snapshots(r));
+    if (team_for(r))
+        bytes_per_point = (bytes_per_point + SHARING_BYTES) / (double)team_for(r)->size;
+    const double snapshot_bytes = sizeof(double) * (double)request_snapshots(r);
+    const double bytes = box_points + points * (bytes_per_point + snapshot_bytes);
     p->bytes = bytes;
     const double needed = points < UINT32_MAX ? bytes : fmax(bytes, memory_available(r->state));
     REQUIRE(check_memory(r, needed, "the %.2g points or so that h = %g gives", fmax(points, 1),
                          spacing));
-    return spacing > 1000 * shape_slack(s) || FAIL(r->state, r->span,
-                                                   "h = %g is too fine for floating point this far "
-                                                   "from the origin; move the domain nearer",
-                                                   spacing);
+    return spacing > LEAST_SPACING * shape_slack(s) ||
+           FAIL(r->state, r->span,
+                "h = %g is too fine for floating point this far "
+                "from the origin; move the domain nearer",
+                spacing);
 }
 
 static bool build_grid(cut_problem *p, double spacing, solution *out)
@@ -74,16 +80,17 @@ static size_t distinct_values(const cut_problem *p, coefficient c)
 
 static bool sample_now(const cut_problem *p, const formula *f, double **values)
 {
-    const named_formula of = {formula_at_time(&p->request->state->formulas, f, p->time),
-                              "a coefficient", p->equation->form->line->span,
-                              p->equation->rate ? &p->state : NULL};
+    const named_formula of = {.formula = formula_at_time(&p->request->state->formulas, f, p->time),
+                              .what = "a coefficient",
+                              .span = p->equation->form->line->span,
+                              .state = p->equation->rate ? &p->state : NULL};
     return data_array(p->request, of, grid_points(&p->field->grid), values);
 }
 
 static bool sample_coefficient(cut_problem *p, const formula *f, coefficient *out)
 {
     REQUIRE(f || NO_MEMORY(p->request->state));
-    *out = (coefficient){f->number};
+    *out = (coefficient){.constant = f->number};
     if (f->op == F_CONSTANT && isfinite(f->number))
         return true;
     size_t i = 0;
@@ -93,7 +100,7 @@ static bool sample_coefficient(cut_problem *p, const formula *f, coefficient *ou
         p->arrays[p->array_count++].of = f;
         REQUIRE(sample_now(p, f, &p->arrays[i].values));
     }
-    *out = (coefficient){0, p->arrays[i].values};
+    *out = (coefficient){.values = p->arrays[i].values};
     return true;
 }
 
@@ -147,14 +154,14 @@ static void check_drift(cut_problem *p, size_t k)
     const line_coefficients *c = &p->coefficients[k];
     const grid_axis *a = &p->field->grid.axes[k];
     const point_set points = grid_points(&p->field->grid);
-    double first[1 + MAX_DIMENSION] = {0},
-                     most = 0; /* the first cell that is too long, and its place */
+    double first[1 + MAX_DIMENSION] = {0}; /* the first cell that is too long, and its place */
+    double most = 0;
     for (size_t i = 0; i < larger(distinct_values(p, c->diffusion), distinct_values(p, c->drift));
          i++) {
         const double peclet =
             fabs(coefficient_at(c->drift, i)) * a->spacing / coefficient_at(c->diffusion, i);
         most = fmax(most, peclet);
-        if (peclet > 2.5 && first[0] == 0) {
+        if (peclet > MOST_CELL_PECLET && first[0] == 0) {
             first[0] = peclet;
             point_set_get(&points, i, first + 1);
         }
@@ -174,7 +181,8 @@ static bool turn_coefficients(cut_problem *p, const grid_axis *a, line_coefficie
     for (size_t i = 0; i < 3; i++) {
         if (!all[i]->values)
             continue;
-        double *turned = p->arrays[p->array_count++].values = vector_new(a->point_count);
+        double *turned = vector_new(a->point_count);
+        p->arrays[p->array_count++].values = turned;
         REQUIRE((turned || NO_MEMORY(p->request->state)) &&
                 share_turn(a->share, all[i]->values, turned) == SOLVER_OK);
         all[i]->values = turned;
@@ -245,7 +253,9 @@ static bool bind_data(cut_problem *p)
 {
     const request *r = p->request;
     const cut_grid *grid = &p->field->grid;
-    const named_formula source = {p->equation->source, "the source", p->equation->form->line->span};
+    const named_formula source = {.formula = p->equation->source,
+                                  .what = "the source",
+                                  .span = p->equation->form->line->span};
     REQUIRE(walls_bind(r, p->check, grid, p->equation->rate != NULL, p->walls, &p->missed) &&
             data_init(&p->source, r, source, grid_points(grid)));
     p->system.source = data_as_source(&p->source);

@@ -3,9 +3,13 @@
 #define RUNTIME_CUT_PROBLEM_H
 
 #include "methods/cut/walls.h"
+#include "methods/iterate.h"
 #include "model/second_order.h"
 #include "space/cut/grid_field.h"
 #include "space/line/line.h"
+
+/* For each point of a steady problem: GMRES's basis, and work arrays. */
+enum { STEADY_BYTES = sizeof(double) * (STEADY_RESTART + 8) };
 
 typedef struct cut_problem cut_problem;
 struct cut_problem {
@@ -50,8 +54,5 @@ bool cut_problem_sample(cut_problem *p);
 
 /* Writes the boundary values at a time into a snapshot's walls. */
 bool cut_problem_set_walls(cut_problem *p, double *snapshot, double time);
-
-/* Refuses a coefficient that jumps inside a flux, and warns of one that the grid cannot follow. */
-bool check_fluxes(const request *r, const linear_form *form, const cut_grid *grid);
 
 #endif

@@ -6,6 +6,11 @@
 #include "linalg/stencil.h"
 #include "values/solution.h"
 
+/* Relative; an initial state that misses the walls' values by more is rough. */
+#define WALL_MISMATCH 1e-6
+/* The differences for the walls' velocity are this much finer than a step. */
+#define HOPS_PER_STEP 100
+
 static bool compare_at_walls(cut_problem *p, cut_start *start)
 {
     const request *r = p->request;
@@ -25,7 +30,7 @@ static bool compare_at_walls(cut_problem *p, cut_start *start)
                              vector_largest(walls, start->imposed));
     start->rough = state->uses & (USES_JUMP | USES_KINK);
     for (size_t i = 0; i < walls; i++) {
-        start->rough |= !(fabs(start->at_walls[i] - start->imposed[i]) <= 1e-6 * size);
+        start->rough |= !(fabs(start->at_walls[i] - start->imposed[i]) <= WALL_MISMATCH * size);
         if (!isfinite(start->at_walls[i]))
             start->at_walls[i] = start->imposed[i];
     }
@@ -37,11 +42,15 @@ static bool sample_initial(cut_problem *p, cut_start *start)
     const request *r = p->request;
     const initial_data *state = scalar_initial(r->model, 0), *rate = scalar_initial(r->model, 1);
     const point_set points = grid_points(&p->field->grid);
-    REQUIRE(data_array(r, (named_formula){state->state, "the initial state", state->span}, points,
-                       &start->state));
+    REQUIRE(data_array(
+        r,
+        (named_formula){.formula = state->state, .what = "the initial state", .span = state->span},
+        points, &start->state));
     if (rate->state)
-        REQUIRE(data_array(r, (named_formula){rate->state, "the initial rate", rate->span}, points,
-                           &start->velocity));
+        REQUIRE(data_array(
+            r,
+            (named_formula){.formula = rate->state, .what = "the initial rate", .span = rate->span},
+            points, &start->velocity));
     return compare_at_walls(p, start);
 }
 
@@ -64,7 +73,7 @@ static bool store_wall_rates(cut_problem *p, size_t steps)
 {
     const request *r = p->request;
     const size_t points = p->system.points, walls = p->field->grid.wall_count;
-    const double hop = request_span(r) / (double)steps / 100;
+    const double hop = request_span(r) / (double)steps / HOPS_PER_STEP;
     double *moved = vector_new(points + walls);
     bool stored = moved || NO_MEMORY(r->state);
     for (size_t i = 0; stored && i < r->time_count; i++) {

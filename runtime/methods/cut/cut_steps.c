@@ -1,13 +1,21 @@
 /* Steps that are too long to see the problem. Two runs with such steps agree with each other, so
  * comparing them would not show it. */
+#include "methods/cut/cut_steps.h"
+
 #include <math.h>
 
 #include "linalg/stencil.h"
-#include "methods/cut/cut_solve.h"
 #include "model/switches.h"
 #include "values/solution.h"
 
+/* Data are tried at so many points and in at most about so many steps, against a cubic. */
 enum { PROBES = 24, MOMENTS = 4096, NODES = 4 };
+
+#define PULSE_PART 0.99  /* of a step: switches a whole step apart, to rounding, are no pulse */
+#define ALIASED_PART 0.1 /* of the data's swing: a cubic that misses by more has not seen them */
+#define ROUNDING_SWING 1e-10 /* of their size, so that constant data do not seem to be missed */
+#define LONGEST_SPLIT_STEP 2 /* in the slowest mode's decay times */
+#define MOST_STEPS 1e12
 
 typedef struct {
     const request *request;
@@ -33,7 +41,7 @@ static bool find_pulse(const schedule *s, const formula_data *data, const point_
         (range){s->start, s->start + s->step * (double)s->steps}, data->of.span, &switches);
     const double *times = switches.places.x;
     for (size_t i = 2; found && i + 1 < switches.places.count && isnan(*when); i++)
-        if (times[i] - times[i - 1] < 0.99 * s->step)
+        if (times[i] - times[i - 1] < PULSE_PART * s->step)
             *when = times[i - 1];
     free(switches.places.x);
     return found;
@@ -43,6 +51,7 @@ static bool find_pulse(const schedule *s, const formula_data *data, const point_
 static solver_status find_aliasing(const schedule *s, const kernel *k, const point_set *points,
                                    double *when)
 {
+    /* The middles of four steps, and a time between them that no simple period shares. */
     static const double offsets[NODES + 1] = {0.5, 1.5, 2.5, 3.5, 1.881966};
     const size_t count = smaller(PROBES, points->count);
     double x[MAX_DIMENSION][PROBES], values[NODES + 1][PROBES], weights[NODES];
@@ -64,12 +73,13 @@ static solver_status find_aliasing(const schedule *s, const kernel *k, const poi
                 miss -= weights[j] * values[j][i];
             least[i] = fmin(least[i], fmin(values[NODES][i], values[1][i]));
             most[i] = fmax(most[i], fmax(values[NODES][i], values[1][i]));
-            swing = fmax(swing, most[i] - least[i] + 1e-10 * fabs(most[i]));
-            worst_time = fabs(miss) > worst ? s->start + (double)(first + 2) * s->step : worst_time;
+            swing = fmax(swing, most[i] - least[i] + ROUNDING_SWING * fabs(most[i]));
+            if (fabs(miss) > worst)
+                worst_time = s->start + (double)(first + 2) * s->step;
             worst = fmax(worst, fabs(miss));
         }
     }
-    *when = worst > 0.1 * swing ? worst_time : NAN;
+    *when = worst > ALIASED_PART * swing ? worst_time : NAN;
     return SOLVER_OK;
 }
 
@@ -109,7 +119,10 @@ double slowest_decay(const cut_problem *p)
 bool check_sampling(cut_problem *p, size_t samples)
 {
     const request *r = p->request;
-    const schedule s = {r, r->model->start, request_span(r) / (double)samples, samples};
+    const schedule s = {.request = r,
+                        .start = r->model->start,
+                        .step = request_span(r) / (double)samples,
+                        .steps = samples};
     REQUIRE(check_data(p, &s, &p->source, grid_points(grid_whole(&p->field->grid))));
     for (size_t k = 0; k < p->system.dimension; k++)
         for (size_t i = 0; i < p->walls[k].part_count; i++)
@@ -132,8 +145,8 @@ bool check_steps(cut_problem *p, size_t steps)
     if (r->trial)
         return true;
     /* Splitting the axes errs by (step * rate)^2, and so cannot even reach a steady state. */
-    p->unresolved =
-        p->equation->time_order == 1 && p->system.dimension > 1 && step * slowest_decay(p) > 2;
+    p->unresolved = p->equation->time_order == 1 && p->system.dimension > 1 &&
+                    step * slowest_decay(p) > LONGEST_SPLIT_STEP;
     if (p->unresolved)
         plan_warn(
             r, r->span,
@@ -141,4 +154,15 @@ bool check_steps(cut_problem *p, size_t steps)
             "%.2g, so the answer may be wrong; use a shorter step, or solve the steady problem",
             step, 1 / slowest_decay(p));
     return check_sampling(p, steps);
+}
+
+bool cut_adopt_steps(const request *r, double steps, const message *scheme_name, solution *out)
+{
+    if (!(steps < MOST_STEPS))
+        return FAIL(r->state, r->span, "this run would take too many steps: %.3g", steps);
+    message name = {.length = 0};
+    message_add(&name, "%s and %s", out->method, scheme_name->text);
+    (void)snprintf(out->method, sizeof out->method, "%.150s", name.text);
+    out->steps = (size_t)steps;
+    return true;
 }

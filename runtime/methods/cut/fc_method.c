@@ -2,11 +2,25 @@
 #include <math.h>
 
 #include "base/vector.h"
+#include "methods/cut/cut_adi.h"
+#include "methods/cut/cut_layout.h"
 #include "methods/cut/cut_solve.h"
 #include "methods/scheme.h"
 #include "space/cut/three_point.h"
 #include "space/fc/fc.h"
 #include "values/solution.h"
+
+/* Estimates of the memory that a point takes, in bytes. */
+enum {
+    STEADY_AXIS_BYTES = 100,
+    MARCH_AXIS_BYTES = 32,
+    INTERVAL_BYTES = 160, /* the work arrays of its one line are as long as the grid */
+    VARIABLE_BYTES = 200, /* more, where the coefficients vary */
+    VARIABLE_AXIS_BYTES = 250
+};
+
+#define LEAST_LINE_REACTION 0.01 /* times length^2; see is_line_solve */
+#define LINE_SOLVE_MARGIN 100    /* by which its iteration is to beat the tolerance */
 
 typedef struct {
     double spacing;
@@ -25,13 +39,12 @@ static bool accepts(const request *r, refusal *why)
 static double bytes_per_point(const second_order *equation, size_t dimension)
 {
     if (equation->time_order == 0)
-        return 8 * (STEADY_RESTART + 8) + 100 * (double)dimension;
+        return STEADY_BYTES + STEADY_AXIS_BYTES * (double)dimension;
     bool variable = equation->reaction->op != F_CONSTANT;
     for (size_t k = 0; k < dimension; k++)
         variable |= equation->diffusion[k]->op != F_CONSTANT || !formula_is(equation->drift[k], 0);
-    /* On an interval, the work arrays of its one line are as long as the grid. */
-    return (dimension == 1 ? 160 : 32 * (double)dimension) +
-           (variable ? 200 + 250 * (double)dimension : 0);
+    const double bytes = dimension == 1 ? INTERVAL_BYTES : MARCH_AXIS_BYTES * (double)dimension;
+    return variable ? bytes + VARIABLE_BYTES + VARIABLE_AXIS_BYTES * (double)dimension : bytes;
 }
 
 static bool build_lines(cut_problem *p, const line_coefficients *coefficients, fc_options options)
@@ -51,7 +64,7 @@ static bool is_line_solve(const cut_problem *p)
 {
     const grid_axis *axis = p->field->grid.axes;
     return p->system.dimension == 1 &&
-           p->most_reaction * pow((double)axis->size * axis->spacing, 2) < -0.01;
+           p->most_reaction * pow((double)axis->size * axis->spacing, 2) < -LEAST_LINE_REACTION;
 }
 
 static bool solve_line(cut_problem *p, double *p_and_q)
@@ -67,11 +80,12 @@ static bool solve_line(cut_problem *p, double *p_and_q)
         p_and_q[n + i] = weight * coefficient_at(given->diffusion, i);
         u[i] *= weight;
     }
-    const line_coefficients scaled = {.diffusion = {0, p_and_q + n}, .drift = {0, p_and_q}};
-    REQUIRE(build_lines(p, &scaled, (fc_options){FC_WAVE_DEGREE, .single_solve = true}));
+    const line_coefficients scaled = {.diffusion = {.values = p_and_q + n},
+                                      .drift = {.values = p_and_q}};
+    REQUIRE(build_lines(p, &scaled, (fc_options){.degree = FC_WAVE_DEGREE, .single_solve = true}));
     line_factors *factors = NULL;
     solver_status status =
-        p->system.axes[0]->factor(p->system.axes[0], 1, r->tolerance / 100, &factors);
+        p->system.axes[0]->factor(p->system.axes[0], 1, r->tolerance / LINE_SOLVE_MARGIN, &factors);
     if (status == SOLVER_OK)
         status = factors->solve(factors, &(line_pass){.input = u, .walls = u + n, .result = u});
     line_factors_free(factors);
@@ -92,7 +106,7 @@ static bool iterate(cut_problem *p, solution *out)
         status = three_point_lines(&p->field->grid, k, r->solver.threads, &p->coefficients[k], NULL,
                                    &approximate[k]);
     const bool solved = check_solver(r->state, status, r->span) &&
-                        cut_iterate(p, &(steady_options){approximate}, out);
+                        cut_iterate(p, &(steady_options){.lines = approximate}, out);
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         line_operator_free(approximate[k]);
     return solved;
@@ -101,7 +115,8 @@ static bool iterate(cut_problem *p, solution *out)
 static bool solve_steady(cut_problem *p, solution *out)
 {
     if (!is_line_solve(p))
-        return build_lines(p, p->coefficients, (fc_options){FC_WAVE_DEGREE}) && iterate(p, out);
+        return build_lines(p, p->coefficients, (fc_options){.degree = FC_WAVE_DEGREE}) &&
+               iterate(p, out);
     double *p_and_q = vector_new(2 * p->system.points);
     const bool solved = p_and_q ? solve_line(p, p_and_q) : NO_MEMORY(p->request->state);
     free(p_and_q);
@@ -119,7 +134,7 @@ static bool solve_on_grid(cut_problem *p, fc_settings *settings, solution *out)
         return solve_steady(p, out);
     }
     REQUIRE(build_lines(p, p->coefficients,
-                        (fc_options){time_order == 1 ? FC_HEAT_DEGREE : FC_WAVE_DEGREE}));
+                        (fc_options){.degree = time_order == 1 ? FC_HEAT_DEGREE : FC_WAVE_DEGREE}));
     if (isnan(settings->steps))
         settings->steps = cut_adi_usual_steps(p);
     return cut_adi_solve(p, settings->steps, settings->runs, out);
@@ -169,7 +184,8 @@ static void release(void *context)
     free(((fc_settings *)context)->walls.probes.items);
 }
 
-static const builtin fc_scheme = {"fc", {"h"}, 0, cut_scheme_new, SCHEME_SPACE};
+static const builtin fc_scheme = {
+    .name = "fc", .parameters = {"h"}, .run = cut_scheme_new, .variant = SCHEME_SPACE};
 
 const method fc_method = {.scheme = &fc_scheme,
                           .times = {"adi"},

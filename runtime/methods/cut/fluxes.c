@@ -1,13 +1,26 @@
 /* A cut grid solves dx(k*dx(u)) as k u'' + k' u'. That is right only if k' accounts for the whole
  * change in k from point to point, which is what is tested here. */
+#include "methods/cut/fluxes.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "methods/cut/cut_problem.h"
+#include "formula/kernel.h"
 #include "model/state_inputs.h"
+#include "space/cut/share.h"
 #include "values/solution.h"
 
-enum { FINE_SAMPLES = 8, RUN = 256, BISECTIONS = 44 };
+enum {
+    FINE_SAMPLES = 8, /* in a cell, where the coefficient may jump */
+    RUN = 256,        /* cells that are sampled at once */
+    BISECTIONS = 44   /* which narrow a cell nearly to rounding */
+};
+
+/* Changes in k that k' does not explain, as parts of the largest |k|. */
+#define JUMP_PART 1e-7  /* one that outlasts the bisections is a jump */
+#define STEEP_PART 0.02 /* one across a cell is too sharp for the grid */
+
+#define INSIDE_WALL 0.999 /* of the gap to a wall, beyond which k need not be defined */
 
 typedef struct {
     const request *request;
@@ -41,7 +54,10 @@ static solver_status scan(const flux_check *c, double low, double width, size_t 
         const double unexplained = fabs(k[i + 1] - k[i] - width * (slope[i] + slope[i + 1]) / 2);
         worst->size = fabs(k[i]) > worst->size ? fabs(k[i]) : worst->size;
         if (unexplained > worst->unexplained && isfinite(unexplained))
-            *worst = (suspect_cell){x[c->axis][i], x[c->axis][i + 1], unexplained, worst->size};
+            *worst = (suspect_cell){.low = x[c->axis][i],
+                                    .high = x[c->axis][i + 1],
+                                    .unexplained = unexplained,
+                                    .size = worst->size};
     }
     return SOLVER_OK;
 }
@@ -49,7 +65,7 @@ static solver_status scan(const flux_check *c, double low, double width, size_t 
 /* Halving a cell shrinks what is unexplained, unless it is a jump. */
 static solver_status narrow(const flux_check *c, suspect_cell *cell)
 {
-    for (int i = 0; i < BISECTIONS && cell->unexplained > 1e-7 * cell->size; i++) {
+    for (int i = 0; i < BISECTIONS && cell->unexplained > JUMP_PART * cell->size; i++) {
         cell->unexplained = 0;
         TRY(scan(c, cell->low, (cell->high - cell->low) / 2, 2, cell));
     }
@@ -67,8 +83,8 @@ static bool check_segment(flux_check *c, const segment *s)
 
     /* A segment that wraps around a periodic axis is checked up to the seam, and from it. */
     const bool may_jump = c->value.source->uses & USES_JUMP;
-    const double period = (double)a->size, first = (double)s->first - 0.999 * s->gap[0];
-    const double last = (double)(s->first + s->count - 1) + 0.999 * (s->ring ? 1 : s->gap[1]);
+    const double period = (double)a->size, first = (double)s->first - INSIDE_WALL * s->gap[0];
+    const double last = (double)(s->first + s->count - 1) + INSIDE_WALL * (s->ring ? 1 : s->gap[1]);
     suspect_cell worst = {0};
     for (int lap = -1; lap <= 1; lap++) {
         const double from = fmax(first + lap * period, 0), to = fmin(last + lap * period, period);
@@ -80,11 +96,12 @@ static bool check_segment(flux_check *c, const segment *s)
                                       smaller(RUN, cells - i), &worst),
                                  c->span));
     }
-    const bool steep = worst.unexplained > (may_jump ? 0.02 / FINE_SAMPLES : 0.02) * worst.size;
+    const bool steep =
+        worst.unexplained > (may_jump ? STEEP_PART / FINE_SAMPLES : STEEP_PART) * worst.size;
     if (may_jump)
         REQUIRE(check_solver(state, narrow(c, &worst), c->span));
     c->point[c->axis] = worst.high;
-    if (may_jump && worst.unexplained > 1e-7 * worst.size)
+    if (may_jump && worst.unexplained > JUMP_PART * worst.size)
         return FAIL(state, c->span,
                     "a coefficient inside a derivative jumps at %s, and this method needs it to be "
                     "continuous",
@@ -117,7 +134,7 @@ static bool check_coefficient(flux_check *c, const formula *k)
 
 bool check_fluxes(const request *r, const linear_form *form, const cut_grid *grid)
 {
-    flux_check c = {r, form->line->span, grid};
+    flux_check c = {.request = r, .span = form->line->span, .grid = grid};
     for (size_t i = 0; i < form->flux_count; i++) {
         linear_form flux;
         c.axis = form->fluxes[i]->index;

@@ -3,7 +3,11 @@
 
 #include "formula/interpolant.h"
 #include "formula/walk.h"
-#include "methods/cut/gram_problem.h"
+#include "methods/corrections.h"
+#include "methods/cut/cut_adi.h"
+#include "methods/cut/cut_layout.h"
+#include "methods/cut/gram_solve.h"
+#include "methods/cut/gram_waves.h"
 #include "methods/cut/wall_check.h"
 #include "methods/method.h"
 #include "methods/scheme.h"
@@ -20,30 +24,54 @@
 #define RK4_ORDER 4.0
 #define ADAPTIVE_STEP_POWER 0.3 /* of the fineness, by which the count of such steps grows */
 
+/* The orders that are left where jumps are spread over a few cells. */
+#define SMOOTHED_FLUX_ORDER 0.9 /* a little under the first order of a conductivity */
+#define SMOOTHED_DATA_ORDER 2.0
+
+#define ADI_FIRST_STEPS 0.25 /* of the usual count, as refinement will add more */
+#define ADI_WORK 1e-8        /* nominal seconds for a point and a step */
+
+/* Below an easy tolerance the first grid gains points as a power of it, over at most six digits. */
+#define EASY_TOLERANCE 1e-5
+#define MOST_TIGHTENING 1e6
+#define FIRST_GRID_POWER 0.08
+#define CELLS_PER_FEATURE 1.5
+
+/* The error in space is of order 8, and that of rk4 only of order 4. So the step falls short of its
+ * stability limit by the eighth root of the tolerance, between these two. */
+#define FULL_STEP_TOLERANCE 1e-4
+#define SHORTEST_STEP_TOLERANCE 1e-12
+
 typedef struct {
     second_order equation;
     wall_check walls;
     bool fixed_spacing, fixed_step, adi;
     double spacing, steps; /* as given, or for the first run; NaN for the usual steps */
-    double haste;          /* multiplies steps that are not given */
+    double step_factor;    /* multiplies steps that are not given */
     size_t runs;
     corrections corrections;
     double fineness;
     bool cuts_jumps;
 } gram_settings;
 
+static bool wave_condition_fits(const linear_form *form, refusal *why)
+{
+    if (!is_boundary_line(form->line) || !form_is_flux(form))
+        return true;
+    for (size_t i = 0; i < form->count; i++)
+        if (form->terms[i].coefficient->uses & (USES_TIME | USES_UNKNOWN))
+            return REFUSE(why, form->line->span,
+                          "a wave's flux condition must be linear, with coefficients that do "
+                          "not depend on t");
+    return true;
+}
+
 static bool accepts(const request *r, refusal *why)
 {
     const model *m = r->model;
     REQUIRE(scheme_is(r->time, "adi") ? cut_fits(m, why) : second_order_fits(m, why));
-    for (const linear_form *form = m->forms;
-         model_time_order(m) == 2 && form < m->forms + m->problem->line_count; form++)
-        for (size_t i = 0; is_boundary_line(form->line) && form_is_flux(form) && i < form->count;
-             i++)
-            if (form->terms[i].coefficient->uses & (USES_TIME | USES_UNKNOWN))
-                return REFUSE(why, form->line->span,
-                              "a wave's flux condition must be linear, with coefficients that do "
-                              "not depend on t");
+    for (size_t i = 0; model_time_order(m) == 2 && i < m->problem->line_count; i++)
+        REQUIRE(wave_condition_fits(&m->forms[i], why));
     if (model_time_order(m) == 2 && scheme_is(r->time, "sdc"))
         return REFUSE(why, model_equation_span(m),
                       "it is a wave equation, for which it has rk4 and adi");
@@ -54,11 +82,21 @@ static bool accepts(const request *r, refusal *why)
 
 static bool march_by_adi(gram_problem *p, const gram_settings *settings, solution *out)
 {
-    const double steps = isnan(settings->steps)
-                             ? ceil(cut_adi_usual_steps(&p->cut) / 4 * settings->fineness)
-                             : settings->steps;
-    out->work += steps * pow((double)settings->runs, 2) * line_system_size(&p->cut.system) * 1e-8;
+    const double steps =
+        isnan(settings->steps)
+            ? ceil(cut_adi_usual_steps(&p->cut) * ADI_FIRST_STEPS * settings->fineness)
+            : settings->steps;
+    out->work +=
+        steps * pow((double)settings->runs, 2) * line_system_size(&p->cut.system) * ADI_WORK;
     return cut_adi_solve(&p->cut, steps, settings->runs, out);
+}
+
+/* On a given grid, only the step follows the fineness. */
+static double rk4_step_factor(const gram_settings *settings)
+{
+    if (settings->fixed_step)
+        return 1;
+    return settings->step_factor / (settings->fixed_spacing ? settings->fineness : 1);
 }
 
 static bool solve_problem(gram_problem *p, const gram_settings *settings, solution *out)
@@ -69,12 +107,7 @@ static bool solve_problem(gram_problem *p, const gram_settings *settings, soluti
     if (settings->adi)
         return march_by_adi(p, settings, out);
     if (p->purpose == GRAM_EXPLICIT)
-        return gram_waves(p, settings->steps,
-                          settings->fixed_step
-                              ? 1
-                              : settings->haste /
-                                    (settings->fixed_spacing ? settings->fineness : 1),
-                          out);
+        return gram_waves(p, settings->steps, rk4_step_factor(settings), out);
     return gram_heat(p, &settings->corrections.rule,
                      (size_t)corrections_steps(r, &settings->corrections, settings->fineness,
                                                p->cut.most_reaction),
@@ -159,11 +192,17 @@ static bool thinnest_piece(const request *r, size_t axis, double *width)
 /* Enough points for an easy problem at this tolerance, and to see the narrowest of the data. */
 static bool first_spacing(const request *r, double *spacing)
 {
+    static const struct {
+        double across;       /* points, at an easy tolerance */
+        double extra;        /* an interval is cheap, and takes twice as many */
+        double most_refined; /* for the sake of narrow data */
+    } grids[] = {{20, 2, 1000}, {20, 1, 12}, {11, 1, 3}};
     const size_t dimension = r->model->dimension;
-    const double across =
-        (dimension == 3 ? 11 : 20) * pow(fmin(fmax(1e-5 / r->tolerance, 1), 1e6), 0.08);
-    REQUIRE(cut_spacing_for(r, pow(across, (double)dimension) * (dimension == 1 ? 2 : 1), spacing));
-    const double least = *spacing / (dimension == 1 ? 1000 : dimension == 2 ? 12 : 3);
+    const double tightening = fmin(fmax(EASY_TOLERANCE / r->tolerance, 1), MOST_TIGHTENING);
+    const double across = grids[dimension - 1].across * pow(tightening, FIRST_GRID_POWER);
+    REQUIRE(
+        cut_spacing_for(r, pow(across, (double)dimension) * grids[dimension - 1].extra, spacing));
+    const double least = *spacing / grids[dimension - 1].most_refined;
     for (size_t k = 0; k < dimension; k++) {
         axis_features features;
         const bool found =
@@ -171,7 +210,7 @@ static bool first_spacing(const request *r, double *spacing)
                           (range){r->model->start, r->model->start + request_span(r)}, &features);
         free(features.places.x);
         REQUIRE(found && thinnest_piece(r, k, &features.narrowest));
-        *spacing = fmax(fmin(*spacing, features.narrowest / 1.5), least);
+        *spacing = fmax(fmin(*spacing, features.narrowest / CELLS_PER_FEATURE), least);
     }
     return true;
 }
@@ -183,8 +222,8 @@ static bool read_settings(const request *r, gram_settings *out)
     REQUIRE(second_order_read(r->state, r->model, &out->equation));
     out->adi = scheme_is(r->time, "adi");
     out->fixed_spacing = !isnan(out->spacing);
-    /* The error in space is of order 8, and that of rk4 only of order 4. */
-    out->haste = fmin(pow(fmax(r->tolerance, 1e-12) / 1e-4, 0.125), 1);
+    const double tightness = fmax(r->tolerance, SHORTEST_STEP_TOLERANCE) / FULL_STEP_TOLERANCE;
+    out->step_factor = fmin(pow(tightness, 1.0 / 8), 1);
     if (out->adi)
         cut_adi_read(r, &out->equation, &out->steps, &out->runs);
     else if (out->equation.time_order == 2)
@@ -221,7 +260,8 @@ static bool allow_for_jumps(const request *r, gram_settings *settings, strategy 
             scalar_equation(smooth.model.smoothed ? &smooth.model : r->model)->line->residual,
             &settings->cuts_jumps);
     if (read && smooth.model.smoothed)
-        how->traits.order = fmin(how->traits.order, smooth.in_flux ? 0.9 : 2);
+        how->traits.order =
+            fmin(how->traits.order, smooth.in_flux ? SMOOTHED_FLUX_ORDER : SMOOTHED_DATA_ORDER);
     smooth_model_free(&smooth);
     return read;
 }
@@ -269,7 +309,8 @@ static void release(void *context)
     free(((gram_settings *)context)->walls.probes.items);
 }
 
-static const builtin gram_scheme = {"gram", {"h"}, 0, cut_scheme_new, SCHEME_SPACE};
+static const builtin gram_scheme = {
+    .name = "gram", .parameters = {"h"}, .run = cut_scheme_new, .variant = SCHEME_SPACE};
 
 const method gram_method = {.scheme = &gram_scheme,
                             .times = {"sdc", "rk4", "adi"},

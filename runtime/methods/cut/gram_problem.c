@@ -2,17 +2,44 @@
 
 #include <string.h>
 
+#include "methods/cut/gram_state.h"
 #include "methods/scheme.h"
 #include "space/cut/three_point.h"
 #include "values/solution.h"
 
+/* Estimates of the memory that a point takes, in bytes. */
+enum {
+    OPERATOR_BYTES = 40,
+    AXIS_BYTES = 45,
+    INTERVAL_BYTES = 900, /* more, where the one line is as long as the grid */
+    MARCH_BYTES = 90,     /* for adi and rk4 */
+    SDC_BYTES = 900
+};
+
+/* The work of setting up, in nominal seconds. */
+#define POINT_WORK 3e-7
+#define DIRICHLET_WALL_WORK 3e-5
+#define FLUX_WALL_WORK 1e-4
+#define FLUX_WALL_WORK_3D 1e-3
+
+enum { FIELD_DEGREE = 8, FIELD_DEGREE_3D = 6 }; /* of the answer, between the points */
+
 static double bytes_per_point(const request *r)
 {
+    const size_t dimension = r->model->dimension;
     const double operators =
-        40 + 45 * (double)r->model->dimension + (r->model->dimension == 1) * 900;
+        OPERATOR_BYTES + AXIS_BYTES * (double)dimension + (dimension == 1 ? INTERVAL_BYTES : 0);
     if (!r->model->evolves)
-        return operators + 8 * (STEADY_RESTART + 8);
-    return operators + (scheme_is(r->time, "adi") || model_time_order(r->model) == 2 ? 90 : 900);
+        return operators + STEADY_BYTES;
+    const bool corrects = !scheme_is(r->time, "adi") && model_time_order(r->model) == 1;
+    return operators + (corrects ? SDC_BYTES : MARCH_BYTES);
+}
+
+static double work_per_wall(const gram_problem *p)
+{
+    if (!p->conditions)
+        return DIRICHLET_WALL_WORK;
+    return p->cut.system.dimension < 3 ? FLUX_WALL_WORK : FLUX_WALL_WORK_3D;
 }
 
 bool gram_problem_close(gram_problem *p, double time)
@@ -90,16 +117,14 @@ static bool prepare_walls(gram_problem *p)
 bool gram_problem_init(gram_problem *p, const request *r, const second_order *equation,
                        wall_check *check, double spacing, gram_purpose purpose, solution *out)
 {
-    *p = (gram_problem){.purpose = purpose, .evolution = {&p->cut.system}};
+    *p = (gram_problem){.purpose = purpose, .evolution = {.system = &p->cut.system}};
     REQUIRE(cut_problem_init(&p->cut, r, equation, check, spacing, bytes_per_point(r), out) &&
             prepare_walls(p));
     const cut_grid *grid = &p->cut.field->grid;
-    p->cut.field->degree = grid->dimension == 3 ? 6 : 8;
+    p->cut.field->degree = grid->dimension == 3 ? FIELD_DEGREE_3D : FIELD_DEGREE;
     (void)snprintf(out->method, sizeof out->method, "gram(h = %.6g)", spacing);
-    out->work = line_system_size(&p->cut.system) * 3e-7 +
-                (double)grid->wall_count * (!p->conditions        ? 3e-5
-                                            : grid->dimension < 3 ? 1e-4
-                                                                  : 1e-3);
+    out->work =
+        line_system_size(&p->cut.system) * POINT_WORK + (double)grid->wall_count * work_per_wall(p);
     if (equation->rate)
         return gram_state_init(p);
     if (purpose == GRAM_IMPLICIT && equation->time_order == 2)

@@ -1,12 +1,23 @@
-/* Steady problems and heat on Gram operators. */
+#include "methods/cut/gram_solve.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "methods/cut/gram_problem.h"
+#include "methods/corrections.h"
+#include "methods/cut/balance.h"
+#include "methods/cut/cut_solve.h"
+#include "methods/cut/cut_steps.h"
 #include "space/gram/direct.h"
 #include "space/line/equation.h"
 #include "steady/linear.h"
 #include "values/solution.h"
+
+#define DIRECT_REACTION 8 /* times the slowest decay rate; see gram_needs_direct_solve */
+#define MOST_DIRECT_POINTS_3D 20000
+#define DIRECT_WORK 3e-8     /* nominal seconds, times points^1.5 */
+#define GUESS_TOLERANCE 1e-2 /* for a state that only starts Newton's method */
+/* Across the domain, for heat to count as only smoothing its data. */
+#define MOST_SMOOTHING_PECLET 10
 
 /* The cycle alone needs about two iterations for each mode that the reaction outweighs. In 3D the
  * factors are too slow to find on all but small grids. */
@@ -14,8 +25,8 @@ bool gram_needs_direct_solve(const gram_problem *p)
 {
     const cut_problem *cut = &p->cut;
     return !cut->request->model->evolves && !cut->equation->rate &&
-           cut->most_reaction > 8 * slowest_decay(cut) &&
-           (cut->system.dimension < 3 || line_system_size(&cut->system) < 20000);
+           cut->most_reaction > DIRECT_REACTION * slowest_decay(cut) &&
+           (cut->system.dimension < 3 || line_system_size(&cut->system) < MOST_DIRECT_POINTS_3D);
 }
 
 static bool floats(const gram_problem *p)
@@ -50,8 +61,8 @@ static bool solve_linear(gram_problem *p, solution *out)
     if (gram_needs_direct_solve(p) && !r->state->check) {
         explain(r, "preconditioner: a sparse direct solve, as the problem is indefinite");
         solved = factor_directly(p, &direct);
-        options.direct = (direct_solve){direct_run, direct};
-        out->work += 3e-8 * pow((double)cut->system.points, 1.5);
+        options.direct = (direct_solve){.solve = direct_run, .context = direct};
+        out->work += DIRECT_WORK * pow((double)cut->system.points, 1.5);
     }
     out->setup_seconds = wall_seconds() - r->started;
     solved = solved && cut_iterate(cut, &options, out);
@@ -69,8 +80,9 @@ static bool fit_to_walls(gram_problem *p, double *u)
         check_solver(r->state, p->evolution.rate(p, 0, u, p->cut.field->snapshots[0]), r->span));
     solver_status status = SOLVER_OK;
     for (size_t k = 0; k < laplace.dimension && status == SOLVER_OK; k++)
-        status = gram_lines_new(p->grid, NULL, k, &(line_coefficients){{1}}, &laplace.axes[k]);
-    const linear_options roughly = {.tolerance = 1e-2,
+        status = gram_lines_new(
+            p->grid, NULL, k, &(line_coefficients){.diffusion = {.constant = 1}}, &laplace.axes[k]);
+    const linear_options roughly = {.tolerance = GUESS_TOLERANCE,
                                     .restart = STEADY_RESTART,
                                     .most_iterations = 2 * (size_t)STEADY_RESTART};
     line_equation equation = {.threads = 0};
@@ -99,10 +111,11 @@ static bool solve_nonlinear(gram_problem *p, solution *out)
                 sum += snapshot[cut->field->first_wall[k] + part->walls[i]];
     const formula *guess = first_guess(r, sum, count);
     out->setup_seconds = wall_seconds() - r->started;
-    const bool solved = data_array(r, (named_formula){guess, "the guess", r->span},
-                                   grid_points(&cut->field->grid), &u) &&
-                        (r->state->check || ((r->guess || count == 0 || fit_to_walls(p, u)) &&
-                                             iterate_lines_by_newton(r, &p->evolution, u, out)));
+    const bool solved =
+        data_array(r, (named_formula){.formula = guess, .what = "the guess", .span = r->span},
+                   grid_points(&cut->field->grid), &u) &&
+        (r->state->check || ((r->guess || count == 0 || fit_to_walls(p, u)) &&
+                             iterate_lines_by_newton(r, &p->evolution, u, out)));
     if (solved)
         memcpy(snapshot, u, n * sizeof *u);
     free(u);
@@ -128,11 +141,14 @@ bool gram_steady(gram_problem *p, solution *out)
 
 static bool march_heat(cut_problem *p, const cut_scheme *self, const cut_start *start)
 {
-    sdc_problem march = {self->context, .steps = self->steps, .initial = start->state,
+    sdc_problem march = {.rule = self->context,
+                         .steps = self->steps,
+                         .initial = start->state,
                          .kept = p->field->snapshots};
-    march.smoothing = !p->equation->rate && p->most_reaction <= 0 && p->peclet < 10;
-    if (p->finish_walls) /* a flux wall in a sharp tip can be unstable on one grid and not the next
-                          */
+    march.smoothing =
+        !p->equation->rate && p->most_reaction <= 0 && p->peclet < MOST_SMOOTHING_PECLET;
+    /* A flux wall in a sharp tip can be unstable on one grid and not the next. */
+    if (p->finish_walls)
         blame_grid(p->request);
     return corrections_check(p->request, self->steps, p->most_reaction, &p->unresolved) &&
            corrections_march_lines(p->request, &((const gram_problem *)p)->evolution, &march,
@@ -141,5 +157,6 @@ static bool march_heat(cut_problem *p, const cut_scheme *self, const cut_start *
 
 bool gram_heat(gram_problem *p, const sdc_rule *rule, size_t steps, solution *out)
 {
-    return cut_march(&p->cut, &(cut_scheme){march_heat, steps, .context = rule, out});
+    return cut_march(
+        &p->cut, &(cut_scheme){.march = march_heat, .steps = steps, .context = rule, .out = out});
 }

@@ -1,14 +1,19 @@
 /* The rate and the Jacobian of a general problem on a cut grid: its formulas, applied point by
  * point to the differences of the state. */
+#include "methods/cut/gram_state.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "base/vector.h"
-#include "methods/cut/gram_problem.h"
 #include "model/state_inputs.h"
 #include "values/solution.h"
 
+/* The walls' values are iterated until they change by a small part of the tolerance, or by
+ * rounding. */
 enum { MOST_WALL_ROUNDS = 30 };
+#define WALL_TOLERANCE_PART 1e-3
+#define WALL_ROUNDING 1e-14
 
 static solver_status fill_walls(const gram_problem *p, double time, const double *values)
 {
@@ -26,6 +31,7 @@ static solver_status fill_walls(const gram_problem *p, double time, const double
 solver_status gram_state_walls(gram_problem *p, double time, const double *u)
 {
     const size_t count = p->cut.field->grid.wall_count;
+    const double tolerance = fmax(WALL_TOLERANCE_PART * p->cut.request->tolerance, WALL_ROUNDING);
     double *before = p->wall_values + count;
     if (isinf(vector_largest(count, p->wall_values))) /* from a trial state that failed */
         memset(p->wall_values, 0, count * sizeof *before);
@@ -35,8 +41,7 @@ solver_status gram_state_walls(gram_problem *p, double time, const double *u)
         TRY(gram_wall_values(p->grid, u, p->wall_data, p->wall_values));
         vector_combine(1, count, -1, p->wall_values, 1, before);
         if (!p->general_walls ||
-            !(vector_largest(count, before) > fmax(1e-3 * p->cut.request->tolerance, 1e-14) *
-                                                  vector_largest(count, p->wall_values)))
+            !(vector_largest(count, before) > tolerance * vector_largest(count, p->wall_values)))
             break;
     }
     return SOLVER_OK;
@@ -55,8 +60,10 @@ static solver_status differentiate(const gram_problem *p, const double *u, const
             double *result = arrays[(kind == GRAM_FIRST ? STATE_FIRST : STATE_SECOND) + k];
             if (result)
                 TRY(gram_apply(p->grid, k, &terms,
-                               &(line_pass){u, .walls = walls + grid->axes[k].first_wall,
-                                            .result = result, .coupled = true,
+                               &(line_pass){.input = u,
+                                            .walls = walls + grid->axes[k].first_wall,
+                                            .result = result,
+                                            .coupled = true,
                                             .all_walls = walls}));
         }
     }
@@ -80,10 +87,11 @@ static bool close_at(gram_problem *p, double time, const double *u)
     memset(p->wall_values, 0, grid->wall_count * sizeof *p->wall_values);
     for (const grid_axis *a = grid->axes; a < grid->axes + grid->dimension; a++) {
         REQUIRE(!a->turned || share_turn(a->share, u, a->share->input) == SOLVER_OK);
+        const double *along = a->turned ? a->share->input : u;
         for (const segment *s = a->segments; s < a->segments + a->segment_count; s++)
             for (size_t side = 0; side < 2 && !s->ring; side++)
                 p->wall_values[a->first_wall + s->wall + side] =
-                    (a->turned ? a->share->input : u)[segment_point(a, s, side * (s->count - 1))];
+                    along[segment_point(a, s, side * (s->count - 1))];
     }
     return team_reduce(p->cut.system.team, TEAM_SUM, grid->wall_count, p->wall_values) ==
                SOLVER_OK &&
@@ -125,9 +133,12 @@ bool gram_state_init(gram_problem *p)
         cut->state.arrays[i] = needed ? vector_new(cut->system.points) : NULL;
         REQUIRE(!needed || cut->state.arrays[i] || NO_MEMORY(r->state));
     }
-    p->evolution = (evolution){&cut->system, find_rate, linearise, p};
+    p->evolution = (evolution){
+        .system = &cut->system, .rate = find_rate, .linearise = linearise, .context = p};
     return data_init(&p->rate, r,
-                     (named_formula){cut->equation->rate, "the equation",
-                                     cut->equation->form->line->span, &cut->state},
+                     (named_formula){.formula = cut->equation->rate,
+                                     .what = "the equation",
+                                     .span = cut->equation->form->line->span,
+                                     .state = &cut->state},
                      grid_points(&cut->field->grid));
 }

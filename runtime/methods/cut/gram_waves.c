@@ -1,15 +1,27 @@
-/* Waves on Gram operators, by rk4. */
+#include "methods/cut/gram_waves.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "base/vector.h"
-#include "methods/cut/gram_problem.h"
+#include "methods/cut/cut_solve.h"
+#include "methods/cut/cut_steps.h"
+#include "methods/cut/gram_state.h"
 #include "model/state_inputs.h"
 #include "space/gram/waves.h"
 #include "values/solution.h"
 
+#define CHANGE_MARGIN 0.85    /* on a general problem's limit, which moves with its state */
+#define RK4_DAMPING_LIMIT 2.5 /* on step * damping; rk4 is stable to 2.78 on the negative axis */
+#define QUOTED_LIMIT 0.995    /* so that the limit in a message is still stable once rounded */
+
+/* The work of a step, in nominal seconds. */
+#define POINT_WORK 1e-8 /* for a point and an axis */
+#define GENERAL_POINT_WORK 3e-8
+#define STEP_WORK 2e-5
+
 typedef struct {
-    double steps, haste;
+    double steps, step_factor;
 } wave_settings;
 
 static bool is_undriven(const cut_problem *p)
@@ -38,15 +50,16 @@ static bool find_limit(gram_problem *p, const cut_start *start, double *limit)
     for (int i = 0; i <= (rate->uses & USES_TIME ? MOMENTS : 0); i++) {
         const double time = r->model->start + request_span(r) * i / MOMENTS;
         const named_formula of = {
-            formula_at_time(&r->state->formulas, cut->equation->damping, time), "the damping",
-            cut->equation->form->line->span, &cut->state};
+            .formula = formula_at_time(&r->state->formulas, cut->equation->damping, time),
+            .what = "the damping",
+            .span = cut->equation->form->line->span,
+            .state = &cut->state};
         double own = 0;
         REQUIRE(check_solver(r->state, p->evolution.linearise(p, time, start->state), r->span) &&
                 check_solver(r->state, waves_step_limit(&r->solver, &cut->system, &own), r->span) &&
                 data_sample(r, of, grid_points(&cut->field->grid), damping));
-        *limit = fmin(
-            *limit,
-            0.85 / (1 / own + team_largest(cut->system.team, cut->system.points, damping) / 2.5));
+        const double most_damping = team_largest(cut->system.team, cut->system.points, damping);
+        *limit = fmin(*limit, CHANGE_MARGIN / (1 / own + most_damping / RK4_DAMPING_LIMIT));
     }
     return true;
 }
@@ -61,19 +74,15 @@ static bool choose_steps(gram_problem *p, const wave_settings *settings, const c
     if (span / settings->steps > limit)
         return FAIL(r->state, r->span,
                     "the step %g is past the stability limit of rk4 on this grid, which is %.3g",
-                    span / settings->steps, 0.995 * limit);
+                    span / settings->steps, QUOTED_LIMIT * limit);
     const double steps =
-        ceil((isnan(settings->steps) ? span / limit : settings->steps) / settings->haste);
-    if (!(steps < 1e12))
-        return FAIL(r->state, r->span, "this run would take too many steps: %.3g", steps);
+        ceil((isnan(settings->steps) ? span / limit : settings->steps) / settings->step_factor);
     message name = {.length = 0};
-    message_add(&name, "%s and rk4(step = %g)", out->method, span / steps);
-    (void)snprintf(out->method, sizeof out->method, "%.150s", name.text);
+    message_add(&name, "rk4(step = %g)", span / steps);
+    REQUIRE(cut_adopt_steps(r, steps, &name, out));
     explain(r, "run: %s, on %.0f points", out->method, points);
-    out->steps = (size_t)steps;
-    out->work +=
-        steps *
-        (points * (p->cut.equation->rate ? 3e-8 : 1e-8) * (double)r->model->dimension + 2e-5);
+    const double point_work = p->cut.equation->rate ? GENERAL_POINT_WORK : POINT_WORK;
+    out->work += steps * (points * point_work * (double)r->model->dimension + STEP_WORK);
     return check_sampling(&p->cut, 2 * out->steps);
 }
 
@@ -85,19 +94,19 @@ static bool march(cut_problem *cut, const cut_scheme *self, const cut_start *sta
     if (r->state->check)
         return true;
     gram_filter filter;
-    const wave_problem waves = {r->model->start,
-                                r->times[r->time_count - 1],
-                                self->out->steps,
-                                start->state,
-                                start->velocity,
-                                r->time_count,
-                                r->times,
-                                cut->field->snapshots,
-                                &filter,
-                                is_undriven(cut),
-                                cut->equation->rate ? gram_state_accelerate : NULL,
-                                p,
-                                cut->field->snapshots + r->time_count};
+    const wave_problem waves = {.start = r->model->start,
+                                .end = r->times[r->time_count - 1],
+                                .steps = self->out->steps,
+                                .initial = start->state,
+                                .velocity = start->velocity,
+                                .kept_count = r->time_count,
+                                .kept_times = r->times,
+                                .kept = cut->field->snapshots,
+                                .filter = &filter,
+                                .conserves = is_undriven(cut),
+                                .accelerate = cut->equation->rate ? gram_state_accelerate : NULL,
+                                .context = p,
+                                .kept_rates = cut->field->snapshots + r->time_count};
     solver_status status =
         gram_filter_init(&filter, &cut->field->grid, p->conditions, r->solver.threads);
     self->out->setup_seconds = wall_seconds() - r->started;
@@ -112,7 +121,8 @@ static bool march(cut_problem *cut, const cut_scheme *self, const cut_start *sta
     return check_solver(r->state, status, r->span);
 }
 
-bool gram_waves(gram_problem *p, double steps, double haste, solution *out)
+bool gram_waves(gram_problem *p, double steps, double step_factor, solution *out)
 {
-    return cut_march(&p->cut, &(cut_scheme){march, .context = &(wave_settings){steps, haste}, out});
+    wave_settings settings = {.steps = steps, .step_factor = step_factor};
+    return cut_march(&p->cut, &(cut_scheme){.march = march, .context = &settings, .out = out});
 }

@@ -53,7 +53,8 @@ bool find_probes(const request *r, wall_check *check)
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         free(switches[k].places.x);
     boundary_free(&b);
-    return check->found = found;
+    check->found = found;
+    return found;
 }
 
 bool has_flux_corner(const model *m, const wall_check *check)
@@ -112,7 +113,7 @@ bool wall_inspect(const request *r, wall_check *check, const solution *s, size_t
     const probe_list *probes = &check->probes;
     const double half_cell = s->field->resolution(s->field, s->shape->low, 0) / 2;
     solver_status status = SOLVER_OK;
-    out->doubtful = (point_set){probes->count, locate_probes, probes};
+    out->doubtful = (point_set){.count = probes->count, .locate = locate_probes, .context = probes};
     for (size_t line = 0; line < r->model->problem->line_count && status == SOLVER_OK; line++) {
         const linear_form *form = &r->model->forms[line];
         if (!is_boundary_line(form->line))

@@ -8,8 +8,8 @@
 
 typedef struct {
     bool found;
-    probe_list
-        probes; /* their parts are lines of the problem, or SIZE_MAX where no one line holds */
+    /* Their parts are lines of the problem, or SIZE_MAX where no one line holds. */
+    probe_list probes;
 } wall_check;
 
 /* Fills the probes, unless that is done. */

@@ -8,6 +8,9 @@
 #include "model/state_inputs.h"
 #include "values/solution.h"
 
+#define MOST_SKEW 1e-12       /* the squared sine of a derivative's angle to the normal: rounding */
+#define STALE_ROBIN_PART 0.05 /* a Robin coefficient that moves by more needs new closures */
+
 static void locate_part(const void *context, size_t first, size_t count,
                         double *const x[MAX_DIMENSION])
 {
@@ -17,12 +20,18 @@ static void locate_part(const void *context, size_t first, size_t count,
             x[k][i] = part->axis->walls[part->walls[first + i]].x[k];
 }
 
+static point_set part_points(const wall_part *part)
+{
+    return (point_set){.count = part->count, .locate = locate_part, .context = part};
+}
+
 static bool find_normals(const request *r, size_t axis, wall_part *part)
 {
-    double *storage = calloc(5 * part->count, sizeof *storage);
+    double *storage = calloc((2 + MAX_DIMENSION) * part->count, sizeof *storage);
     REQUIRE(storage || NO_MEMORY(r->state));
-    part->state = (kernel_inputs){STATE_INPUTS,
-                                  {[STATE_VALUE] = storage, [STATE_RATE] = storage + part->count}};
+    part->state =
+        (kernel_inputs){.count = STATE_INPUTS,
+                        .arrays = {[STATE_VALUE] = storage, [STATE_RATE] = storage + part->count}};
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         part->state.arrays[STATE_NORMAL + k] = storage + (2 + k) * part->count;
     for (size_t i = 0; i < part->count; i++) {
@@ -47,13 +56,16 @@ static bool check_direction(const request *r, const linear_form *form, const wal
     formula_data skew;
     double *values = NULL;
     const named_formula of = {
-        MINUS(NUMBER(1), OVER(SQUARE(form_normal_coefficient(pool, form, SCALAR_UNKNOWN)), square)),
-        "", form->line->span, &part->state};
-    bool normal = data_init(&skew, r, of, (point_set){part->count, locate_part, part}) &&
+        .formula = MINUS(NUMBER(1),
+                         OVER(SQUARE(form_normal_coefficient(pool, form, SCALAR_UNKNOWN)), square)),
+        .what = "",
+        .span = form->line->span,
+        .state = &part->state};
+    bool normal = data_init(&skew, r, of, part_points(part)) &&
                   (ALLOCATE(values, part->count) || NO_MEMORY(r->state)) &&
                   check_solver(r->state, data_try(&skew, r->model->start, values), of.span);
     for (size_t i = 0; normal && i < part->count; i++)
-        if (values[i] > 1e-12)
+        if (values[i] > MOST_SKEW)
             normal =
                 FAIL(r->state, of.span,
                      "at %s this condition has a derivative along the boundary; it may have only "
@@ -76,12 +88,18 @@ static bool bind_flux(const request *r, const linear_form *form, wall_part *part
     const formula *datum = part->general
                                ? PLUS(flux, TIMES(formula_leaf(pool, F_INPUT, STATE_RATE), u))
                                : formula_without(pool, flux, 0, 0);
-    const point_set points = {part->count, locate_part, part};
+    const point_set points = part_points(part);
     return data_init(&part->data, r,
-                     (named_formula){datum, "the boundary flux", form->line->span, &part->state},
+                     (named_formula){.formula = datum,
+                                     .what = "the boundary flux",
+                                     .span = form->line->span,
+                                     .state = &part->state},
                      points) &&
            data_init(&part->robin, r,
-                     (named_formula){robin, "the boundary flux", form->line->span, &part->state},
+                     (named_formula){.formula = robin,
+                                     .what = "the boundary flux",
+                                     .span = form->line->span,
+                                     .state = &part->state},
                      points);
 }
 
@@ -101,9 +119,11 @@ static bool bind_part(const request *r, size_t axis, size_t line, const size_t *
     REQUIRE(!needs_normals || find_normals(r, axis, part));
     if (part->flux)
         return bind_flux(r, form, part);
-    const named_formula of = {form_solved(&r->state->formulas, form), "the boundary value",
-                              form->line->span, needs_normals ? &part->state : NULL};
-    return data_init(&part->data, r, of, (point_set){part->count, locate_part, part});
+    const named_formula of = {.formula = form_solved(&r->state->formulas, form),
+                              .what = "the boundary value",
+                              .span = form->line->span,
+                              .state = needs_normals ? &part->state : NULL};
+    return data_init(&part->data, r, of, part_points(part));
 }
 
 static bool bind_axis(const request *r, const boundary *b, const cut_grid *grid, size_t k,
@@ -140,7 +160,8 @@ static bool find_missed(const request *r, wall_check *check, boundary *b, const 
         const probe_list *probes = &check->probes;
         for (size_t i = 0; i < probes->count && !b->used[line]; i++) {
             b->used[line] = probes->items[i].part == line;
-            *missed = b->used[line] ? &probes->items[i] : *missed;
+            if (b->used[line])
+                *missed = &probes->items[i];
         }
     }
     if (r->trial || boundary_check_used(b))
@@ -197,7 +218,7 @@ data_source walls_as_source(wall_data *data)
     bool steady = true;
     for (size_t i = 0; i < data->part_count; i++)
         steady &= data->parts[i].count == 0 || data_as_source(&data->parts[i].data).steady;
-    return (data_source){fill_walls, data, steady};
+    return (data_source){.fill = fill_walls, .context = data, .steady = steady};
 }
 
 void walls_take_values(const wall_data *data, const double *values)
@@ -215,15 +236,15 @@ solver_status walls_linearise(const wall_data *data, double time, double spacing
             TRY(data_fill(&part->robin, time, data->scratch));
         for (size_t i = 0; i < part->count; i++) {
             wall_condition *c = &conditions[part->walls[i]];
-            *c = (wall_condition){1};
+            *c = (wall_condition){.value = 1};
             if (!part->flux)
                 continue;
             double *const *state = part->state.arrays;
-            *c = (wall_condition){
-                data->scratch[i],
-                1 / spacing,
-                {state[STATE_NORMAL][i], state[STATE_NORMAL + 1][i], state[STATE_NORMAL + 2][i]}};
-            *changed |= fabs(c->value - state[STATE_RATE][i]) > 0.05 * fabs(c->value);
+            *c = (wall_condition){.value = data->scratch[i],
+                                  .slope = 1 / spacing,
+                                  .normal = {state[STATE_NORMAL][i], state[STATE_NORMAL + 1][i],
+                                             state[STATE_NORMAL + 2][i]}};
+            *changed |= fabs(c->value - state[STATE_RATE][i]) > STALE_ROBIN_PART * fabs(c->value);
         }
     }
     return SOLVER_OK;

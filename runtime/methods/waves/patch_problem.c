@@ -6,19 +6,14 @@
 #include "base/vector.h"
 #include "formula/algebra.h"
 #include "linalg/stencil.h"
-#include "model/boundary.h"
+
+#include "methods/box/box_layout.h"
 #include "values/solution.h"
 
 static tensor_view everywhere(const element_problem *p)
 {
-    return (tensor_view){&p->box.field->grid, {VIEW_ELEMENTS, VIEW_ELEMENTS, VIEW_ELEMENTS}};
-}
-
-static tensor_view on_face(const element_problem *p, size_t face)
-{
-    tensor_view view = everywhere(p);
-    view.kinds[face / 2] = face % 2 ? VIEW_HIGH_END : VIEW_LOW_END;
-    return view;
+    return (tensor_view){.grid = &p->box.field->grid,
+                         .kinds = {VIEW_ELEMENTS, VIEW_ELEMENTS, VIEW_ELEMENTS}};
 }
 
 /* NULL on a periodic axis, and past the last one. */
@@ -31,16 +26,18 @@ static const face_condition *condition_on(const element_problem *p, size_t face)
 static bool sample_coefficient(const element_problem *p, const formula *f, tensor_view view,
                                double *out)
 {
-    return box_sample_into(&p->box, (named_formula){f, "a coefficient", p->box.span}, view, NULL, 0,
-                           out);
+    return box_sample_into(
+        &p->box, (named_formula){.formula = f, .what = "a coefficient", .span = p->box.span}, view,
+        NULL, 0, out);
 }
 
 bool element_problem_sample(const element_problem *p, const initial_data *given, double scale,
                             double *out)
 {
-    REQUIRE(box_sample_into(&p->box,
-                            (named_formula){given->state, "the initial state", given->span},
-                            everywhere(p), NULL, 0, out));
+    REQUIRE(box_sample_into(
+        &p->box,
+        (named_formula){.formula = given->state, .what = "the initial state", .span = given->span},
+        everywhere(p), NULL, 0, out));
     vector_combine(1, p->op.size, 1 / scale, out, 0, out);
     elements_join(&p->op, out);
     return true;
@@ -62,7 +59,8 @@ static solver_status fill_scalar(void *context, double time, double *values)
 {
     element_problem *p = context;
     const size_t n = p->op.size;
-    double *load = (double *)memset(values, 0, p->parts * n * sizeof *values) + (p->parts - 1) * n;
+    memset(values, 0, p->parts * n * sizeof *values);
+    double *load = values + (p->parts - 1) * n;
     TRY(data_fill(&p->sources[0].formula, time, load));
     for (size_t face = 0; face < 2 * (size_t)MAX_DIMENSION; face++) {
         if (!condition_on(p, face) || condition_on(p, face)->dirichlet)
@@ -100,7 +98,7 @@ static bool bind(element_problem *p, box_data *data, named_formula of, tensor_vi
 static bool bind_face(element_problem *p, size_t face)
 {
     const face_condition *c = condition_on(p, face);
-    const tensor_view view = on_face(p, face);
+    const tensor_view view = box_face_view(&p->box, face, VIEW_ELEMENTS);
     REQUIRE(sample_coefficient(p, c->robin, view, p->face_values));
     for (size_t i = 0; p->parts > 1 && i < view_size(&view); i++)
         if (p->face_values[i] < 0)
@@ -109,7 +107,8 @@ static bool bind_face(element_problem *p, size_t face)
                         "its signs");
     elements_add_flux(&p->op, face, p->face_values, p->op.restoring);
     return bind(p, &p->box.face_data[face / 2][face % 2],
-                (named_formula){c->datum, "the boundary value", c->span}, view);
+                (named_formula){.formula = c->datum, .what = "the boundary value", .span = c->span},
+                view);
 }
 
 static bool discretise(element_problem *p)
@@ -129,7 +128,7 @@ static bool discretise(element_problem *p)
     for (size_t k = 0; k < r->model->dimension; k++)
         REQUIRE(sample_coefficient(p, form->conductivity[k], everywhere(p),
                                    p->op.axes[k].conductivity));
-    p->forcing = (data_source){NULL, p, true};
+    p->forcing = (data_source){.context = p, .steady = true};
     for (size_t face = 0; face < 2 * (size_t)MAX_DIMENSION; face++)
         REQUIRE(!condition_on(p, face) || bind_face(p, face));
     elements_finish(&p->op);
@@ -138,8 +137,10 @@ static bool discretise(element_problem *p)
             p->is_water ? p->water.equations[k] : scalar_equation(r->model);
         const formula *source =
             p->is_water ? TIMES(NUMBER(p->water.source_scales[k]), equation->rest) : form->source;
-        REQUIRE(bind(p, &p->sources[k], (named_formula){source, "the source", equation->line->span},
-                     everywhere(p)));
+        REQUIRE(bind(
+            p, &p->sources[k],
+            (named_formula){.formula = source, .what = "the source", .span = equation->line->span},
+            everywhere(p)));
     }
     return true;
 }
@@ -150,11 +151,12 @@ static bool read_water(element_problem *p, const request *r)
     refusal ignored;
     const water_form *w = &p->water;
     p->is_water = water_read(r->model, &p->water, &ignored);
-    const flux_form form = {NUMBER(1),
-                            {SQUARE(NUMBER(w->speeds[0])), SQUARE(NUMBER(w->speeds[1]))},
-                            {NUMBER(0), NUMBER(0)},
-                            NUMBER(-w->rotation * w->rotation)};
-    p->box = (box_problem){r, model_equation_span(r->model), form};
+    const flux_form form = {
+        .mass = NUMBER(1),
+        .conductivity = {SQUARE(NUMBER(w->speeds[0])), SQUARE(NUMBER(w->speeds[1]))},
+        .drift = {NUMBER(0), NUMBER(0)},
+        .reaction = NUMBER(-w->rotation * w->rotation)};
+    p->box = (box_problem){.request = r, .span = model_equation_span(r->model), .form = form};
     return ((form.mass && form.conductivity[0] && form.conductivity[1] && form.drift[0] &&
              form.drift[1] && form.reaction) ||
             NO_MEMORY(r->state)) &&
@@ -164,7 +166,8 @@ static bool read_water(element_problem *p, const request *r)
 bool element_problem_init(element_problem *p, const request *r, box_layout *layout, solution *out)
 {
     const bool several = !model_is_scalar(r->model);
-    *p = (element_problem){.parts = several ? WATER_PARTS : r->model->evolves ? 2 : 1};
+    const size_t scalar_parts = r->model->evolves ? 2 : 1; /* a wave has its velocity too */
+    *p = (element_problem){.parts = several ? WATER_PARTS : scalar_parts};
     REQUIRE(several ? read_water(p, r) : box_problem_read(&p->box, r, false));
     REQUIRE(box_problem_lay_out(&p->box, layout, out));
     for (size_t k = 0; k < (several ? WATER_PARTS : 1); k++)
@@ -175,17 +178,16 @@ bool element_problem_init(element_problem *p, const request *r, box_layout *layo
 bool element_problem_dissect(element_problem *p)
 {
     const request *r = p->box.request;
-    return check_solver(r->state,
-                        (p->op.grid->axes[0].fourier ? diagonal_solver_new
-                                                     : dissection_solver_new)(&p->op, &p->solver),
-                        r->span);
+    if (p->op.grid->axes[0].fourier)
+        return check_solver(r->state, diagonal_solver_new(&p->op, &p->solver), r->span);
+    return check_solver(r->state, dissection_solver_new(&p->op, &p->solver), r->span);
 }
 
 solver_status element_problem_store(element_problem *p, size_t snapshot, double time, double level,
                                     const double *state)
 {
     const size_t n = p->op.size;
-    const tensor_view nodes = {p->op.grid, {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
+    const tensor_view nodes = {.grid = p->op.grid, .kinds = {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
     TRY(place_walls(p, time));
     for (size_t k = 0; k < WATER_PARTS && p->fields[k]; k++) {
         const double scale = p->is_water ? p->water.scales[k] : 1;
@@ -200,7 +202,7 @@ solver_status element_problem_store_rate(element_problem *p, size_t snapshot, do
                                          double step, double level, const double *rate)
 {
     const size_t n = p->op.size;
-    const tensor_view nodes = {p->op.grid, {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
+    const tensor_view nodes = {.grid = p->op.grid, .kinds = {VIEW_NODES, VIEW_NODES, VIEW_NODES}};
     for (size_t i = 0; i < n; i++)
         p->work[i] = rate[i] + level;
     for (size_t j = 0; !p->forcing.steady && j < ONE_SIDED_POINTS; j++) {

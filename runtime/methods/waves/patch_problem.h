@@ -1,8 +1,9 @@
 /* A self-adjoint problem laid on an element operator: steady, a wave, or shallow water. */
-#ifndef RUNTIME_ELEMENT_PROBLEM_H
-#define RUNTIME_ELEMENT_PROBLEM_H
+#ifndef RUNTIME_PATCH_PROBLEM_H
+#define RUNTIME_PATCH_PROBLEM_H
 
 #include "methods/box/box_problem.h"
+#include "methods/box/box_scheme.h"
 #include "model/water.h"
 #include "space/patches/solvers.h"
 
@@ -18,10 +19,6 @@ typedef struct {
     data_source forcing;                /* a whole state; the load, if it is steady */
     shifted_solver *solver;             /* NULL until element_problem_dissect */
 } element_problem;
-
-/* Whether a scalar problem that passes second_order_fits has a self-adjoint operator in space. With
- * `definite`, no term may feed growth either. */
-bool is_self_adjoint(const request *r, bool definite, refusal *why);
 
 /* Free the problem whatever the result. */
 bool element_problem_init(element_problem *p, const request *r, box_layout *layout, solution *out);

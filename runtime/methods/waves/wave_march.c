@@ -4,10 +4,25 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "methods/waves/wave_schemes.h"
 #include "model/switches.h"
 #include "values/solution.h"
 
 #define LEAST_PART 0.01 /* errors are relative to at least this part of the run's largest size */
+#define AIM_MARGIN 4    /* the scheme in time aims this far below the tolerance */
+/* Of the forcing; less gets no warning, whatever the tolerance. */
+#define LEAST_NOTABLE_MISS 1e-10
+
+/* The walls' velocity comes from differences over hops that are short beside the fastest wave and
+ * the run. They look back in time, unless the start is within so many. */
+#define HOP_RADIANS 0.1
+#define FEWEST_HOPS 1000
+#define HOPS_OF_ROOM 10
+
+/* Applying the operator takes (POINT_OPERATIONS + an element's points) for each entry of a state.
+ */
+enum { POINT_OPERATIONS = 20 };
+#define NOMINAL_SPEED 2e10 /* such operations in a second */
 
 static solver_status keep(void *context, size_t index, const double *state)
 {
@@ -15,12 +30,14 @@ static solver_status keep(void *context, size_t index, const double *state)
     const double time = w->run.kept_times[index];
     const double size = vector_largest(w->system.answers * w->system.op->size, state);
     w->size = fmax(w->size, size);
-    w->least = time > w->run.start ? fmin(w->least, size) : w->least;
-    const double hop = fmin(0.1 / w->run.highest, (w->run.end - w->run.start) / 1000);
+    if (time > w->run.start)
+        w->least = fmin(w->least, size);
+    const double hop =
+        fmin(HOP_RADIANS / w->run.highest, (w->run.end - w->run.start) / FEWEST_HOPS);
     if (!w->problem->is_water)
         TRY(element_problem_store_rate(w->problem, w->run.kept_count + index, time,
-                                       time - 10 * hop < w->run.start ? hop : -hop, w->drift[1],
-                                       state + w->system.op->size));
+                                       time - HOPS_OF_ROOM * hop < w->run.start ? hop : -hop,
+                                       w->drift[1], state + w->system.op->size));
     return element_problem_store(w->problem, index, time,
                                  w->drift[0] + w->drift[1] * (time - w->run.start), state);
 }
@@ -82,13 +99,13 @@ static bool march(wave_march *w, solution *out)
     explain(r, "run: %s, on %zu points, with frequencies up to %.4g", out->method,
             out->field->unknowns, w->run.highest);
     out->steps = w->steps;
-    out->work =
-        w->work * (double)state_size(&w->system) * (double)(20 + p->op.grid->axes[0].points) / 2e10;
+    out->work = w->work * (double)state_size(&w->system) *
+                (double)(POINT_OPERATIONS + p->op.grid->axes[0].points) / NOMINAL_SPEED;
     out->setup_seconds = wall_seconds() - r->started;
     if (r->state->check)
         return true;
     REQUIRE(check_solver(r->state, run_march(w->stepper, w->steps), r->span));
-    if (w->stepper->missed > fmax(r->tolerance, 1e-10))
+    if (w->stepper->missed > fmax(r->tolerance, LEAST_NOTABLE_MISS))
         plan_warn(r, r->span,
                   "the forcing changes too fast for the step, by about %.1e of its size; shorten "
                   "the step",
@@ -105,11 +122,13 @@ bool wave_solve(element_problem *p, wave_history *history, solution *out)
 {
     const request *r = p->box.request;
     const water_form *water = &p->water;
-    wave_march w = {p, history,
-                    p->is_water
-                        ? water_system(&p->op, water->speeds[0], water->speeds[1], water->rotation)
-                        : wave_system(&p->op.base),
-                    .least = INFINITY, .aim = r->tolerance * history->shrinkage / 4};
+    wave_march w = {.problem = p,
+                    .history = history,
+                    .system = p->is_water ? water_system(&p->op, water->speeds[0], water->speeds[1],
+                                                         water->rotation)
+                                          : wave_system(&p->op.base),
+                    .least = INFINITY,
+                    .aim = r->tolerance * history->shrinkage / AIM_MARGIN};
     history->error = 0;
     w.run = (skew_run){.solver = &r->solver,
                        .system = &w.system,

@@ -7,9 +7,9 @@
 
 /* What passes from each run of a refinement to the next. */
 typedef struct {
-    double haste;     /* multiplies the step of rk4 */
-    double shrinkage; /* the least size of a kept state, over the largest */
-    double error;     /* of rexi, which all runs share, so that comparing them cannot show it */
+    double step_factor; /* multiplies the step of rk4 */
+    double shrinkage;   /* the least size of a kept state, over the largest */
+    double error;       /* of rexi, which all runs share, so that comparing them cannot show it */
 } wave_history;
 
 typedef struct {
@@ -30,9 +30,5 @@ typedef struct {
 
 /* Adds the scheme in time to out->method. */
 bool wave_solve(element_problem *p, wave_history *history, solution *out);
-
-/* Sets the stepper, the steps, the work and the description. When the state is only checking, there
- * may be no stepper. */
-bool wave_choose_scheme(wave_march *w);
 
 #endif

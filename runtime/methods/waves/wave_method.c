@@ -1,18 +1,23 @@
 /* space = patches, and waves with space = fourier or legendre; time = rexi, polyexp or rk4. */
 #include <math.h>
-#include <string.h>
 
 #include "base/vector.h"
 #include "interp/builtin.h"
 #include "methods/method.h"
 #include "methods/scheme.h"
 #include "methods/waves/wave_march.h"
-#include "model/second_order.h"
+
+#include "methods/waves/self_adjoint.h"
 #include "values/solution.h"
 
-#define DIRECT_SQUARE_RADIANS                                                                      \
-    200.0                  /* wavenumber^2 * area: a little over two wavelengths each way */
+/* Wavenumber^2 * area: a little over two wavelengths each way. */
+#define DIRECT_SQUARE_RADIANS 200.0
 #define FACTOR_MARGIN 1.25 /* for the arrays beside the factors */
+#define FACTOR_SPEED 5e7   /* bytes of factors that a nominal second finds */
+
+/* A coarser trial drops one point, and one more in so many. It differs in its step too. */
+enum { TRIAL_POINTS_PART = 16 };
+#define TRIAL_STEP_FACTOR 1.2
 
 static bool water_fits(const model *m, refusal *why)
 {
@@ -97,11 +102,11 @@ static bool solve_steady(element_problem *p, double *u, solution *out)
     const request *r = p->box.request;
     REQUIRE(element_problem_dissect(p));
     const double bytes = p->solver->shared_bytes + r->solver.threads * p->solver->building_bytes +
-                         8 * (double)p->solver->factor_size;
+                         sizeof(double) * (double)p->solver->factor_size;
     REQUIRE(check_memory(r, FACTOR_MARGIN * bytes, "its factors"));
     explain(r, "run: %s, on %zu points, in %.3g GB", out->method, out->field->unknowns,
             bytes / 1e9);
-    out->work = bytes / 5e7;
+    out->work = bytes / FACTOR_SPEED;
     out->steps = 1;
     REQUIRE(!p->forcing.fill || check_solver(r->state, p->forcing.fill(p, 0, u), r->span));
     if (r->state->check)
@@ -130,10 +135,12 @@ static bool solve_with(const request *r, element_settings *settings, solution *o
     double *u = NULL;
     bool solved = element_problem_init(&p, r, &settings->layout, out);
     box_layout_describe(&settings->layout, r->model->dimension, out);
-    if (solved && r->model->evolves)
+    if (solved && r->model->evolves) {
         solved = wave_solve(&p, &settings->history, out);
-    else if (solved)
-        solved = ((u = vector_new(p.op.size)) || NO_MEMORY(r->state)) && solve_steady(&p, u, out);
+    } else if (solved) {
+        u = vector_new(p.op.size);
+        solved = (u || NO_MEMORY(r->state)) && solve_steady(&p, u, out);
+    }
     free(u);
     element_problem_free(&p);
     return solved;
@@ -141,17 +148,18 @@ static bool solve_with(const request *r, element_settings *settings, solution *o
 
 static bool run(const request *r, void *context, grade *at, solution *out)
 {
-    const double coarser_haste = 1.2; /* so that the trial differs in its step too */
+
     element_settings *settings = context;
     box_layout *layout = &settings->layout;
     if (at->vary == VARY_STEP) {
-        settings->history.haste = 0.5;
+        settings->history.step_factor = 0.5;
     } else if (at->vary == VARY_GRID) {
-        layout->points -= layout->points > 3 ? 1 + layout->points / 16 : 0;
-        settings->history.haste = coarser_haste;
+        if (layout->points > FEWEST_ELEMENT_POINTS)
+            layout->points -= 1 + layout->points / TRIAL_POINTS_PART;
+        settings->history.step_factor = TRIAL_STEP_FACTOR;
     } else if (!layout->fixed) {
         REQUIRE(box_layout_grade(r, at, layout));
-        settings->history.haste =
+        settings->history.step_factor =
             isnan(scheme_number(r->time, WAVE_STEP)) ? 1 / sqrt(at->fineness) : 1;
     }
     REQUIRE(solve_with(r, settings, out));
@@ -170,7 +178,7 @@ static step_choice choose_steps(const request *r)
 
 static bool prepare(const request *r, box_layout layout, element_settings *settings, strategy *out)
 {
-    *settings = (element_settings){.layout = layout, .history = {.haste = 1, .shrinkage = 1}};
+    *settings = (element_settings){.layout = layout, .history = {.step_factor = 1, .shrinkage = 1}};
     REQUIRE(box_layout_read(r, &settings->layout));
     *out = (strategy){.grid = settings->layout.fixed ? GRID_GIVEN : GRID_FREE,
                       .step = choose_steps(r)};
