@@ -1,11 +1,20 @@
-/* States on several threads at once, and on small stacks. Each solves on one thread, because
- * ThreadSanitizer cannot see the locks inside OpenMP's runtime. */
+/* States on several threads at once, solves that use several threads, and small stacks.
+ * ThreadSanitizer sees OpenMP's barriers only through Archer, which comes with Clang's runtime. */
 #include <pthread.h>
 #include <semaphore.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "fcs.h"
 #include "testing.h"
+
+#if defined(__SANITIZE_THREAD__)
+#define THREAD_SANITIZER
+#elif defined(__clang__)
+#if __has_feature(thread_sanitizer)
+#define THREAD_SANITIZER
+#endif
+#endif
 
 static const char every_method[] =
     "problem a(u) on disk([0, 0], 1) { dt(u) = lap(u) + 1; u = 0 on boundary; u = 0 at t = 0 }\n"
@@ -48,6 +57,55 @@ static void states_run_at_once(void **unused)
     }
 }
 
+/* Each is just large enough for its method to share out its loops. */
+static const char *const parallel_solves[] = {
+    "solve(heat, 0.002, space = fc(0.04), time = adi(0.001))",
+    "solve(heat, 0.003, space = gram(0.007), time = adi(0.001))",
+    "solve(steady, tol = 1e-3, space = gram(0.007))",
+    "solve(wave, 0.003, space = gram(0.012), time = rk4(0.001))",
+    "solve(boxed, 0.01, 1e-3, legendre(16, 9), sdc(step = 0.01, order = 2))",
+    "solve(ring, 0.002, 1e-3, patches(10, 10), polyexp(0.002))",
+    "solve(ring, 0.1, 1e-3, patches(3, 8), rexi(0.1, poles = \"gaussian\"))"};
+
+static const char parallel_problems[] =
+    "domain round = disk([0, 0], 1); domain square = rectangle(0..1, 0..1)\n"
+    "let k = 2 + x*y; let bump = sin(pi*x) * sin(pi*y); let dome = 1 - x^2 - y^2\n"
+    "problem heat(u) on round { dt(u) = div(k * grad(u)); u = 0 on boundary; u = dome at t = 0 }\n"
+    "problem steady(u) on round { lap(u) = k; u = 0 on boundary }\n"
+    "problem wave(u) on round {\n"
+    "    dtt(u) = lap(u); u = 0 on boundary; u = dome at t = 0; dt(u) = 0 at t = 0 }\n"
+    "problem boxed(u) on square { dt(u) = div(k * grad(u)); u = 0 on boundary; u = bump at t = 0 "
+    "}\n"
+    "problem ring(u) on square {\n"
+    "    dtt(u) = lap(u); u = 0 on boundary; u = bump at t = 0; dt(u) = 0 at t = 0 }";
+
+static double total_on_threads(const char *solve, int threads)
+{
+    char script[200];
+    double total = NAN;
+    (void)snprintf(script, sizeof script, "let total = %s(0.3, 0.4)", solve);
+    fcs_state *state = fcs_open();
+    assert_holds(state && fcs_set_option(state, FCS_THREADS, threads) == FCS_OK);
+    if (fcs_run_string(state, parallel_problems, "problems") ||
+        fcs_run_string(state, script, "job"))
+        fail_msg("%s", fcs_error_message(state));
+    assert_ok(fcs_get_number(state, "total", &total));
+    fcs_close(state);
+    return total;
+}
+
+static void parallel_loops_change_no_digit(void **unused)
+{
+    (void)unused;
+#if defined(THREAD_SANITIZER) && !defined(__clang__) /* GCC's runtime has no Archer */
+    skip();
+#endif
+    for (size_t i = 0; i < COUNT(parallel_solves); i++) {
+        const double alone = total_on_threads(parallel_solves[i], 1);
+        assert_near(total_on_threads(parallel_solves[i], 3), alone, 0);
+    }
+}
+
 static void announce(void *context, const char *text)
 {
     (void)text;
@@ -85,7 +143,7 @@ static fcs_status run_on_stack(fcs_state *state, const char *script, size_t kibi
 static void small_stacks_hold(void **unused)
 {
     (void)unused;
-#ifdef __SANITIZE_THREAD__ /* which chooses a stack's size itself, and fills most of it */
+#ifdef THREAD_SANITIZER /* which chooses a stack's size itself, and fills most of it */
     skip();
 #endif
     static const char *const endless[] = {
@@ -106,8 +164,8 @@ static void small_stacks_hold(void **unused)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(states_run_at_once),
-                                       cmocka_unit_test(another_thread_interrupts),
-                                       cmocka_unit_test(small_stacks_hold)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(states_run_at_once), cmocka_unit_test(parallel_loops_change_no_digit),
+        cmocka_unit_test(another_thread_interrupts), cmocka_unit_test(small_stacks_hold)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
