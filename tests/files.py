@@ -11,7 +11,6 @@ import xml.etree.ElementTree
 import h5py
 import meshio
 import numpy as np
-
 from running import HERE, attempt, refused, run
 
 WAVE = """
@@ -44,7 +43,7 @@ def measure(mesh, dimension):
 def arrays_agree():
     run(RING + """for kind in ["csv", "npy", "vtu", "pvd", "h5"] { save(u, format("a&b.%s", kind)) }
         save([x, y, u], "all.npy"); save(u(y = 0), "line.csv"); save([[1, 2], [0.1, 1e-300]], "n.csv", names = ["=a", "b,\\"c"])""")
-    assert open("a&b.csv", encoding="utf-8").readline() == "x,y,θ\n"
+    assert pathlib.Path("a&b.csv").read_text(encoding="utf-8").startswith("x,y,θ\n")
     rows = np.loadtxt("a&b.csv", delimiter=",", skiprows=1, encoding="utf-8")
     assert abs(rows[:, 2] - exact(rows)).max() < 1e-6
     with h5py.File("a&b.h5") as file:
@@ -58,7 +57,7 @@ def arrays_agree():
     assert np.isnan(grid[np.hypot(x, y) > 1.001]).all() and np.nanmax(abs(grid - np.sin(2 * x + y - 0.6))) < 1e-6
     line = np.loadtxt("line.csv", delimiter=",", skiprows=1, encoding="utf-8")
     assert abs(line[:, 1] - np.sin(2 * line[:, 0] - 0.6)).max() < 1e-6 and not (abs(line[:, 0] - 0.1) < 0.29).any()
-    assert open("n.csv").read() == "\"'=a\",\"b,\"\"c\"\n1,0.1\n2,1e-300\n"
+    assert pathlib.Path("n.csv").read_text() == "\"'=a\",\"b,\"\"c\"\n1,0.1\n2,1e-300\n"
     parts = list(xml.etree.ElementTree.parse("a&b.pvd").iter("DataSet"))
     assert len(parts) == 3
     for name, time in [("a&b.vtu", 0.2)] + [(part.get("file"), float(part.get("timestep"))) for part in parts]:

@@ -5,7 +5,6 @@ import xml.etree.ElementTree
 
 import numpy as np
 from PIL import Image
-
 from running import attempt, refused, run
 
 HEAT = """problem p(T) on disk([0, 0], 1) { dt(T) = lap(T); T = 0 on boundary; T = besselj(0, 2.404825557695773 * hypot(x, y)) at t = 0 }

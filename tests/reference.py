@@ -39,8 +39,8 @@ for heading, entry in zip(headings, entries):
 at_prompt(code_of(prelude) + "".join(map(code_of, entries)))
 
 for page in [root / "README.md", *(root / "docs").glob("*.md")]:
-    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S)
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
     assert all(language for language, _ in blocks), f"{page} has a block with no language"
     at_prompt("".join(code for language, code in blocks if language == "fcs"))
-assert re.search(r"```fcs\n(.*?)```", (root / "README.md").read_text(), re.S)[1] in (root / "examples/heat_plate.fcs").read_text()
+assert re.search(r"```fcs\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)[1] in (root / "examples/heat_plate.fcs").read_text()
 print(len(entries), "entries")
