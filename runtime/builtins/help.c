@@ -41,9 +41,16 @@ static void print_index(FILE *out)
         const bool is_topic = line[3] == ' ';
         const char *name = strchr(line, ' ') + 1;
         const size_t length = name_length(name);
-        const bool wraps = !is_topic && column + length >= LINE_WIDTH;
-        fprintf(out, "%s%.*s", is_topic ? "\n" : wraps ? "\n    " : " ", (int)length, name);
-        column = is_topic ? LINE_WIDTH : length + (wraps ? 4 : column + 1);
+        if (is_topic) {
+            fprintf(out, "\n%.*s", (int)length, name);
+            column = LINE_WIDTH;
+        } else if (column + length >= LINE_WIDTH) {
+            fprintf(out, "\n    %.*s", (int)length, name);
+            column = 4 + length;
+        } else {
+            fprintf(out, " %.*s", (int)length, name);
+            column += 1 + length;
+        }
     }
     fputs("\n", out);
 }
@@ -74,15 +81,20 @@ static bool is_standard(const function *f)
     return m->name;
 }
 
+static const char *topic_name(value topic)
+{
+    if (topic.kind == VALUE_FUNCTION)
+        return topic.function->definition->a->text;
+    return topic.kind == VALUE_STRING ? topic.string->text : topic.builtin->name;
+}
+
 static bool describe(const invocation *call, FILE *out)
 {
     const value topic = call->arguments[0].value;
     const bool scripted = topic.kind == VALUE_FUNCTION;
     if (topic.kind != VALUE_STRING && topic.kind != VALUE_BUILTIN && !scripted)
         return WRONG_ARGUMENT(call, 0, "a function, or a built-in's name in quotes");
-    name_guess guess = {scripted                     ? topic.function->definition->a->text
-                        : topic.kind == VALUE_STRING ? topic.string->text
-                                                     : topic.builtin->name};
+    name_guess guess = {.typed = topic_name(topic)};
     const char *entry = !scripted || is_standard(topic.function) ? find_entry(guess.typed) : NULL;
     if (entry) {
         print_entry(out, entry);

@@ -44,10 +44,16 @@ static int wrong_usage(const char *reason)
 
 static int exit_status(fcs_status status)
 {
-    return status == FCS_OK            ? EXIT_SUCCESS
-           : status == FCS_BAD_REQUEST ? EXIT_USAGE
-           : status == FCS_INTERRUPTED ? EXIT_INTERRUPTED
-                                       : EXIT_FAILURE;
+    switch (status) {
+    case FCS_OK:
+        return EXIT_SUCCESS;
+    case FCS_BAD_REQUEST:
+        return EXIT_USAGE;
+    case FCS_INTERRUPTED:
+        return EXIT_INTERRUPTED;
+    default:
+        return EXIT_FAILURE;
+    }
 }
 
 static int go_on_if(fcs_status status)

@@ -95,8 +95,9 @@ bool check_file_access(fcs_state *state, source_span span)
 short_text point_text(size_t dimension, const double *point)
 {
     message text = {.length = 0};
+    const char *opening = dimension == 1 ? "x = " : "(";
     for (size_t k = 0; k < dimension; k++)
-        message_add(&text, "%s%.8g", k ? ", " : dimension == 1 ? "x = " : "(", point[k]);
+        message_add(&text, "%s%.8g", k ? ", " : opening, point[k]);
     short_text out;
     (void)snprintf(out.text, sizeof out.text, "%.90s%s", text.text, dimension > 1 ? ")" : "");
     return out;

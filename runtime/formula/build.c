@@ -107,14 +107,14 @@ const formula *formula_binary(formula_pool *pool, formula_op op, const formula *
     case F_DIVIDE:
         return quotient(pool, a, b);
     case F_POWER:
-        return formula_is(b, 0)   ? formula_constant(pool, 1)
-               : formula_is(b, 1) ? a
-                                  : plain(pool, op, a, b);
+        if (formula_is(b, 0))
+            return formula_constant(pool, 1);
+        return formula_is(b, 1) ? a : plain(pool, op, a, b);
     case F_AND:
     case F_OR:
-        return formula_is(a, op == F_AND)  ? b
-               : formula_is(a, op == F_OR) ? a
-                                           : plain(pool, op, a, b);
+        if (formula_is(a, op == F_AND))
+            return b;
+        return formula_is(a, op == F_OR) ? a : plain(pool, op, a, b);
     default:
         return plain(pool, op, a, b);
     }
@@ -125,8 +125,10 @@ const formula *formula_select(formula_pool *pool, const formula *test, const for
 {
     if (!test || !a || !b)
         return NULL;
+    if (test->op == F_CONSTANT && isnan(test->number))
+        return test;
     if (test->op == F_CONSTANT)
-        return isnan(test->number) ? test : test->number != 0 ? a : b;
+        return test->number != 0 ? a : b;
     return a == b ? a : formula_intern(pool, &(formula){.op = F_SELECT, .operands = {test, a, b}});
 }
 

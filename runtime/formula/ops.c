@@ -4,7 +4,9 @@
 
 static double sign(double a)
 {
-    return a > 0 ? 1 : a < 0 ? -1 : a;
+    if (a > 0)
+        return 1;
+    return a < 0 ? -1 : a;
 }
 
 /* Takes the sign of the divisor, so that x % period is periodic through 0. */
@@ -100,6 +102,8 @@ double op_compute(formula_op op, double a, double b, double c)
     case F_NEGATE:
         return -a;
     default:
-        return ops[op].unary ? ops[op].unary(a) : ops[op].binary ? ops[op].binary(a, b) : NAN;
+        if (ops[op].unary)
+            return ops[op].unary(a);
+        return ops[op].binary ? ops[op].binary(a, b) : NAN;
     }
 }

@@ -6,7 +6,9 @@
 
 static inline double op_test(double a, double b, int holds)
 {
-    return isunordered(a, b) ? NAN : holds ? 1.0 : 0.0;
+    if (isunordered(a, b))
+        return NAN;
+    return holds ? 1.0 : 0.0;
 }
 
 static inline double op_and(double a, double b)
@@ -21,7 +23,9 @@ static inline double op_or(double a, double b)
 
 static inline double op_select(double test, double a, double b)
 {
-    return test == 1 ? a : test == 0 ? b : NAN;
+    if (test == 1)
+        return a;
+    return test == 0 ? b : NAN;
 }
 
 /* Unlike fmin and fmax, these do not hide a NaN. */

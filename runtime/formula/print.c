@@ -51,12 +51,19 @@ static void print_arguments(printer *p, const formula *f, size_t first, size_t e
     fputs(timed || end > first ? ")" : "", p->out);
 }
 
+static const char *name_of(const formula *f)
+{
+    if (f->external)
+        return f->external->name;
+    return f->solution ? f->solution->name : f->name;
+}
+
 static void print_derivative(printer *p, const formula *f)
 {
     for (size_t k = 0; k < AXES; k++)
         if (f->orders[k])
             fprintf(p->out, "d%c%.*s(", axis_names[k], f->orders[k] == 2, &axis_names[k]);
-    fputs(f->external ? f->external->name : f->solution ? f->solution->name : f->name, p->out);
+    fputs(name_of(f), p->out);
     for (size_t k = AXES; k-- > 0;) {
         if (f->orders[k] > 2)
             fprintf(p->out, ", %d", f->orders[k]);
@@ -98,8 +105,9 @@ static void print_node(printer *p, const formula *f, precedence least)
     } else if (own == ATOM) {
         print_atom(p, f);
     } else if (own == CHOICE) {
+        static const char *const words[] = {"if ", " then ", " else "};
         for (size_t i = 0; i < 3; i++) {
-            fputs(i == 0 ? "if " : i == 1 ? " then " : " else ", p->out);
+            fputs(words[i], p->out);
             print_node(p, f->operands[i], CHOICE);
         }
     } else if (!f->operands[1]) {

@@ -19,11 +19,14 @@ typedef struct {
     size_t count, limit, first_input;
 } hoisted_parts;
 
+/* Roughly, in multiplications. */
 static double cost_of(const formula *node)
 {
     if (node->op == F_FIELD || node->op == F_CALL || node->op >= F_BESSELJ)
         return 200;
-    return node->op > F_NEGATE || node->op == F_DIVIDE ? 10 : node->operands[0] ? 1 : 0;
+    if (node->op > F_NEGATE || node->op == F_DIVIDE)
+        return 10;
+    return node->operands[0] ? 1 : 0;
 }
 
 /* Keeps the costliest, in order. */

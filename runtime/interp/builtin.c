@@ -102,11 +102,8 @@ bool need_choice(const invocation *call, size_t i, const char *const *words, siz
     for (*out = 0; words[*out]; ++*out) {
         if (v.kind == VALUE_STRING && strcmp(v.string->text, words[*out]) == 0)
             return true;
-        message_add(&wanted, "%s\"%s\"",
-                    *out == 0         ? ""
-                    : words[*out + 1] ? ", "
-                                      : " or ",
-                    words[*out]);
+        const char *joint = words[*out + 1] ? ", " : " or ";
+        message_add(&wanted, "%s\"%s\"", *out > 0 ? joint : "", words[*out]);
     }
     return WRONG_ARGUMENT(call, i, wanted.text);
 }

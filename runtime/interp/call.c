@@ -96,6 +96,15 @@ static bool pass_arguments(fcs_state *state, const ast *definition, scope *local
     return passed;
 }
 
+static bool run_body(fcs_state *state, scope *locals, const ast *body, outcome *out)
+{
+    if (body->kind == AST_BLOCK)
+        return execute_all(state, locals, body->a, out);
+    if (body->kind == AST_CALL) /* which may give nothing */
+        return evaluate_call(state, locals, body, &out->returned);
+    return evaluate(state, locals, body, &out->returned);
+}
+
 static bool call_function(fcs_state *state, const function *f, size_t count, const argument *given,
                           source_span span, value *out)
 {
@@ -114,9 +123,7 @@ static bool call_function(fcs_state *state, const function *f, size_t count, con
     outcome result = {FLOW_NEXT};
     state->frame = &frame;
     state->chunk = f->chunk;
-    const bool ran = body->kind == AST_BLOCK  ? execute_all(state, locals, body->a, &result)
-                     : body->kind == AST_CALL ? evaluate_call(state, locals, body, &result.returned)
-                                              : evaluate(state, locals, body, &result.returned);
+    const bool ran = run_body(state, locals, body, &result);
     state->frame = frame.caller;
     state->chunk = caller;
     state->heap.pin_count = pins;

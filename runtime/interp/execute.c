@@ -66,7 +66,10 @@ static bool apply_override(fcs_state *state, const char *name, value *v)
     const bool defined = text && text->kind == VALUE_STRING;
     if (defined && v->kind != VALUE_STRING)
         return evaluate_definition(state, name, text->string, v);
-    *v = defined ? *text : set ? *set : *v;
+    if (defined)
+        *v = *text;
+    else if (set)
+        *v = *set;
     return true;
 }
 
@@ -77,9 +80,11 @@ static bool execute_binding(fcs_state *state, scope *s, const ast *node)
     if (node->kind == AST_PARAM)
         REQUIRE(apply_override(state, node->a->text, &v));
 
-    const value_kind wanted = node->kind == AST_DOMAIN   ? VALUE_DOMAIN
-                              : node->kind == AST_SCHEME ? VALUE_SCHEME
-                                                         : v.kind;
+    value_kind wanted = v.kind;
+    if (node->kind == AST_DOMAIN)
+        wanted = VALUE_DOMAIN;
+    else if (node->kind == AST_SCHEME)
+        wanted = VALUE_SCHEME;
     if (v.kind != wanted && v.kind != VALUE_PENDING)
         return FAIL(state, node->b->span, "expected %s, but this is %s",
                     wanted == VALUE_DOMAIN ? "a domain" : "a scheme", value_description(v));

@@ -50,13 +50,21 @@ bool chunk_run(fcs_state *state, const chunk *source, scope *top)
     return ran;
 }
 
+/* Skips the "let" or "fn" of a line that starts with one. `line` is at the newline before it. */
+static const char *after_keyword(const char *line)
+{
+    static const char *const keywords[] = {"\nlet ", "\nfn "};
+    for (size_t i = 0; i < sizeof keywords / sizeof *keywords; i++)
+        if (strncmp(line, keywords[i], strlen(keywords[i])) == 0)
+            return line + strlen(keywords[i]);
+    return line;
+}
+
 const char *standard_module_with(const char *name)
 {
     for (const standard_module *m = standard_modules; m->name; m++) {
         for (const char *line = m->text; (line = strchr(line + 1, '\n'));) {
-            const char *own = line + (strncmp(line, "\nlet ", 5) == 0  ? 5
-                                      : strncmp(line, "\nfn ", 4) == 0 ? 4
-                                                                       : 0);
+            const char *own = after_keyword(line);
             if (strcspn(own, " (") == strlen(name) && strncmp(own, name, strlen(name)) == 0)
                 return m->name;
         }

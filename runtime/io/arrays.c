@@ -76,7 +76,8 @@ bool save_npy(const save_request *r, FILE *out)
                 __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<');
     if (r->listed)
         message_add(&header, "%zu, ", r->count);
-    for (size_t k = 0; k < smaller(at_least_one(r->view.dimension), MAX_DIMENSION); k++)
+    INVARIANT(r->view.dimension <= MAX_DIMENSION);
+    for (size_t k = 0; k < at_least_one(r->view.dimension); k++)
         message_add(&header, "%zu, ", r->view.of ? l.counts[k] : r->rows);
     message_add(&header, ")}%*s\n", (int)(63 - (header.length + 12) % 64), "");
     fprintf(out, "\x93NUMPY%c%c%c%c%s", 1, 0, (int)(header.length % 256),

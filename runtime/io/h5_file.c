@@ -179,7 +179,9 @@ bool h5_open(fcs_state *state, h5_source source, source_span span, h5_file **out
     REQUIRE(f->call.H5open() >= 0 || NO_MEMORY(state));
     f->silenced = f->call.H5Eget_auto2(H5E_DEFAULT, &f->reporter, &f->reporter_context) >= 0 &&
                   f->call.H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0;
-    return source.bytes ? open_image(f, source) : source.path ? open_existing(f) : create(f);
+    if (source.bytes)
+        return open_image(f, source);
+    return source.path ? open_existing(f) : create(f);
 }
 
 void h5_close(h5_file *f)

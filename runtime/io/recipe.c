@@ -17,13 +17,20 @@ static const char *const shape_steps[] = {[SHAPE_BOX] = "box",
 
 static const char *step_of(formula_op op)
 {
-    return op == F_CONSTANT     ? "number"
-           : op == F_COORDINATE ? "coordinate"
-           : op == F_SELECT     ? "if"
-           : op == F_NOT        ? "not"
-           : op == F_NEGATE     ? "negate"
-           : op > F_SELECT      ? op_name(op)
-                                : NULL;
+    switch (op) {
+    case F_CONSTANT:
+        return "number";
+    case F_COORDINATE:
+        return "coordinate";
+    case F_SELECT:
+        return "if";
+    case F_NOT:
+        return "not";
+    case F_NEGATE:
+        return "negate";
+    default:
+        return op > F_SELECT ? op_name(op) : NULL;
+    }
 }
 
 typedef struct {
@@ -70,7 +77,12 @@ static bool write_domain(writer *w, const domain *d)
     size_t count = 0;
     REQUIRE(check_stack(w->state, w->span));
     const bool curved = s->kind == SHAPE_OUTLINE && s->outline.path.position;
-    for (; count < (s->kind == SHAPE_REGION ? 1U : curved || d->parts[0] ? 2U : 0U); count++) {
+    size_t part_count = 0;
+    if (s->kind == SHAPE_REGION)
+        part_count = 1;
+    else if (curved || d->parts[0])
+        part_count = 2;
+    for (; count < part_count; count++) {
         REQUIRE(d->parts[0] ? write_domain(w, d->parts[count])
                             : write_formula(w, d->kernels[count].source));
         parts[count] = (double)w->lines - 1;
@@ -124,16 +136,25 @@ static bool read_formula(const reader *r, formula_op op, const formula **out)
     formula_pool *pool = &r->state->formulas;
     const bool unary = op == F_NOT || (op >= F_NEGATE && op < F_ATAN2);
     value parts[3] = {{0}};
-    REQUIRE(sound(r, r->count == (op < F_SELECT || unary ? 1U : op == F_SELECT ? 3U : 2U)));
+    size_t wanted = 2;
+    if (op < F_SELECT || unary)
+        wanted = 1;
+    else if (op == F_SELECT)
+        wanted = 3;
+    REQUIRE(sound(r, r->count == wanted));
     REQUIRE(op != F_COORDINATE || sound(r, is_count(r->numbers[0], 0, AXIS_T)));
     for (size_t i = 0; op >= F_SELECT && i < smaller(r->count, 3); i++)
         REQUIRE(earlier(r, i, VALUE_FORMULA, &parts[i]));
-    *out = op == F_CONSTANT     ? formula_constant(pool, r->numbers[0])
-           : op == F_COORDINATE ? formula_leaf(pool, op, (size_t)r->numbers[0])
-           : op == F_SELECT
-               ? formula_select(pool, parts[0].formula, parts[1].formula, parts[2].formula)
-           : unary ? formula_unary(pool, op, parts[0].formula)
-                   : formula_binary(pool, op, parts[0].formula, parts[1].formula);
+    if (op == F_CONSTANT)
+        *out = formula_constant(pool, r->numbers[0]);
+    else if (op == F_COORDINATE)
+        *out = formula_leaf(pool, op, (size_t)r->numbers[0]);
+    else if (op == F_SELECT)
+        *out = formula_select(pool, parts[0].formula, parts[1].formula, parts[2].formula);
+    else if (unary)
+        *out = formula_unary(pool, op, parts[0].formula);
+    else
+        *out = formula_binary(pool, op, parts[0].formula, parts[1].formula);
     return *out || NO_MEMORY(r->state);
 }
 

@@ -36,7 +36,8 @@ void write_csv_text(FILE *out, const char *text)
 {
     const bool active = *text && strchr("=+-@\t\r", *text),
                quoted = active || strpbrk(text, ",;\"\n\r\t#|");
-    fputs(active ? "\"'" : quoted ? "\"" : "", out);
+    fputs(quoted ? "\"" : "", out);
+    fputs(active ? "'" : "", out);
     for (; *text; text++)
         fprintf(out, *text == '"' ? "\"%c" : "%c", *text);
     fputs(quoted ? "\"" : "", out);

@@ -57,10 +57,11 @@ bool view_check(fcs_state *state, const view *v, const formula *f, source_span s
         lacking &= ~(1U << v->axes[k]);
     if (f->uses & (USES_NORMAL | USES_UNKNOWN))
         return FAIL(state, span, "dn has a meaning only in a boundary condition; use dx, dy or dz");
-    return !lacking || FAIL(state, span, "this depends on %c, which its domain does not have",
-                            lacking & 1   ? 'x'
-                            : lacking & 2 ? 'y'
-                                          : 'z');
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        if (lacking >> k & 1)
+            return FAIL(state, span, "this depends on %c, which its domain does not have",
+                        "xyz"[k]);
+    return true;
 }
 
 void view_point(const view *v, const double *free_coordinates, double point[MAX_DIMENSION])

@@ -66,18 +66,28 @@ static bool write_indices(fcs_state *state, const char *name, const index_list *
                        out);
 }
 
-static bool write_cells(const save_request *r, const cell_mesh *m, FILE *out)
+static unsigned char cell_type(int64_t corners, size_t dimension)
 {
     enum { LINE = 3, TRIANGLE = 5, QUAD = 9, TETRAHEDRON = 10, HEXAHEDRON = 12 };
+    switch (corners) {
+    case 2:
+        return LINE;
+    case 3:
+        return TRIANGLE;
+    case 8:
+        return HEXAHEDRON;
+    default:
+        return dimension == 2 ? QUAD : TETRAHEDRON;
+    }
+}
+
+static bool write_cells(const save_request *r, const cell_mesh *m, FILE *out)
+{
     unsigned char *types = NULL;
     REQUIRE(ALLOCATE(types, m->ends.count) || NO_MEMORY(r->state));
     for (size_t i = 0; i < m->ends.count; i++) {
         const int64_t corners = m->ends.items[i] - (i ? m->ends.items[i - 1] : 0);
-        types[i] = corners == 2             ? LINE
-                   : corners == 3           ? TRIANGLE
-                   : corners == 8           ? HEXAHEDRON
-                   : r->view.dimension == 2 ? QUAD
-                                            : TETRAHEDRON;
+        types[i] = cell_type(corners, r->view.dimension);
     }
     fputs("<Cells>\n", out);
     const bool written =

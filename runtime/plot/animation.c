@@ -14,16 +14,22 @@ typedef struct {
     uint16_t nearest[KNOWN]; /* to each colour of 18 bits, plus 1, once it has been met */
 } encoder;
 
-static void choose_palette(const figure *fig, GifColorType *palette)
+/* Greys come first, and then tints of the curves' colours, or else the colour map. */
+static colour palette_entry(const figure *fig, size_t i)
 {
     enum { TINTS = (COLOURS - GREYS) / CURVE_COLOURS };
+    if (i < GREYS)
+        return colour_mix(WHITE, INK, (double)i / (GREYS - 1));
+    const size_t j = i - GREYS;
+    if (fig->curve_count)
+        return colour_mix(curve_colour(j / TINTS), WHITE, (double)(j % TINTS) / TINTS);
+    return map_colour(fig->map.diverges, (double)j / (COLOURS - GREYS - 1));
+}
+
+static void choose_palette(const figure *fig, GifColorType *palette)
+{
     for (size_t i = 0; i < COLOURS; i++) {
-        const size_t j = i - GREYS;
-        const colour c =
-            i < GREYS ? colour_mix(WHITE, INK, (double)i / (GREYS - 1))
-            : fig->curve_count
-                ? colour_mix(curve_colour(j / TINTS), WHITE, (double)(j % TINTS) / TINTS)
-                : map_colour(fig->map.diverges, (double)j / (COLOURS - GREYS - 1));
+        const colour c = palette_entry(fig, i);
         palette[i] = (GifColorType){(GifByteType)(c >> 16), (GifByteType)(c >> 8), (GifByteType)c};
     }
 }

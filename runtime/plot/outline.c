@@ -67,10 +67,11 @@ static bool follow(tracer *t, int column, int row, point_list *out)
         t->passed[in[1]][in[0]] |= outward[0] > 0;
         REQUIRE(add_crossing(t, lower, k, starts, out));
         starts = false;
-        const int turn = !t->inside[in[1] + ahead[1]][in[0] + ahead[0]] ? 1
-                         : t->inside[in[1] + ahead[1] + outward[1]][in[0] + ahead[0] + outward[0]]
-                             ? -1
-                             : 0;
+        int turn = 0;
+        if (!t->inside[in[1] + ahead[1]][in[0] + ahead[0]])
+            turn = 1;
+        else if (t->inside[in[1] + ahead[1] + outward[1]][in[0] + ahead[0] + outward[0]])
+            turn = -1;
         for (size_t axis = 0; axis < 2; axis++) {
             in[axis] += (turn <= 0) * ahead[axis] + (turn < 0) * outward[axis];
             outward[axis] = turn ? turn * ahead[axis] : outward[axis];

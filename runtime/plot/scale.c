@@ -22,7 +22,9 @@ void scale_widen(scale *s, double fraction)
     const double low = s->log ? log10(s->low) : s->low, high = s->log ? log10(s->high) : s->high,
                  size = fmax(fabs(low), fabs(high));
     const bool flat = high - low <= 1e-12 * size + 1e-290;
-    const double room = !flat ? fraction * (high - low) : s->log || size < 1e-280 ? 1 : size / 10;
+    double room = fraction * (high - low);
+    if (flat)
+        room = s->log || size < 1e-280 ? 1 : size / 10;
     s->low = s->log ? fmax(s->low / pow(10, room), 1e-305) : low - room;
     s->high = s->log ? fmin(s->high * pow(10, room), 1e305) : high + room;
 }
@@ -86,10 +88,15 @@ void scale_ticks(const scale *s, double wanted, tick_list *out)
     }
     const double rough = (s->high - s->low) / wanted, size = fmax(fabs(s->low), fabs(s->high));
     int unit = (int)floor(log10(rough));
-    const double digits = rough / pow(10, unit), leading = digits < 1.42 || digits >= 7.1 ? 1
-                                                           : digits < 3.2                 ? 2
-                                                                                          : 5;
-    unit += digits >= 7.1;
+    /* The step is the nearest of 1, 2, 5 and 10 units, by ratio. */
+    const double digits = rough / pow(10, unit);
+    double leading = 1;
+    if (digits >= 7.1)
+        unit++;
+    else if (digits >= 3.2)
+        leading = 5;
+    else if (digits >= 1.42)
+        leading = 2;
     const int power = size >= 2e5 || size < 2e-3 ? (int)floor(log10(size) + 1e-9) : 0;
     const double step = leading * pow(10, unit), first = ceil(s->low / step - 1e-3);
     for (int i = 0; i < MOST_TICKS && (first + i) * step <= s->high + 1e-3 * step; i++)

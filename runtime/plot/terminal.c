@@ -97,7 +97,9 @@ static double shade_at(const screen *s, size_t column, double row)
                      : scale_fraction(&s->fig->scales[VALUES],
                                       map->values[(size_t)(up * (double)map->rows) * map->columns +
                                                   (size_t)(across * (double)map->columns)]);
-    return part < 0 ? 0 : part > 1 ? 1 : part;
+    if (part < 0)
+        return 0;
+    return part > 1 ? 1 : part;
 }
 
 static void print_shade(const screen *s, double upper, double lower)

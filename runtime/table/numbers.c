@@ -54,11 +54,9 @@ bool number_read(const char *text, size_t length, char mark, bool grouped, doubl
     take_sign(&s);
     const char *first = s.next;
     size_t digits = take_digits(&s), groups = 0;
-    for (; digits >= 1 && digits <= 3 && *first != '0' &&
-           skip_gap(&s, !grouped      ? NULL
-                        : mark == '.' ? ","
-                                      : ".");
-         groups++)
+    const char *other_mark = mark == '.' ? "," : ".";
+    const bool may_group = digits >= 1 && digits <= 3 && *first != '0';
+    for (; may_group && skip_gap(&s, grouped ? other_mark : NULL); groups++)
         if (take_digits(&s) != 3)
             return false;
     if (skip(&s, mark == '.' ? "." : ",")) {

@@ -26,9 +26,11 @@ void quadrature_rule(quadrature_kind kind, size_t count, double *nodes, double *
     const double n = (double)count, right = kind == RULE_GAUSS ? -0.25 : -0.75,
                  left = kind == RULE_LOBATTO ? -0.75 : -0.25;
     for (size_t j = 0; j < count; j++) {
-        const int end = kind != RULE_GAUSS && j + 1 == count ? 1
-                        : kind == RULE_LOBATTO && j == 0     ? -1
-                                                             : 0;
+        int end = 0;
+        if (kind != RULE_GAUSS && j + 1 == count)
+            end = 1;
+        else if (kind == RULE_LOBATTO && j == 0)
+            end = -1;
         double x = end ? end : -cos(M_PI * ((double)j + 1 + left) / (n + 1 + left + right)), p[3],
                slope[3];
         for (int step = 0; step < NEWTON_STEPS && !end; step++) {
@@ -37,8 +39,11 @@ void quadrature_rule(quadrature_kind kind, size_t count, double *nodes, double *
         }
         legendre(count, x, p, slope);
         nodes[j] = (1 + x) / 2;
-        weights[j] = kind == RULE_GAUSS   ? 1 / ((1 - x * x) * slope[0] * slope[0])
-                     : kind == RULE_RADAU ? nodes[j] / (n * n * p[1] * p[1])
-                                          : 1 / (n * (n - 1) * p[1] * p[1]);
+        if (kind == RULE_GAUSS)
+            weights[j] = 1 / ((1 - x * x) * slope[0] * slope[0]);
+        else if (kind == RULE_RADAU)
+            weights[j] = nodes[j] / (n * n * p[1] * p[1]);
+        else
+            weights[j] = 1 / (n * (n - 1) * p[1] * p[1]);
     }
 }

@@ -20,16 +20,22 @@ typedef struct {
     double *tables;
 } series_field;
 
+/* A table is even about both its ends. */
+static size_t reflected(ptrdiff_t j, ptrdiff_t size)
+{
+    if (j < 0)
+        return (size_t)(-1 - j);
+    return (size_t)(j < size ? j : 2 * size - 1 - j);
+}
+
 static double look_up(const series_field *f, size_t i, double angle)
 {
     const ptrdiff_t size = (ptrdiff_t)f->table_size;
     const double place = angle / M_PI * (double)size - 0.5, first = floor(place) + 1 - NODES / 2.0;
     double weights[NODES], sum = 0;
     stencil_uniform(NODES, place - first, 0, weights);
-    for (ptrdiff_t k = 0, j = (ptrdiff_t)first; k < NODES; k++, j++) /* even about both ends */
-        sum += weights[k] * f->tables[i * f->table_size + (size_t)(j < 0      ? -1 - j
-                                                                   : j < size ? j
-                                                                              : 2 * size - 1 - j)];
+    for (ptrdiff_t k = 0, j = (ptrdiff_t)first; k < NODES; k++, j++)
+        sum += weights[k] * f->tables[i * f->table_size + reflected(j, size)];
     return sum;
 }
 

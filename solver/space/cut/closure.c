@@ -83,7 +83,10 @@ static void init_window(const gram_design *design, size_t count, double penalty,
     w->penalty = penalty;
     for (size_t k = 1; k < GRAM_TERMS; k++) {
         const double kk = (double)(k * k), nn = (double)(count * count);
-        w->steps[k] = k < count ? sqrt(kk * (nn - kk) / (16 * kk - 4)) : k == count ? last_step : 1;
+        if (k < count)
+            w->steps[k] = sqrt(kk * (nn - kk) / (16 * kk - 4));
+        else
+            w->steps[k] = k == count ? last_step : 1;
     }
     find_images(design, count, w);
     for (gram_kind kind = 0; kind < GRAM_KINDS; kind++)
@@ -123,10 +126,10 @@ static void apply_condition(const gram_window *w, size_t count, size_t degree, l
 {
     double at[3][GRAM_TERMS];
     evaluate(w, count, -wall.gap, at);
-    for (size_t k = 0; k < GRAM_TERMS; k++)
-        out[k] = k > degree
-                     ? 0
-                     : (high && k % 2 ? -1 : 1) * (wall.value * at[0][k] - wall.slope * at[1][k]);
+    for (size_t k = 0; k < GRAM_TERMS; k++) {
+        const double parity = high && k % 2 ? -1 : 1;
+        out[k] = k > degree ? 0 : parity * (wall.value * at[0][k] - wall.slope * at[1][k]);
+    }
 }
 
 /* The response is the least polynomial that meets a unit datum here, and none at a second wall. */

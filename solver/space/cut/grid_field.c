@@ -63,7 +63,9 @@ static bool along_line(const query *q, size_t axis, double *value)
     double nodes[NODES], data[NODES], weights[NODES];
     for (ptrdiff_t k = 0, j = (ptrdiff_t)fmax(centred, (double)low); k < count; k++, j++) {
         const bool is_wall = j == low || j == high;
-        nodes[k] = !is_wall ? (double)j : j == low ? -s->gap[0] : (double)(n - 1) + s->gap[1];
+        nodes[k] = (double)j;
+        if (is_wall)
+            nodes[k] = j == low ? -s->gap[0] : (double)(n - 1) + s->gap[1];
         data[k] = is_wall ? walls[j == high] : q->values[segment_point(a, s, (size_t)j)];
         if (q->orders[axis] == 0 && fabs(nodes[k] - place) <= q->slack) {
             *value = data[k];

@@ -133,7 +133,11 @@ static solver_status follow_asymptotics(const periodic_problem *problem, const s
     }
     /* Stretch j ends at point j, and stretch `count` at the far wall. */
     for (size_t j = r.count + 1; j-- > 0;) {
-        const double length = j == 0 ? s->gap[side] : j == r.count ? s->gap[!side] : 1;
+        double length = 1;
+        if (j == 0)
+            length = s->gap[side];
+        else if (j == r.count)
+            length = s->gap[!side];
         TRY(step_to_wall(&r, j == r.count ? (double)(j - 1) + length : (double)j, length,
                          &integrals[j]));
     }

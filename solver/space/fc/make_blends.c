@@ -127,12 +127,13 @@ int main(void)
 
     printf(
         "/* Printed by make_blends.c. Row d blends the Gram polynomial of degree d to zero. */\n");
-    for (size_t d = 0; d < WINDOW; d++)
-        for (size_t k = 0; k < BLEND; k++)
+    for (size_t d = 0; d < WINDOW; d++) {
+        for (size_t k = 0; k < BLEND; k++) {
+            const char *comma = k % 4 == 3 ? ",\n" : ",";
             printf("%s%23.16e%s", k == 0 ? "{" : " ", mpfr_get_d(w->blends[d][k], MPFR_RNDN) / 2,
-                   k + 1 == BLEND ? "},\n"
-                   : k % 4 == 3   ? ",\n"
-                                  : ",");
+                   k + 1 == BLEND ? "},\n" : comma);
+        }
+    }
     visit_numbers(w, mpfr_clear);
     free(w);
     mpfr_free_cache();

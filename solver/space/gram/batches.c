@@ -7,7 +7,9 @@ enum { NEIGHBOURHOOD = 16 * LANES }; /* segments sorted together, which share ca
 /* A ring is taken from both sides of its seam in turn, which makes it a band twice as wide. */
 static size_t place_of_row(const segment *s, size_t row)
 {
-    return !s->ring ? row : row % 2 ? s->count - 1 - row / 2 : row / 2;
+    if (!s->ring)
+        return row;
+    return row % 2 ? s->count - 1 - row / 2 : row / 2;
 }
 
 static size_t row_of_place(const segment *s, size_t place)

@@ -11,7 +11,8 @@ line_condition gram_condition(const gram_grid *g, size_t axis, const segment *s,
     if (!g->conditions)
         return (line_condition){s->gap[side], 1, 0, 1};
     const wall_condition *c = &g->conditions[a->first_wall + s->wall + side];
-    const double part = c->slope == 0 ? 1 : c->normal[axis] * (side ? 1 : -1);
+    const double outward = side ? 1 : -1;
+    const double part = c->slope == 0 ? 1 : c->normal[axis] * outward;
     return (line_condition){s->gap[side], part * c->value,
                             c->slope * g->grid->axes[0].spacing / a->spacing, part};
 }

@@ -52,9 +52,12 @@ static void gather(const line_batch *b, const line_pass *pass, double *restrict 
     else
         for (size_t i = 0; i < full; i++)
             f[i] = input[points[i]];
-    for (size_t i = full; i < count; i++)
-        f[i] =
-            points[i] == NO_POINT ? 0 : input[points[i]] + (added ? weight * added[points[i]] : 0);
+    for (size_t i = full; i < count; i++) {
+        if (points[i] == NO_POINT)
+            f[i] = 0;
+        else
+            f[i] = input[points[i]] + (added ? weight * added[points[i]] : 0);
+    }
 }
 
 /* Padding is checked for only past the full rows. */

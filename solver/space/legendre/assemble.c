@@ -100,9 +100,11 @@ static void add_element(const line_builder *b, size_t e, double *work)
         const size_t row = unknown_of(a, e, i);
         if (row >= a->count || is_pinned(b, row))
             continue;
-        const double fold = e + i == 0                           ? b->c->folds[0]
-                            : e + 1 == a->elements && i + 1 == p ? b->c->folds[1]
-                                                                 : 0;
+        double fold = 0;
+        if (e + i == 0)
+            fold = b->c->folds[0];
+        else if (e + 1 == a->elements && i + 1 == p)
+            fold = b->c->folds[1];
         vector_combine(
             1, p, b->c->drift && fold == 0 ? a->weights[i] * b->c->drift[start + i * stride] : 0,
             a->derivative + i * p, 0, entries);

@@ -12,7 +12,10 @@ static axis_lines lines_along(const tensor_grid *grid, size_t axis)
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         const size_t count = grid->axes[k].elements * grid->axes[k].points;
         l.stride *= k < axis ? count : 1;
-        *(k == axis ? &l.length : &l.lines) *= count;
+        if (k == axis)
+            l.length = count;
+        else
+            l.lines *= count;
     }
     return l;
 }

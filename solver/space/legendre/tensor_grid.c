@@ -14,8 +14,9 @@ static void lay_out_ring(const tensor_axis *a)
         a->weights[i] = 1 / (double)n;
         for (size_t j = 0; j < n; j++) {
             const double angle = M_PI * ((double)i - (double)j) / (double)n;
-            a->derivative[i * n + j] =
-                i == j ? 0 : ((i + j) % 2 ? -M_PI : M_PI) / (n % 2 ? sin(angle) : tan(angle));
+            const double numerator = (i + j) % 2 ? -M_PI : M_PI;
+            const double denominator = n % 2 ? sin(angle) : tan(angle);
+            a->derivative[i * n + j] = i == j ? 0 : numerator / denominator;
         }
     }
 }
@@ -95,9 +96,9 @@ static size_t sample_count(const tensor_view *view, size_t axis)
 size_t view_length(const tensor_view *view, size_t axis)
 {
     const tensor_axis *a = &view->grid->axes[axis];
-    return view->kinds[axis] == VIEW_UNKNOWNS ? a->count
-           : view->kinds[axis] == VIEW_NODES  ? a->nodes
-                                              : sample_count(view, axis);
+    if (view->kinds[axis] == VIEW_UNKNOWNS)
+        return a->count;
+    return view->kinds[axis] == VIEW_NODES ? a->nodes : sample_count(view, axis);
 }
 
 size_t view_size(const tensor_view *view)
@@ -186,11 +187,13 @@ size_t view_unknown(const tensor_view *view, size_t i)
 void view_place(const tensor_view *view, const double *values, double *nodes)
 {
     const tensor_axis *a = view->grid->axes;
-    size_t first[MAX_DIMENSION];
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        first[k] = view->kinds[k] == VIEW_UNKNOWNS   ? a[k].first
-                   : view->kinds[k] == VIEW_HIGH_END ? a[k].nodes - 1
-                                                     : 0;
+    size_t first[MAX_DIMENSION] = {0};
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        if (view->kinds[k] == VIEW_UNKNOWNS)
+            first[k] = a[k].first;
+        else if (view->kinds[k] == VIEW_HIGH_END)
+            first[k] = a[k].nodes - 1;
+    }
     const size_t length = view_length(view, 0);
     for (size_t k = 0; k < view_length(view, 2); k++)
         for (size_t j = 0; j < view_length(view, 1); j++, values += length)

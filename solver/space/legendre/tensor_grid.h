@@ -37,7 +37,9 @@ void tensor_grid_free(tensor_grid *grid);
 static inline size_t tensor_node(const tensor_axis *axis, size_t element, size_t point)
 {
     const size_t node = element * (axis->points - 1) + point;
-    return !axis->periodic || axis->fourier ? node : node ? node - 1 : axis->nodes - 1;
+    if (!axis->periodic || axis->fourier)
+        return node;
+    return node ? node - 1 : axis->nodes - 1;
 }
 
 /* What an array holds along one axis. Arrays run fastest in x. */

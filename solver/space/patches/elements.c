@@ -200,9 +200,10 @@ static void multiply(const element_operator *op, size_t axis, slab part, const d
                  planes = last ? 1 : part.size / plane, first = last ? part.first_element : 0;
     const int p = (int)along->points;
     for (size_t e = first; e < (last ? first + part.elements : along->elements); e++) {
-        const double width = width_of(along, e), scale = a / (power == 2   ? width * width
-                                                              : power == 1 ? width
-                                                                           : 1);
+        const double width = width_of(along, e);
+        double scale = a;
+        if (power > 0)
+            scale /= power == 2 ? width * width : width;
         const size_t start = (e - first) * along->points * stride;
         if (stride == 1)
             cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)planes, p, p, scale,

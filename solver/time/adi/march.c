@@ -123,7 +123,8 @@ static solver_status allocate_run(adi_run *run)
     TRY(allocate_samples(&run->source, &system->source, system->points));
     for (size_t k = 0; k < system->dimension; k++)
         TRY(allocate_samples(&run->walls[k], &system->walls[k], system->axes[k]->wall_count));
-    const size_t arrays = run->problem->velocity ? 2 : system->dimension == 3 ? 3 : 1;
+    const size_t for_heat = system->dimension == 3 ? 3 : 1;
+    const size_t arrays = run->problem->velocity ? 2 : for_heat;
     for (size_t i = 0; i < arrays; i++) {
         run->work[i] = vector_new(system->points);
         if (!run->work[i])

@@ -96,8 +96,13 @@ static double spectrum_above(const spectrum *s, double frequency)
 double spectrum_band(const spectrum *s, double tolerance)
 {
     double low = 0, high = vector_largest(s->count, s->frequencies);
-    while (high - low > 1e-4 * high && spectrum_above(s, 0) > tolerance)
-        *(spectrum_above(s, (low + high) / 2) > tolerance ? &low : &high) = (low + high) / 2;
+    while (high - low > 1e-4 * high && spectrum_above(s, 0) > tolerance) {
+        const double middle = (low + high) / 2;
+        if (spectrum_above(s, middle) > tolerance)
+            low = middle;
+        else
+            high = middle;
+    }
     return low > 0 ? high : 0;
 }
 
