@@ -13,5 +13,6 @@ foreach(module ${modules})
 endforeach()
 read_as_array(${ROOT}/docs/builtins.md reference)
 file(WRITE ${OUTPUT} "#include \"builtins/library.h\"\n"
+                     "#include \"interp/module.h\"\n"
                      "const standard_module standard_modules[] = {\n${entries}{NULL, NULL}};\n"
                      "const char *const builtin_reference = ${reference};\n")

@@ -7,6 +7,9 @@
 #include "api/api.h"
 #include "core/ranks.h"
 #include "core/resources.h"
+#include "interp/check.h"
+#include "interp/execute.h"
+#include "interp/module.h"
 
 enum {
     STACK_RESERVE = 256 << 10,

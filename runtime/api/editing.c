@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "api/api.h"
+#include "interp/module.h"
 #include "values/domain.h"
 #include "values/solution.h"
 

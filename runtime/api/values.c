@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "api/api.h"
+#include "interp/call.h"
 
 bool api_new_name(fcs_state *state, const char *name, const char **out)
 {

@@ -1,6 +1,7 @@
 #include "builtins/library.h"
 #include "formula/algebra.h"
 #include "interp/differentiate.h"
+#include "interp/operators.h"
 #include "values/solution.h"
 
 /* The variant is the axis, plus AXES for a second derivative. */

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "builtins/library.h"
+#include "interp/module.h"
 #include "interp/print.h"
 
 enum { LINE_WIDTH = 78 };

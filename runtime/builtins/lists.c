@@ -1,4 +1,5 @@
 #include "builtins/library.h"
+#include "interp/operators.h"
 
 static bool length_of(const invocation *call, size_t i, size_t *count)
 {

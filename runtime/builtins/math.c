@@ -3,6 +3,7 @@
 
 #include "builtins/library.h"
 #include "fields/extremum.h"
+#include "interp/operators.h"
 #include "values/solution.h"
 
 static bool elementary(const invocation *call, value *out)

@@ -2,6 +2,7 @@
  */
 #include "builtins/library.h"
 #include "core/ranks.h"
+#include "interp/call.h"
 #include "interp/print.h"
 #include "io/parcel.h"
 

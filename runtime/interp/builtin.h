@@ -2,7 +2,7 @@
 #ifndef RUNTIME_BUILTIN_H
 #define RUNTIME_BUILTIN_H
 
-#include "interp/interp.h"
+#include "interp/call.h"
 
 typedef struct {
     fcs_state *state;

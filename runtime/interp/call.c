@@ -1,8 +1,11 @@
 /* Calls: of functions, of built-ins, and of formulas, which substitutes. */
+#include "interp/call.h"
+
 #include <string.h>
 
 #include "interp/builtin.h"
-#include "interp/interp.h"
+#include "interp/evaluate.h"
+#include "interp/execute.h"
 #include "interp/missing_star.h"
 #include "values/solution.h"
 

@@ -1,8 +1,10 @@
 /* A pass before the run, so that a slip late in a script does not wait for a long solve.
  * A name counts as known if its block binds it anywhere; the run checks the order. */
+#include "interp/check.h"
+
 #include <string.h>
 
-#include "interp/interp.h"
+#include "interp/module.h"
 #include "values/problem.h"
 
 typedef struct {

@@ -1,8 +1,10 @@
 /* A problem declaration: each line becomes a residual and the place where it holds. */
+#include "interp/declare.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "interp/interp.h"
+#include "interp/evaluate.h"
 #include "values/problem.h"
 
 typedef struct {

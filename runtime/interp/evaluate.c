@@ -1,9 +1,12 @@
 /* Expressions. */
+#include "interp/evaluate.h"
+
 #include <math.h>
 #include <string.h>
 
+#include "interp/call.h"
 #include "interp/differentiate.h"
-#include "interp/interp.h"
+#include "interp/operators.h"
 #include "table/table.h"
 #include "values/solution.h"
 

@@ -1,6 +1,11 @@
 /* Statements. */
+#include "interp/execute.h"
+
 #include "core/ranks.h"
-#include "interp/interp.h"
+#include "interp/call.h"
+#include "interp/declare.h"
+#include "interp/evaluate.h"
+#include "interp/module.h"
 #include "interp/print.h"
 
 static void trace_function(heap *h, const object *self)

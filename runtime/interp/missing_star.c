@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "interp/call.h"
+
 enum { LONGEST_QUOTE = 40 }; /* bytes; more would bury the `*` that the warning is to show */
 
 /* A part of the source as it was typed, or "..." if that is long. */

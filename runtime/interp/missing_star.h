@@ -2,7 +2,7 @@
 #ifndef RUNTIME_MISSING_STAR_H
 #define RUNTIME_MISSING_STAR_H
 
-#include "interp/interp.h"
+#include "interp/call.h"
 
 /* Warns, once for each place in the source, if a call is almost surely a product with its `*` left
  * out. `callee` and `given` are the values of the call's two parts; it has one argument. */

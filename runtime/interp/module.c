@@ -1,9 +1,12 @@
 /* Sources: reading them, running them, and importing one into another. */
+#include "interp/module.h"
+
 #include <errno.h>
 #include <string.h>
 
 #include "core/files.h"
-#include "interp/interp.h"
+#include "interp/check.h"
+#include "interp/execute.h"
 
 static void trace_chunk(heap *h, const object *self)
 {

@@ -1,7 +1,8 @@
+#include "interp/operators.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "interp/interp.h"
 #include "values/domain.h"
 
 static bool fail_undefined(fcs_state *state, formula_op op, value a, value b, source_span span)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/hash.h"
-#include "interp/interp.h"
+#include "interp/module.h"
 
 static void trace_scope(heap *h, const object *self)
 {

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "interp/interp.h"
 #include "interp/print.h"
+#include "interp/scope.h"
 #include "io/h5_file.h"
 #include "io/recipe.h"
 #include "io/save.h"
