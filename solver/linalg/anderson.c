@@ -4,6 +4,10 @@
 
 #include "base/vector.h"
 
+/* A change, scaled to a largest entry of 1, is dropped if less of it than this lies outside the
+ * span of those before. */
+#define LEAST_NEW_PART 1e-6
+
 solver_status anderson_init(anderson *a, size_t size, size_t depth, int threads, team *t)
 {
     *a = (anderson){size, depth, 0, threads, t};
@@ -51,7 +55,7 @@ static void remember(anderson *a, const double *f)
         combine(a, -part, a->moves + j * a->size, 1, move);
     }
     const double length = sqrt(team_dot(a->team, a->threads, a->size, change, change));
-    if (!(length > 1e-6))
+    if (!(length > LEAST_NEW_PART))
         return;
     combine(a, 1 / length, change, 0, change);
     combine(a, 1 / length, move, 0, move);

@@ -6,6 +6,8 @@
 
 enum { INVERSE_ITERATIONS = 3 }; /* give a least singular value to well within a factor of 2 */
 
+#define STALLED 0.9 /* a cycle that leaves this part of the residual ends the iteration */
+
 typedef struct {
     const gmres_problem *problem;
     size_t stride;
@@ -150,7 +152,7 @@ solver_status gmres_solve(const gmres_problem *problem, const double *b, double 
         result->residual = k.rotated[0] / scale;
         if (has_converged(problem, result))
             return SOLVER_OK;
-        if (!(result->residual < 0.9 * before) || result->iterations >= problem->max_iterations)
+        if (!(result->residual < STALLED * before) || result->iterations >= problem->max_iterations)
             return SOLVER_NOT_CONVERGED;
         before = result->residual;
         vector_combine(problem->threads, size, 1 / k.rotated[0], k.basis, 0, k.basis);

@@ -7,7 +7,22 @@
 
 enum { CHECK_MODES = 40, MAX_ROUNDS = 200, CAREFUL_ROUNDS = 30, MAX_STALLS = 3, MAX_HALVINGS = 6 };
 
-static const double least_tail = 1e-15;
+/* The target for the tails of the series, relative to the solution. It starts this far below the
+ * tolerance, and falls by as much again while the estimated error is too large. */
+#define TAIL_MARGIN 1000.0
+#define LOOSEST_TOLERANCE 1e-4
+#define LEAST_TAIL 1e-15
+
+#define LARGE_TAIL 1e-4 /* above this, only the most urgent pieces are halved */
+
+/* A tail below NEAR_ROUNDING that a round fails to shrink by STALLED may be rounding error. */
+#define NEAR_ROUNDING 1e-10
+#define STALLED 0.8
+
+/* The test for a singular problem. */
+#define HUGE_RESPONSE 1e9
+#define DETUNING 1e-13
+#define WHOLE_CHANGE 0.25 /* of the response */
 
 /* A huge response to the conditions may be honest growth. It marks a singular problem if it also
  * changes wholly when the operator is detuned in its last digits. */
@@ -15,10 +30,10 @@ static solver_status check_regular(const bvp *b, const break_list *breaks)
 {
     double size = 0, detuned_size = 0;
     TRY(bvp_sensitivity(b, &size));
-    if (size < 1e9)
+    if (size < HUGE_RESPONSE)
         return SOLVER_OK;
     bvp_problem detuned = *b->problem;
-    detuned.detuning = 1e-13;
+    detuned.detuning = DETUNING;
     bvp other;
     solver_status status =
         bvp_factor(&detuned, breaks->count - 1, breaks->x, b->pieces[0]->modes + 2, NULL, &other);
@@ -26,7 +41,7 @@ static solver_status check_regular(const bvp *b, const break_list *breaks)
         status = bvp_sensitivity(&other, &detuned_size);
     bvp_free(&other);
     TRY(status);
-    return fabs(detuned_size - size) < 0.25 * size ? SOLVER_OK : SOLVER_SINGULAR;
+    return fabs(detuned_size - size) < WHOLE_CHANGE * size ? SOLVER_OK : SOLVER_SINGULAR;
 }
 
 static double tail_of(const piece *p)
@@ -56,7 +71,7 @@ static solver_status bisect_pieces(const bvp *b, double target, size_t round, br
                 continue;
             *worst = fmax(*worst, tail_of(p) / size);
             most_urgent = fmax(most_urgent, urgency(p, round));
-            if (pass && (*worst < 1e-4 || urgency(p, round) >= most_urgent / 2) &&
+            if (pass && (*worst < LARGE_TAIL || urgency(p, round) >= most_urgent / 2) &&
                 breaks->count < MAX_PIECES)
                 TRY(breaks_add(breaks, p->low + (p->high - p->low) / 2));
         }
@@ -86,8 +101,7 @@ static solver_status refine(const solver_context *solver, const bvp_problem *pro
         TRY(bisect_pieces(b, target, round, breaks, &worst));
         if (breaks->count - 1 == b->count)
             return SOLVER_OK;
-        stalls = worst < 1e-10 && worst > 0.8 * best ? stalls + 1
-                                                     : 0; /* small tails may be rounding error */
+        stalls = (worst < NEAR_ROUNDING) && (worst > STALLED * best) ? stalls + 1 : 0;
         best = fmin(best, worst);
     }
 }
@@ -174,12 +188,12 @@ solver_status bvp_adapt(const solver_context *solver, const bvp_problem *problem
 {
     *out = (bvp){0};
     *estimate = (bvp_estimate){0};
-    for (double target = fmin(tolerance, 1e-4) / 1000;; target /= 1000) {
-        target = fmax(target, least_tail);
+    for (double target = fmin(tolerance, LOOSEST_TOLERANCE) / TAIL_MARGIN;; target /= TAIL_MARGIN) {
+        target = fmax(target, LEAST_TAIL);
         TRY(partition_prepare(problem, target, out->count == 0, breaks));
         TRY(refine(solver, problem, target, breaks, out, &estimate->solves));
         TRY(estimate_error(out, breaks, estimate));
-        if (estimate->error <= tolerance || target == least_tail)
+        if (estimate->error <= tolerance || target == LEAST_TAIL)
             break;
     }
     TRY(halve_everything(problem, tolerance, breaks, out, estimate));

@@ -12,6 +12,9 @@ enum {
     RESOLVED_RATE = 10 /* e-folds or radians across the piece at a layer */
 };
 
+/* A sample's place in its cell: at no round number, where a formula may be 0/0. */
+#define OFF_CENTRE 0.4771
+
 static double narrowest_piece(const bvp_problem *problem, double x)
 {
     return narrowest_gap(problem->high - problem->low, x);
@@ -22,10 +25,9 @@ bool can_bisect(const bvp_problem *problem, double low, double high)
     return high - low > 2.5 * narrowest_piece(problem, fmax(fabs(low), fabs(high)));
 }
 
-/* Off-centre, so that no sample is at a round number, where a formula may be 0/0. */
 static double scan_point(const bvp_problem *problem, size_t j)
 {
-    return problem->low + (problem->high - problem->low) * ((double)j + 0.4771) / SCAN;
+    return problem->low + (problem->high - problem->low) * ((double)j + OFF_CENTRE) / SCAN;
 }
 
 static solver_status scan(const bvp_problem *problem, size_t function, double *values)
@@ -49,7 +51,7 @@ static solver_status find_dip(const bvp_problem *problem, size_t function, doubl
         const double step = (high - low) / SECTIONS;
         narrow = high - low <= 4 * precision;
         for (size_t j = 0; j < SECTIONS; j++)
-            at[j] = low + step * ((double)j + 0.4771);
+            at[j] = low + step * ((double)j + OFF_CENTRE);
         TRY(problem->sample(problem->context, function, SECTIONS, at, values));
         size_t best = 0, flip = 0;
         for (size_t j = 1; j < SECTIONS; j++) {
@@ -114,7 +116,7 @@ static solver_status grade(const bvp_problem *problem, double centre, double rea
     while (fabs(reach) > 4 * GRADING * narrowest_piece(problem, centre) &&
            breaks->count < MAX_PIECES) {
         double rate = 0;
-        TRY(local_rate(problem, centre + 0.4771 * reach, &rate));
+        TRY(local_rate(problem, centre + OFF_CENTRE * reach, &rate));
         if (!(fabs(reach) * rate > RESOLVED_RATE))
             break;
         reach /= GRADING;

@@ -9,6 +9,8 @@
  * nothing, and are free to meet the walls. */
 static const double last_step = 1e-6;
 
+#define FIRM_GAP 0.02 /* cells: a point this near a Dirichlet wall takes the firm window */
+
 /* The values and two derivatives of the orthonormal Gram polynomials on `count` points. */
 static void evaluate(const gram_window *w, size_t count, double point, double out[3][GRAM_TERMS])
 {
@@ -138,7 +140,7 @@ static void close_end(const gram_design *design, size_t count, size_t degree, li
 {
     const size_t width = gram_width(design, count);
     const bool firm = design->purpose == GRAM_IMPLICIT && width == design->window &&
-                      near.slope == 0 && near.gap < 0.02;
+                      near.slope == 0 && near.gap < FIRM_GAP;
     const gram_window *w = firm ? &design->firm : &design->windows[width];
     double own[GRAM_TERMS], other[GRAM_TERMS], least[GRAM_TERMS];
     apply_condition(w, width, degree, near, false, own);

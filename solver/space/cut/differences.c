@@ -162,12 +162,16 @@ static void find_weights(const gram_segment *s, double *mass, double *penalty)
         penalty[i] = PENALTY * largest / mass[i];
 }
 
+/* A point this near a wall, in cells, adds little, and interpolating it would make the operator
+ * stiff. */
+#define ALMOST_ON_WALL 0.02
+
 void gram_discretise(const gram_segment *s, gram_matrix *out)
 {
     double mass[SHORT_SEGMENT], penalty[SHORT_SEGMENT];
     find_weights(s, mass, penalty);
-    /* A point almost on a wall adds little, and interpolating it would make the operator stiff. */
-    const size_t distinct = s->count + 2 - (s->gap[0] < 0.02) - (s->gap[1] < 0.02);
+    const size_t distinct =
+        s->count + 2 - (s->gap[0] < ALMOST_ON_WALL) - (s->gap[1] < ALMOST_ON_WALL);
     for (out->degree = smaller(TOP_DEGREE, larger(distinct, 2) - 1);; out->degree--) {
         if (s->count >= FIT_POINTS) {
             use_two_fits(s, penalty, out);

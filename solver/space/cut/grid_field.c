@@ -13,6 +13,8 @@
 
 enum { NODES = 8, FEWEST_NODES = 6 };
 
+#define CROWDED_GAP 0.3 /* cells: in interpolation, a point this near its wall gives way to it */
+
 typedef struct {
     const grid_field *field;
     const double *values;
@@ -54,10 +56,10 @@ static bool along_line(const query *q, size_t axis, double *value)
     if (s->ring)
         return false;
 
-    /* Node -1 and node n are the walls. A point that crowds its wall gives way to it. */
+    /* Node -1 and node n are the walls. */
     const double *walls = q->values + q->field->first_wall[axis] + s->wall;
-    const ptrdiff_t low = s->gap[0] < 0.3 ? 0 : -1,
-                    high = s->gap[1] < 0.3 && n > low + 1 ? n - 1 : n;
+    const ptrdiff_t low = s->gap[0] < CROWDED_GAP ? 0 : -1,
+                    high = s->gap[1] < CROWDED_GAP && n > low + 1 ? n - 1 : n;
     const ptrdiff_t count = high - low + 1 < NODES ? high - low + 1 : NODES;
     const double centred = fmin(floor(place) - (NODES - 2) / 2.0, (double)(high - count + 1));
     double nodes[NODES], data[NODES], weights[NODES];

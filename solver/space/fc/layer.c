@@ -15,6 +15,10 @@ enum {
     NEWTON_ROUNDS = 30
 };
 
+#define RESOLVED_RATIO 1.5 /* the most between values of q at neighbouring points */
+#define SOURCE_DECAY 32.0  /* e-folds from a source's centre to the data, where it is about 1e-14  \
+                            */
+
 /* The root sigma < 0 of q sigma^2 + p sigma = 1, where p is the drift away from the wall. */
 static double decay_rate(double p, double q)
 {
@@ -37,7 +41,8 @@ static bool is_thin(const periodic_problem *problem, const segment *s, size_t si
 static bool is_resolved(const periodic_problem *problem)
 {
     for (size_t j = 1; j < problem->period->length; j++)
-        if (problem->q[j] > 1.5 * problem->q[j - 1] || problem->q[j - 1] > 1.5 * problem->q[j])
+        if (problem->q[j] > RESOLVED_RATIO * problem->q[j - 1] ||
+            problem->q[j - 1] > RESOLVED_RATIO * problem->q[j])
             return false;
     return true;
 }
@@ -51,7 +56,9 @@ static solver_status respond_to_source(const periodic_problem *problem, const se
     double *source = scratch, *response = scratch + room;
     for (size_t j = 0; j < period; j++) {
         const double distance = ((double)j - (double)centre) / (SOURCE_DISTANCE - 1);
-        source[j] = fabs(distance) < 1.1 ? exp(-32 * distance * distance) * (1 + problem->q[j]) : 0;
+        source[j] = fabs(distance) < 1.1
+                        ? exp(-SOURCE_DECAY * distance * distance) * (1 + problem->q[j])
+                        : 0;
     }
     size_t iterations = 0;
     TRY(periodic_solve(problem, 1e-15, source, response, scratch + 2 * room, &iterations));

@@ -9,6 +9,8 @@
 
 enum { RESTART = 30, MAX_ITERATIONS = 150 };
 
+#define NEAR_ROUNDING 1e-9 /* a stall below this residual is rounding error */
+
 solver_status periodic_init(periodic_problem *problem, const fc_period *period)
 {
     *problem = (periodic_problem){period, vector_new(2 * period->length)};
@@ -126,6 +128,5 @@ solver_status periodic_solve(const periodic_problem *problem, double tolerance, 
     gmres_result result = {0};
     const solver_status status = gmres_solve(&system, f, u, &result);
     *iterations = result.iterations;
-    /* A stall this low is rounding error. */
-    return status == SOLVER_NOT_CONVERGED && result.residual < 1e-9 ? SOLVER_OK : status;
+    return status == SOLVER_NOT_CONVERGED && result.residual < NEAR_ROUNDING ? SOLVER_OK : status;
 }

@@ -8,6 +8,9 @@
 
 enum { APART = 20 }; /* points in a segment whose ends no longer disturb each other */
 
+#define TOLERATED_GROWTH 0.02 /* e-folds of a mode, in the time that a wave takes to cross a cell  \
+                               */
+
 static bool is_mild(const gram_design *design, size_t count, const gram_end ends[2])
 {
     for (size_t i = 0; i < count; i++) {
@@ -61,7 +64,7 @@ static bool only_oscillates(const gram_design *design, size_t count, const gram_
     bool sound = LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', n, matrix, n, real, imaginary, NULL,
                                     1, NULL, 1, work, 4 * APART) == 0;
     for (size_t i = 0; i < count && sound; i++)
-        sound = creal(csqrt(real[i] + imaginary[i] * (double complex)I)) < 0.02;
+        sound = creal(csqrt(real[i] + imaginary[i] * (double complex)I)) < TOLERATED_GROWTH;
     return sound;
 }
 

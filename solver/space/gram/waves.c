@@ -14,11 +14,16 @@
 
 enum { STAGES = 4, MOMENTS = 5, CHUNK = 4096 };
 
-static const double filter_per_cell = 2.8,
-                    strongest_filter =
-                        0.6, /* where two windows overlap, its largest eigenvalue is 3 */
+static const double filter_per_cell = 2.8;
+/* Where two windows overlap, the filter's largest eigenvalue is 3. */
+static const double strongest_filter = 0.6;
 
-    stable_angle = 2.5; /* of the fastest mode in a step, with a margin below 2.83 */
+/* Of the fastest mode in a step, with a margin below RK4's limit of 2.83. */
+static const double stable_angle = 2.5;
+/* The largest eigenvalue of the second difference of order 8, over that of order 2. */
+static const double eighth_over_second = 1.626;
+/* The power iteration may stop short of the largest eigenvalue. */
+static const double power_margin = 1.1;
 
 typedef struct {
     const solver_context *solver;
@@ -219,7 +224,7 @@ solver_status waves_step_limit(const solver_context *solver, const line_system *
     double *x = vector_new(n), *y = vector_new(n), inside = 0, rate = 0;
     solver_status status = x && y ? SOLVER_OK : SOLVER_NO_MEMORY;
     for (size_t k = 0; k < system->dimension; k++)
-        inside += 1.626 * system->axes[k]->fastest; /* order 8 against order 2 */
+        inside += eighth_over_second * system->axes[k]->fastest;
     if (x)
         vector_noise(system->first_point, n, y ? y : x);
     for (int round = 0; round < ROUNDS && status == SOLVER_OK; round++) {
@@ -231,6 +236,6 @@ solver_status waves_step_limit(const solver_context *solver, const line_system *
     }
     free(x);
     free(y);
-    *limit = stable_angle / sqrt(fmax(inside, 1.1 * rate));
+    *limit = stable_angle / sqrt(fmax(inside, power_margin * rate));
     return status;
 }

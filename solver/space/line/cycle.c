@@ -10,6 +10,10 @@
 
 enum { MAX_STEPS = 28 };
 
+/* The shifts form a geometric ladder with this ratio, or a larger one if MAX_STEPS are too few. */
+#define LADDER_RATIO_2D 7.0
+#define LADDER_RATIO_3D 5.0
+
 typedef struct {
     size_t count;
     double shifts[MAX_STEPS], parameters[MAX_STEPS]; /* from the stiffest */
@@ -64,7 +68,8 @@ solver_status cycle_factors(adi_cycle *cycle, double shift, line_factors *const 
 static void plan_steps(const adi_cycle *cycle, double sigma, schedule *out)
 {
     const double share = sigma / (double)cycle->dimension;
-    double slowest = INFINITY, stiffest = 0, ratio = cycle->dimension == 2 ? 7 : 5;
+    double slowest = INFINITY, stiffest = 0,
+           ratio = cycle->dimension == 2 ? LADDER_RATIO_2D : LADDER_RATIO_3D;
     for (size_t k = 0; k < cycle->dimension; k++) {
         slowest = fmin(slowest, cycle->axes[k]->slowest);
         stiffest = fmax(stiffest, cycle->axes[k]->stiffest);

@@ -8,6 +8,13 @@
 
 enum { MAX_REFINEMENTS = 40, INVERSE_ITERATIONS = 2 };
 
+#define SHIFT_PART 1e-7     /* of the most negative restoring coefficient */
+#define RESONANT_GROWTH 0.3 /* over the shift: an eigenvalue is then within 1.5 shifts of zero */
+
+/* Refinement ends once a change is negligible or fails to halve, and must by then be acceptable. */
+#define NEGLIGIBLE_CHANGE 1e-12
+#define ACCEPTABLE_CHANGE 1e-6
+
 typedef struct {
     const shifted_solver *solver;
     double *factors, *modes, *pairs, *work;
@@ -39,7 +46,7 @@ static bool resonates(const steady_solver *s, double shift, double *x)
         solve(s, 1, x);
         growth = sqrt(elements_dot(op, x, x));
     }
-    return growth * shift > 0.3;
+    return growth * shift > RESONANT_GROWTH;
 }
 
 /* `work` holds four arrays. */
@@ -55,8 +62,9 @@ static solver_status refine(const steady_solver *s, double *u, double *work)
         solve(s, 0, change);
         vector_combine(1, op->size, 1, change, 1, u);
         const double moved = vector_largest(op->size, change), size = vector_largest(op->size, u);
-        if (moved <= 1e-12 * size || moved > before / 2)
-            return moved <= 1e-6 * size && isfinite(size) ? SOLVER_OK : SOLVER_SINGULAR;
+        if (moved <= NEGLIGIBLE_CHANGE * size || moved > before / 2)
+            return moved <= ACCEPTABLE_CHANGE * size && isfinite(size) ? SOLVER_OK
+                                                                       : SOLVER_SINGULAR;
         before = moved;
     }
     return SOLVER_SINGULAR;
@@ -67,7 +75,7 @@ static solver_status factor_and_solve(const steady_solver *s, double *u, double 
     const element_operator *op = elements_of(s->solver->op);
     double shift = 0;
     for (size_t i = 0; i < op->size; i++)
-        shift = fmax(shift, -1e-7 * op->restoring[i]);
+        shift = fmax(shift, -SHIFT_PART * op->restoring[i]);
     TRY(s->solver->factor(s->solver, shift * I, s->factors));
     if (op->floating || (shift > 0 && resonates(s, shift, work)))
         return SOLVER_SINGULAR;

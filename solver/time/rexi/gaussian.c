@@ -8,14 +8,21 @@
 
 #define OFFSET 4.315321510875024 /* of a Gaussian's poles from the axis: the paper's -mu */
 
+/* Two spacings of the Gaussians, and the error of each sum. The coarse one needs fewer poles. */
+#define COARSE_SPACING 1.5
+#define COARSE_ERROR 1.5e-9
+#define FINE_SPACING 1.1
+#define FINE_ERROR 3e-11
+
 static gaussian_sum layout(double band, double error)
 {
-    const bool coarse = error >= 1.5e-9;
-    const double spacing = coarse ? 1.5 : 1.1, needed = ceil(fmin(band / spacing, 1e15));
+    const bool coarse = error >= COARSE_ERROR;
+    const double spacing = coarse ? COARSE_SPACING : FINE_SPACING,
+                 needed = ceil(fmin(band / spacing, 1e15));
     const long last = (long)needed + (coarse ? 17 : 14);
     return (gaussian_sum){(size_t)last + GAUSSIAN_REACH + 1,
                           needed * spacing,
-                          coarse ? 1.5e-9 : 3e-11,
+                          coarse ? COARSE_ERROR : FINE_ERROR,
                           spacing,
                           coarse ? 3 : 2,
                           last - (coarse ? 2 : 1),

@@ -9,6 +9,10 @@
 
 enum { BOUND_STEPS = 80, FIRST_STEPS = 96, FORCING_SAMPLES = 61, LANCZOS_ARRAYS = 4 };
 
+/* From noise, the chance that BOUND_STEPS fall 1% short is under 1e-6 (Kuczynski and Wozniakowski).
+ */
+#define BOUND_MARGIN 1.01
+
 typedef struct {
     const self_adjoint_operator *op;
     double *now, *before, *work;
@@ -78,8 +82,7 @@ solver_status highest_frequency(const self_adjoint_operator *op, const solver_co
     }
     if (status == SOLVER_OK)
         status = lanczos_rule(l, frequencies, amplitudes);
-    /* From noise, the chance of falling 1% short is under 1e-6 (Kuczynski and Wozniakowski). */
-    *out = fmax(1.01 * frequencies[0], 1e-150);
+    *out = fmax(BOUND_MARGIN * frequencies[0], 1e-150);
     free(arrays);
     free(l);
     return status;
