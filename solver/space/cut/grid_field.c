@@ -120,9 +120,11 @@ static solver_status interpolate(const query *q, const double *point, double *va
 {
     const cut_grid *grid = &q->field->grid;
     const size_t free_axes = (size_t)!q->settled[0] + !q->settled[1] + !q->settled[2];
-    for (size_t axis = 0; axis < grid->dimension; axis++)
+    for (size_t axis = 0; axis < grid->dimension; axis++) {
+        INVARIANT(axis < MAX_DIMENSION);
         if (free_axes == !q->settled[axis] && along_line(q, axis, value))
             return SOLVER_OK;
+    }
     const bool found = in_block(q, NODES, value) || in_block(q, FEWEST_NODES, value);
     if (found && !grid->has_thin_feature)
         return SOLVER_OK;
