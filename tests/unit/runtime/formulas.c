@@ -152,7 +152,7 @@ static void steady_parts_are_shared_and_hoisted(void **state)
     sampler s;
     assert_ok(sampler_init(&s, pool, TIMES(APPLY(F_EXP, t), APPLY(F_SIN, SQUARE(x))),
                            (point_set){POINTS, locate}, 1));
-    assert_int_equal(s.kernel.vector_count, 3); /* load, broadcast, multiply */
+    assert_int_equal(s.kernel.vector_count, 4); /* load, broadcast, multiply, store */
     sampler_free(&s);
 }
 
