@@ -16,8 +16,7 @@ enum {
 };
 
 #define RESOLVED_RATIO 1.5 /* the most between values of q at neighbouring points */
-#define SOURCE_DECAY 32.0  /* e-folds from a source's centre to the data, where it is about 1e-14  \
-                            */
+#define SOURCE_DECAY 32.0  /* e-folds from an exterior source's centre to the data */
 
 /* The root sigma < 0 of q sigma^2 + p sigma = 1, where p is the drift away from the wall. */
 static double decay_rate(double p, double q)
