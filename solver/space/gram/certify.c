@@ -8,8 +8,7 @@
 
 enum { APART = 20 }; /* points in a segment whose ends no longer disturb each other */
 
-#define TOLERATED_GROWTH 0.02 /* e-folds of a mode, in the time that a wave takes to cross a cell  \
-                               */
+#define TOLERATED_GROWTH 0.02 /* e-folds of a mode while a wave crosses a cell */
 
 static bool is_mild(const gram_design *design, size_t count, const gram_end ends[2])
 {
