@@ -34,6 +34,8 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
         return FAIL(
             state, span,
             "LAPACK or KLU rejected an argument; this is a fault in fcs, not in the script");
+    case SOLVER_NO_MESH:
+        return FAIL(state, span, "this domain cannot be meshed");
     default:
         return false;
     }

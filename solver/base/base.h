@@ -19,7 +19,8 @@ typedef enum {
     SOLVER_NOT_PERIODIC, /* opposite faces of a periodic domain do not match */
     SOLVER_TOO_LARGE,    /* for a library's 32-bit indices */
     SOLVER_NO_SPECTRUM,  /* LAPACK's iteration for eigenvalues or singular values failed */
-    SOLVER_BAD_CALL      /* a library rejected an argument */
+    SOLVER_BAD_CALL,     /* a library rejected an argument */
+    SOLVER_NO_MESH       /* walls or interfaces could not be followed */
 } solver_status;
 
 #define TRY(call)                                                                                  \
