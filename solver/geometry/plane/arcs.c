@@ -1,26 +1,22 @@
 #include "geometry/plane/arcs.h"
 
 #include "geometry/plane/meetings.h"
+#include "geometry/plane/spans.h"
 
 /* An arc is judged at this part of its way: not the middle, where symmetry puts special points. */
 #define JUDGED_AT 0.4871
 
-enum { NEAREST_PARTS = 16 };
+/* Times the tolerance: two meetings that are each within it of a third point share a vertex. */
+#define VERTEX_REACH 2.0
 
 typedef struct {
     sketch *sketch;
     const outline_labels *labels;
     const solver_context *solver;
     meeting_list meetings;
+    span_index index;
     outline *out;
 } builder;
-
-static int by_place(const void *a, const void *b)
-{
-    const xy first = ((const meeting *)a)->at, second = ((const meeting *)b)->at;
-    const int order = compare_numbers(creal(first), creal(second));
-    return order ? order : compare_numbers(cimag(first), cimag(second));
-}
 
 static int along_curves(const void *a, const void *b)
 {
@@ -29,32 +25,68 @@ static int along_curves(const void *a, const void *b)
     return order ? order : compare_numbers(first->t, second->t);
 }
 
-/* Meetings within the tolerance share a vertex. */
+static solver_status cluster_meetings(builder *b, box_tree *tree, size_t *sets)
+{
+    meeting *m = b->meetings.items;
+    size_list *found = &b->index.found;
+    for (size_t i = 0; i < b->meetings.count; i++) {
+        const bool repeated = i > 0 && m[i].at == m[i - 1].at;
+        sets[i] = repeated ? sets[i - 1] : i;
+        if (!repeated)
+            PUSH(*tree, (box_entry){.box = xy_box_at(m[i].at), .number = i});
+    }
+    box_tree_arrange(tree);
+    for (size_t i = 0; i < tree->count; i++) {
+        const box_entry *own = &tree->items[i];
+        TRY(box_tree_find(tree, xy_box_grown(own->box, VERTEX_REACH * b->sketch->tolerance),
+                          found));
+        for (size_t j = 0; j < found->count; j++)
+            join_sets(sets, own->number, found->items[j]);
+    }
+    for (size_t i = 0; i < b->meetings.count; i++) {
+        const size_t first = set_of(sets, i);
+        m[i].vertex = first == i ? b->out->vertices.count : m[first].vertex;
+        if (first == i)
+            PUSH(b->out->vertices, m[i].at);
+    }
+    for (size_t i = b->meetings.count; i-- > 0;)
+        if (m[i].exact)
+            b->out->vertices.items[m[i].vertex] = m[i].at;
+    return SOLVER_OK;
+}
+
+/* Meetings that are linked by short steps share a vertex. It lies at the first exact one. */
 static solver_status make_vertices(builder *b)
 {
-    const double reach = 2 * b->sketch->tolerance;
-    SORT(b->meetings, by_place);
-    meeting *m = b->meetings.items;
-    for (size_t i = 0; i < b->meetings.count; i++) {
-        m[i].vertex = b->out->vertices.count;
-        for (size_t j = i; j-- > 0 && creal(m[i].at - m[j].at) <= reach;) {
-            if (fabs(cimag(m[i].at - m[j].at)) <= reach) {
-                m[i].vertex = m[j].vertex;
-                break;
-            }
-        }
-        if (m[i].vertex == b->out->vertices.count)
-            PUSH(b->out->vertices, m[i].at);
-        else if (m[i].exact)
-            b->out->vertices.items[m[i].vertex] = m[i].at;
-    }
-    return SOLVER_OK;
+    box_tree tree = {0};
+    size_t *sets = NULL;
+    const solver_status status =
+        ALLOCATE(sets, b->meetings.count) ? cluster_meetings(b, &tree, sets) : SOLVER_NO_MEMORY;
+    free(tree.items);
+    free(sets);
+    return status;
 }
 
 static xy judged_point(const arc *a, xy *velocity)
 {
     const stretch s = a->stretch;
     return curve_motion(s.curve, s.low + JUDGED_AT * (s.high - s.low), velocity);
+}
+
+/* How far an arc's ends move to reach their vertices. */
+static double end_shift(const builder *b, const arc *a)
+{
+    const xy *vertices = b->out->vertices.items;
+    return fmax(xy_length(curve_point(a->stretch.curve, a->stretch.low) - vertices[a->ends[0]]),
+                xy_length(curve_point(a->stretch.curve, a->stretch.high) - vertices[a->ends[1]]));
+}
+
+/* Whether an arc stays within its one vertex. */
+static bool is_empty(const builder *b, const arc *a)
+{
+    return a->ends[0] == a->ends[1] &&
+           xy_length(judged_point(a, &(xy){0}) - b->out->vertices.items[a->ends[0]]) <=
+               end_shift(b, a) + VERTEX_REACH * b->sketch->tolerance;
 }
 
 static solver_status make_arcs(builder *b)
@@ -70,9 +102,7 @@ static solver_status make_arcs(builder *b)
         const meeting *next = &m[last ? first : i + 1];
         const arc a = {.stretch = {c, m[i].t, next->t + (last ? curve_end(c) : 0)},
                        .ends = {m[i].vertex, next->vertex}};
-        const bool empty = a.ends[0] == a.ends[1] && xy_length(judged_point(&a, &(xy){0}) -
-                                                               m[i].at) <= 8 * b->sketch->tolerance;
-        if (!empty)
+        if (!is_empty(b, &a))
             PUSH(b->out->arcs, a);
     }
     return SOLVER_OK;
@@ -95,36 +125,68 @@ static int by_curve(const void *a, const void *b)
     return compare_numbers(first->low, second->low);
 }
 
-static bool passes_through(stretch s, xy p, double tolerance)
+static int by_ends_then_curve(const void *a, const void *b)
 {
-    const size_t parts = s.curve->kind == CURVE_LINE ? 1 : NEAREST_PARTS + s.curve->pieces.count;
-    const double step = (s.high - s.low) / (double)parts;
-    for (size_t i = 0; i < parts; i++) {
-        const stretch part = {s.curve, s.low + step * (double)i, s.low + step * (double)(i + 1)};
-        if (xy_length(curve_point(s.curve, stretch_nearest(part, p)) - p) <= tolerance)
-            return true;
-    }
-    return false;
+    const int order = by_ends(a, b);
+    return order ? order : by_curve(a, b);
 }
 
-static void drop_repeats(builder *b)
+/* An arc's judged point, with a point on its left and one on its right. */
+typedef struct {
+    xy point, normal, beside[2];
+} arc_probe;
+
+/* Which of the arcs has this foot within `reach` of the probe, or NO_INDEX. */
+static size_t arc_under(const builder *b, const arc *arcs, size_t count, span_foot foot,
+                        const arc_probe *probe, double reach)
 {
-    SORT(b->out->arcs, by_ends);
-    arc *arcs = b->out->arcs.items;
-    size_t kept = 0;
-    for (size_t i = 0; i < b->out->arcs.count; i++) {
-        const xy middle = judged_point(&arcs[i], &(xy){0});
-        size_t twin = NO_INDEX;
-        for (size_t j = kept; j-- > 0 && by_ends(&arcs[j], &arcs[i]) == 0;)
-            if (passes_through(arcs[j].stretch, middle, b->sketch->tolerance))
-                twin = j;
-        if (twin == NO_INDEX)
-            arcs[kept++] = arcs[i];
-        else if (by_curve(&arcs[i], &arcs[twin]) < 0)
-            arcs[twin] = arcs[i];
+    for (size_t i = 0; i < count && fabs(xy_dot(foot.at - probe->point, probe->normal)) <= reach;
+         i++)
+        if (stretch_holds(b->sketch, arcs[i].stretch, foot))
+            return i;
+    return NO_INDEX;
+}
+
+/* Beyond the arcs that are merged, but short of any other curve, so that both walls of a narrow
+ * wedge see the same thing in it. */
+static xy point_beside(const builder *b, const arc *arcs, size_t count, const arc_probe *probe,
+                       double reach, xy outward)
+{
+    const span_foot *feet = b->index.feet.items;
+    double own = 0;
+    for (size_t j = 0; j < b->index.feet.count; j++)
+        if (arc_under(b, arcs, count, feet[j], probe, reach) != NO_INDEX)
+            own = fmax(own, xy_dot(feet[j].at - probe->point, outward));
+    double clear = own + b->sketch->tolerance;
+    for (size_t j = 0; j < b->index.feet.count; j++) {
+        const xy gap = feet[j].at - probe->point;
+        const double to_tangent = xy_dot(gap, gap) / xy_dot(gap, outward);
+        if (to_tangent > own && arc_under(b, arcs, count, feet[j], probe, reach) == NO_INDEX)
+            clear = fmin(clear, to_tangent);
     }
-    b->out->arcs.count = kept;
-    SORT(b->out->arcs, by_curve);
+    return probe->point + (own + clear) / 2 * outward;
+}
+
+/* Of `count` arcs with the same ends, the first absorbs those that will be within the tolerance of
+ * it once all end at their vertices. They are left with no curve. */
+static solver_status absorb_repeats(builder *b, arc *arcs, size_t count, arc_probe *out)
+{
+    double shift = 0;
+    for (size_t i = 1; i < count; i++)
+        shift = fmax(shift, arcs[i].stretch.curve ? end_shift(b, &arcs[i]) : 0);
+    const double reach = b->sketch->tolerance + shift + end_shift(b, arcs);
+    xy velocity;
+    out->point = judged_point(arcs, &velocity);
+    out->normal = xy_left(xy_unit(velocity));
+    TRY(span_index_near(&b->index, out->point, reach + b->sketch->tolerance));
+    out->beside[0] = point_beside(b, arcs, count, out, reach, out->normal);
+    out->beside[1] = point_beside(b, arcs, count, out, reach, -out->normal);
+    for (size_t j = 0; j < b->index.feet.count; j++) {
+        const size_t repeat = arc_under(b, arcs, count, b->index.feet.items[j], out, reach);
+        if (repeat != NO_INDEX && repeat > 0)
+            arcs[repeat].stretch.curve = NULL;
+    }
+    return SOLVER_OK;
 }
 
 static solver_status material_at(const builder *b, xy p, size_t *material)
@@ -147,40 +209,46 @@ static int periodic_face_of(const sketch *s, const arc *a, xy point, size_t axis
                                                                           : NO_FACE;
 }
 
-/* Any curve that is nearer than the tolerance has been merged with this one. */
-static solver_status label_arc(const builder *b, arc *a)
+static solver_status label_arc(const builder *b, arc *a, const arc_probe *probe)
 {
-    xy velocity;
-    const xy point = judged_point(a, &velocity),
-             aside = b->sketch->tolerance * xy_left(xy_unit(velocity));
-    TRY(material_at(b, point + aside, &a->materials[0]));
-    TRY(material_at(b, point - aside, &a->materials[1]));
+    const xy point = probe->point;
+    for (size_t side = 0; side < 2; side++)
+        TRY(material_at(b, probe->beside[side], &a->materials[side]));
     a->part = NO_INDEX;
     a->periodic_face = NO_FACE;
     if ((a->materials[0] == OUTSIDE) == (a->materials[1] == OUTSIDE))
         return SOLVER_OK;
-    const size_t axis = fabs(creal(aside)) < fabs(cimag(aside));
+    const size_t axis = fabs(creal(probe->normal)) < fabs(cimag(probe->normal));
     a->periodic_face = periodic_face_of(b->sketch, a, point, axis);
     if (a->periodic_face != NO_FACE)
         return SOLVER_OK;
     if (!a->stretch.curve->label.owner)
         return sketch_fail(b->sketch, point);
-    const xy inside = a->materials[0] == OUTSIDE ? point - aside : point + aside;
+    const xy inside = probe->beside[a->materials[0] == OUTSIDE];
     return b->labels->part(b->labels->context, point, inside, a->stretch.curve->label, axis,
                            &a->part);
 }
 
 static solver_status keep_dividers(builder *b)
 {
+    SORT(b->out->arcs, by_ends_then_curve);
     arc *arcs = b->out->arcs.items;
     size_t kept = 0;
     for (size_t i = 0; i < b->out->arcs.count; i++) {
+        if (!arcs[i].stretch.curve)
+            continue;
+        size_t end = i + 1;
+        while (end < b->out->arcs.count && by_ends(&arcs[i], &arcs[end]) == 0)
+            end++;
+        arc_probe probe;
         TRY(report_progress(b->solver, 0));
-        TRY(label_arc(b, &arcs[i]));
+        TRY(absorb_repeats(b, arcs + i, end - i, &probe));
+        TRY(label_arc(b, &arcs[i], &probe));
         if (arcs[i].materials[0] != arcs[i].materials[1])
             arcs[kept++] = arcs[i];
     }
     b->out->arcs.count = kept;
+    SORT(b->out->arcs, by_curve);
     return SOLVER_OK;
 }
 
@@ -232,9 +300,9 @@ static solver_status tidy(const builder *b, size_t *valence)
 static solver_status build(builder *b)
 {
     TRY(find_meetings(b->sketch, b->solver, &b->meetings));
+    TRY(span_index_build(b->sketch, &b->index));
     TRY(make_vertices(b));
     TRY(make_arcs(b));
-    drop_repeats(b);
     TRY(keep_dividers(b));
     size_t *valence = NULL;
     const solver_status status =
@@ -250,6 +318,7 @@ solver_status outline_build(sketch *s, const outline_labels *labels, const solve
     *out = (outline){0};
     const solver_status status = build(&b);
     free(b.meetings.items);
+    span_index_free(&b.index);
     return status;
 }
 

@@ -2,6 +2,11 @@
 
 enum { MOST_PROJECTIONS = 40, TURN_SAMPLES = 4 };
 
+/* Of a stretch. Its direction at an end is taken this far inside, where a cusp still has one. */
+#define INSET 1e-6
+
+#define SETTLED 1e-15 /* a relative step that is only a few roundings */
+
 double curve_end(const curve *c)
 {
     if (c->kind == CURVE_SERIES)
@@ -55,6 +60,8 @@ double stretch_nearest(stretch s, xy p)
     for (int i = 0; i < MOST_PROJECTIONS; i++) {
         xy velocity;
         const xy gap = curve_motion(s.curve, t, &velocity) - p;
+        if (s.curve->kind == CURVE_SERIES && (t == 0 || t == curve_end(s.curve)))
+            curve_motion(s.curve, t + (t == 0 ? INSET : -INSET) * (s.high - s.low), &velocity);
         const double speed = xy_length(velocity), miss = xy_dot(gap, velocity) / speed;
         if (miss > 0)
             high = t;
@@ -65,7 +72,8 @@ double stretch_nearest(stretch s, xy p)
         next = fmin(fmax(next, s.low), s.high);
         if (!(next >= low && next <= high))
             next = (low + high) / 2;
-        if (fabs(next - t) <= 1e-15 * fmax(fabs(t), s.high - s.low) || s.curve->kind == CURVE_LINE)
+        if (fabs(next - t) <= SETTLED * fmax(fabs(t), s.high - s.low) ||
+            s.curve->kind == CURVE_LINE)
             return next;
         before = t;
         earlier_miss = miss;
@@ -74,14 +82,12 @@ double stretch_nearest(stretch s, xy p)
     return t;
 }
 
-/* The ends are taken just inside, where a cusp still has a direction. */
 double stretch_turn(stretch s)
 {
-    const double inset = 1e-6;
     double turn = 0;
     xy before = 0;
     for (int i = 0; s.curve->kind != CURVE_LINE && i <= TURN_SAMPLES; i++) {
-        const double part = fmin(fmax((double)i / TURN_SAMPLES, inset), 1 - inset);
+        const double part = fmin(fmax((double)i / TURN_SAMPLES, INSET), 1 - INSET);
         xy velocity;
         curve_motion(s.curve, s.low + part * (s.high - s.low), &velocity);
         turn += i > 0 ? xy_angle(before, velocity) : 0;

@@ -133,11 +133,11 @@ static solver_status judge(mesher *m, size_t index)
     size_t worst = NO_INDEX;
     for (size_t side = 0; side < 3; side++)
         if (f->constraints[side] != NO_INDEX && t->bends[side].count > 0 &&
+            !m->segments.segments.items[f->constraints[side]].pinched &&
             (worst == NO_INDEX || side_length(t, side) > side_length(t, worst)))
             worst = side;
-    m->segments.sketch->trouble = t->corners[0];
     if (worst == NO_INDEX)
-        return SOLVER_NO_MESH;
+        return sketch_fail(m->segments.sketch, t->corners[0]);
     m->segments.segments.items[f->constraints[worst]].too_long = true;
     m->chords.complete = false;
     return SOLVER_OK;

@@ -2,6 +2,8 @@
 
 #include <float.h>
 
+#include "geometry/plane/box_tree.h"
+
 enum { SAMPLES = 32, MOST_SEGMENTS = 1000000, MOST_MATCHINGS = 200 };
 
 #define MOST_TURN (M_PI / 4)
@@ -81,12 +83,32 @@ static solver_status split(segmentation *s, size_t index, double t, double size)
     mesh_segment *first = &s->segments.items[index];
     first->high = second.low = t;
     first->ends[1] = second.ends[0] = s->nodes.count;
-    first->too_long = second.too_long = false;
+    first->too_long = second.too_long = first->pinched = second.pinched = false;
     fit(s, first);
     fit(s, &second);
     PUSH(s->nodes, (mesh_node){.at = at, .size = size});
     PUSH(s->segments, second);
     return SOLVER_OK;
+}
+
+/* Whether a point of a segment is within the tolerance of another arc, as it is deep in a cusp. */
+static solver_status is_pinched(segmentation *s, const mesh_segment *g, double t, bool *pinched)
+{
+    *pinched = false;
+    TRY(span_index_near(&s->spans, curve_point(g->arc->stretch.curve, t), s->sketch->tolerance));
+    for (size_t i = 0; i < s->spans.feet.count; i++) {
+        const span_foot foot = s->spans.feet.items[i];
+        if (stretch_holds(s->sketch, g->arc->stretch, foot))
+            continue;
+        for (size_t j = 0; j < s->outline->arcs.count; j++)
+            *pinched |= stretch_holds(s->sketch, s->outline->arcs.items[j].stretch, foot);
+    }
+    return SOLVER_OK;
+}
+
+static double sagitta_of(const mesh_segment *g)
+{
+    return xy_length(bend_point(&g->bend, 0, 0, 0));
 }
 
 static solver_status halve(segmentation *s, size_t index)
@@ -186,7 +208,8 @@ static solver_status fit_all(segmentation *s)
 
 solver_status segments_init(segmentation *s, sketch *of, const outline *o, double longest)
 {
-    *s = (segmentation){.sketch = of};
+    *s = (segmentation){.sketch = of, .outline = o};
+    TRY(span_index_build(of, &s->spans));
     size_t *numbers = NULL;
     solver_status status = ALLOCATE(numbers, o->vertices.count) ? SOLVER_OK : SOLVER_NO_MEMORY;
     for (size_t i = 0; status == SOLVER_OK && i < o->arcs.count; i++)
@@ -198,28 +221,9 @@ solver_status segments_init(segmentation *s, sketch *of, const outline *o, doubl
 
 void segments_free(segmentation *s)
 {
+    span_index_free(&s->spans);
     free(s->nodes.items);
     free(s->segments.items);
-}
-
-static int by_x(const void *a, const void *b)
-{
-    const xy first = ((const mesh_node *)a)->at, second = ((const mesh_node *)b)->at;
-    const int order = compare_numbers(creal(first), creal(second));
-    return order ? order : compare_numbers(cimag(first), cimag(second));
-}
-
-static size_t first_from(const mesh_node *sorted, size_t count, double x)
-{
-    size_t low = 0, high = count;
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (creal(sorted[middle].at) < x)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
 }
 
 /* The angle under which a node sees a segment, were that straightened. Beyond a wall, only a node
@@ -235,48 +239,56 @@ static double view_from(const segmentation *s, const mesh_segment *g, xy node, d
     const xy foot = curve_motion(g->arc->stretch.curve, *t, &velocity);
     *distance = xy_length(node - foot);
     const bool beyond = g->arc->materials[xy_cross(velocity, node - foot) < 0] == OUTSIDE;
-    const double sagitta = xy_length(bend_point(&g->bend, 0, 0, 0));
     const double lengths[] = {xy_length(foot - from), xy_length(foot - to)};
-    if ((beyond && *distance > 2 * sagitta) ||
+    if ((beyond && *distance > 2 * sagitta_of(g)) ||
         fmin(lengths[0], lengths[1]) < SHORTEST * s->sketch->tolerance)
         return 0;
     return atan2(lengths[0], *distance) + atan2(lengths[1], *distance);
 }
 
 /* Splits a segment under the node that sees it widest, if that is too wide. */
-static solver_status match_segment(segmentation *s, size_t index, const mesh_node *sorted,
-                                   size_t count)
+static solver_status match_segment(segmentation *s, size_t index, const box_tree *nodes,
+                                   size_list *near)
 {
     const mesh_segment *g = &s->segments.items[index];
     const xy middle = (s->nodes.items[g->ends[0]].at + s->nodes.items[g->ends[1]].at) / 2;
     const double radius = length_of(s, g) / 2;
-    double widest = WIDEST_VIEW, place = NAN, size = 0;
-    for (size_t i = first_from(sorted, count, creal(middle) - radius);
-         i < count && creal(sorted[i].at) < creal(middle) + radius; i++) {
+    double widest = WIDEST_VIEW, place = NAN, size = 0, gap = 0;
+    TRY(box_tree_find(nodes, xy_box_grown(xy_box_at(middle), radius), near));
+    for (size_t i = 0; i < near->count; i++) {
+        const mesh_node *node = &s->nodes.items[near->items[i]];
         double t = 0, distance = 0;
-        const double view = view_from(s, g, sorted[i].at, &t, &distance);
+        const double view = view_from(s, g, node->at, &t, &distance);
         if (view > widest) {
             widest = view;
             place = t;
-            size = sorted[i].size + distance;
+            gap = distance;
+            size = node->size + distance;
         }
     }
-    return isnan(place) ? SOLVER_OK : split(s, index, place, size);
+    bool pinched = false; /* by a wall that would have no node to match the new one */
+    if (gap > 2 * s->sketch->tolerance)
+        TRY(is_pinched(s, g, place, &pinched));
+    return isnan(place) || pinched ? SOLVER_OK : split(s, index, place, size);
+}
+
+static solver_status match_segments(segmentation *s, box_tree *nodes, size_list *near)
+{
+    for (size_t i = 0; i < s->nodes.count; i++)
+        PUSH(*nodes, (box_entry){.box = xy_box_at(s->nodes.items[i].at), .number = i});
+    box_tree_arrange(nodes);
+    for (size_t i = 0, count = s->segments.count; i < count; i++)
+        TRY(match_segment(s, i, nodes, near));
+    return SOLVER_OK;
 }
 
 static solver_status match_gaps(segmentation *s)
 {
-    const size_t count = s->nodes.count;
-    mesh_node *sorted = NULL;
-    if (!ALLOCATE(sorted, count))
-        return SOLVER_NO_MEMORY;
-    for (size_t i = 0; i < count; i++)
-        sorted[i] = s->nodes.items[i];
-    qsort(sorted, count, sizeof *sorted, by_x);
-    solver_status status = SOLVER_OK;
-    for (size_t i = 0, segments = s->segments.count; status == SOLVER_OK && i < segments; i++)
-        status = match_segment(s, i, sorted, count);
-    free(sorted);
+    box_tree nodes = {0};
+    size_list near = {0};
+    const solver_status status = match_segments(s, &nodes, &near);
+    free(nodes.items);
+    free(near.items);
     return status;
 }
 
@@ -318,9 +330,17 @@ static solver_status match_faces(segmentation *s)
 
 solver_status segments_refine(segmentation *s)
 {
-    for (size_t i = 0, count = s->segments.count; i < count; i++)
-        if (s->segments.items[i].too_long)
+    for (size_t i = 0, count = s->segments.count; i < count; i++) {
+        mesh_segment *g = &s->segments.items[i];
+        if (!g->too_long)
+            continue;
+        g->too_long = false;
+        TRY(is_pinched(s, g, (g->low + g->high) / 2, &g->pinched));
+        if (!g->pinched)
             TRY(halve(s, i));
+        else if (sagitta_of(g) <= s->sketch->tolerance)
+            g->bend.count = 0; /* as the shift of the cusp's vertex could fold its triangle */
+    }
     for (size_t round = 0, count = 0; count != s->nodes.count; round++) {
         count = s->nodes.count;
         if (round == MOST_MATCHINGS)

@@ -3,6 +3,7 @@
 #define SOLVER_PLANE_SEGMENTS_H
 
 #include "geometry/plane/arcs.h"
+#include "geometry/plane/spans.h"
 #include "geometry/plane/triangle.h"
 
 typedef struct {
@@ -16,10 +17,13 @@ typedef struct {
     size_t ends[2];
     bend bend;
     bool too_long; /* set by the caller, for segments_refine */
+    bool pinched;  /* in a cusp too narrow for a node, so that it stays whole */
 } mesh_segment;
 
 typedef struct {
     sketch *sketch;
+    const outline *outline;
+    span_index spans;
     LIST_OF(mesh_node) nodes;
     LIST_OF(mesh_segment) segments;
 } segmentation;

@@ -7,16 +7,36 @@
 #define TOLERANCE 1e-12
 #define PRECISION 2e-14
 
-enum { SPEED_SAMPLES = 512, FIRST_PIECES = 4, MOST_HALVINGS = 44, MOST_PIECES = 20000 };
+/* Of the rounding error in a coordinate, which takes over far from the origin. */
+#define TOLERANCE_ROUNDINGS 64
+#define PRECISION_ROUNDINGS 8
+
+/* Times the tolerance: an eighth of a smaller ellipse would be too short to be a segment. */
+#define LEAST_RADIUS 100
+
+enum {
+    EVEN_STEPS = 512,  /* in which a path is searched for cusps */
+    END_HALVINGS = 12, /* of its end steps; a cusp nearer to an end is within the tolerance of it */
+    PATH_SAMPLES = EVEN_STEPS + 2 * END_HALVINGS + 1,
+    FIRST_PIECES = 4,
+    MOST_HALVINGS = 44,
+    MOST_PIECES = 20000
+};
+
+/* For a curve that is computed from coordinates as large as `reach`. */
+static void allow_for_rounding(sketch *s, double reach)
+{
+    const double size = xy_box_size(s->box), rounding = DBL_EPSILON * reach;
+    s->tolerance = fmax(s->tolerance, TOLERANCE * size + TOLERANCE_ROUNDINGS * rounding);
+    s->precision = fmax(s->precision, PRECISION * size + PRECISION_ROUNDINGS * rounding);
+}
 
 sketch sketch_of(const shape *domain)
 {
     const xy_box box = {{domain->low[0], domain->low[1]}, {domain->high[0], domain->high[1]}};
-    const double rounding = DBL_EPSILON * xy_box_reach(box);
-    return (sketch){.domain = domain,
-                    .box = box,
-                    .tolerance = TOLERANCE * xy_box_size(box) + 64 * rounding,
-                    .precision = PRECISION * xy_box_size(box) + 8 * rounding};
+    sketch s = {.domain = domain, .box = box};
+    allow_for_rounding(&s, xy_box_reach(box));
+    return s;
 }
 
 void sketch_free(sketch *s)
@@ -65,8 +85,11 @@ solver_status sketch_add_line(sketch *s, xy point, xy normal, wall_label label)
 
 solver_status sketch_add_ellipse(sketch *s, xy centre, xy first, xy second, wall_label label)
 {
-    if (fmin(xy_length(first), xy_length(second)) < 100 * s->tolerance)
+    if (fmin(xy_length(first), xy_length(second)) < LEAST_RADIUS * s->tolerance)
         return sketch_fail(s, centre);
+    const double radius = hypot(xy_length(first), xy_length(second));
+    if (xy_boxes_meet(xy_box_grown(xy_box_at(centre), radius), s->box))
+        allow_for_rounding(s, radius);
     PUSH(s->curves, (curve){.kind = CURVE_ELLIPSE,
                             .closed = true,
                             .label = label,
@@ -148,7 +171,7 @@ static solver_status add_smooth_path(sketch *s, curve_path path, double low, dou
  * as the root of a central difference, whose step balances its error against rounding. */
 static solver_status find_cusp(curve_path path, xy direction, double low, double high, double *t)
 {
-    const double step = (high - low) / 1024;
+    const double step_share = 0x1p-10, step = step_share * (high - low);
     for (int i = 0; i < MOST_HALVINGS; i++) {
         xy before, after;
         *t = (low + high) / 2;
@@ -162,20 +185,35 @@ static solver_status find_cusp(curve_path path, xy direction, double low, double
     return SOLVER_OK;
 }
 
+/* From 0 to 1. A cusp shows only between two steps, so the steps shrink toward the ends. */
+static double sample_share(size_t i)
+{
+    if (2 * i >= PATH_SAMPLES)
+        return 1 - sample_share(PATH_SAMPLES - 1 - i);
+    if (i > END_HALVINGS)
+        return (double)(i - END_HALVINGS) / EVEN_STEPS;
+    return i == 0 ? 0 : ldexp(1, (int)i - END_HALVINGS - 1) / EVEN_STEPS;
+}
+
 solver_status sketch_add_path(sketch *s, curve_path path, double low, double high, wall_label label)
 {
-    const double step = (high - low) / SPEED_SAMPLES, reversal = 0.9 * M_PI;
-    xy points[SPEED_SAMPLES + 1];
-    for (size_t i = 0; i <= SPEED_SAMPLES; i++)
-        TRY(path_point(path, fmin(low + step * (double)i, high), &points[i]));
+    const double reversal = 0.9 * M_PI; /* a cusp's branches bend a little within a step */
+    const double inset = 0.1; /* of a step, which keeps the differences inside the path's range */
+    double t[PATH_SAMPLES];
+    xy points[PATH_SAMPLES];
+    for (size_t i = 0; i < PATH_SAMPLES; i++) {
+        t[i] = fmin(low + (high - low) * sample_share(i), high);
+        TRY(path_point(path, t[i], &points[i]));
+    }
     double start = low;
-    for (size_t i = 1; i + 2 <= SPEED_SAMPLES; i++) {
+    for (size_t i = 1; i + 2 < PATH_SAMPLES; i++) {
         const xy before = points[i] - points[i - 1], after = points[i + 2] - points[i + 1];
-        if (xy_angle(before, after) < reversal)
+        if (xy_angle(before, after) < reversal ||
+            fmin(xy_length(before), xy_length(after)) <= s->precision)
             continue;
         double cusp = 0;
-        TRY(find_cusp(path, before, low + step * ((double)i - 0.9), low + step * ((double)i + 1.9),
-                      &cusp));
+        TRY(find_cusp(path, before, t[i - 1] + inset * (t[i] - t[i - 1]),
+                      t[i + 2] - inset * (t[i + 2] - t[i + 1]), &cusp));
         TRY(add_smooth_path(s, path, start, cusp, label));
         start = cusp;
         i += 2;

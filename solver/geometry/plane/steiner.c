@@ -41,7 +41,8 @@ static solver_status insert_nodes(const builder *b)
 /* Only a curved segment gets nearer to its chord by halving. */
 static bool mark_if_curved(const builder *b, size_t index)
 {
-    if (index == NO_INDEX || b->segments->segments.items[index].bend.count == 0)
+    if (index == NO_INDEX || b->segments->segments.items[index].bend.count == 0 ||
+        b->segments->segments.items[index].pinched)
         return false;
     b->segments->segments.items[index].too_long = true;
     b->mesh->complete = false;
@@ -183,8 +184,8 @@ static solver_status improve(const builder *b, size_t index)
     if (obstacle != NO_INDEX) {
         mesh_segment *g = &b->segments->segments.items[obstacle];
         const mesh_node *nodes = b->segments->nodes.items;
-        if (longest > allowed &&
-            xy_length(nodes[g->ends[1]].at - nodes[g->ends[0]].at) > 0.7 * allowed) {
+        if (longest > allowed && !g->pinched &&
+            xy_length(nodes[g->ends[1]].at - nodes[g->ends[0]].at) > M_SQRT1_2 * allowed) {
             g->too_long = true;
             b->mesh->complete = false;
         }

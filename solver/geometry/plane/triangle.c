@@ -1,6 +1,16 @@
 #include "geometry/plane/triangle.h"
 
-enum { LATTICE = 8, LATTICE_POINTS = (LATTICE + 1) * (LATTICE + 2) / 2, NEWTON_STEPS = 24 };
+#include <string.h>
+
+enum {
+    LATTICE = 8,
+    LATTICE_POINTS = (LATTICE + 1) * (LATTICE + 2) / 2,
+    NEWTON_STEPS = 24,
+    MOST_STRAYS = 4 /* of Newton's iterates, before the point is taken to be outside */
+};
+
+#define SETTLED 1e-9 /* the step after one this small, relatively, is rounding error */
+#define MARGIN 0.05  /* around the reference triangle, beyond which its map may fold */
 
 const triangle_part whole_triangle = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
@@ -179,65 +189,123 @@ xy triangle_point(const triangle *t, const triangle_part *part, double r, double
     return xy_of(v[0], v[1]);
 }
 
-/* The triangle with its corners numbered from the one nearest to a point, and that one's number. */
-static size_t turn_toward(const triangle *t, xy p, triangle_part *turned)
+/* The triangle with its corners numbered from another. */
+static triangle_part turned_to(size_t first)
+{
+    triangle_part turned = {{{0}}};
+    for (size_t i = 0; i < 3; i++)
+        turned.corners[i][(first + i) % 3] = 1;
+    return turned;
+}
+
+static size_t nearest_corner(const triangle *t, xy p)
 {
     size_t nearest = 0;
     for (size_t i = 1; i < 3; i++)
         if (xy_dot(p - t->corners[i], p - t->corners[i]) <
             xy_dot(p - t->corners[nearest], p - t->corners[nearest]))
             nearest = i;
-    *turned = (triangle_part){{{0}}};
-    for (size_t i = 0; i < 3; i++)
-        turned->corners[i][(nearest + i) % 3] = 1;
     return nearest;
 }
 
-/* Keeps an iterate within this much of the triangle, beyond which its map may fold. */
-static void confine(double *r, double *s, double margin)
+static void confine(double *r, double *s)
 {
-    const double excess = fmax(*r + *s - 1 - margin, 0);
-    *r = fmin(fmax(*r - excess / 2, -margin), 1 + margin);
-    *s = fmin(fmax(*s - excess / 2, -margin), 1 + margin);
+    const double excess = fmax(*r + *s - 1 - MARGIN, 0);
+    *r = fmin(fmax(*r - excess / 2, -MARGIN), 1 + MARGIN);
+    *s = fmin(fmax(*s - excess / 2, -MARGIN), 1 + MARGIN);
 }
 
-/* Newton's method, from the straight triangle's answer. */
-double triangle_locate(const triangle *t, xy p, double coordinates[3])
+/* Newton's method, from the given coordinates or else from the straight triangle's. It works from
+ * the nearest corner, so that small coordinates keep their digits. Returns the distance by which
+ * the result misses, which is infinite if it is beyond the margin. */
+static double invert_map(const triangle *t, xy p, bool guessed, double coordinates[3])
 {
-    const double settled = 1e-9, margin = 0.05; /* the step after a settled one is rounding error */
-    triangle_part turned;
-    const size_t first = turn_toward(t, p, &turned);
-    xy slopes[] = {t->corners[(first + 1) % 3] - t->corners[first],
-                   t->corners[(first + 2) % 3] - t->corners[first]};
-    xy miss = p - t->corners[first];
-    double r = 0, s = 0;
-    for (int i = 0, beyond = 0; miss != 0 && i < NEWTON_STEPS && beyond < 4; i++) {
+    const size_t first = nearest_corner(t, p), second = (first + 1) % 3, third = (first + 2) % 3;
+    const triangle_part turned = turned_to(first);
+    xy slopes[] = {t->corners[second] - t->corners[first], t->corners[third] - t->corners[first]};
+    double r = guessed ? coordinates[second] : 0, s = guessed ? coordinates[third] : 0;
+    xy miss = p - (guessed ? triangle_point(t, &turned, r, s, slopes) : t->corners[first]);
+    bool astray = false;
+    for (int i = 0, strays = 0; miss != 0 && i < NEWTON_STEPS && strays < MOST_STRAYS; i++) {
         const double jacobian = xy_cross(slopes[0], slopes[1]);
         const double step_r = xy_cross(miss, slopes[1]) / jacobian,
                      step_s = xy_cross(slopes[0], miss) / jacobian;
         r += step_r;
         s += step_s;
+        astray = !(r >= -MARGIN && s >= -MARGIN && r + s <= 1 + MARGIN);
+        strays += astray;
         if (triangle_is_straight(t) ||
-            fabs(step_r) + fabs(step_s) <= settled * (fabs(r) + fabs(s))) {
+            fabs(step_r) + fabs(step_s) <= SETTLED * (fabs(r) + fabs(s))) {
             miss = 0;
             break;
         }
-        beyond += !(r >= -margin && s >= -margin && r + s <= 1 + margin);
-        confine(&r, &s, margin);
+        confine(&r, &s);
         miss = p - triangle_point(t, &turned, r, s, slopes);
     }
     coordinates[first] = 1 - r - s;
-    coordinates[(first + 1) % 3] = r;
-    coordinates[(first + 2) % 3] = s;
-    if (r >= 0 && s >= 0 && r + s <= 1)
-        return xy_length(miss);
-    const double jacobian = fabs(xy_cross(slopes[0], slopes[1]));
-    const double past_sides =
-        jacobian * fmax(fmax(-r / xy_length(slopes[1]), -s / xy_length(slopes[0])),
-                        (r + s - 1) / xy_length(slopes[1] - slopes[0]));
-    const double past_tip =
-        fmax(fmax(r, s) - 1, -r - s) * fmin(xy_length(slopes[0]), xy_length(slopes[1]));
-    return xy_length(miss) + fmax(past_sides, past_tip);
+    coordinates[second] = r;
+    coordinates[third] = s;
+    return astray ? INFINITY : xy_length(miss);
+}
+
+/* The distance to a side, and how far along it the nearest point is. By the Gauss-Newton method,
+ * which stops when what is left along the side no longer matters to the distance. */
+static double side_distance(const triangle *t, size_t side, xy p, double *along)
+{
+    const double negligible = 0.1; /* of the distance, which it lengthens by half a percent */
+    const triangle_part turned = turned_to(side);
+    xy slopes[] = {t->corners[(side + 1) % 3] - t->corners[side], 0}, miss = p - t->corners[side];
+    *along = 0;
+    for (int i = 0; i < NEWTON_STEPS; i++) {
+        const double speed = xy_length(slopes[0]);
+        const double next = fmin(fmax(*along + xy_dot(miss, slopes[0]) / speed / speed, 0), 1);
+        if (i > 0 && fabs(next - *along) * speed <= negligible * xy_length(miss))
+            break;
+        *along = next;
+        miss = p - triangle_point(t, &turned, next, 0, slopes);
+    }
+    return xy_length(miss);
+}
+
+static double outline_distance(const triangle *t, xy p, double coordinates[3])
+{
+    double least = INFINITY;
+    for (size_t side = 0; side < 3; side++) {
+        double along = 0;
+        const double distance = side_distance(t, side, p, &along);
+        if (side > 0 && !(distance < least))
+            continue;
+        least = distance;
+        coordinates[side] = 1 - along;
+        coordinates[(side + 1) % 3] = along;
+        coordinates[(side + 2) % 3] = 0;
+    }
+    return least;
+}
+
+static bool are_inside(const double coordinates[3])
+{
+    return coordinates[0] >= 0 && coordinates[1] >= 0 && coordinates[2] >= 0;
+}
+
+/* In a thin curved triangle or a cusp, the straight one's answer may be useless. The nearest point
+ * of the sides then gives a second start, and stands in for a point that is beyond the margin. */
+double triangle_locate(const triangle *t, xy p, double coordinates[3])
+{
+    double miss = invert_map(t, p, false, coordinates);
+    if (miss == 0 && are_inside(coordinates))
+        return 0;
+    double nearest[3];
+    const double distance = outline_distance(t, p, nearest);
+    if (miss > 0 && !triangle_is_straight(t)) {
+        memcpy(coordinates, nearest, sizeof nearest);
+        miss = invert_map(t, p, true, coordinates);
+    }
+    if (miss <= distance && are_inside(coordinates))
+        return miss;
+    if (miss > 0)
+        memcpy(coordinates, nearest, sizeof nearest);
+    return distance;
 }
 
 xy_box triangle_box(const triangle *t)
