@@ -9,6 +9,7 @@ enum {
     POINTS = SIDE * SIDE,
     NODES = PIECE_DEGREE + 1,
     NEWTON_STEPS = 12,
+    GRID_ARRAYS = 5, /* the function, x, y and two derivatives */
     HALVINGS = 60,
     DESCENTS = 40,
     MOST_PIECES = 4000,
@@ -20,6 +21,13 @@ enum {
 #define SHORTEST_STEP 1e-9 /* of the box */
 #define STEP_GROWTH 1.5
 #define MARGIN 0.0137 /* around the box, and odd so that no round number is a grid line */
+
+/* The far margins differ, so that neither the box's middle nor its diagonal is on the grid. */
+#define RIGHT_MARGIN (1.1 * MARGIN)
+#define TOP_MARGIN (1.3 * MARGIN)
+
+/* Times the tolerance. A seed settles along a grid line, which may be oblique to its curve. */
+#define SAME_CURVE 100
 
 typedef struct {
     sketch *sketch;
@@ -171,7 +179,7 @@ static bool is_traced(const tracer *t, xy p)
             if (xy_dot(gap, gap) > 2 * xy_dot(terms[1], terms[1]))
                 continue;
             const double nearest = stretch_nearest((stretch){c, (double)j, (double)j + 1}, p);
-            if (xy_length(curve_point(c, nearest) - p) < 100 * t->sketch->tolerance)
+            if (xy_length(curve_point(c, nearest) - p) < SAME_CURVE * t->sketch->tolerance)
                 return true;
         }
     }
@@ -225,34 +233,52 @@ static solver_status trace_between(const tracer *t, xy negative, xy positive)
     return SOLVER_OK;
 }
 
-/* Goes downhill in |f| from a grid point, by the steps of Barzilai and Borwein, until f changes its
- * sign or stops falling. */
-static solver_status descend(const tracer *t, xy start, double sign, double cell)
+/* Newton's step toward the least of sign f, with second derivatives from differences. Shifting them
+ * to be positive definite, as Levenberg did, makes it go downhill in a valley or at a saddle. */
+static solver_status downhill_step(const tracer *t, xy at, xy gradient, double sign, xy *move)
 {
-    xy at = start, gradient;
-    double value = 0;
+    const double spacing = sqrt(t->sketch->precision * xy_box_size(t->box));
+    const double flattest = 1e-8; /* of the curvatures' ratio: the differences' own error */
+    xy rows[2];
+    for (size_t k = 0; k < 2; k++) {
+        TRY(probe(t, at + spacing * xy_of(k == 0, k == 1), &(double){0}, &rows[k]));
+        rows[k] = sign * (rows[k] - gradient) / spacing;
+    }
+    const double mean = (creal(rows[0]) + cimag(rows[1])) / 2;
+    const xy skew = xy_of(creal(rows[0]) - cimag(rows[1]), cimag(rows[0]) + creal(rows[1])) / 2;
+    const double spread = xy_length(skew); /* the curvatures are mean - spread and mean + spread */
+    const double least = fmax(fabs(mean - spread), flattest * spread);
+    *move = -sign * ((least + spread) * gradient - skew * conj(gradient)) /
+            (least * (least + 2 * spread));
+    return SOLVER_OK;
+}
+
+/* Goes downhill in |f| from a grid point, until f changes its sign or stops falling. */
+static solver_status descend(const tracer *t, xy start, double sign)
+{
+    xy at = start, gradient, move;
+    double value = 0, trusted = xy_box_size(t->box) / CELLS;
     TRY(probe(t, at, &value, &gradient));
-    double step = cell / 2;
-    for (int i = 0; i < DESCENTS && step > t->sketch->tolerance; i++) {
-        const xy move = -sign * step * xy_unit(gradient);
-        double next = NAN;
-        xy next_gradient;
-        TRY(probe(t, at + move, &next, &next_gradient));
-        if (sign * next < 0)
-            return sign > 0 ? trace_between(t, at + move, start)
-                            : trace_between(t, start, at + move);
-        if (!(sign * next < sign * value)) {
-            step /= 3;
-            continue;
-        }
-        const double curvature = sign * xy_dot(next_gradient - gradient, move) / (step * step);
-        at += move;
-        value = next;
-        gradient = next_gradient;
-        step = curvature > 0 ? fmin(xy_length(gradient) / curvature, cell) : cell;
-        const bool may_reach = 8 * cell * xy_length(gradient) > fabs(value) || i < 3;
-        if (!may_reach || !xy_boxes_meet(xy_box_at(at), t->grid_box))
+    for (int i = 0; i < DESCENTS && xy_boxes_meet(xy_box_at(at), t->grid_box); i++) {
+        TRY(downhill_step(t, at, gradient, sign, &move));
+        if (!isfinite(xy_length(move))) /* f is linear here */
+            move = -sign * trusted * xy_unit(gradient);
+        const double step = fmin(xy_length(move), trusted);
+        if (!(xy_length(move) > t->sketch->tolerance && trusted > t->sketch->tolerance))
             break;
+        const xy next = at + step * xy_unit(move);
+        double next_value = NAN;
+        xy next_gradient;
+        TRY(probe(t, next, &next_value, &next_gradient));
+        if (sign * next_value < 0)
+            return sign > 0 ? trace_between(t, next, start) : trace_between(t, start, next);
+        const bool falls = sign * next_value < sign * value;
+        trusted = falls ? 2 * step : step / 4;
+        if (falls) {
+            at = next;
+            value = next_value;
+            gradient = next_gradient;
+        }
     }
     return SOLVER_OK;
 }
@@ -295,7 +321,7 @@ static solver_status search_grid(const tracer *t)
                 TRY(trace_between(t, grid_point(t, j), grid_point(t, i)));
         }
         if (is_dip(f, i))
-            TRY(descend(t, grid_point(t, i), f[i] < 0 ? -1 : 1, xy_box_size(t->box) / CELLS));
+            TRY(descend(t, grid_point(t, i), f[i] < 0 ? -1 : 1));
     }
     return SOLVER_OK;
 }
@@ -304,11 +330,11 @@ solver_status sketch_add_level(sketch *s, level_function f, xy_box within, wall_
 {
     tracer t = {.sketch = s, .f = f, .box = within, .label = label, .first_curve = s->curves.count};
     for (size_t k = 0; k < 2; k++) {
-        const double margin = MARGIN * (within.high[k] - within.low[k]);
-        t.grid_box.low[k] = within.low[k] - margin;
-        t.grid_box.high[k] = within.high[k] + (k ? 1.3 : 1.1) * margin;
+        const double width = within.high[k] - within.low[k];
+        t.grid_box.low[k] = within.low[k] - MARGIN * width;
+        t.grid_box.high[k] = within.high[k] + (k ? TOP_MARGIN : RIGHT_MARGIN) * width;
     }
-    if (!ALLOCATE(t.values, 5 * (size_t)POINTS))
+    if (!ALLOCATE(t.values, GRID_ARRAYS * (size_t)POINTS))
         return SOLVER_NO_MEMORY;
     const solver_status status = search_grid(&t);
     free(t.values);
