@@ -2,7 +2,8 @@
 
 enum { MOST_PROJECTIONS = 40, TURN_SAMPLES = 4 };
 
-/* Of a stretch. Its direction at an end is taken this far inside, where a cusp still has one. */
+/* Of a piece. The direction at a curve's end is taken this far inside, where a cusp still has one,
+ * and the point has moved by only the square of this. */
 #define INSET 1e-6
 
 #define SETTLED 1e-15 /* a relative step that is only a few roundings */
@@ -53,15 +54,23 @@ xy curve_point(const curve *c, double t)
     return curve_motion(c, t, &(xy){0});
 }
 
+/* Like curve_motion, but the velocity is never that at the very tip of a cusp. */
+static xy curve_heading(const curve *c, double t, xy *velocity)
+{
+    const xy point = curve_motion(c, t, velocity);
+    const double inside = fmin(fmax(t, INSET), curve_end(c) - INSET);
+    if (c->kind == CURVE_SERIES && !c->closed && inside != t)
+        curve_motion(c, inside, velocity);
+    return point;
+}
+
 /* The root of (x(t) - p) . x'(t) / |x'(t)|, by the secant method inside a bracket. */
 double stretch_nearest(stretch s, xy p)
 {
     double t = (s.low + s.high) / 2, low = s.low, high = s.high, before = NAN, earlier_miss = NAN;
     for (int i = 0; i < MOST_PROJECTIONS; i++) {
         xy velocity;
-        const xy gap = curve_motion(s.curve, t, &velocity) - p;
-        if (s.curve->kind == CURVE_SERIES && (t == 0 || t == curve_end(s.curve)))
-            curve_motion(s.curve, t + (t == 0 ? INSET : -INSET) * (s.high - s.low), &velocity);
+        const xy gap = curve_heading(s.curve, t, &velocity) - p;
         const double speed = xy_length(velocity), miss = xy_dot(gap, velocity) / speed;
         if (miss > 0)
             high = t;
@@ -87,9 +96,8 @@ double stretch_turn(stretch s)
     double turn = 0;
     xy before = 0;
     for (int i = 0; s.curve->kind != CURVE_LINE && i <= TURN_SAMPLES; i++) {
-        const double part = fmin(fmax((double)i / TURN_SAMPLES, INSET), 1 - INSET);
         xy velocity;
-        curve_motion(s.curve, s.low + part * (s.high - s.low), &velocity);
+        curve_heading(s.curve, s.low + (double)i / TURN_SAMPLES * (s.high - s.low), &velocity);
         turn += i > 0 ? xy_angle(before, velocity) : 0;
         before = velocity;
     }
@@ -102,7 +110,7 @@ void series_through(size_t degree, const xy *values, xy *terms)
     for (size_t k = 0; k <= degree; k++)
         terms[k] = 0;
     for (size_t j = 0; j <= degree; j++) {
-        const double s = lobatto_point(j, degree), weight = j % degree ? 2 : 1;
+        const double s = lobatto_point(j, degree), weight = j == 0 || j == degree ? 1 : 2;
         const xy value = (values[j] - middle) * (weight / (double)degree);
         double now = 1, before = s;
         for (size_t k = 0; k <= degree; k++) {

@@ -3,6 +3,14 @@
 /* Coordinates are multiples of this, and under 16, so that their differences are exact. */
 #define GRAIN 0x1p-48
 
+#define CIRCLE_ROUNDING 1e-14 /* bounds the test's rounding error, over the size of its terms */
+
+/* Two primes scramble the turns, so that the choice among flips does not fall into a cycle. */
+enum { SCRAMBLE_FACTOR = 7919, SCRAMBLE_MODULUS = 10007 };
+
+/* Clearing a chord's way takes a few flips for each facet in it. These only stop a runaway. */
+enum { SPARE_FLIPS = 100, FLIPS_PER_FACET = 10 };
+
 static xy rounded(const delaunay *d, xy p)
 {
     const xy scaled = (p - d->centre) * (d->scale / GRAIN);
@@ -28,7 +36,7 @@ static bool is_in_circle(xy a, xy b, xy c, xy p)
         sum += term;
         size += fabs(term);
     }
-    return sum > 1e-14 * size;
+    return sum > CIRCLE_ROUNDING * size;
 }
 
 static xy corner(const delaunay *d, const facet *f, size_t i)
@@ -45,6 +53,7 @@ bool delaunay_encircles(const delaunay *d, size_t index, xy p)
 solver_status delaunay_init(delaunay *d, xy_box box)
 {
     *d = (delaunay){.centre = xy_box_centre(box), .scale = ldexp(1, -ilogb(xy_box_size(box)) - 1)};
+    /* Well clear of the scaled box, which is within 1/2 of the origin, but with sides under 16. */
     const xy frame[] = {xy_of(-7, -5), xy_of(7, -5), xy_of(0, 7)};
     for (size_t i = 0; i < FRAME_POINTS; i++)
         PUSH(d->points, (delaunay_point){.at = frame[i]});
@@ -251,12 +260,12 @@ solver_status delaunay_constrain(delaunay *d, size_t from, size_t to, size_t num
                                  size_t *obstacle)
 {
     *obstacle = NO_INDEX;
-    for (size_t turn = 1; turn < 100 + 10 * d->facets.count; turn++) {
+    for (size_t turn = 1; turn < SPARE_FLIPS + FLIPS_PER_FACET * d->facets.count; turn++) {
         const size_t index = facet_toward(d, from, to);
         facet *f = &d->facets.items[index];
         const size_t side = place_in(f, from);
         if (f->points[(side + 1) % 3] != to) {
-            TRY(clear_way(d, from, to, turn * 7919 % 10007, obstacle));
+            TRY(clear_way(d, from, to, turn * SCRAMBLE_FACTOR % SCRAMBLE_MODULUS, obstacle));
             continue;
         }
         *obstacle = f->constraints[side];

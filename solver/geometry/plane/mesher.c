@@ -13,9 +13,8 @@ enum { MOST_ROUNDS = 80, LEAST_PER_PERIOD = 3 };
 #define MILD 0.15
 #define WORTH_BENDING 0.5
 
-#define LONGEST_DIAGONAL                                                                           \
-    1.5 /* over the longest segment, so that a square can stay two triangles                       \
-         */
+/* Over the longest segment, so that a square can stay two triangles. */
+#define LONGEST_DIAGONAL 1.5
 
 typedef struct {
     segmentation segments;

@@ -4,12 +4,15 @@
 
 #include "geometry/plane/box_tree.h"
 
-enum { SAMPLES = 32, MOST_SEGMENTS = 1000000, MOST_MATCHINGS = 200 };
+enum { SAMPLES = 32, MOST_SEGMENTS = 1000000, MOST_MATCHINGS = 200, NEWTON_STEPS = 60 };
 
 #define MOST_TURN (M_PI / 4)
 
 /* A node that sees a segment under a wider angle would make a flat triangle with it. */
 #define WIDEST_VIEW (2 * M_PI / 3)
+
+/* Of the precision: a bend's terms below this are dropped, as a few of them may add up. */
+#define NEGLIGIBLE_TERM 0.25
 
 #define BEND_ERROR 4.0 /* times the precision of the curves themselves */
 #define SHORTEST 16.0  /* times the tolerance */
@@ -28,11 +31,11 @@ static double length_of(const segmentation *s, const mesh_segment *g)
  */
 static xy point_over(stretch s, xy from, xy chord, double part, double *t)
 {
-    const double settled =
-        1e-9; /* the last move is along the tangent, so its error is the square */
+    /* The last move is along the tangent, so its error is the square of this. */
+    const double settled = 1e-9;
     double low = s.low, high = s.high;
     xy point = from;
-    for (int i = 0; i < 60; i++) {
+    for (int i = 0; i < NEWTON_STEPS; i++) {
         xy velocity;
         point = curve_motion(s.curve, *t, &velocity);
         const double miss = xy_dot(point - from, chord) - part * xy_dot(chord, chord);
@@ -48,13 +51,22 @@ static xy point_over(stretch s, xy from, xy chord, double part, double *t)
     return point;
 }
 
+/* Too small for its shape to be known, as at the tip of a nearly sharp turn. It stays straight. */
+static bool is_speck(const segmentation *s, const mesh_segment *g)
+{
+    const xy middle = curve_point(g->arc->stretch.curve, (g->low + g->high) / 2);
+    return g->ends[0] != g->ends[1] && xy_length(middle - s->nodes.items[g->ends[0]].at) +
+                                               xy_length(middle - s->nodes.items[g->ends[1]].at) <
+                                           SHORTEST * s->sketch->tolerance;
+}
+
 /* An ellipse keeps its own parameter. Other curves become graphs over their chords, as theirs is
  * not smooth from piece to piece. Returns the error. */
 static double fit(const segmentation *s, mesh_segment *g)
 {
     const stretch own = stretch_of(g);
     g->bend.count = 0;
-    if (own.curve->kind == CURVE_LINE)
+    if (own.curve->kind == CURVE_LINE || is_speck(s, g))
         return 0;
     const xy from = curve_point(own.curve, own.low), to = curve_point(own.curve, own.high);
     xy points[BEND_DEGREE + 1] = {from, [BEND_DEGREE] = to};
@@ -67,7 +79,8 @@ static double fit(const segmentation *s, mesh_segment *g)
     const double rounding =
         DBL_EPSILON * xy_box_reach(xy_box_union(xy_box_at(from), xy_box_at(to)));
     return bend_fit(points,
-                    own.curve->kind == CURVE_ELLIPSE ? 2 * rounding : s->sketch->precision / 4,
+                    own.curve->kind == CURVE_ELLIPSE ? 2 * rounding
+                                                     : NEGLIGIBLE_TERM * s->sketch->precision,
                     &g->bend);
 }
 
@@ -84,9 +97,9 @@ static solver_status split(segmentation *s, size_t index, double t, double size)
     first->high = second.low = t;
     first->ends[1] = second.ends[0] = s->nodes.count;
     first->too_long = second.too_long = first->pinched = second.pinched = false;
+    PUSH(s->nodes, (mesh_node){.at = at, .size = size});
     fit(s, first);
     fit(s, &second);
-    PUSH(s->nodes, (mesh_node){.at = at, .size = size});
     PUSH(s->segments, second);
     return SOLVER_OK;
 }
@@ -111,14 +124,29 @@ static double sagitta_of(const mesh_segment *g)
     return xy_length(bend_point(&g->bend, 0, 0, 0));
 }
 
+/* A series' parameter may crowd anywhere, so its middle is found by bisection, as a point that is
+ * about as far from both ends. */
+static double middle_of(const segmentation *s, const mesh_segment *g)
+{
+    const double balanced = 1e-3; /* of the distances, so that halves of like segments stay alike */
+    const curve *c = g->arc->stretch.curve;
+    double low = g->low, high = g->high, t = (low + high) / 2;
+    for (int i = 0; c->kind == CURVE_SERIES && i < DBL_MANT_DIG; i++) {
+        const xy p = curve_point(c, t);
+        const double behind = xy_length(p - s->nodes.items[g->ends[0]].at),
+                     ahead = xy_length(p - s->nodes.items[g->ends[1]].at);
+        if (fabs(behind - ahead) <= balanced * (behind + ahead))
+            break;
+        *(behind < ahead ? &low : &high) = t;
+        t = (low + high) / 2;
+    }
+    return t;
+}
+
 static solver_status halve(segmentation *s, size_t index)
 {
     const mesh_segment *g = &s->segments.items[index];
-    const xy middle = (s->nodes.items[g->ends[0]].at + s->nodes.items[g->ends[1]].at) / 2;
-    double t = (g->low + g->high) / 2;
-    if (g->arc->stretch.curve->kind == CURVE_SERIES && stretch_turn(stretch_of(g)) < 2 * MOST_TURN)
-        t = stretch_nearest(stretch_of(g), middle);
-    return split(s, index, t, length_of(s, g) / 2);
+    return split(s, index, middle_of(s, g), length_of(s, g) / 2);
 }
 
 /* How many segments a short stretch deserves. */
@@ -133,7 +161,8 @@ static solver_status divide(segmentation *s, const arc *a, const size_t ends[2],
                             size_t count, double *sums)
 {
     const stretch whole = a->stretch;
-    const double step = (whole.high - whole.low) / (double)count, slack = 1e-4;
+    const double step = (whole.high - whole.low) / (double)count;
+    const double slack = 1e-4; /* so that a demand of eight, but for rounding, gives eight */
     for (size_t i = 0; i < count; i++)
         sums[i + 1] = sums[i] + demand_of((stretch){whole.curve, whole.low + step * (double)i,
                                                     whole.low + step * (double)(i + 1)},
@@ -141,21 +170,27 @@ static solver_status divide(segmentation *s, const arc *a, const size_t ends[2],
     if (!(sums[count] < MOST_SEGMENTS))
         return SOLVER_TOO_LARGE;
     const size_t parts = (size_t)fmax(ceil(sums[count] - slack), 1);
-    mesh_segment g = {.arc = a, .high = whole.low, .ends = {0, ends[0]}};
-    for (size_t part = 1, i = 0; part <= parts; part++) {
+    mesh_segment g = {.arc = a, .low = whole.low, .ends = {ends[0]}};
+    for (size_t part = 1, i = 0; part < parts; part++) {
         const double goal = sums[count] * (double)part / (double)parts;
         while (i + 1 < count && sums[i + 1] < goal)
             i++;
+        g.high = whole.low + step * ((double)i + (goal - sums[i]) / (sums[i + 1] - sums[i]));
+        const xy at = curve_point(whole.curve, g.high);
+        const double shorter = fmin(xy_length(at - s->nodes.items[g.ends[0]].at),
+                                    xy_length(at - s->nodes.items[ends[1]].at));
+        if (shorter <
+            SHORTEST * s->sketch->tolerance) /* a corner has all its demand in one place */
+            continue;
+        g.ends[1] = s->nodes.count;
+        PUSH(s->nodes, (mesh_node){.at = at});
+        PUSH(s->segments, g);
         g.low = g.high;
         g.ends[0] = g.ends[1];
-        g.high = part == parts
-                     ? whole.high
-                     : whole.low + step * ((double)i + (goal - sums[i]) / (sums[i + 1] - sums[i]));
-        g.ends[1] = part == parts ? ends[1] : s->nodes.count;
-        if (part < parts)
-            PUSH(s->nodes, (mesh_node){.at = curve_point(whole.curve, g.high)});
-        PUSH(s->segments, g);
     }
+    g.high = whole.high;
+    g.ends[1] = ends[1];
+    PUSH(s->segments, g);
     return SOLVER_OK;
 }
 
@@ -187,12 +222,9 @@ static solver_status fit_all(segmentation *s)
     const double most_turn = 1.2 * MOST_TURN; /* as equal shares were only estimated */
     for (size_t i = 0; i < s->segments.count;) {
         mesh_segment *g = &s->segments.items[i];
-        const bool fits = stretch_turn(stretch_of(g)) < most_turn &&
-                          fit(s, g) <= BEND_ERROR * s->sketch->precision;
-        if (fits)
+        const bool gentle = stretch_turn(stretch_of(g)) < most_turn || is_speck(s, g);
+        if (gentle && fit(s, g) <= BEND_ERROR * s->sketch->precision)
             i++;
-        else if (g->ends[0] != g->ends[1] && length_of(s, g) < SHORTEST * s->sketch->tolerance)
-            return sketch_fail(s->sketch, s->nodes.items[g->ends[0]].at);
         else
             TRY(halve(s, i));
     }
@@ -335,7 +367,7 @@ solver_status segments_refine(segmentation *s)
         if (!g->too_long)
             continue;
         g->too_long = false;
-        TRY(is_pinched(s, g, (g->low + g->high) / 2, &g->pinched));
+        TRY(is_pinched(s, g, middle_of(s, g), &g->pinched));
         if (!g->pinched)
             TRY(halve(s, i));
         else if (sagitta_of(g) <= s->sketch->tolerance)

@@ -155,7 +155,7 @@ static solver_status add_pieces(sketch *s, curve_path path, double low, double h
 static solver_status add_smooth_path(sketch *s, curve_path path, double low, double high,
                                      wall_label label)
 {
-    const double same_direction = 1e-9;
+    const double same_direction = 1e-9; /* as an angle: more than a series' error in it */
     PUSH(s->curves, (curve){.kind = CURVE_SERIES, .label = label});
     curve *c = &s->curves.items[s->curves.count - 1];
     for (int i = 0; i < FIRST_PIECES; i++)

@@ -3,18 +3,22 @@
 enum { QUARTERS = 4, MOST_HALVINGS = 30 };
 
 #define MOST_TURN (M_PI / 4 + 0.01) /* so that rounding does not halve an eighth of a circle */
-#define BULGE 0.21 /* of its chord: tan(MOST_TURN / 2) / 2 is as far as a span can stray from it   \
-                    */
+#define BULGE                                                                                      \
+    0.21 /* of its chord: tan(MOST_TURN / 2) / 2 is as far as a span can stray from it             \
+          */
 
 static solver_status add_spans(span_index *out, const sketch *of, size_t index, stretch s,
                                int depth)
 {
     const double middle = (s.low + s.high) / 2;
-    if (stretch_turn(s) > MOST_TURN && depth < MOST_HALVINGS) {
+    const xy from = curve_point(s.curve, s.low), to = curve_point(s.curve, s.high),
+             halfway = curve_point(s.curve, middle);
+    /* The direction of a speck is rounding error, which halving would never settle. */
+    const bool speck = xy_length(halfway - from) + xy_length(to - halfway) <= of->tolerance;
+    if (!speck && stretch_turn(s) > MOST_TURN && depth < MOST_HALVINGS) {
         TRY(add_spans(out, of, index, (stretch){s.curve, s.low, middle}, depth + 1));
         return add_spans(out, of, index, (stretch){s.curve, middle, s.high}, depth + 1);
     }
-    const xy from = curve_point(s.curve, s.low), to = curve_point(s.curve, s.high);
     const double length = xy_length(to - from),
                  bulge = s.curve->kind == CURVE_LINE ? 0 : BULGE * length;
     const xy_box box =

@@ -8,6 +8,12 @@
 #define FLAT_ANGLE (0.72 * M_PI)  /* is less than that between two chords of a smooth wall */
 #define ENCROACHING (0.55 * M_PI) /* no inner point may see a segment under a wider angle */
 
+/* Of the allowed size: a shorter segment is not what makes its triangle too large. */
+#define WORTH_HALVING 0.7
+
+#define FARTHEST_CENTRE                                                                            \
+    2.0 /* in the triangulation's units: past the domain, but inside its frame */
+
 enum { MOST_POINTS = 4000000, DEEPEST_CAVITY = 64 };
 
 typedef struct {
@@ -175,7 +181,8 @@ static solver_status improve(const builder *b, size_t index)
         flat |= xy_dot(u, v) < cos(FLAT_ANGLE) * xy_length(u) * xy_length(v);
     }
     const xy centre = circumcentre(at[0], at[1], at[2]);
-    if ((!flat && longest <= allowed) || !(xy_length(centre - d->centre) * d->scale < 2))
+    if ((!flat && longest <= allowed) ||
+        !(xy_length(centre - d->centre) * d->scale < FARTHEST_CENTRE))
         return SOLVER_OK;
     size_t obstacle = NO_INDEX;
     const size_t holder = delaunay_find(d, index, centre, &obstacle);
@@ -185,7 +192,7 @@ static solver_status improve(const builder *b, size_t index)
         mesh_segment *g = &b->segments->segments.items[obstacle];
         const mesh_node *nodes = b->segments->nodes.items;
         if (longest > allowed && !g->pinched &&
-            xy_length(nodes[g->ends[1]].at - nodes[g->ends[0]].at) > M_SQRT1_2 * allowed) {
+            xy_length(nodes[g->ends[1]].at - nodes[g->ends[0]].at) > WORTH_HALVING * allowed) {
             g->too_long = true;
             b->mesh->complete = false;
         }

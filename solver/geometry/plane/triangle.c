@@ -327,7 +327,7 @@ xy_box triangle_box(const triangle *t)
 double triangle_quality(const triangle *t, size_t tip)
 {
     if (triangle_is_straight(t))
-        return 1;
+        return xy_cross(t->corners[1] - t->corners[0], t->corners[2] - t->corners[0]) > 0;
     double r[LATTICE_POINTS], s[LATTICE_POINTS], v[6][LATTICE_POINTS];
     size_t count = 0;
     for (int i = 0; i <= LATTICE; i++) {

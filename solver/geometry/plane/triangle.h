@@ -60,7 +60,8 @@ void triangle_map(const triangle *t, const triangle_part *part, size_t count, co
 xy triangle_point(const triangle *t, const triangle_part *part, double r, double s,
                   xy derivatives[2]);
 
-/* The barycentric coordinates of a point. Returns about how far it lies outside, or 0. */
+/* The barycentric coordinates of a point. Returns about how far it lies outside, or 0. One that is
+ * well outside gets the coordinates of the nearest point of the sides. */
 double triangle_locate(const triangle *t, xy p, double coordinates[3]);
 
 xy_box triangle_box(const triangle *t);

@@ -1,12 +1,13 @@
 /* Random unions, differences and intersections, with shared, tangent and nearly touching walls.
  * FCS_SHAPES=5000 runs the long sweep, from FCS_FIRST_SHAPE in steps of FCS_SHAPE_STEP. Every third
- * shape is a hair off a lattice, and FCS_HAIR_DIGITS=16 makes the hair as fine as rounding error. */
+ * shape is a hair off a lattice, and FCS_HAIR_DIGITS=16 makes the hair as fine as rounding error.
+ */
 #include <stdio.h>
 
 #include "exact_measure.h"
 #include "meshing.h"
 
-enum { MOST_PRIMITIVES = 6, USUAL_SHAPES = 300 };
+enum { MOST_PRIMITIVES = 6, USUAL_SHAPES = 300, USUAL_HAIR_DIGITS = 7 };
 
 #define BOUND 1e-10
 
@@ -15,6 +16,11 @@ typedef struct {
     size_t count;
 } random_shape;
 
+typedef struct {
+    bool on_lattice;
+    size_t hair_digits; /* or 0 for no hairs */
+} shape_style;
+
 static size_t setting(const char *name, size_t usual)
 {
     const char *text = getenv(name);
@@ -22,18 +28,18 @@ static size_t setting(const char *name, size_t usual)
 }
 
 /* On a lattice, so that walls coincide and touch; now and then a hair off it. */
-static double pick(uint64_t *seed, int style, double low, double high)
+static double pick(uint64_t *seed, shape_style style, double low, double high)
 {
     const double x = uniform(seed, low, high);
-    if (style == 0)
+    if (!style.on_lattice)
         return x;
-    const double finest = -(double)setting("FCS_HAIR_DIGITS", 7);
+    const double finest = -(double)style.hair_digits;
     const double hair =
-        style == 2 && uniform(seed, 0, 1) < 0.3 ? pow(10, uniform(seed, finest, -2)) : 0;
+        style.hair_digits > 0 && uniform(seed, 0, 1) < 0.3 ? pow(10, uniform(seed, finest, -2)) : 0;
     return round(4 * x) / 4 + (uniform(seed, -1, 1) < 0 ? -hair : hair);
 }
 
-static shape random_primitive(uint64_t *seed, int style)
+static shape random_primitive(uint64_t *seed, shape_style style)
 {
     const double kind = uniform(seed, 0, 1);
     double centre[2], radii[2];
@@ -56,9 +62,10 @@ static shape random_primitive(uint64_t *seed, int style)
     return polygon;
 }
 
-static const shape *make_shape(uint64_t seed, random_shape *out)
+static const shape *make_shape(uint64_t seed, size_t hair_digits, random_shape *out)
 {
-    const int style = (int)(seed % 3);
+    const shape_style style = {.on_lattice = seed % 3 > 0,
+                               .hair_digits = seed % 3 == 2 ? hair_digits : 0};
     seed = (uint64_t)uniform(&seed, 0, 0x1p53); /* far from its neighbours' streams */
     const size_t primitives = (size_t)uniform(&seed, 2, MOST_PRIMITIVES + 1);
     out->parts[0] = random_primitive(&seed, style);
@@ -99,7 +106,7 @@ typedef struct {
 } tally;
 
 /* Walls within the tolerance of each other are one wall by design, so a sliver that narrow may lose
- * its perimeter. A cusp has no such allowance. */
+ * both its walls. A cusp has no such allowance. */
 static void check_shape(size_t seed, const shape *domain, tally *t)
 {
     exact_measure exact;
@@ -110,8 +117,8 @@ static void check_shape(size_t seed, const shape *domain, tally *t)
     const mesh_measure found = measure_mesh(&m);
     mesh_free(&m);
     const double miss = fabs(found.perimeter - exact.perimeter);
-    const bool right = fabs(found.area - exact.area) < BOUND && miss < BOUND + exact.unresolved &&
-                       found.folded == 0;
+    const bool right = fabs(found.area - exact.area) < BOUND &&
+                       miss < BOUND + 2 * exact.unresolved && found.folded == 0;
     if (right && status == SOLVER_NO_MESH) {
         t->empty++;
     } else if (right && status == SOLVER_OK) {
@@ -128,22 +135,38 @@ static void check_shape(size_t seed, const shape *domain, tally *t)
     }
 }
 
+static void check_seed(size_t seed, size_t hair_digits, tally *t)
+{
+    random_shape s;
+    const shape *domain = make_shape(seed, hair_digits, &s);
+    if (domain->high[0] > domain->low[0] && domain->high[1] > domain->low[1])
+        check_shape(seed, domain, t);
+    else
+        t->empty++;
+    for (size_t i = 0; i < s.count; i++)
+        shape_free(&s.parts[i]);
+}
+
+/* Wedges and cusps about a tolerance wide, and walls that nearly osculate. */
+static void hard_shapes_mesh(void **state)
+{
+    (void)state;
+    static const size_t seeds[] = {533,   1139,  1667,  1886,  2921,  7214, 8987,
+                                   14219, 14684, 17222, 18131, 20453, 30056};
+    tally t = {0};
+    for (size_t i = 0; i < COUNT(seeds); i++)
+        check_seed(seeds[i], DBL_DIG + 1, &t);
+    assert_int_equal(t.exact + t.merged, COUNT(seeds));
+}
+
 static void random_shapes_mesh_exactly(void **state)
 {
     (void)state;
-    const size_t step = setting("FCS_SHAPE_STEP", 1);
-    const size_t first = setting("FCS_FIRST_SHAPE", 0), count = setting("FCS_SHAPES", USUAL_SHAPES);
+    const size_t first = setting("FCS_FIRST_SHAPE", 0), step = setting("FCS_SHAPE_STEP", 1),
+                 count = setting("FCS_SHAPES", USUAL_SHAPES);
     tally t = {0};
-    for (size_t seed = first; seed < first + count * step; seed += step) {
-        random_shape s;
-        const shape *domain = make_shape(seed, &s);
-        if (domain->high[0] > domain->low[0] && domain->high[1] > domain->low[1])
-            check_shape(seed, domain, &t);
-        else
-            t.empty++;
-        for (size_t i = 0; i < s.count; i++)
-            shape_free(&s.parts[i]);
-    }
+    for (size_t i = 0; i < count; i++)
+        check_seed(first + i * step, setting("FCS_HAIR_DIGITS", USUAL_HAIR_DIGITS), &t);
     printf("%zu exact, %zu with a sliver merged, %zu empty, %zu refused, %zu wrong; "
            "%zu triangles, at most %zu\n",
            t.exact, t.merged, t.empty, t.refused, t.wrong, t.triangles, t.most_triangles);
@@ -152,6 +175,7 @@ static void random_shapes_mesh_exactly(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(random_shapes_mesh_exactly)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(hard_shapes_mesh),
+                                       cmocka_unit_test(random_shapes_mesh_exactly)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -75,6 +75,7 @@ static double complex square(double complex x)
 LEVEL(superellipse, square(x) * square(square(x)) + square(y) * square(square(y)) - 1)
 LEVEL(circle, square(x) + square(y) - 1)
 LEVEL(pinhole, 1e-8 - square(x - 0.313) - square(y + 0.177))
+LEVEL(needle, square(0.6 * x + 0.8 * y - 0.1) / 1e-6 + square(0.8 * x - 0.6 * y - 0.2) / 1e-9 - 1)
 LEVEL(band, square(y - 0.3 * x - 0.1) - 1e-8)
 LEVEL(round_band, square(csqrt(square(x) + square(y)) - 0.7) - 1e-6)
 LEVEL(wave, y - 0.3 * csin(5 * x))
@@ -110,6 +111,7 @@ static void a_loop_between_grid_points_is_found(void **state)
 {
     (void)state;
     check_level((level){pinhole}, 1, 4 - M_PI * 1e-8, 8 + 2 * M_PI * 1e-4, 240);
+    check_level((level){needle}, 1, M_PI * sqrt(1e-15), NAN, 100);
 }
 
 static void thin_bands_are_found(void **state)
@@ -200,6 +202,17 @@ static xy astroid(double t)
     return xy_of(pow(cos(t), 3), pow(sin(t), 3));
 }
 
+/* A hypocycloid of five cusps, which are rounded to about the tolerance. */
+static xy blunt_star(double t)
+{
+    return xy_of(cos(t), sin(t)) + (1 - 4e-6) / 4 * xy_of(cos(4 * t), -sin(4 * t));
+}
+
+static xy half_disk(double t)
+{
+    return xy_of(cos(t), fmax(sin(t), 0));
+}
+
 /* NACA 0012 with a closed trailing edge: the terms in sqrt(x), x, x^2, x^3 and x^4. */
 static const double naca[] = {0.2969, -0.1260, -0.3516, 0.2843, -0.1036};
 
@@ -239,10 +252,18 @@ static void an_astroid_keeps_its_cusps(void **state)
         check_path((path){astroid}, starts[i], 3 * M_PI / 8, 6, 1000);
 }
 
+static void a_path_may_turn_sharply(void **state)
+{
+    (void)state;
+    check_path((path){blunt_star}, 0.5, M_PI * (1 - pow(1 - 4e-6, 2) / 4), NAN, 3000);
+    check_path((path){half_disk}, 0.3, M_PI / 2, M_PI + 2, 1000);
+}
+
 static void an_airfoil_is_followed(void **state)
 {
     (void)state;
-    const double area = 1.2 * (naca[0] / 1.5 + naca[1] / 2 + naca[2] / 3 + naca[3] / 4 + naca[4] / 5);
+    const double area =
+        1.2 * (naca[0] / 1.5 + naca[1] / 2 + naca[2] / 3 + naca[3] / 4 + naca[4] / 5);
     check_path((path){airfoil}, 0, area, NAN, 150);
 }
 
@@ -270,9 +291,9 @@ static void interfaces_part_materials(void **state)
             &s, &(outline_labels){.material = quartered, .part = one_part, .context = r}, &m));
         const mesh_measure found = measure_mesh(&m);
         mesh_free(&m);
-        const double half_disk = M_PI * *r * *r / 2;
+        const double half = M_PI * *r * *r / 2;
         for (size_t i = 0; i < 4; i++)
-            assert_near(found.areas[i], i < 2 ? 2 - half_disk : half_disk, 1e-13);
+            assert_near(found.areas[i], i < 2 ? 2 - half : half, 1e-13);
         assert_near(found.interfaces, 2 + 2 * M_PI * *r, BOUND);
         assert_near(found.perimeter, 8, BOUND);
         assert_int_equal(found.folded, 0);
@@ -282,6 +303,20 @@ static void interfaces_part_materials(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_superellipse_is_traced), cmocka_unit_test(a_curve_may_touch_its_box), cmocka_unit_test(a_curve_may_hug_its_box), cmocka_unit_test(a_loop_between_grid_points_is_found), cmocka_unit_test(thin_bands_are_found), cmocka_unit_test(open_curves_leave_the_box), cmocka_unit_test(level_curves_may_cross), cmocka_unit_test(a_level_curve_may_cross_itself), cmocka_unit_test(every_island_is_found), cmocka_unit_test(a_star_is_followed), cmocka_unit_test(a_cardioid_keeps_its_cusp), cmocka_unit_test(an_astroid_keeps_its_cusps), cmocka_unit_test(an_airfoil_is_followed), cmocka_unit_test(interfaces_part_materials)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_superellipse_is_traced),
+                                       cmocka_unit_test(a_curve_may_touch_its_box),
+                                       cmocka_unit_test(a_curve_may_hug_its_box),
+                                       cmocka_unit_test(a_loop_between_grid_points_is_found),
+                                       cmocka_unit_test(thin_bands_are_found),
+                                       cmocka_unit_test(open_curves_leave_the_box),
+                                       cmocka_unit_test(level_curves_may_cross),
+                                       cmocka_unit_test(a_level_curve_may_cross_itself),
+                                       cmocka_unit_test(every_island_is_found),
+                                       cmocka_unit_test(a_star_is_followed),
+                                       cmocka_unit_test(a_cardioid_keeps_its_cusp),
+                                       cmocka_unit_test(an_astroid_keeps_its_cusps),
+                                       cmocka_unit_test(a_path_may_turn_sharply),
+                                       cmocka_unit_test(an_airfoil_is_followed),
+                                       cmocka_unit_test(interfaces_part_materials)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

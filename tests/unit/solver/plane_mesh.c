@@ -223,7 +223,8 @@ static void a_hole_may_cut_periodic_faces(void **state)
     cell.periodic[0] = cell.periodic[1] = true;
     const double centres[] = {0, 0.125, 0.2499, 0.25};
     for (size_t i = 0; i < COUNT(centres); i++) {
-        const shape left = disk_at(centres[i], 0.4, 0.25), right = disk_at(centres[i] + 1, 0.4, 0.25),
+        const shape left = disk_at(centres[i], 0.4, 0.25),
+                    right = disk_at(centres[i] + 1, 0.4, 0.25),
                     one = shape_combine(SHAPE_DIFFERENCE, &cell, &left),
                     both = shape_combine(SHAPE_DIFFERENCE, &one, &right);
         check_domain(&both, 1 - M_PI / 16, M_PI / 2, 72);
@@ -315,6 +316,17 @@ static void points_are_located_in_cusps(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(place_and_size_do_not_matter), cmocka_unit_test(a_tiny_hole_is_graded_toward), cmocka_unit_test(slits_and_channels_are_cheap), cmocka_unit_test(thin_gaps_are_cheap), cmocka_unit_test(a_polygon_of_many_corners_is_cheap), cmocka_unit_test(many_holes_take_nearly_linear_time), cmocka_unit_test(periodic_faces_are_joined), cmocka_unit_test(a_hole_may_cut_periodic_faces), cmocka_unit_test(faces_that_differ_are_not_periodic), cmocka_unit_test(points_are_located_in_curved_triangles), cmocka_unit_test(points_are_located_in_thin_triangles), cmocka_unit_test(points_are_located_in_cusps)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(place_and_size_do_not_matter),
+                                       cmocka_unit_test(a_tiny_hole_is_graded_toward),
+                                       cmocka_unit_test(slits_and_channels_are_cheap),
+                                       cmocka_unit_test(thin_gaps_are_cheap),
+                                       cmocka_unit_test(a_polygon_of_many_corners_is_cheap),
+                                       cmocka_unit_test(many_holes_take_nearly_linear_time),
+                                       cmocka_unit_test(periodic_faces_are_joined),
+                                       cmocka_unit_test(a_hole_may_cut_periodic_faces),
+                                       cmocka_unit_test(faces_that_differ_are_not_periodic),
+                                       cmocka_unit_test(points_are_located_in_curved_triangles),
+                                       cmocka_unit_test(points_are_located_in_thin_triangles),
+                                       cmocka_unit_test(points_are_located_in_cusps)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
