@@ -36,7 +36,8 @@ static void combine(const anderson *a, double weight, const double *x, double ke
     vector_combine(a->threads, a->size, weight, x, keep, y);
 }
 
-/* Scaling first keeps the squares within range. A pair that adds no new direction is dropped. */
+/* Scaling first keeps the squares within range. A pair that adds no new direction shows that the
+ * history is stale, so both are dropped. */
 static void remember(anderson *a, const double *f)
 {
     a->count %= a->depth;
@@ -55,8 +56,10 @@ static void remember(anderson *a, const double *f)
         combine(a, -part, a->moves + j * a->size, 1, move);
     }
     const double length = sqrt(team_dot(a->team, a->threads, a->size, change, change));
-    if (!(length > LEAST_NEW_PART))
+    if (!(length > LEAST_NEW_PART)) {
+        a->count = 0;
         return;
+    }
     combine(a, 1 / length, change, 0, change);
     combine(a, 1 / length, move, 0, move);
     a->count++;
