@@ -31,7 +31,7 @@ def allowed(source, included):
         return False
     if own == "mpi":
         return other in ("base", "core", "cli", "mpi")
-    if other == "space" and own in ("steady", "time", "estimate"):
+    if other == "space" and own in ("steady", "time"):
         return source.parts[1] == "adi" and included.parts[1] == "line"
     if other == "methods" and own != "methods":
         return len(included.parts) == 2 and LAYERS.index(own) > LAYERS.index(other)

@@ -3,6 +3,7 @@
 
 #include "builtins/library.h"
 #include "fields/integral.h"
+#include "fields/settled.h"
 #include "formula/algebra.h"
 #include "values/domain.h"
 #include "values/solution.h"
@@ -56,6 +57,27 @@ static bool refine(const invocation *call, const formula *f, const integration_r
     return true;
 }
 
+typedef struct {
+    const invocation *call;
+    integration_range over;
+} rough_integral;
+
+static bool integrate_roughly(void *context, const formula *f, double *out)
+{
+    const rough_integral *how = context;
+    const invocation *call = how->call;
+    formula_pool *pool = &call->state->formulas;
+    const bool squares = call->self->variant == NORM;
+    integration_range over = how->over;
+    field_survey fields;
+    quadrature rule;
+    REQUIRE(survey_fields(call->state, f, &fields));
+    over.of = fields.widest->solution;
+    REQUIRE(field_integral(call->state, squares ? SQUARE(f) : f, &over, 2, call->span, &rule));
+    *out = squares ? sqrt(rule.sum) : rule.sum / (call->self->variant == MEAN ? rule.measure : 1);
+    return true;
+}
+
 static bool read_part(const invocation *call, integration_range *over)
 {
     const argument *given = &call->arguments[1];
@@ -104,7 +126,14 @@ static bool integrate(const invocation *call, value *out)
             return FAIL(state, call->span, "%s takes a whole field, not a slice of one",
                         call->self->name);
     *out = number_value(0);
-    return refine(call, f, &over, &out->number);
+    rough_integral again = {.call = call, .over = over};
+    REQUIRE(refine(call, f, &over, &out->number));
+    const derived_number found = {.name = call->self->name,
+                                  .span = call->span,
+                                  .number = out->number,
+                                  .compute = integrate_roughly,
+                                  .context = &again};
+    return check_settled(state, f, &found);
 }
 
 const builtin integral_builtins[] = {{"integral", {"field", "over"}, 1, integrate, INTEGRAL},

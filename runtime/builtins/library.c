@@ -27,6 +27,18 @@ static bool install_schemes(fcs_state *state)
     return true;
 }
 
+/* It has as many items as the problem or the field that it meets. */
+static bool install_normal(fcs_state *state)
+{
+    list *normal = NULL;
+    REQUIRE(list_new(state, MAX_DIMENSION, &normal));
+    normal->elastic = true;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        REQUIRE(from_formula(state, formula_leaf(&state->formulas, F_NORMAL, k), false,
+                             state->statement, &normal->items[k]));
+    return install(state, "normal", list_value(normal));
+}
+
 bool builtins_install(fcs_state *state)
 {
     static const builtin *const topics[] = {
@@ -44,5 +56,6 @@ bool builtins_install(fcs_state *state)
                              state->statement, &v));
         REQUIRE(install(state, coordinates[k], v));
     }
-    return install_schemes(state) && install(state, "pi", number_value(M_PI));
+    return install_schemes(state) && install_normal(state) &&
+           install(state, "pi", number_value(M_PI));
 }

@@ -3,6 +3,7 @@
 
 #include "builtins/library.h"
 #include "fields/extremum.h"
+#include "fields/settled.h"
 #include "interp/operators.h"
 #include "values/solution.h"
 
@@ -22,6 +23,30 @@ static bool bessel(const invocation *call, value *out)
     return elementary(call, out);
 }
 
+typedef struct {
+    const invocation *call;
+    double sign;
+} peak_search;
+
+static bool search_peak(void *context, const formula *f, double *out)
+{
+    const peak_search *search = context;
+    return field_extremum(search->call->state, f, search->sign, search->call->span, out);
+}
+
+static bool extremum_of_field(const invocation *call, const formula *f, double sign, double *out)
+{
+    peak_search search = {.call = call, .sign = sign};
+    REQUIRE(search_peak(&search, f, out));
+    derived_number found = {.name = call->self->name,
+                            .span = call->span,
+                            .number = *out,
+                            .is_extremum = true,
+                            .compute = search_peak,
+                            .context = &search};
+    return check_settled(call->state, f, &found);
+}
+
 static bool extremum(const invocation *call, value *out)
 {
     const formula_op op = (formula_op)call->self->variant;
@@ -32,8 +57,7 @@ static bool extremum(const invocation *call, value *out)
         return true;
     if (first.kind == VALUE_FORMULA && is_quantity(first) && first.formula->uses & USES_FIELD) {
         *out = number_value(0);
-        return field_extremum(call->state, first.formula, op == F_MAX ? 1 : -1, call->span,
-                              &out->number);
+        return extremum_of_field(call, first.formula, op == F_MAX ? 1 : -1, &out->number);
     }
     if (first.kind == VALUE_RANGE) {
         *out = number_value(op == F_MAX ? first.range.high : first.range.low);

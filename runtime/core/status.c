@@ -31,9 +31,9 @@ bool check_solver(fcs_state *state, solver_status status, source_span span)
         return FAIL(state, span, "the eigenvalues of the discrete problem could not be found") ||
                NOTE(state, "its scales may be beyond floating point; try other units");
     case SOLVER_BAD_CALL:
-        return FAIL(
-            state, span,
-            "LAPACK or KLU rejected an argument; this is a fault in fcs, not in the script");
+        return FAIL(state, span,
+                    "LAPACK or SuiteSparse rejected an argument; this is a fault in fcs, not in "
+                    "the script");
     case SOLVER_NO_MESH:
         return FAIL(state, span, "this domain cannot be meshed");
     default:

@@ -14,6 +14,7 @@ typedef struct {
     fcs_state *state;
     source_span span;
     const integration_range *over;
+    const formula *integrand;
     kernel kernel;
     quadrature *out;
 } integrator;
@@ -21,7 +22,9 @@ typedef struct {
 static solver_status add_chunk(const integrator *it, const rule_block *block, size_t first,
                                size_t count)
 {
-    const double *arrays[MAX_DIMENSION + STATE_INPUTS] = {0};
+    const double *arrays[MAX_DIMENSION + STATE_INPUTS + MAX_RULE_QUANTITIES] = {0};
+    for (size_t q = 0; q < MAX_RULE_QUANTITIES && block->values[q]; q++)
+        arrays[MAX_DIMENSION + STATE_INPUTS + q] = block->values[q] + first;
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         arrays[k] = block->x[k] ? block->x[k] + first : NULL;
         arrays[MAX_DIMENSION + STATE_NORMAL + k] =
@@ -35,8 +38,8 @@ static solver_status add_chunk(const integrator *it, const rule_block *block, si
             double at[AXES] = {0};
             for (size_t k = 0; k < dimension; k++)
                 at[k] = block->x[k][first + i];
-            report_not_finite(it->state, it->kernel.source, dimension, at, "this expression",
-                              it->span);
+            report_not_finite(it->state, formula_at_state(&it->state->formulas, it->integrand, 0),
+                              dimension, at, "this expression", it->span);
             return SOLVER_STOPPED;
         }
         sum += block->weights[first + i] * values[i];
@@ -80,6 +83,29 @@ static solver_status selects(void *context, const double point[MAX_DIMENSION], w
     return SOLVER_OK;
 }
 
+typedef struct {
+    const field *field;
+    rule_request *how;
+} quantity_list;
+
+/* Asks the rule for a node that is the field itself or a derivative, in its own coordinates. */
+static const formula *quantity_rule(formula_pool *pool, const formula *node,
+                                    const formula *const images[MAX_OPERANDS], const void *context)
+{
+    const quantity_list *wanted = context;
+    rule_request *how = wanted->how;
+    bool given = node->op == F_FIELD && node->solution->field == wanted->field &&
+                 wanted->field->gives_values && how->quantity_count < MAX_RULE_QUANTITIES;
+    for (size_t k = 0; given && k < wanted->field->dimension; k++)
+        given = node->operands[k]->op == F_COORDINATE && node->operands[k]->index == k;
+    if (!given)
+        return formula_rebuild(pool, node, images);
+    how->quantities[how->quantity_count] = (field_quantity){
+        .snapshot = node->index + node->orders[AXIS_T] * node->solution->time_count,
+        .orders = {node->orders[0], node->orders[1], node->orders[2]}};
+    return formula_leaf(pool, F_INPUT, STATE_INPUTS + how->quantity_count++);
+}
+
 /* Free *fields whatever the result. */
 static bool list_fields(const formula *f, const field ***fields, size_t *count)
 {
@@ -98,7 +124,7 @@ bool field_integral(fcs_state *state, const formula *f, const integration_range 
 {
     formula_pool *pool = &state->formulas;
     const field *grid = over->of->field, **fields = NULL;
-    integrator it = {.state = state, .span = span, .over = over, .out = out};
+    integrator it = {.state = state, .span = span, .over = over, .integrand = f, .out = out};
     rule_request how = {.domain = over->of->shape,
                         .parts = parts,
                         .selects = over->boundary ? selects : NULL,
@@ -106,9 +132,11 @@ bool field_integral(fcs_state *state, const formula *f, const integration_range 
                         .context = &it};
     axis_switches switches[MAX_DIMENSION] = {0};
     *out = (quadrature){0};
-    bool done = (kernel_compile(pool, formula_of_state(pool, f), &it.kernel) &&
-                 list_fields(f, &fields, &how.other_count)) ||
-                NO_MEMORY(state);
+    const formula *inputs = formula_rewrite(pool, formula_of_state(pool, f), quantity_rule,
+                                            &(quantity_list){.field = grid, .how = &how});
+    bool done =
+        (kernel_compile(pool, inputs, &it.kernel) && list_fields(f, &fields, &how.other_count)) ||
+        NO_MEMORY(state);
     how.others = fields;
     for (size_t k = 0; done && k < how.domain->dimension; k++) {
         done = find_landmarks(state, f, how.domain, k, span, &switches[k]);

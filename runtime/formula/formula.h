@@ -101,7 +101,8 @@ struct solution {
     double visited[2]; /* the least and the greatest value between the kept times, if those are
                           known */
     size_t steps;
-    double error; /* NaN where it was not estimated */
+    double error;     /* NaN where it was not estimated */
+    double tolerance; /* that was asked for, or 0 if that is not known */
     double setup_seconds, seconds;
     char method[160];
     double work; /* in seconds of a nominal machine, so that it is the same on all */

@@ -11,7 +11,8 @@
 #include "plan/table.h"
 #include "values/solution.h"
 
-enum { FORMAT_VERSION = 1 };
+/* A file has the least version that holds its fields, so that older programs open all they can. */
+enum { FORMAT_VERSION = 2 };
 enum {
     FACT_TIME,
     FACT_ERROR,
@@ -72,10 +73,17 @@ static bool put_samples(group *g, const formula *node, double *work)
         memcpy(work + i * f->dimension, point, f->dimension * sizeof *point);
     }
     REQUIRE(put_numbers(g, "points", n, f->dimension, work));
-    REQUIRE(f->stored || sample_formula(g->state, node, f->samples, g->span, work));
     for (size_t order = 0; order <= s->has_rates; order++) {
-        for (size_t i = 0; f->stored && i < times; i++)
-            memcpy(work + i * n, f->stored(f, order * times + i), n * sizeof *work);
+        for (size_t i = 0; i < times; i++) {
+            formula snapshot = *node;
+            snapshot.index = i;
+            snapshot.orders[AXIS_T] = (unsigned char)order;
+            if (f->stored)
+                memcpy(work + i * n, f->stored(f, order * times + i), n * sizeof *work);
+            else
+                REQUIRE(sample_formula(g->state, formula_intern(&g->state->formulas, &snapshot),
+                                       f->samples, g->span, work + i * n));
+        }
         REQUIRE(put_numbers(g, order ? "velocities" : "values", times, n, work));
     }
     return true;
@@ -109,6 +117,17 @@ static bool put_solution(group *g, value item)
            check_solver(g->state, f->store(f, &(archive){put_in_grid, NULL, g}), g->span);
 }
 
+static double version_for(const save_request *r)
+{
+    int version = 1;
+    for (size_t i = 0; i < r->count; i++) {
+        const solution *s = r->arrays[i].item.formula->solution;
+        const field_kind *kind = s ? field_kind_named(s->field->kind) : NULL;
+        version = kind && kind->format_version > version ? kind->format_version : version;
+    }
+    return version;
+}
+
 bool save_h5(const save_request *r, FILE *out)
 {
     group g = {r->state, r->span};
@@ -120,7 +139,7 @@ bool save_h5(const save_request *r, FILE *out)
     bool saved =
         text_close(r->state, &names, true, &text) &&
         h5_open(r->state, (h5_source){0}, r->span, &g.file) &&
-        h5_put_numbers(g.file, "fcs_version", (number_table){1, 1, &(double){FORMAT_VERSION}}) &&
+        h5_put_numbers(g.file, "fcs_version", (number_table){1, 1, &(double){version_for(r)}}) &&
         h5_put_text(g.file, "fcs_fields", text.string->text);
     for (size_t i = 0; saved && i < r->count; i++) {
         g.name = r->arrays[i].name;
@@ -162,10 +181,10 @@ static bool get_field(group *g, solution *s)
                 sound(g, values[order].rows == times));
     const field_kind *maker = field_kind_named(kind);
     const archive grid = {.get = get_from_grid, .context = g};
-    REQUIRE(sound(g, maker != NULL) &&
-            check_solver(g->state,
-                         maker->restore(&grid, s->shape, points, orders * times, &s->field),
-                         g->span));
+    if (!maker)
+        return sound(g, false);
+    REQUIRE(check_solver(
+        g->state, maker->restore(&grid, s->shape, points, orders * times, &s->field), g->span));
     const field *f = s->field;
     REQUIRE(sound(g, f->samples.count == points.rows));
     for (size_t i = 0; f->stored && i < orders * times; i++)
@@ -215,7 +234,7 @@ static bool get_all(group *g, const char *path, value *out)
     if (!h5_has(g->file, "fcs_version"))
         return FAIL(g->state, g->span, "'%s' is not a file that fcs saved, or it is damaged", path);
     REQUIRE(h5_get_numbers(g->file, "fcs_version", &version));
-    if (version.values[0] != FORMAT_VERSION)
+    if (!is_count(version.values[0], 1, FORMAT_VERSION))
         return FAIL(g->state, g->span,
                     "'%s' has format version %g, but this fcs reads only up to %d", path,
                     version.values[0], FORMAT_VERSION);

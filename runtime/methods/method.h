@@ -60,8 +60,9 @@ typedef struct {
     bool shares_ranks;
 
     bool (*accepts)(const request *r, refusal *why);
-    /* Whether to try the other methods first, when none is named. May be NULL. */
-    bool (*is_last_resort)(const model *m);
+    /* The work that it is expected to need for the tolerance, in seconds of a nominal machine. It
+     * is infinite for a method that should be taken only if no other will do. */
+    double (*cost)(const request *r);
 
     /* The callbacks below share a context of this size, which starts as zeros. */
     size_t context_size;

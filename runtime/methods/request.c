@@ -36,6 +36,21 @@ void plan_warn(const request *r, source_span span, const char *format, ...)
     release_warnings(r->state, &text);
 }
 
+void pass_on_warnings(const request *r, const message *warnings)
+{
+    if (r->warnings)
+        message_add(r->warnings, "%s", warnings->text);
+    else
+        release_warnings(r->state, warnings);
+}
+
+double predicted_work(const request *r, double order, double point_work)
+{
+    const double least_points = 8; /* along an axis, for the first digit */
+    return point_work *
+           pow(least_points * pow(fmin(r->tolerance, 1), -1 / order), (double)r->model->dimension);
+}
+
 bool check_memory(const request *r, double bytes, const char *format, ...)
 {
     const double available = memory_available(r->state);

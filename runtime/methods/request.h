@@ -38,10 +38,16 @@ static inline size_t request_snapshots(const request *r)
  */
 double request_steps(const request *r, double step);
 
+/* The work of a method whose error falls at this order, with so much for each point. */
+double predicted_work(const request *r, double order, double point_work);
+
 /* Writes a line of the explanation, if one was asked for. */
 void explain(const request *r, const char *format, ...) PRINTF_LIKE(2, 3);
 
 void plan_warn(const request *r, source_span span, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Gives out warnings that have waited, or lets them wait on with the request's. */
+void pass_on_warnings(const request *r, const message *warnings);
 
 static inline void blame_grid(const request *r)
 {

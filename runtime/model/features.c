@@ -129,12 +129,18 @@ static search search_within(fcs_state *state, const shape *box, size_t axis, sou
     return s;
 }
 
+bool find_formula_features(fcs_state *state, const model *m, const formula *f, size_t axis,
+                           range times, axis_features *out)
+{
+    search s = search_within(state, &m->problem->domain->shape, axis, m->problem->span, out);
+    s.extents[AXIS_T] = times;
+    *out = (axis_features){.narrowest = INFINITY};
+    return search_formula(&s, f);
+}
+
 bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out)
 {
     const problem *p = m->problem;
-    search s = search_within(state, &p->domain->shape, axis, p->span, out);
-    s.extents[AXIS_T] = times;
-    *out = (axis_features){.narrowest = INFINITY};
     const formula *all = formula_constant(&state->formulas, 0);
     for (size_t i = 0; i < p->line_count; i++) { /* one walk meets a shared part only once */
         const formula *f = p->lines[i].residual;
@@ -142,7 +148,7 @@ bool find_features(fcs_state *state, const model *m, size_t axis, range times, a
             f = formula_at_time(&state->formulas, f, m->start);
         all = formula_binary(&state->formulas, F_ADD, all, f);
     }
-    return search_formula(&s, all);
+    return find_formula_features(state, m, all, axis, times, out);
 }
 
 static bool add_landmarks(search *s, const formula *f, axis_switches *out)

@@ -15,6 +15,10 @@ typedef struct {
  */
 bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out);
 
+/* The same for one formula. */
+bool find_formula_features(fcs_state *state, const model *m, const formula *f, size_t axis,
+                           range times, axis_features *out);
+
 /* Adds the places around a formula's features to those where it switches, within a shape's box. */
 bool find_landmarks(fcs_state *state, const formula *f, const shape *box, size_t axis,
                     source_span span, axis_switches *out);

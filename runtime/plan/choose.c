@@ -54,33 +54,38 @@ static bool fail_to_choose(const request *r, const method *refuser, const refusa
 
 /* Of several refusals, the one that faults a line says more than one that faults the whole problem.
  */
-bool choose_method(const request *r, const method **chosen)
+bool choose_methods(const request *r, const method *chosen[MOST_METHODS])
 {
     refusal why, best;
     const method *refuser = NULL;
-    *chosen = NULL;
+    double costs[MOST_METHODS];
+    size_t count = 0;
     for (size_t i = 0; methods[i]; i++) {
         const method *m = methods[i];
+        INVARIANT(i + 1 < MOST_METHODS);
         if (!is_named(r, m) || !pairs_with(m, r->time))
             continue;
         if (m->accepts(r, &why)) {
-            *chosen = m;
-            if (!m->is_last_resort || !m->is_last_resort(r->model))
-                break;
+            const double cost = m->cost(r);
+            size_t place = count++;
+            for (; place > 0 && costs[place - 1] > cost; place--) {
+                costs[place] = costs[place - 1];
+                chosen[place] = chosen[place - 1];
+            }
+            costs[place] = cost;
+            chosen[place] = m;
             continue;
         }
         REQUIRE(r->state->status <= FCS_ERROR); /* its tests may have run out of memory */
-        explain(r, "not %s: %s", m->scheme->name, why.reason.text);
+        if (count == 0)
+            explain(r, "not %s: %s", m->scheme->name, why.reason.text);
         const bool same_space = refuser && refuser->scheme == m->scheme;
         if (!refuser || (best.span.begin == r->model->problem->span.begin &&
-                         !(same_space && r->model->time_order[0] == 2))) {
+                         !(same_space && model_time_order(r->model) == 2))) {
             refuser = m;
             best = why;
         }
     }
-    if (!*chosen)
-        return fail_to_choose(r, refuser, &best);
-    explain(r, "method: %s, %s", (*chosen)->scheme->name,
-            r->space ? "as asked" : "the first that suits the problem");
-    return true;
+    chosen[count] = NULL;
+    return count > 0 || fail_to_choose(r, refuser, &best);
 }

@@ -180,7 +180,7 @@ static bool refine(const request *r, driver *d, solution *out)
         }
         solutions_empty(finer);
     }
-    release_warnings(r->state, &warnings);
+    pass_on_warnings(r, &warnings);
     if (out->error > r->tolerance && !r->state->check)
         plan_warn(r, r->span, "tol = %g is out of reach; the estimated error is %.1e with %s%s",
                   r->tolerance, out->error, out->method, change.description.text);
@@ -253,11 +253,13 @@ static bool solve_on_one_grid(const request *r, driver *d, solution *out)
 {
     const step_choice step = d->strategy.step;
     REQUIRE(step == STEP_FREE ? refine(r, d, out) : run_once(r, d, &(grade){.fineness = 1}, out));
+    const bool adapts = d->strategy.grid == GRID_ADAPTS;
     const bool something_free =
         d->strategy.grid == GRID_DEFAULT || step == STEP_FREE || step == STEP_OWN;
-    if (!something_free || r->state->check || out->error > r->tolerance)
+    if (!(adapts ? step == STEP_GIVEN : something_free) || r->state->check ||
+        out->error > r->tolerance)
         return true;
-    REQUIRE(add_error_of_trial(r, d, VARY_GRID, out));
+    REQUIRE(add_error_of_trial(r, d, adapts ? VARY_STEP : VARY_GRID, out));
     add_shared_error(r, d, out);
     return true;
 }

@@ -4,7 +4,7 @@
 
 #include "methods/method.h"
 
-/* In order of preference, and ending with NULL. */
+/* They end with NULL. Of two that cost the same, the earlier is chosen. */
 extern const method *const methods[];
 
 /* The kind of field with this name in an archive, or NULL. */

@@ -15,6 +15,7 @@ struct field {
     size_t max_order; /* the highest total order of derivative that it can give */
     const double *breaks[MAX_DIMENSION]; /* inside it, where derivatives along each axis may jump */
     size_t break_count[MAX_DIMENSION];
+    bool gives_values; /* its rule gives the quantities that are asked for */
     point_set samples; /* its grid points and boundary points */
 
     /* A partial derivative at a point, which is NaN outside the closed domain. Safe to call from
@@ -38,6 +39,12 @@ struct field {
      * smooth. Writes their low edges, unless `edges` is NULL, and the Gauss points that each needs.
      */
     size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);
+    /* The edges of its elements, as lines that each start at a point whose third coordinate is 1.
+     * NULL for a field on a grid. */
+    solver_status (*draw)(const field *f, point_list *out);
+    /* The same field with one refinement fewer, which must not outlive this. May be NULL. Free *out
+     * whatever the status. */
+    solver_status (*coarsen)(const field *f, field **out);
     /* Puts all that its kind's field_restorer needs, but the samples' places and stored values. */
     solver_status (*store)(const field *f, const archive *to);
     void (*destroy)(field *f);
@@ -49,7 +56,8 @@ typedef solver_status field_restorer(const archive *from, const shape *domain, n
                                      size_t snapshots, field **out);
 
 typedef struct {
-    const char *name; /* in an archive */
+    const char *name;   /* in an archive */
+    int format_version; /* the first that has it */
     field_restorer *restore;
 } field_kind;
 

@@ -11,10 +11,26 @@
 enum { PANEL_CELLS = 10 }; /* as many as SLICE_POINTS of Gauss resolve */
 
 typedef struct {
+    const field *field;
     const rule_request *request;
     slicing how;
     double nodes[SLICE_POINTS], weights[SLICE_POINTS];
 } slicer;
+
+static solver_status visit(const slicer *s, rule_block block)
+{
+    const rule_request *request = s->request;
+    double values[MAX_RULE_QUANTITIES][SLICE_POINTS];
+    for (size_t q = 0; q < request->quantity_count; q++) {
+        const field_quantity *wanted = &request->quantities[q];
+        for (size_t i = 0; i < block.count; i++)
+            TRY(s->field->evaluate(s->field, wanted->snapshot, wanted->orders,
+                                   (const double[]){block.x[0][i], block.x[1][i], block.x[2][i]},
+                                   &values[q][i]));
+        block.values[q] = values[q];
+    }
+    return request->visit(request->context, &block);
+}
 
 static solver_status visit_stretch(const slicer *s, const double *point, double weight, double low,
                                    double high)
@@ -32,7 +48,7 @@ static solver_status visit_stretch(const slicer *s, const double *point, double 
             x[1][i] = point[1];
             x[2][i] = point[2];
         }
-        TRY(s->request->visit(s->request->context, &block));
+        TRY(visit(s, block));
     }
     return SOLVER_OK;
 }
@@ -73,38 +89,42 @@ static solver_status visit_walls(void *context, const double point[MAX_DIMENSION
                                   .normal = {normal, normal + 1, normal + 2},
                                   .weights = &weight,
                                   .scale = fabs(normal[axis])};
-        TRY(request->visit(request->context, &block));
+        TRY(visit(s, block));
     }
     return SOLVER_OK;
 }
 
-solver_status integrate_on_grid(const field *f, const rule_request *how)
+/* An infinite panel means two to each stretch between the breaks. */
+solver_status integrate_by_slices(const field *f, const rule_request *how, double panel)
 {
     const shape *domain = how->domain;
-    if (domain->kind == SHAPE_BOX && !how->selects)
-        return integrate_on_box(how);
-    slicer s = {.request = how};
+    slicer s = {.field = f, .request = how};
     s.how = (slicing){.shape = domain,
-                      .parts = how->parts,
+                      .panel = panel / (double)how->parts,
+                      .parts = how->parts * (isinf(panel) ? 2 : 1),
                       .visit = how->selects ? visit_walls : visit_inside,
                       .context = &s};
-    bool has_elements = false;
     for (size_t k = 0; k < f->dimension; k++) {
-        s.how.panel =
-            fmax(s.how.panel, PANEL_CELLS * f->resolution(f, domain->low, k) / (double)how->parts);
-        has_elements |= f->break_count[k] > 0;
         for (size_t i = 0; i < f->break_count[k]; i++)
             TRY(breaks_add(how->breaks[k], f->breaks[k][i]));
         TRY(breaks_tidy(how->breaks[k], domain->low[k], domain->high[k]));
         s.how.breaks[k] = how->breaks[k]->x;
         s.how.break_count[k] = how->breaks[k]->count;
     }
-    if (has_elements) { /* two panels to each */
-        s.how.panel = INFINITY;
-        s.how.parts *= 2;
-    }
     quadrature_rule(RULE_GAUSS, SLICE_POINTS, s.nodes, s.weights);
     for (; s.how.axis < (how->selects ? domain->dimension : 1); s.how.axis++)
         TRY(shape_slice(&s.how));
     return SOLVER_OK;
+}
+
+solver_status integrate_on_grid(const field *f, const rule_request *how)
+{
+    if (how->domain->kind == SHAPE_BOX && !how->selects)
+        return integrate_on_box(how);
+    double panel = 0;
+    for (size_t k = 0; k < f->dimension; k++)
+        panel =
+            fmax(panel, f->break_count[k] ? INFINITY
+                                          : PANEL_CELLS * f->resolution(f, how->domain->low, k));
+    return integrate_by_slices(f, how, panel);
 }

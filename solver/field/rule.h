@@ -8,10 +8,19 @@
 
 typedef struct field field;
 
+enum { MAX_RULE_QUANTITIES = 8 };
+
+/* A derivative of the field at one of its times. */
+typedef struct {
+    size_t snapshot;
+    unsigned char orders[MAX_DIMENSION];
+} field_quantity;
+
 typedef struct {
     size_t count;
     const double *x[MAX_DIMENSION];
     const double *normal[MAX_DIMENSION]; /* outward, on a boundary */
+    const double *values[MAX_RULE_QUANTITIES];
     const double *weights;
     double scale; /* multiplies the weights */
 } rule_block;
@@ -23,6 +32,8 @@ typedef struct {
     break_list *breaks[MAX_DIMENSION];
     const field *const *others; /* every field of the integrand */
     size_t other_count;
+    field_quantity quantities[MAX_RULE_QUANTITIES]; /* only for a field that gives values */
+    size_t quantity_count;
     /* NULL for the domain. Otherwise whether a point of a wall counts; `axis` is one that the wall
      * is not parallel to. */
     solver_status (*selects)(void *context, const double point[MAX_DIMENSION], wall_label label,

@@ -44,11 +44,16 @@ static bool legendre_accepts(const request *r, refusal *why)
     return true;
 }
 
-/* A cut grid spreads such a jump over a few cells, which converges more steadily. */
-static bool has_oblique_jump(const model *m)
+static double legendre_cost(const request *r)
 {
-    return switches_obliquely(scalar_equation(m)->line->residual) ||
-           switches_obliquely(scalar_initial(m, 0)->state);
+    return predicted_work(r, box_expected_order(r->model), 5e-7);
+}
+
+/* Elements do as well on a periodic box, and can put an edge where data switch. */
+static double fourier_cost(const request *r)
+{
+    (void)r;
+    return INFINITY;
 }
 
 static bool fourier_accepts(const request *r, refusal *why)
@@ -157,7 +162,7 @@ const method legendre_method = {.scheme = &legendre_scheme,
                                 .times = {"sdc"},
                                 .fields = &tensor_field_kind,
                                 .accepts = legendre_accepts,
-                                .is_last_resort = has_oblique_jump,
+                                .cost = legendre_cost,
                                 .context_size = sizeof(box_settings),
                                 .prepare = prepare_legendre,
                                 .run = run};
@@ -165,6 +170,7 @@ const method fourier_method = {.scheme = &fourier_scheme,
                                .times = {"sdc"},
                                .fields = &tensor_field_kind,
                                .accepts = fourier_accepts,
+                               .cost = fourier_cost,
                                .context_size = sizeof(box_settings),
                                .prepare = prepare_fourier,
                                .run = run};

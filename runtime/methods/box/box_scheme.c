@@ -93,6 +93,26 @@ bool box_fits_plainly(const model *m, refusal *why)
     return true;
 }
 
+/* In the plane, the solution is singular where a condition changes along a face, and where the
+ * jumps of a conductivity or of an initial state cross. Across a slanted jump a tensor grid hardly
+ * converges. */
+double box_expected_order(const model *m)
+{
+    const double slanted_order = 0.5, singular_order = 3;
+    bool singular = false;
+    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
+        const unsigned uses = form->line->residual->uses;
+        if (!is_boundary_line(form->line) && uses & USES_JUMP && uses & USES_SLANT)
+            return slanted_order;
+        singular |= form->line->where || (form->line->kind == LINE_INITIAL && uses & USES_JUMP &&
+                                          (uses & USES_SPACE) == 3);
+        for (size_t j = 0; j < form->flux_count; j++)
+            singular |=
+                form->fluxes[j]->uses & USES_JUMP && (form->fluxes[j]->uses & USES_SPACE) == 3;
+    }
+    return singular && m->dimension == 2 ? singular_order : SPECTRAL_ORDER;
+}
+
 bool all_axes_periodic(const model *m, refusal *why)
 {
     for (size_t k = 0; k < m->dimension; k++)

@@ -64,6 +64,12 @@ static bool floats(const model *m)
     return true;
 }
 
+static double cost(const request *r)
+{
+    const double order = 16, point_work = 1e-7;
+    return floats(r->model) ? INFINITY : predicted_work(r, order, point_work);
+}
+
 static solver_status fail_not_finite(const two_point *p, const formula *f, double x,
                                      const char *what)
 {
@@ -311,6 +317,6 @@ static const builtin chebyshev_scheme = {.name = "chebyshev",
 const method chebyshev_method = {.scheme = &chebyshev_scheme,
                                  .fields = &series_field_kind,
                                  .accepts = accepts,
-                                 .is_last_resort = floats,
+                                 .cost = cost,
                                  .prepare = prepare,
                                  .run = run};

@@ -158,6 +158,13 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     return solved;
 }
 
+/* It does not refine to a tolerance. */
+static double cost(const request *r)
+{
+    (void)r;
+    return INFINITY;
+}
+
 static bool prepare(const request *r, void *context, strategy *out)
 {
     static const double usual_points[] = {1000, 40000, 250000}; /* for a run of about a second */
@@ -192,6 +199,7 @@ const method fc_method = {.scheme = &fc_scheme,
                           .fields = &grid_field_kind,
                           .shares_ranks = true,
                           .accepts = accepts,
+                          .cost = cost,
                           .context_size = sizeof(fc_settings),
                           .prepare = prepare,
                           .run = run,

@@ -80,6 +80,17 @@ static bool accepts(const request *r, refusal *why)
                   "it is not a wave equation, and diffusion is too stiff for rk4");
 }
 
+/* Corners and jumps bring the order down to about 1. */
+static double cost(const request *r)
+{
+    const double rough_order = 1, point_work = 2e-6;
+    const shape *s = &r->model->problem->domain->shape;
+    const bool rounded = s->kind == SHAPE_ELLIPSOID || s->kind == SHAPE_REGION ||
+                         (s->kind == SHAPE_OUTLINE && s->outline.path.position);
+    const bool smooth = rounded && !(scalar_equation(r->model)->line->residual->uses & USES_JUMP);
+    return predicted_work(r, smooth ? SPACE_ORDER : rough_order, point_work);
+}
+
 static bool march_by_adi(gram_problem *p, const gram_settings *settings, solution *out)
 {
     const double steps =
@@ -317,6 +328,7 @@ const method gram_method = {.scheme = &gram_scheme,
                             .fields = &grid_field_kind,
                             .shares_ranks = true,
                             .accepts = accepts,
+                            .cost = cost,
                             .context_size = sizeof(gram_settings),
                             .prepare = prepare,
                             .run = run,

@@ -97,6 +97,24 @@ static bool suits_iteration(const model *m)
     return !(square_radians > DIRECT_SQUARE_RADIANS);
 }
 
+/* The work for each point is least on a Fourier grid, and patches have more schemes to choose from.
+ */
+static double fourier_cost(const request *r)
+{
+    return suits_elements_better(r->model) ? INFINITY : predicted_work(r, SPECTRAL_ORDER, 2e-7);
+}
+
+static double patches_cost(const request *r)
+{
+    return suits_iteration(r->model) ? INFINITY
+                                     : predicted_work(r, box_expected_order(r->model), 3e-7);
+}
+
+static double legendre_cost(const request *r)
+{
+    return predicted_work(r, r->model->dimension == 2 ? box_expected_order(r->model) : SPECTRAL_ORDER, 4e-7);
+}
+
 static bool solve_steady(element_problem *p, double *u, solution *out)
 {
     const request *r = p->box.request;
@@ -210,7 +228,7 @@ const method fourier_wave_method = {.scheme = &fourier_scheme,
                                     .fields = &tensor_field_kind,
                                     .shares_ranks = true,
                                     .accepts = fourier_accepts,
-                                    .is_last_resort = suits_elements_better,
+                                    .cost = fourier_cost,
                                     .context_size = sizeof(element_settings),
                                     .prepare = prepare_fourier,
                                     .run = run};
@@ -219,7 +237,7 @@ const method patches_method = {.scheme = &patches_scheme,
                                .fields = &tensor_field_kind,
                                .shares_ranks = true,
                                .accepts = patches_accepts,
-                               .is_last_resort = suits_iteration,
+                               .cost = patches_cost,
                                .context_size = sizeof(element_settings),
                                .prepare = prepare_patches,
                                .run = run};
@@ -228,6 +246,7 @@ const method legendre_wave_method = {.scheme = &legendre_scheme,
                                      .fields = &tensor_field_kind,
                                      .shares_ranks = true,
                                      .accepts = waves_accept,
+                                     .cost = legendre_cost,
                                      .context_size = sizeof(element_settings),
                                      .prepare = prepare_legendre,
                                      .run = run};

@@ -60,6 +60,20 @@ void triangle_map(const triangle *t, const triangle_part *part, size_t count, co
 xy triangle_point(const triangle *t, const triangle_part *part, double r, double s,
                   xy derivatives[2]);
 
+/* r and s, at a part of the way along a side. */
+static inline xy side_place(size_t side, double along)
+{
+    const xy places[] = {xy_of(along, 0), xy_of(1 - along, along), xy_of(0, 1 - along)};
+    return places[side];
+}
+
+/* The derivative along a side, from those with respect to r and s. */
+static inline xy side_tangent(size_t side, xy in_r, xy in_s)
+{
+    const xy tangents[] = {in_r, in_s - in_r, -in_s};
+    return tangents[side];
+}
+
 /* The barycentric coordinates of a point. Returns about how far it lies outside, or 0. One that is
  * well outside gets the coordinates of the nearest point of the sides. */
 double triangle_locate(const triangle *t, xy p, double coordinates[3]);

@@ -195,4 +195,4 @@ static solver_status restore(const archive *from, const shape *domain, number_ta
     return SOLVER_OK;
 }
 
-const field_kind series_field_kind = {.name = "series", .restore = restore};
+const field_kind series_field_kind = {.name = "series", .format_version = 1, .restore = restore};

@@ -325,4 +325,4 @@ static solver_status restore(const archive *from, const shape *domain, number_ta
     return SOLVER_OK;
 }
 
-const field_kind grid_field_kind = {.name = "cut", .restore = restore};
+const field_kind grid_field_kind = {.name = "cut", .format_version = 1, .restore = restore};

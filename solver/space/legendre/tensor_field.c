@@ -246,4 +246,4 @@ element_tail tensor_field_tail(const tensor_field *f, size_t first, size_t end, 
     return worst;
 }
 
-const field_kind tensor_field_kind = {.name = "tensor", .restore = restore};
+const field_kind tensor_field_kind = {.name = "tensor", .format_version = 1, .restore = restore};

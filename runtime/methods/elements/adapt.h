@@ -1,0 +1,15 @@
+/* Refining a mesh until the answer on it meets the tolerance. */
+#ifndef RUNTIME_ELEMENT_ADAPT_H
+#define RUNTIME_ELEMENT_ADAPT_H
+
+#include "estimate/marking.h"
+#include "methods/elements/problem.h"
+
+/* Refines toward the layers that the coefficients foretell, and until the data are resolved. */
+bool prepare_mesh(mesh_problem *p, const marking *limits);
+
+/* Sets the solution's error too, and warns if that is too large. Free *answer whatever the result.
+ */
+bool solve_adaptively(mesh_problem *p, const marking *limits, expansion *answer, solution *out);
+
+#endif

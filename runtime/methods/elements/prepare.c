@@ -1,0 +1,127 @@
+/* Looking at the data before the first solve, so that the first mesh is nearly right. */
+#include "base/vector.h"
+#include "estimate/wall_layers.h"
+#include "methods/elements/adapt.h"
+#include "space/elements/dirichlet.h"
+
+enum { MOST_ROUNDS = 6, SOURCE_ROUNDS = 2, MOST_ELEMENTS = 20000 };
+
+/* A source is smoothed by the solve, so it need only be seen. So is heat's initial state, unless
+ * that is kept. A wave carries its data along, and its first run need only be good enough to
+ * compare with. */
+#define SEEN 0.02
+#define FIRST_RUN_SLACK 10.0
+
+#define FIRST_GUESS_OF_ERROR 1e-3 /* of any other first run */
+
+/* The largest indicator of a form's load. Refines the mesh if that is above the goal. */
+static solver_status resolve_once(mesh_problem *p, const weak_form *form, double time,
+                                  const marking *how, double *error, bool *changed)
+{
+    expansion load;
+    indicator *indicators = NULL;
+    double size = 0;
+    solver_status status = expansion_init(&load, &p->layout.mesh, 1);
+    if (status == SOLVER_OK)
+        status = ALLOCATE(indicators, load.mesh.elements.count)
+                     ? expansion_of_load(&load, 0, &p->references, form, time)
+                     : SOLVER_NO_MEMORY;
+    if (status == SOLVER_OK)
+        status = expansion_size(&load, 0, &p->references, &size);
+    const error_measure measure = {.references = &p->references,
+                                   .corners = p->corners,
+                                   .length = p->layout.length,
+                                   .counted = &(bool){true},
+                                   .sizes = &size,
+                                   .is_data = true};
+    if (status == SOLVER_OK)
+        status = find_indicators(&load, &measure, indicators);
+    *error = 0;
+    for (size_t i = 0; status == SOLVER_OK && i < load.mesh.elements.count; i++)
+        *error = fmax(*error, indicators[i].error);
+    if (status == SOLVER_OK && *changed)
+        status = refine_mesh(&p->layout.mesh, indicators, p->corners, how, changed);
+    expansion_free(&load);
+    free(indicators);
+    return status;
+}
+
+static bool resolve(mesh_problem *p, form_kind kind, double time, marking how, size_t rounds,
+                    double *error)
+{
+    compiled_form *form = NULL;
+    REQUIRE(problem_form(p, kind, &form));
+    bool changed = false;
+    for (size_t i = 0; i < p->layout.materials.count; i++)
+        changed |= form->form.materials[i].has_load && !form->nonlinear;
+    how.fixed_layers = true;
+    *error = 0;
+    for (size_t round = 0; changed && round < rounds; round++) {
+        changed = p->layout.mesh.elements.count < MOST_ELEMENTS;
+        REQUIRE(check_form(form, resolve_once(p, &form->form, time, &how, error, &changed)));
+    }
+    return true;
+}
+
+/* `values` has room for a vector, and then for the jump at each vertex. */
+static solver_status mark_jumps(mesh_problem *p, element_system *system, double *values)
+{
+    const request *r = p->request;
+    const size_t n = space_size(system->space);
+    for (size_t i = 0; i < at_least_one(r->time_count); i += 1 + r->time_count / 4) {
+        TRY(dirichlet_values(system, r->time_count ? r->times[r->time_count - 1 - i] : 0, values,
+                             values + n));
+        const double noticeable = fmax(r->tolerance, 1e-11) * vector_largest(n, values);
+        for (size_t v = 0; v < p->layout.mesh.root_vertices; v++)
+            if (values[n + v] > noticeable)
+                p->corners[v] =
+                    (corner){.at = p->corners[v].at, .exponent = 1, .known = true, .jumps = true};
+    }
+    return SOLVER_OK;
+}
+
+/* Where two Dirichlet conditions meet and disagree. */
+static bool find_jumps(mesh_problem *p, const compiled_form *form)
+{
+    size_t walls = 0;
+    for (size_t i = 0; i < p->layout.parts.count; i++)
+        walls += form->form.parts[i].dirichlet;
+    if (walls < 2)
+        return true;
+    element_space space;
+    element_system system = {0};
+    double *values = NULL;
+    solver_status status = element_space_init(&space, &p->layout.mesh, &p->references, 1);
+    if (status == SOLVER_OK)
+        status = element_system_init(&system, &p->request->solver, &space, &form->form);
+    if (status == SOLVER_OK)
+        status = ALLOCATE(values, space_size(&space) + mesh_vertex_count(space.mesh))
+                     ? mark_jumps(p, &system, values)
+                     : SOLVER_NO_MEMORY;
+    free(values);
+    element_system_free(&system);
+    element_space_free(&space);
+    return check_form(form, status);
+}
+
+bool prepare_mesh(mesh_problem *p, const marking *limits)
+{
+    const request *r = p->request;
+    const size_t order = model_time_order(r->model);
+    compiled_form *form = NULL;
+    REQUIRE(problem_form(p, FORM_EQUATION, &form) && find_jumps(p, form));
+    if (!form->nonlinear)
+        REQUIRE(check_form(form, add_wall_layers(&p->layout.mesh, &form->form, r->model->start, 0,
+                                                 p->layout.length)));
+    marking how = *limits;
+    double error = 0;
+    for (size_t k = 0; k < order; k++) {
+        how.goal = order == 2 ? fmin(FIRST_RUN_SLACK * r->tolerance, SEEN) : SEEN;
+        how.goal = r->times[0] == r->model->start ? fmin(how.goal, r->tolerance) : how.goal;
+        REQUIRE(resolve(p, k ? FORM_RATE_VALUES : FORM_STATE_VALUES, r->model->start, how,
+                        how.goal < SEEN ? MOST_ROUNDS : SOURCE_ROUNDS, &error));
+    }
+    p->noise = order == 2 ? how.goal : FIRST_GUESS_OF_ERROR;
+    how.goal = SEEN;
+    return resolve(p, FORM_EQUATION, r->model->start + request_span(r), how, SOURCE_ROUNDS, &error);
+}

@@ -1,0 +1,232 @@
+/* A shell is the modes of one degree. Shells are taken in pairs, as symmetry can empty every other
+ * one. If they decay by q, then what follows the last pair is about q^2 / (1 - q) of it. At a
+ * corner with exponent e they decay only as a power, and what follows is degree / (4 e) of it. */
+#include "estimate/indicators.h"
+
+#include "base/vector.h"
+
+/* Limits on what follows the last pair, over it. Slower decay away from a corner is most often a
+ * neighbour's error, seen along their edge. */
+#define LEAST_REMAINDER 0.15
+#define MOST_REMAINDER 1.5
+#define SLOWEST_DECAY 0.95
+#define CORNER_DECAY 0.3 /* faster than this, a corner's singularity has not shown yet */
+
+enum { LATTICE = 5 };
+
+static solver_status closed_table(reference_set *references, size_t degree,
+                                  const basis_table **table)
+{
+    TRY(references_need(references, degree, BASIS_MODES, GRID_CLOSED));
+    *table = &references->degrees[degree]->tables[BASIS_MODES][GRID_CLOSED];
+    return SOLVER_OK;
+}
+
+static double largest_of(const basis_table *table, const double *modes)
+{
+    double values[MAX_GRID_POINTS];
+    table_values(table, modes, (double *const[SLOTS]){values});
+    return vector_largest(table->across * table->along, values);
+}
+
+solver_status expansion_size(const expansion *f, size_t snapshot, reference_set *references,
+                             double *size)
+{
+    *size = 0;
+    for (size_t i = 0; i < f->mesh.elements.count; i++) {
+        const basis_table *table = NULL;
+        if (!is_leaf(&f->mesh.elements.items[i]))
+            continue;
+        TRY(closed_table(references, f->mesh.elements.items[i].degree, &table));
+        *size = fmax(*size, largest_of(table, expansion_modes(f, snapshot) + f->first[i]));
+    }
+    return SOLVER_OK;
+}
+
+/* An error at a distance d from a jump reaches the edge of its neighbourhood about d / radius as
+ * large. Returns that part for an element, or 1. */
+static double weight_of(const mesh *m, const element *e, const error_measure *how,
+                        const size_list *jumps)
+{
+    double weight = 1;
+    for (size_t j = 0; j < jumps->count; j++) {
+        double farthest = element_diameter(m, e);
+        for (size_t k = 0; k < 3; k++)
+            farthest = fmax(farthest,
+                            xy_length(element_corner(m, e, k) - how->corners[jumps->items[j]].at));
+        weight = fmin(weight, farthest / (JUMP_NEIGHBOURHOOD * how->length));
+    }
+    return weight;
+}
+
+static solver_status list_jumps(const mesh *m, const corner *corners, size_list *out)
+{
+    for (size_t v = 0; v < m->root_vertices; v++)
+        if (corners[v].jumps)
+            PUSH(*out, v);
+    return SOLVER_OK;
+}
+
+/* At a corner a shell of degree d is at most (d + 1)^1.5 times its root mean square, and its mean
+ * along a side at most (d + 1)^0.5 times. Only a point source or a flat layer reaches those. */
+static void diagnose(const basis_table *table, size_t degree, const double *modes, indicator *out)
+{
+    double shell[MAX_SHAPES], values[MAX_GRID_POINTS];
+    modes_select(degree, modes, degree, degree, shell);
+    table_values(table, shell, (double *const[SLOTS]){values});
+    const size_t n = table->along;
+    const double size = sqrt(vector_dot(1, table->count, shell, shell)), order = (double)degree + 1;
+    const size_t corners[] = {0, (n - 1) * n, n - 1}, starts[] = {0, (n - 1) * n, 0},
+                 strides[] = {n, 1, 1};
+    for (size_t k = 0; size > 0 && k < 3; k++) {
+        double sum = 0;
+        for (size_t i = 1; i + 1 < n; i++)
+            sum += values[starts[k] + i * strides[k]];
+        out->at_corner[k] = fabs(values[corners[k]]) / (size * order * sqrt(order));
+        out->along_side[k] = fabs(sum) / (double)(n - 2) / (size * sqrt(order));
+    }
+}
+
+static double decay_of(size_t degree, const double *modes)
+{
+    double squares[MAX_ELEMENT_DEGREE + 1] = {0};
+    const double scale = 1 / vector_largest(polynomial_count(degree) - 1, modes + 1);
+    for (size_t i = 0; i <= degree; i++)
+        for (size_t j = 0; i + j <= degree; j++, modes++)
+            squares[i + j] += pow(*modes * scale, 2);
+    if (degree < 4)
+        return SLOWEST_DECAY;
+    const double ratio =
+        (squares[degree] + squares[degree - 1]) / (squares[degree - 2] + squares[degree - 3]);
+    return ratio < 1 ? fmin(pow(ratio, 0.25), SLOWEST_DECAY) : SLOWEST_DECAY;
+}
+
+static double remainder_of(const mesh *m, const element *e, const error_measure *how, double decay)
+{
+    double remainder = fmin(fmax(decay * decay / (1 - decay), LEAST_REMAINDER), MOST_REMAINDER);
+    for (size_t k = 0; k < 3 && decay > CORNER_DECAY && !how->is_data; k++) {
+        const corner *c = corner_at(m, how->corners, e->vertices[k]);
+        if (c && !c->jumps)
+            remainder = fmax(remainder, (double)e->degree / (4 * c->exponent) *
+                                            fmin(decay / (2 * CORNER_DECAY), 1));
+    }
+    return remainder;
+}
+
+static solver_status indicate(const expansion *f, size_t index, const error_measure *how,
+                              indicator *out)
+{
+    const element *e = &f->mesh.elements.items[index];
+    const basis_table *table = NULL;
+    TRY(closed_table(how->references, e->degree, &table));
+    const double *worst = NULL;
+    for (size_t k = 0; k < f->snapshots; k++) {
+        const double *modes = expansion_modes(f, k) + f->first[index];
+        if (!how->counted[k] || !(how->sizes[k] > 0))
+            continue;
+        double tail[MAX_SHAPES];
+        modes_select(e->degree, modes, larger(e->degree - 1, 1), e->degree, tail);
+        const double decay = decay_of(e->degree, modes);
+        const double error =
+            largest_of(table, tail) / how->sizes[k] * remainder_of(&f->mesh, e, how, decay);
+        if (error > out->error) {
+            *out = (indicator){.error = error, .decay = decay};
+            worst = modes;
+        }
+    }
+    if (worst)
+        diagnose(table, e->degree, worst, out);
+    return SOLVER_OK;
+}
+
+solver_status find_indicators(const expansion *f, const error_measure *how, indicator *out)
+{
+    size_list jumps = {0};
+    solver_status status = list_jumps(&f->mesh, how->corners, &jumps);
+    for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++) {
+        out[i] = (indicator){.error = 0};
+        if (!is_leaf(&f->mesh.elements.items[i]))
+            continue;
+        status = indicate(f, i, how, &out[i]);
+        out[i].error *= weight_of(&f->mesh, &f->mesh.elements.items[i], how, &jumps);
+    }
+    free(jumps.items);
+    return status;
+}
+
+typedef struct {
+    const expansion *fine, *coarse;
+    const error_measure *how;
+    mode_recurrences recurrences;
+} comparison;
+
+/* A leaf that has been split is compared at a few points of each of its parts. */
+static double change_in_part(const comparison *c, size_t index, size_t ancestor, size_t snapshot)
+{
+    const triangle_part part = element_within(&c->fine->mesh, index, ancestor);
+    const double *own = expansion_modes(c->fine, snapshot) + c->fine->first[index],
+                 *old = expansion_modes(c->coarse, snapshot) + c->coarse->first[ancestor];
+    double largest = 0;
+    for (int i = 0; i <= LATTICE; i++) {
+        for (int j = 0; i + j <= LATTICE; j++) {
+            const double r = (double)i / LATTICE, s = (double)j / LATTICE;
+            double at[3];
+            for (size_t k = 1; k < 3; k++)
+                at[k] = (1 - r - s) * part.corners[0][k] + r * part.corners[1][k] +
+                        s * part.corners[2][k];
+            const double change =
+                modes_sum(&c->recurrences, c->fine->mesh.elements.items[index].degree, own, r, s) -
+                modes_sum(&c->recurrences, c->coarse->mesh.elements.items[ancestor].degree, old,
+                          at[1], at[2]);
+            largest = fmax(largest, fabs(change));
+        }
+    }
+    return largest;
+}
+
+static solver_status change_in_leaf(const comparison *c, size_t index, double *change)
+{
+    const element *elements = c->fine->mesh.elements.items;
+    size_t ancestor = index;
+    while (ancestor >= c->coarse->mesh.elements.count)
+        ancestor = elements[ancestor].parent;
+    const size_t own = elements[index].degree,
+                 old = c->coarse->mesh.elements.items[ancestor].degree, degree = larger(own, old);
+    const basis_table *table = NULL;
+    TRY(closed_table(c->how->references, degree, &table));
+    *change = 0;
+    for (size_t k = 0; k < c->fine->snapshots; k++) {
+        if (!c->how->counted[k] || !(c->how->sizes[k] > 0))
+            continue;
+        if (ancestor != index) {
+            *change = fmax(*change, change_in_part(c, index, ancestor, k) / c->how->sizes[k]);
+            continue;
+        }
+        double gap[MAX_SHAPES], before[MAX_SHAPES];
+        modes_select(own, expansion_modes(c->fine, k) + c->fine->first[index], 0, degree, gap);
+        modes_select(old, expansion_modes(c->coarse, k) + c->coarse->first[index], 0, degree,
+                     before);
+        vector_combine(1, table->count, -1, before, 1, gap);
+        *change = fmax(*change, largest_of(table, gap) / c->how->sizes[k]);
+    }
+    return SOLVER_OK;
+}
+
+solver_status expansion_change(const expansion *fine, const expansion *coarse,
+                               const error_measure *how, double *change)
+{
+    comparison c = {.fine = fine, .coarse = coarse, .how = how};
+    size_list jumps = {0};
+    mode_recurrences_init(&c.recurrences);
+    solver_status status = list_jumps(&fine->mesh, how->corners, &jumps);
+    *change = 0;
+    for (size_t i = 0; status == SOLVER_OK && i < fine->mesh.elements.count; i++) {
+        const element *e = &fine->mesh.elements.items[i];
+        double own = 0;
+        if (is_leaf(e) && weight_of(&fine->mesh, e, how, &jumps) == 1)
+            status = change_in_leaf(&c, i, &own);
+        *change = fmax(*change, own);
+    }
+    free(jumps.items);
+    return status;
+}

@@ -1,0 +1,40 @@
+/* The error of an expansion in each leaf, and its cause, from how the modes decay. */
+#ifndef SOLVER_INDICATORS_H
+#define SOLVER_INDICATORS_H
+
+#include "estimate/corners.h"
+#include "space/elements/expansion.h"
+
+/* Within this part of the domain's size from a point where the solution jumps, errors do not count.
+ */
+#define JUMP_NEIGHBOURHOOD 1e-3
+
+typedef struct {
+    double error; /* relative to the snapshot's size */
+    double decay; /* of the modes, from one degree to the next */
+    /* From 0 to 1: how much the last modes look like a singularity at each corner, or a layer along
+     * each side. */
+    double at_corner[3], along_side[3];
+} indicator;
+
+typedef struct {
+    reference_set *references;
+    corner *corners;
+    double length;       /* the size of the domain */
+    const bool *counted; /* for each snapshot */
+    const double *sizes;
+    bool is_data; /* and not a solution, so corners mean nothing to it */
+} error_measure;
+
+/* The largest magnitude in a snapshot. */
+solver_status expansion_size(const expansion *f, size_t snapshot, reference_set *references,
+                             double *size);
+
+/* One for each element, from the worst snapshot. Those that are not leaves get zeros. */
+solver_status find_indicators(const expansion *f, const error_measure *how, indicator *out);
+
+/* The largest relative difference from an expansion on an earlier stage of the same mesh. */
+solver_status expansion_change(const expansion *fine, const expansion *coarse,
+                               const error_measure *how, double *change);
+
+#endif

@@ -1,0 +1,293 @@
+/* Where the modes decay, the degree rises by as much as their decay calls for. Where they do not,
+ * the leaf gets geometric layers if its error sits at a corner or along a wall, and is halved
+ * otherwise. In layers at a corner the degree falls toward the vertex, as the error that is left
+ * does. */
+#include "estimate/marking.h"
+
+#include "geometry/plane/grading.h"
+
+#define AIM 0.4 /* of the goal, so that one refinement is enough */
+
+/* Decays per degree. */
+#define SINGULAR_DECAY                                                                             \
+    0.25                /* slower than this is put down to a corner whose gradient is unbounded, */
+#define WEAK_DECAY 0.42 /* or than this to any corner, */
+#define SLOW_DECAY 0.55 /* or than this to a layer or a singular point that was not foreseen */
+#define STALLED_DECAY 0.72 /* a higher degree alone gains too little */
+#define LAYER_DECAY 0.36   /* that of a layer beside a corner */
+#define QUICKENING 1.1     /* smooth data decay a little faster as the degree rises */
+
+/* Of an indicator's likeness to a point source or a flat layer. */
+#define SOME_LIKENESS 0.3
+#define CLOSE_LIKENESS 0.7
+
+#define JUMP_EXPONENT 0.03 /* an error that falls no faster than this belongs to a jump */
+#define SMALLEST_ELEMENT                                                                           \
+    1e-100                  /* of the domain, at a root's vertex; its area must not underflow      \
+                             */
+#define SMALLEST_PART 1e-12 /* elsewhere, where rounding limits it */
+
+enum {
+    INNERMOST_DEGREE = 4,
+    TELLING_DEGREE = 8,
+    MOST_RISE = 7,
+    TRIAL_LAYERS = 2,
+    MOST_LAYERS = 40
+};
+
+typedef struct {
+    double error;  /* the largest of the leaves that asked for layers */
+    size_t degree; /* of that leaf */
+    double size;
+    size_t layers;
+    double exponent, amplitude;
+} vertex_plan;
+
+typedef struct {
+    mesh *mesh;
+    corner *corners;
+    const marking *how;
+    size_t vertex_count, edge_count, element_count; /* before refining */
+    vertex_plan *vertices;
+    size_t *edge_layers, *halvings;
+    bool *hot, *on_outline;
+    bool changed;
+} planner;
+
+/* The corner of a leaf that its error is blamed on, or NO_INDEX. */
+static size_t blamed_corner(const planner *p, const element *e, const indicator *own)
+{
+    size_t best = NO_INDEX;
+    for (size_t k = 0; k < 3 && !p->how->fixed_layers; k++) {
+        const corner *c = corner_at(p->mesh, p->corners, e->vertices[k]);
+        const double likeness = own->at_corner[k];
+        bool blamed = p->on_outline[e->vertices[k]] && own->decay > SLOW_DECAY &&
+                      likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE;
+        if (c) {
+            blamed |= c->jumps || (c->layers > 0 && e->degree <= INNERMOST_DEGREE + 1);
+            blamed |= own->decay > (c->exponent < 1 ? SINGULAR_DECAY : WEAK_DECAY) &&
+                      likeness > SOME_LIKENESS;
+            blamed |= c->known && c->exponent < 0.9 && own->decay > SINGULAR_DECAY &&
+                      own->decay < STALLED_DECAY;
+        }
+        if (blamed && (best == NO_INDEX || likeness > own->at_corner[best]))
+            best = k;
+    }
+    return best;
+}
+
+static size_t blamed_side(const planner *p, const element *e, const indicator *own)
+{
+    for (size_t k = 0; k < 3 && own->decay > SLOW_DECAY; k++)
+        if (own->along_side[k] > CLOSE_LIKENESS && edge_outline(p->mesh, e->edges[k]))
+            return k;
+    return NO_INDEX;
+}
+
+/* Halving a leaf twice halves its size, and gains about as many bits as its degree. */
+static void plan_smooth(planner *p, size_t index, const indicator *own)
+{
+    element *e = &p->mesh->elements.items[index];
+    const marking *how = p->how;
+    const double shortfall = log(own->error / (AIM * how->goal));
+    const double gain = -QUICKENING * log(fmin(own->decay, STALLED_DECAY));
+    const size_t wanted = e->degree + (size_t)ceil(shortfall / gain);
+    const bool stalled = own->decay >= STALLED_DECAY && e->degree >= TELLING_DEGREE;
+    if (!how->fixed_degree && !stalled &&
+        (wanted <= how->most_degree || e->degree < TELLING_DEGREE)) {
+        e->degree =
+            smaller(smaller(wanted, e->degree + (own->decay < STALLED_DECAY ? MOST_RISE : 3)),
+                    how->most_degree);
+        return;
+    }
+    const double per_halving = (double)e->degree * M_LN2 / 2;
+    const double left =
+        shortfall -
+        (how->fixed_degree || stalled
+             ? 0
+             : gain * (double)(how->most_degree - smaller(e->degree, how->most_degree)) / 2);
+    if (element_diameter(p->mesh, e) > SMALLEST_PART * how->length)
+        p->halvings[index] = left > per_halving ? 2 : 1;
+    const double rest = shortfall - (double)p->halvings[index] * per_halving;
+    if (!how->fixed_degree && !stalled && rest > 0)
+        e->degree = smaller(e->degree + smaller((size_t)ceil(rest / (gain + M_LN2 / 2)), MOST_RISE),
+                            larger(how->most_degree, e->degree));
+}
+
+static void plan_leaf(planner *p, size_t index, const indicator *own)
+{
+    element *e = &p->mesh->elements.items[index];
+    const size_t degree = e->degree, k = blamed_corner(p, e, own), side = blamed_side(p, e, own);
+    if (side != NO_INDEX) {
+        p->edge_layers[e->edges[side]] = own->decay > STALLED_DECAY ? 2 : 1;
+        e->degree += !p->how->fixed_degree && degree < TELLING_DEGREE ? 2 : 0;
+    } else if (k != NO_INDEX) {
+        vertex_plan *v = &p->vertices[e->vertices[k]];
+        if (own->error > v->error)
+            *v = (vertex_plan){
+                .error = own->error, .degree = degree, .size = element_diameter(p->mesh, e)};
+    } else {
+        plan_smooth(p, index, own);
+    }
+    p->changed |= side != NO_INDEX || e->degree != degree || p->halvings[index] > 0;
+}
+
+/* From how the error at the vertex fell with the layers that were last added. */
+static void measure_exponent(corner *c, const vertex_plan *v)
+{
+    if (c->jumps || c->new_layers == 0 || c->last_error == 0)
+        return;
+    const double exponent =
+        log(c->last_error / (v->error * c->exponent)) / (-log(LAYER_RATIO) * (double)c->new_layers);
+    c->jumps = exponent < JUMP_EXPONENT && c->layers >= 3 * TRIAL_LAYERS && v->error > 1e-3;
+    c->exponent = c->jumps ? 1 : fmin(fmax(exponent, fmax(c->exponent / 4, JUMP_EXPONENT)), 2);
+    c->known = true;
+}
+
+/* A polynomial of degree p misses r^e by about its amplitude over p^(2 e). */
+static void plan_layers(planner *p, size_t index)
+{
+    vertex_plan *v = &p->vertices[index];
+    corner *c = corner_at(p->mesh, p->corners, index);
+    if (v->error == 0) {
+        if (c)
+            c->last_error = 0;
+        return;
+    }
+    if (c)
+        measure_exponent(c, v);
+    v->exponent = c ? c->exponent : 1;
+    v->amplitude = v->error * pow((double)v->degree, 2 * v->exponent);
+    const double innermost = p->how->fixed_degree ? (double)v->degree : INNERMOST_DEGREE;
+    const double left = v->amplitude / pow(innermost, 2 * v->exponent) / (AIM * p->how->goal);
+    const double room = log(v->size / p->how->length /
+                            (index < p->mesh->root_vertices ? SMALLEST_ELEMENT : SMALLEST_PART));
+    const double most = fmin(c && c->known ? MOST_LAYERS : TRIAL_LAYERS, room / -log(LAYER_RATIO));
+    v->layers = (size_t)fmax(fmin(ceil(log(left) / (-log(LAYER_RATIO) * v->exponent)), most), 0);
+    p->changed |= v->layers > 0;
+    if (!c)
+        return;
+    c->last_error = c->layers > 0 ? v->error * c->exponent : 0;
+    c->new_layers = v->layers;
+    c->layers += v->layers;
+}
+
+/* For the part of a vertex's neighbourhood that is inside so many new layers. */
+static size_t layer_degree(const planner *p, const vertex_plan *v, size_t layer)
+{
+    const double amplitude = v->amplitude * pow(LAYER_RATIO, v->exponent * (double)layer);
+    const double degree =
+        ceil(log(AIM * p->how->goal / amplitude) / log(LAYER_DECAY) - 2 * v->exponent);
+    return layer == v->layers
+               ? INNERMOST_DEGREE
+               : (size_t)fmin(fmax(degree, INNERMOST_DEGREE), (double)p->how->most_degree);
+}
+
+/* The outermost layer keeps the degree that the smooth part has had. */
+static void set_layer_degrees(const planner *p, size_t layer)
+{
+    mesh *m = p->mesh;
+    for (element *e = m->elements.items; e < m->elements.items + m->elements.count; e++) {
+        for (size_t k = 0; k < 3 && is_leaf(e); k++) {
+            const vertex_plan *v =
+                e->vertices[k] < p->vertex_count ? &p->vertices[e->vertices[k]] : NULL;
+            if (v && v->layers > 0 && layer <= v->layers)
+                e->degree = larger(layer_degree(p, v, layer), layer == 0 ? e->degree : 0);
+        }
+    }
+}
+
+static solver_status add_corner_layers(const planner *p)
+{
+    for (size_t layer = 0, any = 1; any; layer++) {
+        any = 0;
+        for (size_t v = 0; v < p->vertex_count; v++) {
+            p->hot[v] = p->vertices[v].layers > layer;
+            any += p->hot[v];
+        }
+        if (layer == 0 && any)
+            TRY(mesh_narrow_angles(p->mesh, p->hot, p->vertex_count));
+        if (!p->how->fixed_degree)
+            set_layer_degrees(p, layer);
+        TRY(mesh_peel(p->mesh, p->hot, p->vertex_count, NULL, 0));
+    }
+    return SOLVER_OK;
+}
+
+static solver_status halve(mesh *m, size_t index, size_t times)
+{
+    if (times == 0)
+        return SOLVER_OK;
+    TRY(mesh_bisect(m, index));
+    for (size_t k = 0; k < 2; k++)
+        TRY(halve(m, m->elements.items[index].first_child + k, times - 1));
+    return SOLVER_OK;
+}
+
+static bool planner_init(planner *p, mesh *m, corner *corners, const marking *how)
+{
+    *p = (planner){.mesh = m,
+                   .corners = corners,
+                   .how = how,
+                   .vertex_count = mesh_vertex_count(m),
+                   .edge_count = m->edges.count,
+                   .element_count = m->elements.count};
+    return ALLOCATE(p->vertices, p->vertex_count) && ALLOCATE(p->edge_layers, p->edge_count) &&
+           ALLOCATE(p->halvings, p->element_count) && ALLOCATE(p->hot, p->vertex_count) &&
+           ALLOCATE(p->on_outline, p->vertex_count);
+}
+
+static void planner_free(planner *p)
+{
+    free(p->vertices);
+    free(p->edge_layers);
+    free(p->halvings);
+    free(p->hot);
+    free(p->on_outline);
+}
+
+static solver_status refine(planner *p, const indicator *indicators)
+{
+    mesh *m = p->mesh;
+    for (size_t i = 0; i < 2 * p->edge_count; i++)
+        p->on_outline[edge_vertex(m, i / 2, i % 2)] |= edge_outline(m, i / 2) != NULL;
+    for (size_t i = 0; i < p->element_count; i++) {
+        element *e = &m->elements.items[i];
+        const size_t least = smaller(e->degree + p->how->least_gain, MAX_ELEMENT_DEGREE);
+        if (indicators[i].error > p->how->goal)
+            plan_leaf(p, i, &indicators[i]);
+        if (p->how->fixed_degree)
+            p->halvings[i] = larger(p->halvings[i], is_leaf(e) ? p->how->least_gain : 0);
+        else
+            e->degree = larger(e->degree, least);
+    }
+    for (size_t v = 0; v < p->vertex_count; v++)
+        plan_layers(p, v);
+    TRY(mesh_add_edge_layers(m, p->edge_layers, p->edge_count));
+    for (size_t i = 0; i < p->element_count; i++)
+        TRY(halve(m, i, p->halvings[i]));
+    return add_corner_layers(p);
+}
+
+solver_status refine_mesh(mesh *m, const indicator *indicators, corner *corners, const marking *how,
+                          bool *changed)
+{
+    planner p;
+    const solver_status status =
+        planner_init(&p, m, corners, how) ? refine(&p, indicators) : SOLVER_NO_MEMORY;
+    *changed = p.changed || how->least_gain > 0;
+    planner_free(&p);
+    return status;
+}
+
+solver_status layer_corners(mesh *m, corner *corners, size_t layers)
+{
+    planner p;
+    const marking how = {.fixed_degree = true};
+    const bool allocated = planner_init(&p, m, corners, &how);
+    for (size_t v = 0; allocated && v < m->root_vertices; v++)
+        corners[v].layers = p.vertices[v].layers = corner_at(m, corners, v) ? layers : 0;
+    const solver_status status = allocated ? add_corner_layers(&p) : SOLVER_NO_MEMORY;
+    planner_free(&p);
+    return status;
+}

@@ -1,0 +1,13 @@
+/* Boundary layers that the coefficients foretell. Unless the first mesh has them, advection fills
+ * the whole domain with wiggles, in which no indicator can find the cause. */
+#ifndef SOLVER_WALL_LAYERS_H
+#define SOLVER_WALL_LAYERS_H
+
+#include "geometry/plane/mesh.h"
+#include "space/elements/weak_form.h"
+
+/* For a form of one component, linearised about a uniform value. */
+solver_status add_wall_layers(mesh *m, const weak_form *form, double time, double value,
+                              double length);
+
+#endif

@@ -1,0 +1,26 @@
+/* Refining a mesh: evenly, toward a vertex, or toward an edge. */
+#ifndef SOLVER_GRADING_H
+#define SOLVER_GRADING_H
+
+#include "geometry/plane/mesh.h"
+
+/* Each layer is this part of the one before. Smaller ratios need fewer layers but higher degrees.
+ */
+#define LAYER_RATIO 0.25
+
+/* Halves a leaf's longest side, and first those of any neighbours that would be left flat (Rivara).
+ */
+solver_status mesh_bisect(mesh *m, size_t index);
+
+/* Adds one layer around each vertex that is `hot`, of the first `count`. The edges that are
+ * `spared`, of the first `spared_count`, stay whole, so that the layer runs along them. */
+solver_status mesh_peel(mesh *m, const bool *hot, size_t count, const bool *spared,
+                        size_t spared_count);
+
+/* Divides the wide angles at hot vertices, in which layers would converge slowly. */
+solver_status mesh_narrow_angles(mesh *m, const bool *hot, size_t count);
+
+/* So many layers along each of the first edges. */
+solver_status mesh_add_edge_layers(mesh *m, const size_t *layers, size_t count);
+
+#endif

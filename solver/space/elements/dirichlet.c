@@ -1,0 +1,100 @@
+#include "space/elements/dirichlet.h"
+
+/* The points of an edge: Gauss's, its two ends, and a stand-in for each end where the data have
+ * only a limit there, this far in. */
+enum { END_POINTS = 4, EDGE_POINTS = MAX_GRID_SIDE + END_POINTS };
+#define STAND_IN 1e-12
+
+void dirichlet_mark(element_system *s)
+{
+    const element_space *space = s->space;
+    for (size_t i = 0; i < 3 * space->cell_count; i++) {
+        const element *e = space->cells[i / 3].element;
+        const integrand *wall = wall_integrand(s, &space->cells[i / 3], i % 3);
+        for (size_t k = 0; wall && k < space->components; k++) {
+            if (!(wall->dirichlet >> k & 1))
+                continue;
+            for (size_t end = 0; end < 2; end++)
+                s->dirichlet[space->vertex_functions[e->vertices[(i + end) % 3]] *
+                                 space->components +
+                             k] = true;
+            for (size_t j = 0; j + 2 <= e->degree; j++)
+                s->dirichlet[(space->edge_functions[e->edges[i % 3]] + j) * space->components + k] =
+                    true;
+        }
+    }
+}
+
+typedef struct {
+    size_t count; /* of Gauss's points */
+    double values[MAX_COMPONENTS][EDGE_POINTS];
+} edge_samples;
+
+static solver_status sample_edge(const element_system *s, const cell *c, size_t side, double time,
+                                 edge_samples *out)
+{
+    const collapsed_grid *grid = &c->reference->grids[GRID_INSIDE];
+    const size_t gauss = out->count = grid->along, count = gauss + END_POINTS;
+    const double ends[END_POINTS] = {0, 1, STAND_IN, 1 - STAND_IN};
+    double r[EDGE_POINTS] = {0}, t[EDGE_POINTS] = {0}, v[6][EDGE_POINTS], *results[MAX_COMPONENTS];
+    for (size_t i = 0; i < count; i++) {
+        const xy place = side_place(side, i < gauss ? grid->s[i] : ends[i - gauss]);
+        r[i] = creal(place);
+        t[i] = cimag(place);
+    }
+    triangle_map(root_shape(s->space->mesh, c->element), &c->element->part, count, r, t,
+                 &(mapped_points){v[0], v[1], v[2], v[3], v[4], v[5]});
+    for (size_t i = 0; i < count; i++) {
+        const xy in_r = xy_of(v[2][i], v[3][i]), in_s = xy_of(v[4][i], v[5][i]);
+        const xy normal = -xy_left(xy_unit(side_tangent(side, in_r, in_s)));
+        v[2][i] = creal(normal);
+        v[3][i] = cimag(normal);
+    }
+    for (size_t k = 0; k < s->space->components; k++)
+        results[k] = out->values[k];
+    const integrand *wall = wall_integrand(s, c, side);
+    const double *const arrays[MAX_ARRAYS] = {v[0], v[1], [ARRAY_NORMAL] = v[2], v[3]};
+    return wall->evaluate(wall->context, RESULT_DIRICHLET, count, arrays, time, results);
+}
+
+/* `shares` counts the walls that have given each unknown of the skeleton a value so far. */
+static solver_status give_edge(const element_system *s, const cell *c, size_t side, double time,
+                               unsigned char *shares, double *vector, double *jumps)
+{
+    const element_space *space = s->space;
+    edge_samples samples;
+    TRY(sample_edge(s, c, side, time, &samples));
+    for (size_t k = 0; k < space->components; k++) {
+        if (!(wall_integrand(s, c, side)->dirichlet >> k & 1))
+            continue;
+        const double *g = samples.values[k], *at_ends = g + samples.count;
+        double ends[2];
+        for (size_t end = 0; end < 2; end++) {
+            const size_t v = c->element->vertices[(side + end) % 3],
+                         i = space->vertex_functions[v] * space->components + k;
+            ends[end] = isfinite(at_ends[end]) ? at_ends[end] : at_ends[end + 2];
+            if (jumps && shares[i] > 0)
+                jumps[v] = fmax(jumps[v], fabs(ends[end] - vector[i]));
+            vector[i] = shares[i]++ > 0 ? (vector[i] + ends[end]) / 2 : ends[end];
+        }
+        reference_project_side(
+            c->reference, g, ends, space->components,
+            vector + space->edge_functions[c->element->edges[side]] * space->components + k);
+    }
+    return SOLVER_OK;
+}
+
+solver_status dirichlet_values(element_system *s, double time, double *vector, double *jumps)
+{
+    unsigned char *shares = NULL;
+    solver_status status =
+        ALLOCATE(shares, s->space->skeleton * s->space->components) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    for (size_t i = 0; status == SOLVER_OK && i < 3 * s->space->cell_count; i++) {
+        const cell *c = &s->space->cells[i / 3];
+        const integrand *wall = wall_integrand(s, c, i % 3);
+        if (wall && wall->dirichlet)
+            status = give_edge(s, c, i % 3, time, shares, vector, jumps);
+    }
+    free(shares);
+    return status;
+}

@@ -1,0 +1,95 @@
+#include "space/elements/expansion.h"
+
+solver_status expansion_init(expansion *f, const mesh *m, size_t snapshots)
+{
+    *f = (expansion){.snapshots = snapshots};
+    TRY(mesh_copy(m, &f->mesh));
+    if (!ALLOCATE(f->first, m->elements.count))
+        return SOLVER_NO_MEMORY;
+    for (size_t i = 0; i < m->elements.count; i++) {
+        f->first[i] = f->mode_count;
+        f->mode_count +=
+            is_leaf(&m->elements.items[i]) ? polynomial_count(m->elements.items[i].degree) : 0;
+    }
+    return ALLOCATE(f->modes, snapshots * f->mode_count) ? SOLVER_OK : SOLVER_NO_MEMORY;
+}
+
+void expansion_free(expansion *f)
+{
+    mesh_free(&f->mesh);
+    free(f->first);
+    free(f->modes);
+    *f = (expansion){0};
+}
+
+typedef struct {
+    element_geometry geometry;
+    double values[TEST_SIZE][MAX_GRID_POINTS], zeros[MAX_GRID_POINTS];
+} leaf_work;
+
+static solver_status project_leaf(const expansion *f, const element *e, reference_set *references,
+                                  const weak_form *form, double time, leaf_work *w, double *modes)
+{
+    const integrand *own = &form->materials[f->mesh.roots.items[e->root].material];
+    if (!own->has_load)
+        return SOLVER_OK;
+    TRY(references_need(references, e->degree, BASIS_MODES, GRID_INSIDE));
+    const reference *ref = references->degrees[e->degree];
+    geometry_of(&f->mesh, e, ref, GRID_INSIDE, &w->geometry);
+    const double *arrays[ARRAY_JETS + JET_SIZE] = {w->geometry.x[0], w->geometry.x[1]};
+    for (size_t i = 0; i < JET_SIZE; i++)
+        arrays[ARRAY_JETS + i] = w->zeros;
+    TRY(own->evaluate(own->context, RESULT_RESIDUAL, w->geometry.count, arrays, time,
+                      (double *const[]){w->values[0], w->values[1], w->values[2]}));
+    for (size_t i = 0; i < w->geometry.count; i++)
+        w->values[0][i] = isfinite(w->values[0][i]) ? w->values[0][i] : 0;
+    reference_project(ref, w->values[0], modes);
+    return SOLVER_OK;
+}
+
+solver_status expansion_of_load(expansion *f, size_t snapshot, reference_set *references,
+                                const weak_form *form, double time)
+{
+    INVARIANT(form->components == 1);
+    leaf_work *w = NULL;
+    solver_status status = ALLOCATE(w, 1) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++)
+        if (is_leaf(&f->mesh.elements.items[i]))
+            status = project_leaf(f, &f->mesh.elements.items[i], references, form, time, w,
+                                  expansion_modes(f, snapshot) + f->first[i]);
+    free(w);
+    return status;
+}
+
+solver_status expansion_derivative(const expansion *f, const double *modes, size_t axis,
+                                   double *out)
+{
+    reference_set references = {{NULL}};
+    leaf_work *w = NULL;
+    solver_status status = ALLOCATE(w, 1) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++) {
+        const element *e = &f->mesh.elements.items[i];
+        status = is_leaf(e) ? references_need(&references, e->degree, BASIS_MODES, GRID_INSIDE)
+                            : SOLVER_OK;
+        if (!is_leaf(e) || status != SOLVER_OK)
+            continue;
+        const reference *ref = references.degrees[e->degree];
+        geometry_of(&f->mesh, e, ref, GRID_INSIDE, &w->geometry);
+        table_values(&ref->tables[BASIS_MODES][GRID_INSIDE], modes + f->first[i],
+                     (double *const[SLOTS]){NULL, w->values[0], w->values[1]});
+        geometry_gradient(&w->geometry, w->values[0], w->values[1]);
+        reference_project(ref, w->values[axis], out + f->first[i]);
+    }
+    free(w);
+    references_free(&references);
+    return status;
+}
+
+void modes_select(size_t degree, const double *modes, size_t least, size_t new_degree, double *out)
+{
+    for (size_t i = 0; i <= new_degree; i++) {
+        for (size_t j = 0; i + j <= new_degree; j++)
+            *out++ = i + j >= least && i + j <= degree ? modes[j] : 0;
+        modes += i <= degree ? degree + 1 - i : 0;
+    }
+}

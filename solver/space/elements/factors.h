@@ -1,0 +1,40 @@
+/* Direct solves with a sum of an element system's matrices. The inside of each cell is eliminated,
+ * and the Schur complement on the skeleton goes to a sparse solver (after Haut, Babb, Martinsson
+ * and Wingate, "A high-order time-parallel scheme for solving wave propagation problems"). */
+#ifndef SOLVER_ELEMENT_FACTORS_H
+#define SOLVER_ELEMENT_FACTORS_H
+
+#include "linalg/sparse.h"
+#include "space/elements/system.h"
+
+/* A cell's unknowns: those inside, and then those of the skeleton that its edges have. */
+typedef struct {
+    size_t inner, count;
+    size_t first_unknown, first_entry;
+    bool touches_dirichlet;
+} condensed_cell;
+
+typedef struct {
+    element_system *system;
+    double weights[TIME_ORDERS];
+    condensed_cell *cells;
+    uint32_t *unknowns;
+    double *blocks; /* each cell's transposed matrix, after small_eliminate */
+    long *rows;     /* in the sparse matrix, of each unknown of the skeleton; -1 if it is given */
+    size_t row_count;
+    double *skeleton; /* work */
+    sparse_factors *sparse;
+    bool definite;
+    double bytes, flops;
+} element_factors;
+
+/* If the sparse factors would take more than `room` bytes, the status is SOLVER_TOO_LARGE, and
+ * f->bytes says how many. Free the factors whatever the status. */
+solver_status element_factors_init(element_factors *f, element_system *s,
+                                   const double weights[TIME_ORDERS], double room);
+void element_factors_free(element_factors *f);
+
+/* For vectors that follow one another; x may be b. Dirichlet unknowns take their entries of b. */
+solver_status element_factors_solve(element_factors *f, size_t columns, const double *b, double *x);
+
+#endif

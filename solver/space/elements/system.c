@@ -1,0 +1,131 @@
+#include "space/elements/system.h"
+
+#include <string.h>
+
+#include "base/vector.h"
+#include "linalg/small.h"
+#include "space/elements/dirichlet.h"
+
+const integrand *wall_integrand(const element_system *s, const cell *c, size_t side)
+{
+    const size_t part = edge_part(s->space->mesh, c->element->edges[side]);
+    return part == NO_INDEX ? NULL : &s->form->parts[part];
+}
+
+double element_matrix_bytes(const element_space *space)
+{
+    double entries = 0;
+    for (const cell *c = space->cells; c < space->cells + space->cell_count; c++)
+        entries += pow((double)cell_size(space, c), 2);
+    return sizeof(double) * entries;
+}
+
+static solver_status scratch_init(const element_system *s, cell_scratch *out)
+{
+    const size_t degree = s->space->highest_degree, components = s->form->components;
+    const size_t points = (degree + 4) * (degree + 4), size = components * polynomial_count(degree);
+    const size_t results = larger(s->form->most_entries, TEST_SIZE * components);
+    out->own = vector_new(2 * size * MAX_VECTOR_COLUMNS + OVERREAD);
+    out->jets = vector_new(JET_SIZE * components * points);
+    out->results = vector_new(results * points);
+    out->collapsed = vector_new((size_t)SLOTS * SLOTS * points);
+    out->work = vector_new(larger(table_work_size(degree), 2 * (size + 1) * PANEL + OVERREAD));
+    return out->own && out->jets && out->results && out->collapsed && out->work ? SOLVER_OK
+                                                                                : SOLVER_NO_MEMORY;
+}
+
+solver_status element_system_init(element_system *s, const solver_context *solver,
+                                  const element_space *space, const weak_form *form)
+{
+    *s = (element_system){.solver = solver, .space = space, .form = form};
+    INVARIANT(form->components == space->components && form->components <= MAX_COMPONENTS);
+    if (!ALLOCATE(s->dirichlet, space_size(space)) ||
+        !ALLOCATE(s->scratch, (size_t)solver->threads) ||
+        !ALLOCATE(s->matrix_starts, space->cell_count + 1) ||
+        !ALLOCATE(s->cell_vectors, space->link_count * space->components))
+        return SOLVER_NO_MEMORY;
+    for (int i = 0; i < solver->threads; i++)
+        TRY(scratch_init(s, &s->scratch[i]));
+    for (size_t i = 0; i < space->cell_count; i++)
+        s->matrix_starts[i + 1] = s->matrix_starts[i] + cell_size(space, &space->cells[i]) *
+                                                            cell_size(space, &space->cells[i]);
+    dirichlet_mark(s);
+    return SOLVER_OK;
+}
+
+void element_system_free(element_system *s)
+{
+    for (int i = 0; s->scratch && i < s->solver->threads; i++) {
+        free(s->scratch[i].own);
+        free(s->scratch[i].jets);
+        free(s->scratch[i].results);
+        free(s->scratch[i].collapsed);
+        free(s->scratch[i].work);
+    }
+    for (size_t k = 0; k < TIME_ORDERS; k++)
+        free(s->matrices[k]);
+    free(s->scratch);
+    free(s->dirichlet);
+    free(s->cell_vectors);
+    free(s->matrix_starts);
+    *s = (element_system){0};
+}
+
+static void apply_cell(const element_system *s, size_t index, const double weights[TIME_ORDERS],
+                       size_t columns, const double *x, double *y)
+{
+    const element_space *space = s->space;
+    const cell *c = &space->cells[index];
+    const size_t n = cell_size(space, c), size = space_size(space);
+    const product_shape sizes = {
+        .rows = columns, .inner = n, .columns = n, .right_stride = n, .result_stride = n};
+    double *own = s->scratch->own, *image = own + columns * n;
+    for (size_t j = 0; j < columns; j++)
+        cell_gather(space, c, x + j * size, own + j * n);
+    for (size_t k = 0; k < TIME_ORDERS; k++) {
+        if (weights[k] == 0 || !s->uses_order[k])
+            continue;
+        small_multiply(&sizes, (left_factor){own, n, 1}, s->matrices[k] + s->matrix_starts[index],
+                       image);
+        for (size_t i = 0; weights[k] != 1 && i < columns * n; i++)
+            image[i] *= weights[k];
+        for (size_t j = 0; j < columns; j++)
+            cell_scatter(space, c, image + j * n, y + j * size);
+    }
+}
+
+solver_status element_system_apply(element_system *s, const double weights[TIME_ORDERS],
+                                   size_t columns, const double *x, double *y)
+{
+    const size_t size = space_size(s->space);
+    vector_clear(columns * size, y);
+    for (size_t first = 0; first < columns; first += MAX_VECTOR_COLUMNS)
+        for (size_t i = 0; i < s->space->cell_count; i++)
+            apply_cell(s, i, weights, smaller(MAX_VECTOR_COLUMNS, columns - first),
+                       x + first * size, y + first * size);
+    for (size_t i = 0; i < s->space->skeleton * s->space->components; i++)
+        for (size_t j = 0; s->dirichlet[i] && j < columns; j++)
+            y[j * size + i] = weights[0] * x[j * size + i];
+    return report_progress(s->solver, 0);
+}
+
+void element_system_diagonal(const element_system *s, const double weights[TIME_ORDERS],
+                             double *out)
+{
+    const element_space *space = s->space;
+    vector_clear(space_size(space), out);
+    for (size_t index = 0; index < space->cell_count; index++) {
+        const cell *c = &space->cells[index];
+        const size_t n = cell_size(space, c), count = c->reference->count;
+        double *own = s->scratch->own;
+        vector_clear(n, own);
+        for (size_t k = 0; k < TIME_ORDERS; k++)
+            for (size_t i = 0; s->uses_order[k] && i < n;
+                 i++) /* scattering applies the sign again */
+                own[i] += weights[k] * s->matrices[k][s->matrix_starts[index] + i * (n + 1)] *
+                          space->links[c->first + i % count].sign;
+        cell_scatter(space, c, own, out);
+    }
+    for (size_t i = 0; i < space->skeleton * space->components; i++)
+        out[i] = s->dirichlet[i] ? weights[0] : out[i];
+}

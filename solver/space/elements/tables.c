@@ -1,0 +1,262 @@
+#include "space/elements/tables.h"
+
+#include <string.h>
+
+#include "base/vector.h"
+#include "linalg/quadrature.h"
+#include "linalg/small.h"
+
+enum { LANES = 4, ROWS = MAX_GRID_SIDE * MAX_GRID_SIDE + OVERREAD };
+
+typedef struct {
+    size_t count;
+    double x[MAX_GRID_SIDE], weights[MAX_GRID_SIDE];
+} unit_rule;
+
+static unit_rule rule_of(quadrature_kind kind, size_t count)
+{
+    unit_rule rule = {.count = count};
+    INVARIANT(count <= MAX_GRID_SIDE);
+    quadrature_rule(kind, count, rule.x, rule.weights);
+    return rule;
+}
+
+static solver_status grid_of(const unit_rule *across, const unit_rule *along, collapsed_grid *out)
+{
+    const size_t count = across->count * along->count;
+    *out = (collapsed_grid){.across = across->count, .along = along->count, .count = count};
+    if (!ALLOCATE(out->a, 4 * count))
+        return SOLVER_NO_MEMORY;
+    out->r = out->a + count;
+    out->s = out->r + count;
+    out->weights = out->s + count;
+    for (size_t i = 0; i < count; i++) {
+        const size_t k = i / along->count, l = i % along->count;
+        out->a[i] = 2 * across->x[k] - 1;
+        out->s[i] = along->x[l];
+        out->r[i] = across->x[k] * (1 - along->x[l]);
+        out->weights[i] = across->weights[k] * along->weights[l];
+    }
+    return SOLVER_OK;
+}
+
+solver_status grid_inside(size_t points, collapsed_grid *out)
+{
+    const unit_rule gauss = rule_of(RULE_GAUSS, points);
+    unit_rule narrowing = gauss;
+    for (size_t l = 0; l < points; l++)
+        narrowing.weights[l] *= 1 - gauss.x[l];
+    return grid_of(&gauss, &narrowing, out);
+}
+
+solver_status grid_on_side(size_t points, size_t side, collapsed_grid *out)
+{
+    const unit_rule gauss = rule_of(RULE_GAUSS, points),
+                    end = {.count = 1, .x = {side == 1}, .weights = {1}};
+    return side == 0 ? grid_of(&gauss, &end, out) : grid_of(&end, &gauss, out);
+}
+
+solver_status grid_closed(size_t points, collapsed_grid *out)
+{
+    const unit_rule lobatto = rule_of(RULE_LOBATTO, points);
+    return grid_of(&lobatto, &lobatto, out);
+}
+
+void collapsed_grid_free(collapsed_grid *g)
+{
+    free(g->a);
+}
+
+static size_t whole_vectors(size_t count)
+{
+    return (count + LANES - 1) / LANES * LANES;
+}
+
+solver_status basis_table_init(basis_kind kind, size_t degree, const collapsed_grid *grid,
+                               basis_table *out)
+{
+    basis_table t = {.groups = group_count(kind, degree),
+                     .count = polynomial_count(degree),
+                     .across = grid->across,
+                     .along = grid->along,
+                     .width = whole_vectors(grid->along)};
+    for (size_t i = 0; i < t.groups; i++)
+        t.first[i + 1] = t.first[i] + group_size(kind, degree, i);
+    const size_t g_size = 2 * t.width * t.count, f_size = t.groups * t.across;
+    t.g = vector_new(2 * (g_size + f_size) + OVERREAD);
+    *out = t;
+    if (!t.g)
+        return SOLVER_NO_MEMORY;
+    t.g_by_point = t.g + g_size;
+    t.f[0] = t.g_by_point + g_size;
+    t.f[1] = t.f[0] + f_size;
+    double both[2][MAX_SHAPES];
+    for (size_t k = 0; k < t.across; k++) {
+        basis_across(kind, degree, grid->a[k * t.along], both[0], both[1]);
+        for (size_t i = 0; i < 2 * t.groups; i++)
+            t.f[i % 2][i / 2 * t.across + k] = both[i % 2][i / 2];
+    }
+    for (size_t l = 0; l < t.along; l++) {
+        basis_along(kind, degree, grid->s[l], both[0], both[1]);
+        for (size_t i = 0; i < 2 * t.count; i++)
+            t.g[i * t.width + l] = t.g_by_point[(i % 2 * t.width + l) * t.count + i / 2] =
+                both[i % 2][i / 2];
+    }
+    *out = t;
+    return SOLVER_OK;
+}
+
+void basis_table_free(basis_table *t)
+{
+    free(t->g);
+}
+
+void table_values(const basis_table *t, const double *coefficients, double *const out[SLOTS])
+{
+    const size_t row = 2 * t->width;
+    double sums[2 * ROWS];
+    product_shape shape = {.rows = 1, .columns = out[SLOT_S] ? row : t->width, .right_stride = row};
+    for (size_t i = 0; i < t->groups; i++) {
+        shape.inner = t->first[i + 1] - t->first[i];
+        small_multiply(&shape, (left_factor){coefficients + t->first[i], 0, 1},
+                       t->g + t->first[i] * row, sums + i * row);
+    }
+    shape = (product_shape){.rows = t->across,
+                            .inner = t->groups,
+                            .columns = t->along,
+                            .right_stride = row,
+                            .result_stride = t->along};
+    for (size_t slot = 0; slot < SLOTS; slot++)
+        if (out[slot])
+            small_multiply(&shape, (left_factor){t->f[slot == SLOT_A], 1, t->across},
+                           sums + (slot == SLOT_S ? t->width : 0), out[slot]);
+}
+
+/* Into rows of `width`, which end in zeros. */
+static void pad(const basis_table *t, const double *data, double *padded)
+{
+    memset(padded, 0, t->across * t->width * sizeof *padded);
+    for (size_t k = 0; k < t->across; k++)
+        memcpy(padded + k * t->width, data + k * t->along, t->along * sizeof *data);
+}
+
+void table_moments(const basis_table *t, const double *const data[SLOTS], double *moments)
+{
+    const size_t row = 2 * t->width;
+    double sums[2 * ROWS], padded[ROWS];
+    memset(sums, 0, t->groups * row * sizeof *sums);
+    product_shape shape = {.rows = t->groups,
+                           .inner = t->across,
+                           .columns = t->width,
+                           .right_stride = t->width,
+                           .result_stride = row,
+                           .adds = true};
+    for (size_t slot = 0; slot < SLOTS; slot++) {
+        if (!data[slot])
+            continue;
+        pad(t, data[slot], padded);
+        small_multiply(&shape, (left_factor){t->f[slot == SLOT_A], t->across, 1}, padded,
+                       sums + (slot == SLOT_S ? t->width : 0));
+    }
+    shape = (product_shape){
+        .rows = 1, .inner = data[SLOT_S] ? row : t->along, .right_stride = t->count, .adds = true};
+    for (size_t i = 0; i < t->groups; i++) {
+        shape.columns = t->first[i + 1] - t->first[i];
+        small_multiply(&shape, (left_factor){sums + i * row, 0, 1}, t->g_by_point + t->first[i],
+                       moments + t->first[i]);
+    }
+}
+
+size_t table_work_size(size_t degree)
+{
+    const size_t width = whole_vectors(degree + 4), plane = (degree + 4) * width;
+    return (SLOTS * SLOTS + 2 + 4) * plane + 2 * width * polynomial_count(degree) + OVERREAD;
+}
+
+/* weighted[k][test derivative in s][l]: the data of one trial slot, times a group's f. */
+VECTORISED static void weigh_by_group(const basis_table *t, size_t group,
+                                      const double *const data[SLOTS], double *restrict weighted)
+{
+    const size_t width = t->width;
+    for (size_t k = 0; k < t->across; k++, weighted += 2 * width) {
+        const double f = t->f[0][group * t->across + k], slope = t->f[1][group * t->across + k];
+        const double *restrict value = data[SLOT_VALUE] + k * width,
+                               *restrict in_a = data[SLOT_A] + k * width,
+                               *restrict in_s = data[SLOT_S] + k * width;
+        for (size_t first = 0; first < width; first += LANES) {
+#pragma omp simd simdlen(4)
+            for (size_t l = first; l < first + LANES; l++) {
+                weighted[l] = f * value[l] + slope * in_a[l];
+                weighted[width + l] = f * in_s[l];
+            }
+        }
+    }
+}
+
+/* Multiplies the sums over a of each trial group by its functions' g and g'. */
+VECTORISED static void spread_over_trials(const basis_table *t, const double *restrict of_value,
+                                          const double *restrict of_slope, double *restrict out)
+{
+    const size_t width = t->width;
+    const double *restrict g = t->g;
+    for (size_t group = 0; group < t->groups;
+         group++, of_value += 2 * width, of_slope += 2 * width) {
+        for (size_t m = t->first[group]; m < t->first[group + 1];
+             m++, g += 2 * width, out += 2 * width) {
+            for (size_t first = 0; first < width; first += LANES) {
+#pragma omp simd simdlen(4)
+                for (size_t l = first; l < first + LANES; l++) {
+                    out[l] = of_value[l] * g[l] + of_slope[l] * g[width + l];
+                    out[width + l] =
+                        of_value[width + l] * g[l] + of_slope[width + l] * g[width + l];
+                }
+            }
+        }
+    }
+}
+
+void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], size_t stride, double *matrix,
+                  double *work)
+{
+    const size_t plane = t->across * t->width, row = 2 * t->width;
+    const double *by_trial[SLOTS][SLOTS];
+    bool tried[SLOTS] = {false};
+    for (size_t i = 0; i < (size_t)SLOTS * SLOTS; i++, work += plane) {
+        const double *own = data[i / SLOTS][i % SLOTS];
+        if (own)
+            pad(t, own, work);
+        else
+            memset(work, 0, plane * sizeof *work);
+        by_trial[i % SLOTS][i / SLOTS] = work;
+        tried[i % SLOTS] |= own != NULL;
+    }
+    double *weighted = work, *sums = weighted + 2 * plane, *spread = sums + 2 * t->groups * row;
+    const bool slopes_tested =
+        data[SLOT_S][SLOT_VALUE] || data[SLOT_S][SLOT_A] || data[SLOT_S][SLOT_S];
+    const size_t used = slopes_tested ? row : t->width;
+    for (size_t group = 0; group < t->groups; group++) {
+        product_shape shape = {.rows = t->groups,
+                               .inner = t->across,
+                               .columns = used,
+                               .right_stride = row,
+                               .result_stride = row,
+                               .adds = true};
+        memset(sums, 0, 2 * t->groups * row * sizeof *sums);
+        for (size_t slot = 0; slot < SLOTS; slot++) {
+            if (!tried[slot])
+                continue;
+            weigh_by_group(t, group, by_trial[slot], weighted);
+            small_multiply(&shape, (left_factor){t->f[slot == SLOT_A], t->across, 1}, weighted,
+                           sums + (slot == SLOT_S ? t->groups * row : 0));
+        }
+        spread_over_trials(t, sums, sums + t->groups * row, spread);
+        shape = (product_shape){.rows = t->count,
+                                .inner = used,
+                                .columns = t->first[group + 1] - t->first[group],
+                                .right_stride = t->count,
+                                .result_stride = stride,
+                                .adds = true};
+        small_multiply(&shape, (left_factor){spread, row, 1}, t->g_by_point + t->first[group],
+                       matrix + t->first[group]);
+    }
+}

@@ -1,0 +1,53 @@
+/* A basis on a tensor grid of the collapsed triangle, and the sums that it allows. For degree p
+ * they take p^3 operations for a vector, and p^5 for a matrix. */
+#ifndef SOLVER_ELEMENT_TABLES_H
+#define SOLVER_ELEMENT_TABLES_H
+
+#include "space/elements/basis.h"
+
+enum { MAX_GRID_SIDE = MAX_ELEMENT_DEGREE + 4, MAX_GRID_POINTS = MAX_GRID_SIDE * MAX_GRID_SIDE };
+
+/* Point k * along + l has the kth a and the lth s. */
+typedef struct {
+    size_t across, along, count;
+    double *a, *r, *s,
+        *weights; /* at each point. The weights sum to the area, or to 1 on a side. */
+} collapsed_grid;
+
+/* Gauss's points; so many on a side; or a grid that takes in the sides and the corners, and has no
+ * weights. Free each whatever the status. */
+solver_status grid_inside(size_t points, collapsed_grid *out);
+solver_status grid_on_side(size_t points, size_t side, collapsed_grid *out);
+solver_status grid_closed(size_t points, collapsed_grid *out);
+void collapsed_grid_free(collapsed_grid *g);
+
+/* What a function has at a point: its value, and its derivatives in a and s. */
+enum { SLOT_VALUE, SLOT_A, SLOT_S, SLOTS };
+
+typedef struct {
+    size_t groups, count, across, along;
+    size_t width; /* `along`, rounded up to whole vectors */
+    size_t first[MAX_GROUPS + 1];
+    double *f[2];       /* [group][k], and the derivative */
+    double *g;          /* [function][derivative][l], in rows of `width` */
+    double *g_by_point; /* its transpose */
+} basis_table;
+
+/* Free it whatever the status. */
+solver_status basis_table_init(basis_kind kind, size_t degree, const collapsed_grid *grid,
+                               basis_table *out);
+void basis_table_free(basis_table *t);
+
+/* In these three, a NULL array is not wanted, or is zero. */
+void table_values(const basis_table *t, const double *coefficients, double *const out[SLOTS]);
+
+/* Adds to each moment the sum of data times that function's slots. */
+void table_moments(const basis_table *t, const double *const data[SLOTS], double *moments);
+
+/* Adds to matrix[trial * stride + test] the sum of data[i][j] times slot i of the test function and
+ * slot j of the trial function. */
+void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], size_t stride, double *matrix,
+                  double *work);
+size_t table_work_size(size_t degree);
+
+#endif

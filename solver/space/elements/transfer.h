@@ -1,0 +1,11 @@
+#ifndef SOLVER_ELEMENT_TRANSFER_H
+#define SOLVER_ELEMENT_TRANSFER_H
+
+#include "space/elements/expansion.h"
+#include "space/elements/space.h"
+
+/* Interpolates the first snapshot of a continuous expansion on an earlier stage of the space's
+ * mesh. It is exact where no degree has fallen. The space has one component. */
+solver_status space_from_expansion(const element_space *s, const expansion *f, double *out);
+
+#endif
