@@ -5,12 +5,16 @@
 
 #include "base/vector.h"
 
-/* Limits on what follows the last pair, over it. Slower decay away from a corner is most often a
- * neighbour's error, seen along their edge. */
-#define LEAST_REMAINDER 0.15
-#define MOST_REMAINDER 1.5
+/* Limits on the decay that is assumed beyond the last shell. A faster one seldom lasts, and a
+ * slower one away from a corner is most often a neighbour's error, seen along their edge. */
+#define FASTEST_DECAY 0.25
+#define TRUSTED_DECAY 0.6
 #define SLOWEST_DECAY 0.95
 #define CORNER_DECAY 0.3 /* faster than this, a corner's singularity has not shown yet */
+
+/* A smooth function's error is at most about this many times its root mean square. A shell's own
+ * largest value says little, as modes are far larger at the corners than a Galerkin error is. */
+#define PEAK_OVER_MEAN 5.0
 
 enum { LATTICE = 5 };
 
@@ -87,13 +91,18 @@ static void diagnose(const basis_table *table, size_t degree, const double *mode
     }
 }
 
-static double decay_of(size_t degree, const double *modes)
+/* The sums of the squares of each shell's modes, over the square of *scale. The mean is left out.
+ */
+static void square_shells(size_t degree, const double *modes, double *squares, double *scale)
 {
-    double squares[MAX_ELEMENT_DEGREE + 1] = {0};
-    const double scale = 1 / vector_largest(polynomial_count(degree) - 1, modes + 1);
+    *scale = vector_largest(polynomial_count(degree) - 1, modes + 1);
     for (size_t i = 0; i <= degree; i++)
         for (size_t j = 0; i + j <= degree; j++, modes++)
-            squares[i + j] += pow(*modes * scale, 2);
+            squares[i + j] += i + j > 0 && *scale > 0 ? (*modes / *scale) * (*modes / *scale) : 0;
+}
+
+static double decay_of(size_t degree, const double *squares)
+{
     if (degree < 4)
         return SLOWEST_DECAY;
     const double ratio =
@@ -101,16 +110,30 @@ static double decay_of(size_t degree, const double *modes)
     return ratio < 1 ? fmin(pow(ratio, 0.25), SLOWEST_DECAY) : SLOWEST_DECAY;
 }
 
-static double remainder_of(const mesh *m, const element *e, const error_measure *how, double decay)
+/* In absolute terms. Sets the decay too. */
+static double error_of(const mesh *m, const element *e, const error_measure *how,
+                       const basis_table *table, const double *modes, double *rate)
 {
-    double remainder = fmin(fmax(decay * decay / (1 - decay), LEAST_REMAINDER), MOST_REMAINDER);
+    double squares[MAX_ELEMENT_DEGREE + 1] = {0}, scale = 0, at_corner = 0;
+    square_shells(e->degree, modes, squares, &scale);
+    const double decay = *rate = decay_of(e->degree, squares),
+                 q = fmin(fmax(decay, FASTEST_DECAY), TRUSTED_DECAY);
+    const double next =
+        fmax(q * sqrt(squares[e->degree]),
+             fmax(q * decay, FASTEST_DECAY * FASTEST_DECAY) * sqrt(squares[e->degree - 1]));
+    const double smooth = PEAK_OVER_MEAN * scale * next / (1 - q);
     for (size_t k = 0; k < 3 && decay > CORNER_DECAY && !how->is_data; k++) {
         const corner *c = corner_at(m, how->corners, e->vertices[k]);
-        if (c && !c->jumps)
-            remainder = fmax(remainder, (double)e->degree / (4 * c->exponent) *
-                                            fmin(decay / (2 * CORNER_DECAY), 1));
+        if (c)
+            at_corner = fmax(at_corner, c->jumps ? 1
+                                                 : (double)e->degree / (4 * c->exponent) *
+                                                       fmin(decay / CORNER_DECAY - 1, 1));
     }
-    return remainder;
+    if (at_corner == 0)
+        return smooth;
+    double tail[MAX_SHAPES];
+    modes_select(e->degree, modes, larger(e->degree - 1, 1), e->degree, tail);
+    return fmax(smooth, at_corner * largest_of(table, tail));
 }
 
 static solver_status indicate(const expansion *f, size_t index, const error_measure *how,
@@ -124,11 +147,8 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
         const double *modes = expansion_modes(f, k) + f->first[index];
         if (!how->counted[k] || !(how->sizes[k] > 0))
             continue;
-        double tail[MAX_SHAPES];
-        modes_select(e->degree, modes, larger(e->degree - 1, 1), e->degree, tail);
-        const double decay = decay_of(e->degree, modes);
-        const double error =
-            largest_of(table, tail) / how->sizes[k] * remainder_of(&f->mesh, e, how, decay);
+        double decay = 0;
+        const double error = error_of(&f->mesh, e, how, table, modes, &decay) / how->sizes[k];
         if (error > out->error) {
             *out = (indicator){.error = error, .decay = decay};
             worst = modes;

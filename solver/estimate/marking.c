@@ -6,7 +6,7 @@
 
 #include "geometry/plane/grading.h"
 
-#define AIM 0.4 /* of the goal, so that one refinement is enough */
+#define AIM 0.5 /* of the goal, so that one refinement is enough */
 
 /* Decays per degree. */
 #define SINGULAR_DECAY                                                                             \
@@ -14,13 +14,18 @@
 #define WEAK_DECAY 0.42 /* or than this to any corner, */
 #define SLOW_DECAY 0.55 /* or than this to a layer or a singular point that was not foreseen */
 #define STALLED_DECAY 0.72 /* a higher degree alone gains too little */
-#define LAYER_DECAY 0.36   /* that of a layer beside a corner */
+#define LAYER_DECAY 0.3    /* that of a layer beside a corner */
+#define BEST_DECAY 0.22    /* that is relied on for several degrees */
 #define QUICKENING 1.1     /* smooth data decay a little faster as the degree rises */
 
 /* Of an indicator's likeness to a point source or a flat layer. */
 #define SOME_LIKENESS 0.3
 #define CLOSE_LIKENESS 0.7
 
+#define STRONG_EXPONENT 0.9 /* a corner with a lower one nearly always needs layers */
+#define FAR_SHORT                                                                                  \
+    100.0 /* over so many digits, even a weak singularity overtakes a smooth error                 \
+           */
 #define JUMP_EXPONENT 0.03 /* an error that falls no faster than this belongs to a jump */
 #define SMALLEST_ELEMENT                                                                           \
     1e-100                  /* of the domain, at a root's vertex; its area must not underflow      \
@@ -30,7 +35,7 @@
 enum {
     INNERMOST_DEGREE = 4,
     TELLING_DEGREE = 8,
-    MOST_RISE = 7,
+    MOST_RISE = 9,
     TRIAL_LAYERS = 2,
     MOST_LAYERS = 40
 };
@@ -40,7 +45,7 @@ typedef struct {
     size_t degree; /* of that leaf */
     double size;
     size_t layers;
-    double exponent, amplitude;
+    double exponent;
 } vertex_plan;
 
 typedef struct {
@@ -54,26 +59,22 @@ typedef struct {
     bool changed;
 } planner;
 
-/* The corner of a leaf that its error is blamed on, or NO_INDEX. */
-static size_t blamed_corner(const planner *p, const element *e, const indicator *own)
+static bool blames_corner(const planner *p, const element *e, const indicator *own, size_t k)
 {
-    size_t best = NO_INDEX;
-    for (size_t k = 0; k < 3 && !p->how->fixed_layers; k++) {
-        const corner *c = corner_at(p->mesh, p->corners, e->vertices[k]);
-        const double likeness = own->at_corner[k];
-        bool blamed = p->on_outline[e->vertices[k]] && own->decay > SLOW_DECAY &&
-                      likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE;
-        if (c) {
-            blamed |= c->jumps || (c->layers > 0 && e->degree <= INNERMOST_DEGREE + 1);
-            blamed |= own->decay > (c->exponent < 1 ? SINGULAR_DECAY : WEAK_DECAY) &&
-                      likeness > SOME_LIKENESS;
-            blamed |= c->known && c->exponent < 0.9 && own->decay > SINGULAR_DECAY &&
-                      own->decay < STALLED_DECAY;
-        }
-        if (blamed && (best == NO_INDEX || likeness > own->at_corner[best]))
-            best = k;
-    }
-    return best;
+    const corner *c = corner_at(p->mesh, p->corners, e->vertices[k]);
+    const double likeness = own->at_corner[k];
+    if (p->how->fixed_layers)
+        return false;
+    if (!c)
+        return p->on_outline[e->vertices[k]] && own->decay > SLOW_DECAY &&
+               likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE;
+    if (c->jumps || (c->layers > 0 && e->degree <= INNERMOST_DEGREE + 1))
+        return true;
+    if (c->known && c->exponent < STRONG_EXPONENT && own->decay > SINGULAR_DECAY &&
+        own->decay < STALLED_DECAY)
+        return true;
+    const bool will_show = c->exponent < 1 || own->error > FAR_SHORT * p->how->goal;
+    return own->decay > (will_show ? SINGULAR_DECAY : WEAK_DECAY) && likeness > SOME_LIKENESS;
 }
 
 static size_t blamed_side(const planner *p, const element *e, const indicator *own)
@@ -90,7 +91,7 @@ static void plan_smooth(planner *p, size_t index, const indicator *own)
     element *e = &p->mesh->elements.items[index];
     const marking *how = p->how;
     const double shortfall = log(own->error / (AIM * how->goal));
-    const double gain = -QUICKENING * log(fmin(own->decay, STALLED_DECAY));
+    const double gain = -log(fmax(pow(fmin(own->decay, STALLED_DECAY), QUICKENING), BEST_DECAY));
     const size_t wanted = e->degree + (size_t)ceil(shortfall / gain);
     const bool stalled = own->decay >= STALLED_DECAY && e->degree >= TELLING_DEGREE;
     if (!how->fixed_degree && !stalled &&
@@ -117,19 +118,30 @@ static void plan_smooth(planner *p, size_t index, const indicator *own)
 static void plan_leaf(planner *p, size_t index, const indicator *own)
 {
     element *e = &p->mesh->elements.items[index];
-    const size_t degree = e->degree, k = blamed_corner(p, e, own), side = blamed_side(p, e, own);
-    if (side != NO_INDEX) {
+    const size_t degree = e->degree, side = blamed_side(p, e, own);
+    bool blamed = side != NO_INDEX;
+    if (blamed) {
         p->edge_layers[e->edges[side]] = own->decay > STALLED_DECAY ? 2 : 1;
         e->degree += !p->how->fixed_degree && degree < TELLING_DEGREE ? 2 : 0;
-    } else if (k != NO_INDEX) {
+    }
+    for (size_t k = 0; k < 3 && side == NO_INDEX; k++) {
         vertex_plan *v = &p->vertices[e->vertices[k]];
+        if (!blames_corner(p, e, own, k))
+            continue;
+        blamed = true;
         if (own->error > v->error)
             *v = (vertex_plan){
                 .error = own->error, .degree = degree, .size = element_diameter(p->mesh, e)};
-    } else {
-        plan_smooth(p, index, own);
     }
+    if (!blamed)
+        plan_smooth(p, index, own);
     p->changed |= side != NO_INDEX || e->degree != degree || p->halvings[index] > 0;
+}
+
+/* Without the indicator's own allowance for the exponent, and as if at one degree. */
+static double raw_error(const corner *c, const vertex_plan *v)
+{
+    return v->error * c->exponent * pow((double)v->degree / INNERMOST_DEGREE, 2 * c->exponent);
 }
 
 /* From how the error at the vertex fell with the layers that were last added. */
@@ -138,7 +150,7 @@ static void measure_exponent(corner *c, const vertex_plan *v)
     if (c->jumps || c->new_layers == 0 || c->last_error == 0)
         return;
     const double exponent =
-        log(c->last_error / (v->error * c->exponent)) / (-log(LAYER_RATIO) * (double)c->new_layers);
+        log(c->last_error / raw_error(c, v)) / (-log(LAYER_RATIO) * (double)c->new_layers);
     c->jumps = exponent < JUMP_EXPONENT && c->layers >= 3 * TRIAL_LAYERS && v->error > 1e-3;
     c->exponent = c->jumps ? 1 : fmin(fmax(exponent, fmax(c->exponent / 4, JUMP_EXPONENT)), 2);
     c->known = true;
@@ -157,9 +169,9 @@ static void plan_layers(planner *p, size_t index)
     if (c)
         measure_exponent(c, v);
     v->exponent = c ? c->exponent : 1;
-    v->amplitude = v->error * pow((double)v->degree, 2 * v->exponent);
     const double innermost = p->how->fixed_degree ? (double)v->degree : INNERMOST_DEGREE;
-    const double left = v->amplitude / pow(innermost, 2 * v->exponent) / (AIM * p->how->goal);
+    const double left =
+        v->error * pow((double)v->degree / innermost, 2 * v->exponent) / (AIM * p->how->goal);
     const double room = log(v->size / p->how->length /
                             (index < p->mesh->root_vertices ? SMALLEST_ELEMENT : SMALLEST_PART));
     const double most = fmin(c && c->known ? MOST_LAYERS : TRIAL_LAYERS, room / -log(LAYER_RATIO));
@@ -167,7 +179,7 @@ static void plan_layers(planner *p, size_t index)
     p->changed |= v->layers > 0;
     if (!c)
         return;
-    c->last_error = c->layers > 0 ? v->error * c->exponent : 0;
+    c->last_error = c->layers > 0 ? raw_error(c, v) : 0;
     c->new_layers = v->layers;
     c->layers += v->layers;
 }
@@ -175,12 +187,14 @@ static void plan_layers(planner *p, size_t index)
 /* For the part of a vertex's neighbourhood that is inside so many new layers. */
 static size_t layer_degree(const planner *p, const vertex_plan *v, size_t layer)
 {
-    const double amplitude = v->amplitude * pow(LAYER_RATIO, v->exponent * (double)layer);
-    const double degree =
-        ceil(log(AIM * p->how->goal / amplitude) / log(LAYER_DECAY) - 2 * v->exponent);
-    return layer == v->layers
-               ? INNERMOST_DEGREE
-               : (size_t)fmin(fmax(degree, INNERMOST_DEGREE), (double)p->how->most_degree);
+    const double amplitude = v->error * pow((double)v->degree, 2 * v->exponent) *
+                             pow(LAYER_RATIO, v->exponent * (double)layer);
+    const double for_singularity =
+        ceil(log(AIM * p->how->goal / amplitude) / log(LAYER_DECAY) + 1 - 2 * v->exponent);
+    const double least =
+        fmax((double)v->degree - (double)layer, INNERMOST_DEGREE); /* for the smooth part */
+    return (size_t)fmin(layer == v->layers ? least : fmax(for_singularity, least),
+                        (double)p->how->most_degree);
 }
 
 /* The outermost layer keeps the degree that the smooth part has had. */
@@ -206,7 +220,7 @@ static solver_status add_corner_layers(const planner *p)
             any += p->hot[v];
         }
         if (layer == 0 && any)
-            TRY(mesh_narrow_angles(p->mesh, p->hot, p->vertex_count));
+            TRY(mesh_isolate(p->mesh, p->hot, p->vertex_count));
         if (!p->how->fixed_degree)
             set_layer_degrees(p, layer);
         TRY(mesh_peel(p->mesh, p->hot, p->vertex_count, NULL, 0));
@@ -254,7 +268,7 @@ static solver_status refine(planner *p, const indicator *indicators)
     for (size_t i = 0; i < p->element_count; i++) {
         element *e = &m->elements.items[i];
         const size_t least = smaller(e->degree + p->how->least_gain, MAX_ELEMENT_DEGREE);
-        if (indicators[i].error > p->how->goal)
+        if (indicators[i].error > AIM * p->how->goal)
             plan_leaf(p, i, &indicators[i]);
         if (p->how->fixed_degree)
             p->halvings[i] = larger(p->halvings[i], is_leaf(e) ? p->how->least_gain : 0);

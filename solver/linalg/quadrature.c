@@ -4,6 +4,8 @@
 
 enum { NEWTON_STEPS = 12 };
 
+#define SETTLED 1e-13 /* the step after one this small would be rounding error */
+
 /* P_n, P_(n-1) and P_(n-2), and their derivatives. */
 static void legendre(size_t n, double x, double values[3], double slopes[3])
 {
@@ -35,7 +37,11 @@ void quadrature_rule(quadrature_kind kind, size_t count, double *nodes, double *
                slope[3];
         for (int step = 0; step < NEWTON_STEPS && !end; step++) {
             legendre(count, x, p, slope);
-            x -= kind == RULE_GAUSS ? p[0] / slope[0] : (p[0] - p[kind]) / (slope[0] - slope[kind]);
+            const double move =
+                kind == RULE_GAUSS ? p[0] / slope[0] : (p[0] - p[kind]) / (slope[0] - slope[kind]);
+            x -= move;
+            if (fabs(move) < SETTLED)
+                break;
         }
         legendre(count, x, p, slope);
         nodes[j] = (1 + x) / 2;

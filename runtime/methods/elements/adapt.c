@@ -9,11 +9,13 @@
 enum { MOST_RUNS = 40, PATIENCE = 4 };
 
 #define SAFETY_FACTOR 1.5
-#define FIRST_FACTOR 2.0      /* that is assumed until it is measured, */
-#define FIRST_WAVE_FACTOR 3.0 /* or for a wave, whose error grows as it goes */
-#define RESOLVED 0.1          /* a larger change says nothing of the factor */
-#define LONGEST_LEAP 1e-5     /* no more is asked of one refinement, as decays are only estimates */
-#define TIME_SHARE 0.2        /* of the tolerance, for the steps or for Newton's method */
+#define FIRST_FACTOR 1.3 /* that is assumed until it is measured */
+#define RESOLVED 0.1     /* a larger change says nothing of the factor */
+#define CONVINCING                                                                                 \
+    0.2 /* a run that leaves more of the error cannot show that the factor has fallen */
+#define LONGEST_LEAP 1e-5 /* no more is asked of one refinement, as decays are only estimates */
+#define TIME_SHARE 0.2    /* of the tolerance, for the steps or for Newton's method */
+#define NOISE_MARGIN 5.0  /* on the error that a run is expected to have */
 #define ROUNDING 5e-14
 #define LEAST_WAVE_SIZE 0.01 /* of its largest, where it passes through zero */
 
@@ -96,9 +98,10 @@ static solver_status estimate(adaptation *a)
     double change = 0;
     TRY(expansion_change(&now->answer, &a->before.answer, &measure, &change));
     const double explained = fmax(change - a->before.other_error, 0);
-    a->factor = fmax(explained / fmax(a->before.largest, ROUNDING), 1);
-    const double gain = now->largest / fmax(a->before.largest, ROUNDING);
-    const double in_space = SAFETY_FACTOR * a->factor * now->largest / (1 - fmin(gain, 0.5));
+    const double left = fmin(now->largest / fmax(a->before.largest, ROUNDING), 0.5);
+    const double factor = fmax(explained / fmax(a->before.largest, ROUNDING) / (1 - left), 1);
+    a->factor = left < CONVINCING || a->runs == 2 ? factor : fmax(factor, a->factor);
+    const double in_space = SAFETY_FACTOR * a->factor * now->largest;
     a->error = change > RESOLVED && in_space < change
                    ? change
                    : fmin(fmax(in_space + now->other_error, ROUNDING), 1);
@@ -116,7 +119,7 @@ static bool run_stage(adaptation *a, double expected, const solution *blank)
     own.solver.context = &own;
     a->now = (stage){.facts = *blank};
     a->problem->request = &own;
-    a->problem->noise = expected;
+    a->problem->noise = NOISE_MARGIN * expected;
     const bool solved = solve_on_mesh(a->problem, a->runs ? &a->before.answer : NULL,
                                       &a->now.answer, &a->now.other_error, &a->now.facts);
     a->problem->request = a->request;
@@ -170,6 +173,16 @@ static void warn(const adaptation *a)
             r->tolerance, a->error, a->now.facts.method, worst_place(&a->now).text);
 }
 
+/* A goal beyond one leap is approached so that the run before the last is cheap. */
+static double next_goal(double largest, double wanted)
+{
+    const double nearest = largest * (largest > RESOLVED ? sqrt(LONGEST_LEAP) : LONGEST_LEAP);
+    const double goal = wanted < nearest
+                            ? fmax(nearest, fmin(wanted / sqrt(LONGEST_LEAP), largest / 100))
+                            : fmin(wanted, largest / 2);
+    return fmax(goal, ROUNDING / 2);
+}
+
 /* A later run that fails leaves the one before it standing, if that has an estimate. */
 static bool adapt(adaptation *a, marking how, const solution *blank)
 {
@@ -178,10 +191,7 @@ static bool adapt(adaptation *a, marking how, const solution *blank)
     while (!should_stop(a)) {
         const double wanted = (1 - TIME_SHARE) * r->tolerance / (SAFETY_FACTOR * a->factor);
         bool changed = false;
-        how.goal = fmax(fmax(fmin(wanted, a->now.largest / 2), LONGEST_LEAP * a->now.largest),
-                        ROUNDING / 2);
-        how.goal = a->now.largest > RESOLVED ? fmax(how.goal, sqrt(LONGEST_LEAP) * a->now.largest)
-                                             : how.goal;
+        how.goal = next_goal(a->now.largest, wanted);
         how.least_gain = a->runs == 1 || (a->error > RESOLVED && a->now.largest < wanted);
         REQUIRE(check_solver(r->state,
                              refine_mesh(&a->problem->layout.mesh, a->now.indicators,
@@ -210,10 +220,7 @@ bool solve_adaptively(mesh_problem *p, const marking *limits, expansion *answer,
     adaptation *a = NULL;
     *answer = (expansion){0};
     REQUIRE(ALLOCATE(a, 1) || NO_MEMORY(r->state));
-    *a = (adaptation){.problem = p,
-                      .request = r,
-                      .factor = model_time_order(r->model) == 2 ? FIRST_WAVE_FACTOR : FIRST_FACTOR,
-                      .best = INFINITY};
+    *a = (adaptation){.problem = p, .request = r, .factor = FIRST_FACTOR, .best = INFINITY};
     const bool solved = ((ALLOCATE(a->counted, snapshots) && ALLOCATE(a->sizes, snapshots)) ||
                          NO_MEMORY(r->state)) &&
                         adapt(a, *limits, out);

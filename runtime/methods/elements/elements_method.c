@@ -2,6 +2,7 @@
 #include "formula/walk.h"
 #include "methods/elements/adapt.h"
 #include "methods/elements/oblique.h"
+#include "methods/elements/wavelength.h"
 #include "methods/scheme.h"
 #include "space/elements/element_field.h"
 #include "values/solution.h"
@@ -153,12 +154,17 @@ static bool lay_out(element_settings *settings)
     const request *r = p->request;
     const double degree = scheme_number(r->space, ELEMENTS_DEGREE),
                  layers = scheme_number(r->space, ELEMENTS_LAYERS);
+    const double wave_degree =
+        isnan(degree) ? fmin(round(5 - 1.2 * log10(fmin(r->tolerance, 0.1))), 16) : degree;
+    double size = INFINITY;
     compiled_form *form = NULL;
+    REQUIRE(model_time_order(r->model) < 2 || is_fixed(r) || size_for_wave(r, wave_degree, &size));
     REQUIRE(element_layout_init(&p->layout, r, &settings->equation,
-                                fmin(scheme_number(r->space, ELEMENTS_SIZE), INFINITY)) &&
+                                fmin(scheme_number(r->space, ELEMENTS_SIZE), size)) &&
             check_oblique_conditions(r, &p->layout) && problem_form(p, FORM_EQUATION, &form));
     mesh *m = &p->layout.mesh;
-    const size_t first_degree = m->roots.count > MANY_ELEMENTS ? LOW_FIRST_DEGREE : FIRST_DEGREE;
+    size_t first_degree = m->roots.count > MANY_ELEMENTS ? LOW_FIRST_DEGREE : FIRST_DEGREE;
+    first_degree = isfinite(size) ? larger(first_degree, (size_t)wave_degree - 1) : first_degree;
     for (size_t i = 0; i < m->elements.count; i++)
         m->elements.items[i].degree = isnan(degree) ? first_degree : (size_t)degree;
     explain(r, "outline: %zu coarse elements, in %zu materials", m->roots.count,

@@ -138,6 +138,7 @@ static bool compile(compiled_form *f, compiled_integrand *c, integrand *out)
             REQUIRE(entry);
             if (formula_is(entry, 0))
                 continue;
+            f->form.damped |= column == JET_RATE;
             f->varies |= (entry->uses & USES_TIME) != 0;
             entries[out->entry_count] = entry;
             c->entries[out->entry_count++] = (jacobian_entry){.row = row, .column = column};

@@ -10,7 +10,7 @@ enum { MOST_ROUNDS = 6, SOURCE_ROUNDS = 2, MOST_ELEMENTS = 20000 };
  * that is kept. A wave carries its data along, and its first run need only be good enough to
  * compare with. */
 #define SEEN 0.02
-#define FIRST_RUN_SLACK 10.0
+#define FIRST_RUN_SLACK 20.0
 
 #define FIRST_GUESS_OF_ERROR 1e-3 /* of any other first run */
 
@@ -116,7 +116,7 @@ bool prepare_mesh(mesh_problem *p, const marking *limits)
     marking how = *limits;
     double error = 0;
     for (size_t k = 0; k < order; k++) {
-        how.goal = order == 2 ? fmin(FIRST_RUN_SLACK * r->tolerance, SEEN) : SEEN;
+        how.goal = order == 2 ? fmin(FIRST_RUN_SLACK * r->tolerance, 5 * SEEN) : SEEN;
         how.goal = r->times[0] == r->model->start ? fmin(how.goal, r->tolerance) : how.goal;
         REQUIRE(resolve(p, k ? FORM_RATE_VALUES : FORM_STATE_VALUES, r->model->start, how,
                         how.goal < SEEN ? MOST_ROUNDS : SOURCE_ROUNDS, &error));

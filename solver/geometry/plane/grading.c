@@ -60,9 +60,13 @@ solver_status mesh_peel(mesh *m, const bool *hot, size_t count, const bool *spar
 
 /* The opposite side is cut where the angle's bisector meets it. A thin element is left alone, as
  * that would be right at one end. */
-solver_status mesh_narrow_angles(mesh *m, const bool *hot, size_t count)
+solver_status mesh_isolate(mesh *m, const bool *hot, size_t count)
 {
     const double least_share = 0.25;
+    for (size_t edge = 0, edges = m->edges.count; edge < edges; edge++)
+        if (is_hot(hot, count, edge_vertex(m, edge, 0)) &&
+            is_hot(hot, count, edge_vertex(m, edge, 1)))
+            TRY(mesh_split_edge(m, edge, 0.5));
     for (size_t index = 0, old = m->elements.count; index < m->elements.count; index++) {
         if (index >= old && m->elements.items[index].parent >= old) /* it has been split twice */
             continue;

@@ -17,8 +17,9 @@ solver_status mesh_bisect(mesh *m, size_t index);
 solver_status mesh_peel(mesh *m, const bool *hot, size_t count, const bool *spared,
                         size_t spared_count);
 
-/* Divides the wide angles at hot vertices, in which layers would converge slowly. */
-solver_status mesh_narrow_angles(mesh *m, const bool *hot, size_t count);
+/* Readies hot vertices for layers. No leaf is left with two of them, or with a wide angle at one,
+ * in which layers would converge slowly. */
+solver_status mesh_isolate(mesh *m, const bool *hot, size_t count);
 
 /* So many layers along each of the first edges. */
 solver_status mesh_add_edge_layers(mesh *m, const size_t *layers, size_t count);

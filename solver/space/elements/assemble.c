@@ -225,7 +225,7 @@ static void add_block(assembly *a, const patch *p, size_t index, size_t block, d
     const size_t order = block / components / components, test = block / components % components,
                  trial = block % components;
     double *data[SLOTS][SLOTS] = {{NULL}};
-    bool any = false;
+    bool any = false, mirrored = true;
     for (size_t i = 0; i < p->integrand->entry_count; i++) {
         const jacobian_entry entry = p->integrand->entries[i];
         if (order_of(entry) != order || entry.row / TEST_SIZE != test ||
@@ -233,13 +233,14 @@ static void add_block(assembly *a, const patch *p, size_t index, size_t block, d
             continue;
         any = true;
         collapse_entry(p, coefficient_of(p, i), entry.row % TEST_SIZE, trial_slot(entry), data);
-        if (!has_mirror(p, i))
-            atomic_store(&a->lopsided, true);
+        mirrored &= has_mirror(p, i);
     }
     if (!any)
         return;
+    if (!mirrored)
+        atomic_store(&a->lopsided, true);
     atomic_store(&a->uses_order[order], true);
-    table_matrix(p->table, data, n,
+    table_matrix(p->table, data, mirrored && test == trial && p->grid == GRID_INSIDE, n,
                  s->matrices[order] + s->matrix_starts[index] + (trial * n + test) * count,
                  p->scratch->work);
 }
@@ -250,8 +251,9 @@ static solver_status cell_matrices(void *context, size_t index, size_t thread)
     const element_system *s = a->system;
     const size_t orders = s->form->time_order + 1, components = s->form->components;
     for (size_t k = 0; k < orders; k++)
-        vector_clear(s->matrix_starts[index + 1] - s->matrix_starts[index],
-                     s->matrices[k] + s->matrix_starts[index]);
+        if (s->matrices[k])
+            vector_clear(s->matrix_starts[index + 1] - s->matrix_starts[index],
+                         s->matrices[k] + s->matrix_starts[index]);
     double conductivity = 0;
     for (size_t grid = GRID_INSIDE + 1; grid-- > 0;) {
         patch p;
@@ -272,6 +274,8 @@ solver_status element_system_linearise(element_system *s, double time, element_s
 {
     const size_t entries = s->matrix_starts[s->space->cell_count];
     for (size_t k = 0; k <= s->form->time_order; k++) {
+        if (k > 0 && k < s->form->time_order && !s->form->damped)
+            continue;
         if (!s->matrices[k])
             s->matrices[k] = vector_reserve(entries + OVERREAD);
         if (!s->matrices[k])

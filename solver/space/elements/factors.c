@@ -64,6 +64,16 @@ typedef struct {
     atomic_bool indefinite;
 } condensation;
 
+static void add_reordered(size_t count, const uint16_t *places, const double *restrict signs,
+                          double weight, size_t stride, const double *matrix, double *restrict sum)
+{
+    for (size_t i = 0; i < count; i++, sum += count) {
+        const double *row = matrix + places[i] * stride, factor = weight * signs[i];
+        for (size_t j = 0; j < count; j++)
+            sum[j] += factor * signs[j] * row[places[j]];
+    }
+}
+
 static solver_status condense_cell(void *context, size_t index, size_t thread)
 {
     condensation *job = context;
@@ -74,20 +84,14 @@ static solver_status condense_cell(void *context, size_t index, size_t thread)
     uint16_t places[MOST_UNKNOWNS];
     size_t inner = 0;
     const size_t count = list_unknowns(s->space, c, places, &inner);
-    double *block = f->blocks + f->cells[index].first_entry, *signs = s->scratch[thread].own,
-           *sum = signs + n;
+    double *block = f->blocks + f->cells[index].first_entry, *signs = s->scratch[thread].own;
     for (size_t i = 0; i < count; i++)
         signs[i] = s->space->links[c->first + places[i] % c->reference->count].sign;
-    for (size_t i = 0; i < count; i++) {
-        vector_clear(n, sum);
-        for (size_t k = 0; k < TIME_ORDERS; k++) {
-            const double weight = signs[i] * f->weights[k];
-            for (size_t j = 0; weight != 0 && s->uses_order[k] && j < n; j++)
-                sum[j] += weight * s->matrices[k][s->matrix_starts[index] + places[i] * n + j];
-        }
-        for (size_t j = 0; j < count; j++)
-            block[i * count + j] = signs[j] * sum[places[j]];
-    }
+    vector_clear(count * count, block);
+    for (size_t k = 0; k < TIME_ORDERS; k++)
+        if (f->weights[k] != 0 && s->uses_order[k])
+            add_reordered(count, places, signs, f->weights[k], n,
+                          s->matrices[k] + s->matrix_starts[index], block);
     vector_clear(OVERREAD, block + count * count);
     if (!small_eliminate(count, inner, block, s->scratch[thread].work))
         atomic_store(&job->indefinite, true);

@@ -194,12 +194,13 @@ VECTORISED static void weigh_by_group(const basis_table *t, size_t group,
 }
 
 /* Multiplies the sums over a of each trial group by its functions' g and g'. */
-VECTORISED static void spread_over_trials(const basis_table *t, const double *restrict of_value,
+VECTORISED static void spread_over_trials(const basis_table *t, size_t first_group,
+                                          const double *restrict of_value,
                                           const double *restrict of_slope, double *restrict out)
 {
     const size_t width = t->width;
-    const double *restrict g = t->g;
-    for (size_t group = 0; group < t->groups;
+    const double *restrict g = t->g + 2 * width * t->first[first_group];
+    for (size_t group = first_group; group < t->groups;
          group++, of_value += 2 * width, of_slope += 2 * width) {
         for (size_t m = t->first[group]; m < t->first[group + 1];
              m++, g += 2 * width, out += 2 * width) {
@@ -215,8 +216,8 @@ VECTORISED static void spread_over_trials(const basis_table *t, const double *re
     }
 }
 
-void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], size_t stride, double *matrix,
-                  double *work)
+void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetric, size_t stride,
+                  double *matrix, double *work)
 {
     const size_t plane = t->across * t->width, row = 2 * t->width;
     const double *by_trial[SLOTS][SLOTS];
@@ -235,28 +236,33 @@ void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], size_t strid
         data[SLOT_S][SLOT_VALUE] || data[SLOT_S][SLOT_A] || data[SLOT_S][SLOT_S];
     const size_t used = slopes_tested ? row : t->width;
     for (size_t group = 0; group < t->groups; group++) {
-        product_shape shape = {.rows = t->groups,
+        const size_t least = symmetric ? group : 0, count = t->groups - least;
+        product_shape shape = {.rows = count,
                                .inner = t->across,
                                .columns = used,
                                .right_stride = row,
                                .result_stride = row,
                                .adds = true};
-        memset(sums, 0, 2 * t->groups * row * sizeof *sums);
+        memset(sums, 0, 2 * count * row * sizeof *sums);
         for (size_t slot = 0; slot < SLOTS; slot++) {
             if (!tried[slot])
                 continue;
             weigh_by_group(t, group, by_trial[slot], weighted);
-            small_multiply(&shape, (left_factor){t->f[slot == SLOT_A], t->across, 1}, weighted,
-                           sums + (slot == SLOT_S ? t->groups * row : 0));
+            small_multiply(&shape,
+                           (left_factor){t->f[slot == SLOT_A] + least * t->across, t->across, 1},
+                           weighted, sums + (slot == SLOT_S ? count * row : 0));
         }
-        spread_over_trials(t, sums, sums + t->groups * row, spread);
-        shape = (product_shape){.rows = t->count,
+        spread_over_trials(t, least, sums, sums + count * row, spread);
+        shape = (product_shape){.rows = t->count - t->first[least],
                                 .inner = used,
                                 .columns = t->first[group + 1] - t->first[group],
                                 .right_stride = t->count,
                                 .result_stride = stride,
                                 .adds = true};
         small_multiply(&shape, (left_factor){spread, row, 1}, t->g_by_point + t->first[group],
-                       matrix + t->first[group]);
+                       matrix + t->first[least] * stride + t->first[group]);
     }
+    for (size_t i = 0; symmetric && i < t->count; i++)
+        for (size_t j = i + 1; j < t->count; j++)
+            matrix[i * stride + j] = matrix[j * stride + i];
 }

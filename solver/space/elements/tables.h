@@ -45,9 +45,10 @@ void table_values(const basis_table *t, const double *coefficients, double *cons
 void table_moments(const basis_table *t, const double *const data[SLOTS], double *moments);
 
 /* Adds to matrix[trial * stride + test] the sum of data[i][j] times slot i of the test function and
- * slot j of the trial function. */
-void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], size_t stride, double *matrix,
-                  double *work);
+ * slot j of the trial function. If both that sum and the matrix are `symmetric`, half the work is
+ * saved. */
+void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetric, size_t stride,
+                  double *matrix, double *work);
 size_t table_work_size(size_t degree);
 
 #endif

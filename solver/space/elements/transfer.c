@@ -74,7 +74,8 @@ static solver_status invert_mass(transfer *t, const reference *ref)
     if (!mass)
         return SOLVER_NO_MEMORY;
     table_matrix(&ref->tables[BASIS_SHAPES][GRID_INSIDE],
-                 (double *[SLOTS][SLOTS]){{ref->grids[GRID_INSIDE].weights}}, n, mass, t->work);
+                 (double *[SLOTS][SLOTS]){{ref->grids[GRID_INSIDE].weights}}, true, n, mass,
+                 t->work);
     for (size_t i = 0; i < n * n; i++)
         if (ref->roles[i / n].owner != SHAPE_OF_INSIDE ||
             ref->roles[i % n].owner != SHAPE_OF_INSIDE)

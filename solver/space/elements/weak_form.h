@@ -49,6 +49,7 @@ typedef struct {
 typedef struct {
     size_t components;
     size_t time_order;
+    bool damped;                        /* some entry is in a rate, though the order is 2 */
     size_t most_entries;                /* of any integrand */
     const integrand *materials, *parts; /* by the mesh's numbers */
 } weak_form;
