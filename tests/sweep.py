@@ -13,7 +13,19 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from problems import corners, kinks, properties, small_features, smooth, split_walls
+from problems import (
+    corners,
+    evolving,
+    kinks,
+    materials,
+    operators,
+    properties,
+    singular,
+    small_features,
+    smooth,
+    split_walls,
+)
+from problems.pieces import on_space
 
 
 class Family(NamedTuple):
@@ -23,27 +35,70 @@ class Family(NamedTuple):
     reached: float = 0  # the share of runs that must be within tol itself, and not merely honest
 
 
+def on_gram(script):
+    return on_space("gram()", script)
+
+
+def on_elements(script, tolerances, routine=2):
+    return Family(on_space("elements()", script), tolerances, routine)
+
+
 TIGHT = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10]
+ROUNDED = TIGHT[:5]  # r^(1/2) changes by 1e-8 within the rounding of a corner's place
 MODERATE = [1e-2, 1e-3, 1e-4, 1e-5]
 LOOSE = [3e-2, 1e-2, 3e-3, 1e-3]  # a singular solution converges too slowly for more
 FAMILIES = {
     "smooth": Family(smooth.manufactured, TIGHT, routine=12, reached=0.95),
-    "reentrant": Family(corners.reentrant, LOOSE, routine=2),
-    "convex": Family(corners.convex, LOOSE, routine=8),
-    "polygon": Family(corners.polygon, MODERATE, routine=8),
-    "sixty": Family(corners.sixty_degrees, MODERATE, routine=3),
-    "split": Family(split_walls.singular, LOOSE, routine=8),
-    "split-smooth": Family(split_walls.smooth, TIGHT, routine=8),
+    "reentrant": Family(on_gram(corners.reentrant), LOOSE, routine=2),
+    "convex": Family(on_gram(corners.convex), LOOSE, routine=8),
+    "polygon": Family(on_gram(corners.polygon), MODERATE, routine=8),
+    "sixty": Family(on_gram(corners.sixty_degrees), MODERATE, routine=3),
+    "split": Family(on_gram(split_walls.singular), LOOSE, routine=8),
+    "split-smooth": Family(on_gram(split_walls.smooth), TIGHT, routine=8),
     "kink": Family(kinks.string, LOOSE, routine=3),
-    "pin": Family(small_features.pin, LOOSE),
-    "slit": Family(small_features.slit, LOOSE),
-    "thin-wall": Family(small_features.thin_wall, LOOSE, routine=3),
+    "pin": Family(on_gram(small_features.pin), LOOSE),
+    "slit": Family(on_gram(small_features.slit), LOOSE),
+    "thin-wall": Family(on_gram(small_features.thin_wall), LOOSE, routine=3),
     "maximum": Family(properties.maximum_principle, LOOSE, routine=8),
     "constant": Family(properties.constant, MODERATE, routine=8),
     "symmetry": Family(properties.symmetry, LOOSE, routine=8),
     "conservation": Family(properties.conservation, LOOSE, routine=8),
     "shift": Family(properties.added_constant, LOOSE, routine=1),
     "units": Family(properties.changed_units, LOOSE, routine=2),
+    "elements-reentrant": on_elements(singular.reentrant, ROUNDED),
+    "elements-convex": on_elements(singular.convex, TIGHT),
+    "elements-mixed": on_elements(singular.mixed, ROUNDED),
+    "elements-crack": on_elements(singular.crack, TIGHT),
+    "elements-motz": on_elements(singular.motz, ROUNDED),
+    "elements-kellogg": on_elements(singular.kellogg, ROUNDED),
+    "elements-polygon": on_elements(corners.polygon, TIGHT),
+    "elements-sixty": on_elements(corners.sixty_degrees, TIGHT),
+    "elements-pin": on_elements(small_features.pin, TIGHT),
+    "elements-slit": on_elements(small_features.slit, TIGHT),
+    "elements-thin-wall": on_elements(small_features.thin_wall, TIGHT),
+    "elements-split": on_elements(split_walls.singular, ROUNDED),
+    "elements-round-inclusion": on_elements(materials.round_inclusion, TIGHT),
+    "elements-elliptic-inclusion": on_elements(materials.elliptic_inclusion, TIGHT),
+    "elements-rings": on_elements(materials.rings, TIGHT),
+    "elements-coating": on_elements(materials.coating, TIGHT),
+    "elements-film": on_elements(materials.film, TIGHT),
+    "elements-eccentric-gap": on_elements(materials.eccentric_gap, TIGHT),
+    "elements-heater": on_elements(materials.heater, TIGHT),
+    "elements-strip": on_elements(materials.strip, TIGHT),
+    "elements-anisotropic": on_elements(operators.anisotropic, TIGHT),
+    "elements-robin": on_elements(operators.robin, TIGHT),
+    "elements-boundary-layer": on_elements(operators.boundary_layer, TIGHT, routine=0),
+    "elements-helmholtz": on_elements(operators.helmholtz, TIGHT),
+    "elements-kirchhoff": on_elements(operators.kirchhoff, TIGHT),
+    "elements-periodic": on_elements(operators.periodic, TIGHT),
+    "elements-moved": on_elements(operators.moved, ROUNDED),
+    "elements-sector-heat": on_elements(evolving.sector_heat, ROUNDED),
+    "elements-annulus-heat": on_elements(evolving.annulus_heat, TIGHT),
+    "elements-initial-jump": on_elements(evolving.initial_jump, TIGHT),
+    "elements-switched": on_elements(evolving.switched, TIGHT),
+    "elements-sector-wave": on_elements(evolving.sector_wave, ROUNDED),
+    "elements-drum": on_elements(evolving.drum, TIGHT),
+    "elements-travelling": on_elements(evolving.travelling, TIGHT),
 }
 VERDICTS = ["within tol", "within u.error", "missed", "failed"]
 USUAL_COUNT = 8  # of problems in a family that is named
@@ -113,7 +168,7 @@ def parse_options():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("fcs", help="the command to test")
     parser.add_argument("families", nargs="*", metavar="family",
-                        help=f"all, or any of {', '.join(FAMILIES)}; with none, the routine subset")
+                        help=f"all, elements for those that start so, or any of {', '.join(FAMILIES)}; with none, the routine subset")
     parser.add_argument("-n", "--problems", type=int, help=f"problems of each family ({USUAL_COUNT})")
     parser.add_argument("-t", "--tolerances", type=int, default=1, help="tolerances for each problem (1)")
     parser.add_argument("-j", "--jobs", type=int, default=1, help="runs at a time (1)")
@@ -123,7 +178,7 @@ def parse_options():
     parser.add_argument("--show", action="store_true", help="print the scripts and run nothing")
     options = parser.parse_intermixed_args()
     for name in options.families:
-        if name not in FAMILIES and name != "all":
+        if name not in FAMILIES and name not in ("all", "elements"):
             parser.error(f"there is no family '{name}'")
     return options
 
@@ -133,6 +188,8 @@ def main():
     names = options.families or [name for name, family in FAMILIES.items() if family.routine]
     if "all" in names:
         names = list(FAMILIES)
+    elif "elements" in names:
+        names = [name for name in FAMILIES if name in names or name.startswith("elements-")]
     if options.show:
         print("\n".join(run.script() for name in names for run in planned_runs(name, options)))
         return 0

@@ -49,12 +49,35 @@ def problem(domain, lines):
     return f"problem p(u) on {domain} {{\n    {body}\n}}"
 
 
-def against_exact(probes, settings=""):
+def against_exact(probes, settings="", searched="gap"):
     """Solves p and compares it with `exact`. `max` starts from the grid, which may not see the probes."""
     place = ", ".join(f"q[{axis}]" for axis in range(len(probes[0])))
     return f"""let u = solve(p, {settings}tol = tol)
 let gap = abs(u - exact)
-let worst = max(gap)
+let worst = max({searched})
 for q in {probes} {{ worst = max(worst, gap({place})) }}
 print(worst / max(abs(u)), u.error, u.method)
 """
+
+
+def on_space(space, family):
+    """The family, with its method in space named."""
+    return lambda pick: family(pick).replace("tol = tol)", f"space = {space}, tol = tol)")
+
+
+def log_uniform(pick, low, high):
+    """A random number that is short to print, with every decade as likely as the next."""
+    return float(f"{math.exp(pick.uniform(math.log(low), math.log(high))):.2g}")
+
+
+def polar_declaration(frame):
+    return f"{frame.declaration()}\nlet [r, theta] = [hypot(X, Y), atan2(Y, X)]"
+
+
+def ring_probes(frame, radii):
+    return [frame.polar(radius, angle) for radius in radii for angle in (0, 1, 2.5, math.pi, 4.4)]
+
+
+def turned_box(frame, width, height):
+    """The corners of the rectangle where 0 < X < width and 0 < Y < height."""
+    return [frame.point(0, 0), frame.point(width, 0), frame.point(width, height), frame.point(0, height)]
