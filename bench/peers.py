@@ -43,7 +43,7 @@ def fcs(program, problem, target, settings):
 
 
 def main(program, *chosen):
-    print("| Problem | Target | FreeFEM | fcs, tuned | Ratio | fcs, given `tol` | Ratio |")
+    print("| Problem | Target | FreeFEM | `gram`, tuned | Ratio | `gram`, given `tol` | Ratio |")
     print("|---|---|---|---|---|---|---|")
     for problem, target, arguments, settings in CASES:
         if chosen and problem not in chosen:
