@@ -66,6 +66,7 @@ FILENAME ~ /\.h$/ {
 fenced { print escape($0); next }
 /^# / { title = NR == 1 ? "DESCRIPTION" : toupper(substr($0, 3)); next }
 /^## / { title = ""; heading(".SH", toupper(substr($0, 4))); next }
+/^!\[/ { next } # a picture
 !NF { if (block != "heading") begin("gap"); next }
 title { heading(".SH", title); title = "" }
 /^### / { heading(".SS", substr($0, 5)); next }

@@ -1,6 +1,7 @@
 """Usage: pictures.py FCS    Checks what `plot` draws, by its pixels and its text."""
 import math
 import pathlib
+import re
 import xml.etree.ElementTree
 
 import numpy as np
@@ -55,6 +56,38 @@ assert {"10⁻⁸", "100"} <= set(words("log.svg")) and {"x = 0", "y", "z"} <= s
 
 run(HEAT + 'plot(dx(T), "slope.svg"); plot([(T - 273.15)(y = 0), dx(T)(y = 0)], "both.svg")')
 assert "dx(T)" in words("slope.svg") and {"T(x, 0) - 273.15", "dx(T)(x, 0)"} <= set(words("both.svg"))
+
+ELL = """problem p(u) on rectangle(-1..1, -1..1) - rectangle(0..1, 0..1) { -lap(u) = 2; u = 0 on boundary }
+    let u = solve(p, space = %s)
+"""
+
+
+def mesh_ink(space):
+    """Where the lines are, within the axes, by rows from the top."""
+    summary = run(ELL % space + 'plot(u.mesh, "m.png"); plot(u.mesh, "m.svg"); plot(u.mesh, "m.pdf"); print(u.mesh)')
+    colours = pixels(Image.open("m.png"))
+    rows, columns = np.nonzero(np.ptp(colours, axis=2) > 8)
+    return summary, colours[rows.min():rows.max(), columns.min():columns.max(), 0] < 170
+
+
+summary, ink = mesh_ink("elements(h = 1, degree = 4, layers = 6)")
+half = len(ink) // 2
+assert re.fullmatch(r"<mesh of \d+ elements, with \d+ points>\n", summary) and not ink[5:half - 5, half + 5:-5].any()
+assert ink[half:half + 20, half - 20:half].mean() > 3 * ink[half + 100:-100, 100:half - 100].mean() > 0, "graded"
+summary, ink = mesh_ink("gram(h = 0.1)")
+assert "grid cells" in summary and not ink[5:half - 5, half + 5:-5].any(), "clipped"
+assert 19 <= np.median((np.diff(ink[half + 5:-5, 3:-3].astype(int)) > 0).sum(axis=1)) <= 20
+BOX = "problem p(u) on %s { lap(u) = 1; u = 0 on boundary }; let u = solve(p, space = %s)\n"
+drawn = run(BOX % ("box(0..1, 0..1, 0..1)", "legendre(elements = [2, 3, 1], points = 4)") +
+            'print(u.mesh); plot(u.mesh); plot(u.mesh, "m.svg", slice = x == 0.2)')
+assert "2 by 3 by 1 elements" in drawn and "z = 0.5" in drawn and "⡇" in drawn and "x = 0.2" in words("m.svg")
+run(BOX % ("interval(0..1)", "chebyshev(points = 9, breaks = [0.9, 0.99])") + 'plot(u.mesh, "m.svg", log = "y")')
+assert "spacing" in words("m.svg")
+for code, cause in [("u.mesh + 1", "a mesh"), ("u.mesh.points", "a mesh has no"), ("u.mesh[0]", "a mesh"), ("u.mesh(0, 0)", "a mesh"),
+                    ('save(u.mesh, "m.vtu")', "a mesh"), ("max(u.mesh)", "a mesh"), ("plot([u.mesh, u])", "alone"), ("u.mess", "mesh"),
+                    ('plot(u.mesh, "m.gif")', "does not move"), ("plot(u.mesh, slice = x == 0)", "3D"),
+                    ("plot(u.mesh, limits = 0..1)", "no use"), ("plot(normal[0] * u)", "normal")]:
+    refused(ELL % "elements(h = 1, degree = 2)" + f"let a = {code}", cause, ":3:")
 
 drawn = run(HEAT + "plot(T); plot(sin(x), over = 0..6)")
 assert "@@@" in drawn and "\033" not in drawn and any("\u2801" <= c <= "\u28ff" for c in drawn)

@@ -115,9 +115,9 @@ static bool integrate(const invocation *call, value *out)
     const size_t dimension = over.of->shape->dimension;
     REQUIRE(!over.boundary || read_part(call, &over));
     if (f->uses & USES_NORMAL && !over.boundary)
-        return FAIL(
-            state, call->span,
-            "dn has a meaning only on a boundary; add over = \"boundary\", or a part of it");
+        return FAIL(state, call->span,
+                    "dn and normal have a meaning only on a boundary; add over = \"boundary\", or "
+                    "a part of it");
     if ((f->uses & USES_VARIABLE & ~(unsigned)USES_NORMAL) >> dimension)
         return FAIL(state, call->span,
                     "this depends on more than the coordinates of its %zuD field", dimension);

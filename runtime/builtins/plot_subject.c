@@ -124,9 +124,12 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
 {
     fcs_state *state = r->call->state;
     const source_span span = r->call->arguments[PLOT_WHAT].span;
+    if (item.kind == VALUE_MESH)
+        return FAIL(state, span, "a mesh cannot share a picture; plot it alone");
     if (!is_quantity(item))
         return FAIL(state, span,
-                    "plot shows fields, formulas, lists of numbers or a domain, but this is %s",
+                    "plot shows fields, formulas, lists of numbers, a domain or a mesh, but this "
+                    "is %s",
                     value_description(item)) ||
                ((item.kind == VALUE_FUNCTION || item.kind == VALUE_BUILTIN) &&
                 NOTE(state, "call it on x to get a formula, as in f(x)"));
@@ -193,6 +196,43 @@ static bool read_domain(plot_request *r, const domain *d)
     return v.dimension == 2 ? read_map(r, &v, NULL)
                             : FAIL(r->call->state, r->call->arguments[PLOT_WHAT].span,
                                    "only a domain in 2D or 3D can be drawn");
+}
+
+static bool read_spacing(plot_request *r, const solution *of)
+{
+    figure *fig = &r->figure;
+    REQUIRE(ALLOCATE(fig->curves, 1) || NO_MEMORY(r->call->state));
+    fig->curve_count = 1;
+    (void)snprintf(fig->curves->label, sizeof fig->curves->label, "spacing");
+    fig->scales[ACROSS].label = axis_names[0];
+    scale_take_in(&fig->scales[ACROSS], of->shape->low[0]);
+    scale_take_in(&fig->scales[ACROSS], of->shape->high[0]);
+    scale_take_in(&fig->scales[UP], 0); /* or an even grid would show its rounding errors */
+    return spacing_sample(r->call->state, of, fig->curves);
+}
+
+static bool read_mesh(plot_request *r, const solution *of)
+{
+    static const size_t unused[] = {PLOT_X, PLOT_OVER, PLOT_LABELS, PLOT_LOG, PLOT_LIMITS};
+    enum { UNUSED_IN_1D = 2 };
+    const invocation *call = r->call;
+    const source_span span = call->arguments[PLOT_WHAT].span;
+    view v = view_of_shape(of->shape);
+    v.of = of;
+    for (size_t i = 0; i < (v.dimension == 1 ? UNUSED_IN_1D : sizeof unused / sizeof *unused); i++)
+        if (is_given(call, unused[i]))
+            return FAIL(call->state, call->arguments[unused[i]].span,
+                        "the picture of a mesh has no use for this argument");
+    if (r->animated)
+        return FAIL(call->state, call->arguments[PLOT_FILE].span,
+                    "a mesh does not move; draw it to a .png, .svg or .pdf");
+    if (is_given(call, PLOT_SLICE) && v.dimension < 3)
+        return FAIL(call->state, call->arguments[PLOT_SLICE].span,
+                    "only a mesh in 3D can be sliced, but this is %zuD", v.dimension);
+    if (v.dimension == 1)
+        return read_spacing(r, of);
+    return read_slice(r, &v) && read_map(r, &v, NULL) &&
+           mesh_sample(call->state, &v, span, &r->figure.map.mesh);
 }
 
 static bool read_item(plot_request *r, value item, double time, curve_data *out)
@@ -263,6 +303,8 @@ bool plot_read_subject(plot_request *r)
     double time = NAN;
     REQUIRE(count <= MOST_CURVES || WRONG_ARGUMENT(r->call, PLOT_WHAT, "at most 1000 curves"));
     REQUIRE(what->kind != VALUE_NUMBER || check_single_number(r->call, *what));
+    if (what->kind == VALUE_MESH)
+        return read_mesh(r, what->mesh_of);
     REQUIRE(read_frames(r, count, items, &time));
     if (what->kind == VALUE_DOMAIN)
         return read_domain(r, what->domain);

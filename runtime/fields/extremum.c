@@ -117,7 +117,8 @@ bool field_extremum(fcs_state *state, const formula *f, double sign, source_span
     }
     const solution *s = fields.widest->solution;
     if (f->uses & USES_NORMAL)
-        return FAIL(state, span, "dn has a meaning only in a boundary condition; use dx, dy or dz");
+        return FAIL(state, span,
+                    "dn and normal have a meaning only on a boundary; elsewhere use dx, dy or dz");
     if ((f->uses & USES_VARIABLE) >> s->field->dimension)
         return FAIL(state, span, "this depends on more than the coordinates of its %zuD field",
                     s->field->dimension);

@@ -5,6 +5,7 @@
 #include "fields/extremum.h"
 #include "interp/builtin.h"
 #include "table/table.h"
+#include "values/field_mesh.h"
 #include "values/problem.h"
 #include "values/solution.h"
 
@@ -123,6 +124,8 @@ bool value_print(fcs_state *state, FILE *out, value v)
     case VALUE_TABLE:
         table_print(out, v.table);
         return true;
+    case VALUE_MESH:
+        return mesh_print(state, out, v.mesh_of);
     case VALUE_SCHEME:
         return print_scheme(state, out, v.scheme);
     default:

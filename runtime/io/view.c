@@ -56,7 +56,8 @@ bool view_check(fcs_state *state, const view *v, const formula *f, source_span s
     for (size_t k = 0; k < v->dimension; k++)
         lacking &= ~(1U << v->axes[k]);
     if (f->uses & (USES_NORMAL | USES_UNKNOWN))
-        return FAIL(state, span, "dn has a meaning only in a boundary condition; use dx, dy or dz");
+        return FAIL(state, span,
+                    "dn and normal have a meaning only on a boundary; elsewhere use dx, dy or dz");
     for (size_t k = 0; k < MAX_DIMENSION; k++)
         if (lacking >> k & 1)
             return FAIL(state, span, "this depends on %c, which its domain does not have",

@@ -14,7 +14,13 @@
 #define WIDEST 400.0
 #define TALLEST 320.0
 
-enum { GRID_GREY = 0xE6E6E6, DOMAIN_GREY = 0xCFDFEE, MOST_IN_LEGEND = 24, MOST_MARKED = 150 };
+enum {
+    GRID_GREY = 0xE6E6E6,
+    DOMAIN_GREY = 0xCFDFEE,
+    MESH_BLUE = 0x2B4C70,
+    MOST_IN_LEGEND = 24,
+    MOST_MARKED = 150
+};
 
 typedef struct {
     canvas *canvas;
@@ -188,6 +194,19 @@ static void trace_walls(const page *p)
     }
 }
 
+/* Cairo's time for one path grows faster than its length. */
+static void draw_mesh(const page *p)
+{
+    enum { LINES_IN_PATH = 64 };
+    const point_list *points = &p->fig->map.mesh;
+    for (size_t i = 0, lines = 0; i < points->count; i++) {
+        canvas_line_to(p->canvas, place_on(p, ACROSS, points->x[i][0]),
+                       place_on(p, UP, points->x[i][1]), points->x[i][2] != 0);
+        if (i + 1 == points->count || (points->x[i + 1][2] != 0 && ++lines % LINES_IN_PATH == 0))
+            canvas_stroke(p->canvas, MESH_BLUE, 0.35, false);
+    }
+}
+
 static bool draw_values(const page *p)
 {
     enum { SHADES = 256 };
@@ -231,6 +250,7 @@ bool figure_draw(canvas *c, const figure *fig, size_t frame, double zoom)
     } else {
         trace_walls(&p);
         canvas_fill(c, DOMAIN_GREY);
+        draw_mesh(&p);
     }
     trace_walls(&p);
     canvas_stroke(c, INK, 0.7, false);

@@ -19,6 +19,7 @@ void figure_free(figure *f)
     free(f->curves);
     free(f->map.values);
     free(f->map.walls.points.x);
+    free(f->map.mesh.x);
     free(f->times);
 }
 

@@ -21,8 +21,9 @@ typedef struct {
 
 typedef struct {
     size_t columns, rows;
-    double *values; /* by frame, then by row from the bottom; NULL for a domain alone */
-    outline walls;  /* empty if the map fills its box */
+    double *values;  /* by frame, then by row from the bottom; NULL for a domain alone */
+    outline walls;   /* empty if the map fills its box */
+    point_list mesh; /* lines, which start as the loops do */
     bool diverges;
 } map_data;
 
@@ -50,6 +51,12 @@ bool curve_sample(fcs_state *state, const figure *fig, const view *v, const form
  */
 bool map_sample(fcs_state *state, figure *fig, const view *v, const formula *f, size_t pixels,
                 source_span span);
+
+/* The lines of the mesh of a view's field, over two axes. */
+bool mesh_sample(fcs_state *state, const view *v, source_span span, point_list *out);
+
+/* The width of each element or grid cell of a field in 1D, at its middle. */
+bool spacing_sample(fcs_state *state, const solution *of, curve_data *out);
 
 /* The formula in one frame. */
 bool frame_formula(fcs_state *state, const figure *fig, size_t frame, const formula *f,

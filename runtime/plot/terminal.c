@@ -1,4 +1,4 @@
-/* A figure in characters: coloured half blocks or shades for a map, and Braille dots for curves. */
+/* A figure in characters: coloured half blocks or shades for a map, and Braille dots for lines. */
 #include <math.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -63,6 +63,23 @@ static void set_curves(screen *s)
             set_line(s, last, next, number);
             memcpy(last, next, sizeof last);
         }
+    }
+}
+
+static void set_lines(screen *s, const point_list *points, bool closed)
+{
+    double first[] = {NAN, NAN}, last[] = {NAN, NAN};
+    for (size_t i = 0; i < points->count; i++) {
+        const double next[] = {
+            fmin(fmax(scale_fraction(&s->fig->scales[ACROSS], points->x[i][0]), 0), 1),
+            fmin(fmax(scale_fraction(&s->fig->scales[UP], points->x[i][1]), 0), 1)};
+        if (points->x[i][2] != 0)
+            memcpy(first, next, sizeof first);
+        else
+            set_line(s, last, next, 0);
+        memcpy(last, next, sizeof last);
+        if (closed && (i + 1 == points->count || points->x[i + 1][2] != 0))
+            set_line(s, last, first, 0);
     }
 }
 
@@ -149,7 +166,7 @@ static void print_rows(const screen *s)
         else
             fprintf(s->out, "%*s│", MARGIN - 1, "");
         for (size_t i = 0; i < s->columns; i++) {
-            if (s->fig->curve_count)
+            if (s->fig->curve_count || s->fig->map.mesh.count)
                 print_dots(s, s->dots[row][i], s->owners[row][i]);
             else
                 print_shade(s, shade_at(s, i, (double)row + 0.25),
@@ -222,6 +239,10 @@ bool figure_print(fcs_state *state, const figure *fig)
     fprintf(s.out, "%*.*s%s%s\n", MARGIN, (int)smaller(strlen(fig->scales[UP].label), 200),
             fig->scales[UP].label, heading.length ? "   " : "", heading.text);
     set_curves(&s);
+    if (fig->map.mesh.count) {
+        set_lines(&s, &fig->map.mesh, false);
+        set_lines(&s, &fig->map.walls.points, true);
+    }
     print_rows(&s);
     print_bottom(&s);
     print_key(&s);

@@ -167,7 +167,8 @@ bool substitute_in_fields(fcs_state *state, const formula *f,
 {
     field_survey fields;
     if (f->uses & USES_NORMAL)
-        return FAIL(state, span, "dn has a meaning only in a boundary condition; use dx, dy or dz");
+        return FAIL(state, span,
+                    "dn and normal have a meaning only on a boundary; elsewhere use dx, dy or dz");
     REQUIRE(survey_fields(state, f, &fields));
     for (size_t k = f->dimension; fields.widest && k < MAX_DIMENSION; k++)
         if (coordinates[k] && !(f->uses >> k & 1))
@@ -253,8 +254,8 @@ void report_not_finite(fcs_state *state, const formula *f, size_t dimension, con
             state, "if it has a limit there, give that as a piece: if ... then limit else formula");
 }
 
-const char *const field_members[] = {"error",         "time",    "points", "steps",
-                                     "setup_seconds", "seconds", "method", NULL};
+const char *const field_members[] = {"error",   "time",   "points", "steps", "setup_seconds",
+                                     "seconds", "method", "mesh",   NULL};
 
 bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out)
 {
@@ -266,6 +267,10 @@ bool field_member(fcs_state *state, value v, const char *name, source_span span,
     const solution *s = fields.widest->solution;
     if (strcmp(name, "method") == 0)
         return string_new(state, s->method, strlen(s->method), out);
+    if (strcmp(name, "mesh") == 0) {
+        *out = (value){VALUE_MESH, .mesh_of = s};
+        return true;
+    }
 
     const bool whole = v.formula->op == F_FIELD && field_is_whole(v.formula);
     const struct {
@@ -283,6 +288,7 @@ bool field_member(fcs_state *state, value v, const char *name, source_span span,
         {s->seconds}};
     name_guess guess = {name};
     name_guess_offer(&guess, "method");
+    name_guess_offer(&guess, "mesh");
     for (size_t i = 0; i < sizeof members / sizeof *members; i++) {
         *out = number_value(members[i].number);
         if (strcmp(name, field_members[i]) == 0)

@@ -19,9 +19,9 @@ bool value_pin(fcs_state *state, value v)
 const char *value_description(value v)
 {
     static const char *const descriptions[] = {
-        "nothing",    "a result",  "a number", "a truth value", "a range",
-        "a function", "a string",  "a list",   "a function",    "a formula",
-        "a domain",   "a problem", "a scheme", "a table",       "a module"};
+        "nothing",  "a result", "a number",   "a truth value", "a range",  "a function",
+        "a string", "a list",   "a function", "a formula",     "a domain", "a problem",
+        "a scheme", "a table",  "a mesh",     "a module"};
     if (is_test(v))
         return "a test";
     return v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD ? "a field"

@@ -21,6 +21,7 @@ typedef enum {
     VALUE_PROBLEM,
     VALUE_SCHEME,
     VALUE_TABLE,
+    VALUE_MESH,
     VALUE_MODULE
 } value_kind;
 
@@ -54,6 +55,7 @@ typedef struct {
         const problem *problem;
         const scheme *scheme;
         const table *table;
+        const solution *mesh_of;
         chunk *module;
     };
 } value;

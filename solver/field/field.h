@@ -39,8 +39,8 @@ struct field {
      * smooth. Writes their low edges, unless `edges` is NULL, and the Gauss points that each needs.
      */
     size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);
-    /* The edges of its elements, as lines that each start at a point whose third coordinate is 1.
-     * NULL for a field on a grid. */
+    /* A line all the way round each of its elements, which starts at a point whose third coordinate
+     * is 1. NULL for a field on a grid. */
     solver_status (*draw)(const field *f, point_list *out);
     /* The same field with one refinement fewer, which must not outlive this. May be NULL. Free *out
      * whatever the status. */

@@ -141,22 +141,23 @@ solver_status element_field_tessellate(const field *base, const section *of,
     return status;
 }
 
+static bool draw_leaf(const mesh *m, const element *e, point_list *out)
+{
+    const size_t n = triangle_is_straight(root_shape(m, e)) ? 1 : DRAWN_DIVISIONS;
+    for (size_t i = 0; i <= 3 * n; i++) {
+        const xy place = side_place(i / n % 3, (double)(i % n) / (double)n);
+        const xy p = triangle_point(root_shape(m, e), &e->part, creal(place), cimag(place), NULL);
+        if (!points_add(out, (const double[MAX_DIMENSION]){creal(p), cimag(p), i == 0}))
+            return false;
+    }
+    return true;
+}
+
 solver_status element_field_draw(const field *base, point_list *out)
 {
     const mesh *m = &((const element_field *)base)->expansion.mesh;
-    for (size_t edge = 0; edge < m->edges.count; edge++) {
-        const size_t side = m->edges.items[edge].sides[0] % 3;
-        const element *e = &m->elements.items[m->edges.items[edge].sides[0] / 3];
-        const size_t n = triangle_is_straight(root_shape(m, e)) ? 1 : DRAWN_DIVISIONS;
-        for (size_t i = 0; i <= n; i++) {
-            double coordinates[3] = {0};
-            coordinates[side] = (double)(n - i) / (double)n;
-            coordinates[(side + 1) % 3] = (double)i / (double)n;
-            const xy p =
-                triangle_point(root_shape(m, e), &e->part, coordinates[1], coordinates[2], NULL);
-            if (!points_add(out, (const double[MAX_DIMENSION]){creal(p), cimag(p), i == 0}))
-                return SOLVER_NO_MEMORY;
-        }
-    }
+    for (size_t i = 0; i < m->elements.count; i++)
+        if (is_leaf(&m->elements.items[i]) && !draw_leaf(m, &m->elements.items[i], out))
+            return SOLVER_NO_MEMORY;
     return SOLVER_OK;
 }
