@@ -1,5 +1,6 @@
 /* Lattices on the leaves of a mesh: a field's samples, its cells for a viewer, and its edges. */
 #include "field/lattice.h"
+#include "field/untangle.h"
 #include "space/elements/element_field.h"
 
 enum { MOST_DIVISIONS = 8, DRAWN_DIVISIONS = 16 };
@@ -68,30 +69,39 @@ solver_status element_lattice(const mesh *m, point_list *out)
     return added ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
 
+/* Across a period, the same vertex or edge is in another place, and gets a point of its own. */
+enum { MOST_IMAGES = 4 };
+
 typedef struct {
     const mesh *mesh;
     size_t n;
     double slack;
-    size_t
-        *shared; /* one more than the point of each vertex, and then of each place on each edge */
+    /* One more than the points of each vertex, and then of each place on each edge. */
+    size_t (*shared)[MOST_IMAGES];
     cell_mesh *out;
 } tiler;
 
-/* Across a period, the same vertex or edge is in another place, and gets a point of its own. */
+static bool is_elsewhere(const tiler *t, size_t slot, const double point[MAX_DIMENSION])
+{
+    const double *known = slot ? t->out->points.x[slot - 1] : point;
+    return fabs(known[0] - point[0]) + fabs(known[1] - point[1]) > t->slack;
+}
+
 static solver_status number_point(const tiler *t, size_t index, const leaf_lattice *lattice,
                                   size_t i, int64_t *number)
 {
     const element *e = &t->mesh->elements.items[index];
     const double point[MAX_DIMENSION] = {lattice->x[i], lattice->y[i]};
-    size_t corner = 0, side = 0, unshared = 0, *slot = &unshared;
+    size_t corner = 0, side = 0, unshared[MOST_IMAGES] = {0}, *slot = unshared;
     classify(lattice->steps[i], t->n, &corner, &side);
     if (corner != NO_INDEX)
-        slot = &t->shared[e->vertices[corner]];
+        slot = t->shared[e->vertices[corner]];
     if (side != NO_INDEX)
-        slot = &t->shared[mesh_vertex_count(t->mesh) + e->edges[side] * t->n +
-                          lattice->steps[i][(side + owns_side(t->mesh, index, side)) % 3]];
-    const double *known = *slot ? t->out->points.x[*slot - 1] : NULL;
-    if (!known || fabs(known[0] - point[0]) + fabs(known[1] - point[1]) > t->slack) {
+        slot = t->shared[mesh_vertex_count(t->mesh) + e->edges[side] * t->n +
+                         lattice->steps[i][(side + owns_side(t->mesh, index, side)) % 3]];
+    for (size_t image = 1; image < MOST_IMAGES && is_elsewhere(t, *slot, point); image++)
+        slot++;
+    if (!*slot) {
         if (!points_add(&t->out->points, point))
             return SOLVER_NO_MEMORY;
         *slot = t->out->points.count;
@@ -138,7 +148,7 @@ solver_status element_field_tessellate(const field *base, const section *of,
     for (size_t i = 0; status == SOLVER_OK && i < m->elements.count; i++)
         status = is_leaf(&m->elements.items[i]) ? tile_leaf(&t, i) : report_progress(solver, 0);
     free(t.shared);
-    return status;
+    return status == SOLVER_OK ? untangle_triangles(out) : status;
 }
 
 static bool draw_leaf(const mesh *m, const element *e, point_list *out)
