@@ -40,15 +40,15 @@ def measure(mesh, dimension):
     return total
 
 
-def arrays_agree():
-    run(RING + """for kind in ["csv", "npy", "vtu", "pvd", "h5"] { save(u, format("a&b.%s", kind)) }
+def arrays_agree(ring=RING, version=1):
+    run(ring + """for kind in ["csv", "npy", "vtu", "pvd", "h5"] { save(u, format("a&b.%s", kind)) }
         save([x, y, u], "all.npy"); save(u(y = 0), "line.csv"); save([[1, 2], [0.1, 1e-300]], "n.csv", names = ["=a", "b,\\"c"])""")
     assert pathlib.Path("a&b.csv").read_text(encoding="utf-8").startswith("x,y,θ\n")
     rows = np.loadtxt("a&b.csv", delimiter=",", skiprows=1, encoding="utf-8")
     assert abs(rows[:, 2] - exact(rows)).max() < 1e-6
     with h5py.File("a&b.h5") as file:
         points, values = file["θ/points"][:], file["θ/values"][:]
-        assert file["fcs_version"][0] == 1 and list(file["θ/times"]) == [0, 0.1, 0.2]
+        assert file["fcs_version"][0] == version and list(file["θ/times"]) == [0, 0.1, 0.2]
         assert abs(values[1] - exact(points, 0.1)).max() < 1e-6
         assert abs(file["θ/velocities"][2] + 3 * exact(points, 0.2 - math.pi / 6)).max() < 1e-4
     assert set(rows[:, 2]) <= set(values[2]), "digits must round-trip"
@@ -64,6 +64,10 @@ def arrays_agree():
         mesh = meshio.read(name)
         assert abs(mesh.point_data["θ"] - exact(mesh.points, time)).max() < 1e-5
         assert abs(measure(mesh, 2) / (0.91 * math.pi) - 1) < 1e-3
+
+
+def arrays_of_elements_agree():
+    arrays_agree(WAVE % ("disk([0, 0], 1) - disk([0.1, 0], 0.3)", "elements(h = 0.4, degree = 9), tol = 1e-8"), 2)
 
 
 def expressions_are_spelt_out():
@@ -144,17 +148,79 @@ def load_gives_the_same_bits():
         assert(integral(dn(load("u.h5")), over = hole) == integral(dn(u), over = hole))""")
 
 
+PLATE = "domain hole = disk([0.4, 0.1], 0.2); domain plate = rectangle(-1..1, -1..1) - rectangle(-2..-0.5, 0..2) - hole\n"
+
+
+def elements_load_with_the_same_bits():
+    steady = "problem p(θ) on %s { div((if y < 0.3 then 1 else 5) * grad(θ)) = θ - 1; θ = cos(pi*x) * y on boundary }\n" \
+             "let u = solve(p, tol = 1e-4, space = elements())\n"
+    heat = "problem p(θ) on plate { dt(θ) = lap(θ) + t; θ = 0 on hole; dn(θ) = 0 elsewhere; θ = 0 at t = 0 }\n" \
+           "let u = solve(p, until = 0.2, keep = 2, tol = 1e-3, space = elements())\n"
+    for script, more, parts in [
+            (steady % "plate", "", 'hole, "right"'), (heat, "(u - v)(t = 0.1)", "hole"),
+            (WAVE % ("plate", "elements(h = 1, degree = 5)"), "dt(u - v), dt(u - v)(t = 0.1)", "hole"),
+            (steady % "rectangle(-1..1, -1..1, periodic = true) - hole", "(u - v)(x + 2, y)", "hole"),
+            (steady % "rectangle(-1..1, -1..1, periodic = [x])", "", '"top"'),
+            (steady % "region(x^4 + y^4 < 1, -2..2, -2..2) - hole", "", "hole"),
+            (steady % "curve(cos(t), 0.8 * sin(t) + 0.1 * cos(2*t), 0..2*pi) - hole", "", "hole"),
+            (steady % "polygon([[-1, -1], [1, -1], [1, 1], [0, 0.7], [-1, 1]])", "", '"boundary"')]:
+        run(PLATE + script + f"""save(u, "u.h5"); let v = load("u.h5"); save(v, "v.h5")
+            for f in [u - v, dx(u - v), dyy(u - v)] {{ assert(max(abs(f)) == 0 and integral(abs(f)) < 1e-11) }}
+            for f in [u - v, {more}] {{ assert(f(0.123, 0.456) == 0) }}
+            for part in ["boundary", {parts}] {{
+                assert(integral(dn(v) + normal[0] * v, over = part) == integral(dn(u) + normal[0] * u, over = part))
+            }}
+            assert(max(v) == max(u) and v.method == u.method and format("%s", v.mesh) == format("%s", u.mesh))
+            save(u, "u.vtu"); save(v, "v.vtu"); save(u, "u.csv"); save(v, "v.csv")""")
+        for kind in ["h5", "vtu", "csv"]:
+            assert pathlib.Path("u." + kind).read_bytes() == pathlib.Path("v." + kind).read_bytes(), (script, kind)
+        with h5py.File("u.h5") as file:
+            assert file["fcs_version"][0] == 2
+
+
+def triangle_edges(mesh):
+    """The length of the edges that belong to one triangle only, and the Euler characteristic."""
+    cells = mesh.cells_dict["triangle"]
+    sides = np.stack([cells, np.roll(cells, 1, axis=1)], axis=2).reshape(-1, 2)
+    assert len(np.unique(sides, axis=0)) == len(sides), "neighbours turn the same way"
+    edges, owners = np.unique(np.sort(sides), axis=0, return_counts=True)
+    ends = mesh.points[edges[owners == 1]]
+    return np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum(), len(mesh.points) - len(edges) + len(cells)
+
+
+def triangles_are_sound():
+    for shape, space, diffusion, area, perimeter, holes in [
+            ("rectangle(1000..1002, 0..2) - rectangle(1001..1002, 1..2)", "h = 1, degree = 3, layers = 30", 1, 3, 8, 0),
+            ("disk([0, 0], 1) - disk([0.3, 0.4], 0.5)", "h = 3, degree = 6, layers = 12", 1, 0.75 * math.pi, 3 * math.pi, 0),
+            ("disk([0, 0], 1) - disk([0, 0], 0.999)", "h = 3, degree = 8", 1, 0.001999 * math.pi, 3.998 * math.pi, 1),
+            ("disk([0, 0], 1)", "", 1e-8, math.pi, 2 * math.pi, 0),
+            ("rectangle(0..1, 0..1, periodic = true) - disk([0.5, 0.5], 0.2)", "h = 0.3, degree = 8", 1,
+             1 - 0.04 * math.pi, 4 + 0.4 * math.pi, 1)]:
+        run(f"""problem p(u) on {shape} {{ {diffusion} * lap(u) = u - 1; u = 0 on boundary }}
+            save(solve(p, tol = 1e-3, space = elements({space})), "u.vtu")""")
+        mesh = meshio.read("u.vtu")
+        length, characteristic = triangle_edges(mesh)
+        assert abs(measure(mesh, 2) / area - 1) < 5e-3 and abs(length / perimeter - 1) < 2e-3, (shape, length)
+        assert characteristic == 1 - holes and np.isfinite(mesh.point_data["u"]).all(), shape
+
+
 def old_formats_open():
     run(f"""let [cut, box, line] = load("{HERE}/formats/version-1.h5")
         let exact = sin(2*x + y - 3*t)
         assert(max(abs(cut - exact)) < 1e-3 and max(abs(dt(cut) - dt(exact))) < 1e-2 and cut.time == 0.2)
         assert(abs(cut(0.5, 0.1, t = 0.1) - sin(0.8)) < 1e-3 and abs(box(0.3, 0.4) - sin(0.6*pi) * 0.4) < 1e-3)
         assert(abs(line(0.3) - sinh(0.3) / sinh(1)) < 1e-12)""")
+    run(f"""let [wave, strip, line] = load("{HERE}/formats/version-2.h5")
+        let exact = sin(2*x + y - 3*t)
+        assert(max(abs(wave - exact)) < 1e-2 and norm(dt(wave) - dt(exact)) < 0.1 and wave.time == 0.2)
+        assert(abs(wave(0.5, -0.1, t = 0.1) - sin(0.6)) < 2e-3 and abs(integral(wave) / mean(wave) - 0.75*pi) < 1e-10)
+        assert(abs(strip(0.3, 0.4) - 0.6) < 1e-12 and abs(integral(dn(strip), over = "top") - 0.5) < 1e-12)
+        assert(abs(line(0.3) - sinh(0.3) / sinh(1)) < 1e-12)""")
 
 
-def damage_is_found():
-    whole = (HERE / "formats/version-1.h5").read_bytes()
-    show = 'let [a, b, c] = load("bad.h5"); print(integral(a + dt(a)), a(0.5, 0.1, t = 0.1), integral(b), integral(c), a.method)'
+def damage_is_found(version=1):
+    whole = (HERE / f"formats/version-{version}.h5").read_bytes()
+    show = 'let [a, b, c] = load("bad.h5"); print(integral(a + dt(a)), a(0.5, -0.1, t = 0.1), integral(b), integral(c), a.method)'
     pathlib.Path("bad.h5").write_bytes(whole)
     right, pick = run(show), random.Random(1)
     for _ in range(60):
@@ -170,6 +236,10 @@ def damage_is_found():
         with h5py.File("bad.h5", "w", libver=libver) as file:
             file["u"] = [1.0]
         refused(show, "not a file that fcs saved")
+
+
+def damage_to_elements_is_found():
+    damage_is_found(2)
 
 
 def a_failed_write_loses_nothing():
@@ -190,5 +260,6 @@ def a_failed_write_loses_nothing():
 
 
 for test in [arrays_agree, expressions_are_spelt_out, cells_fill_the_domain, cells_meet_face_to_face,
-             load_gives_the_same_bits, old_formats_open, damage_is_found, a_failed_write_loses_nothing]:
+             load_gives_the_same_bits, old_formats_open, damage_is_found, a_failed_write_loses_nothing,
+             arrays_of_elements_agree, elements_load_with_the_same_bits, triangles_are_sound, damage_to_elements_is_found]:
     test()

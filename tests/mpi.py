@@ -52,6 +52,14 @@ assert agrees(ROD + """
     print(sweep(counted, 1..4), sweep(scaled, 1..3), sweep(saving, 1..2), sweep(nested, 1..2), sweep(rod, []))
     plot(rod(1)); plot(rod(1), "rod.svg")""")[0] == 0
 assert sorted(path.name for path in pathlib.Path().iterdir()) == ["1.h5", "2.h5", "rod.svg"]
+assert agrees("""domain hole = disk([0.3, 0], 0.2)
+    fn drum(a) {
+        problem p(u) on disk([0, 0], 1) - hole { dtt(u) = lap(u) + a; u = 0 on boundary; u = 0 at t = 0; dt(u) = 0 at t = 0 }
+        return solve(p, until = 0.2, keep = 2, space = elements(h = 1, degree = 4))
+    }
+    for u in sweep(drum, 1..3) { print(u.mesh, u(0, 0.5, t = 0.1), dt(u)(0, 0.5), integral(dn(u), over = hole)) }
+    fn mesh_of(a) { return drum(a).mesh }
+    print(sweep(mesh_of, 1..2))""")[0] == 0
 assert "gaussian" in finish(start(2, "-e", """problem p(u) on rectangle(0..1, 0..1) {
     dtt(u) = lap(u); u = 0 on boundary; u = sin(pi*x) * sin(pi*y) at t = 0; dt(u) = 0 at t = 0 }
     print(solve(p, until = 1, space = patches(elements = 2, points = 10), time = rexi()).method)"""))[1]

@@ -107,6 +107,32 @@ static void c_functions_are_data_and_fields_outlive_their_names(void **state)
     fcs_field_release(u);
 }
 
+static void element_fields_have_handles(void **state)
+{
+    assert_ok(fcs_run_string(*state,
+                             "problem p(u) on disk([0, 0], 1) - disk([0, 0], 0.3) {\n"
+                             "lap(u) = 0; u = exp(x) * cos(y) on boundary }\n"
+                             "let u = solve(p, space = elements(), tol = 1e-9); let slope = dx(u)\n"
+                             "let m = u.mesh; u = 0; for i in 1..99 { linspace(0, 1, 1e4) }",
+                             "host"));
+    fcs_field *slope = NULL;
+    assert_int_equal(fcs_get_field(*state, "m", &slope), FCS_BAD_REQUEST);
+    assert_ok(fcs_get_field(*state, "slope", &slope));
+    const double *x = fcs_field_coordinates(slope, 0), *y = fcs_field_coordinates(slope, 1);
+    assert_holds(x && y && fcs_field_dimension(slope) == 2 && fcs_field_size(slope) > 100);
+    for (size_t i = 0; i < fcs_field_size(slope); i++)
+        assert_near(fcs_field_values(slope)[i], exp(x[i]) * cos(y[i]), 1e-6);
+    double values[2];
+    assert_ok(fcs_field_evaluate(slope, 2, (double[]){0.6, 0.8, 0.1, 0.1}, values));
+    assert_near(values[0], exp(0.6) * cos(0.8), 1e-6);
+    assert_holds(isnan(values[1]));
+    fcs_field_release(slope);
+    assert_ok(fcs_run_string(*state,
+                             "slope = 0; for i in 1..99 { linspace(0, 1, 1e4) }\n"
+                             "let text = format(\"%s\", m)",
+                             "a mesh keeps its field"));
+}
+
 static double bump(void *context, const double *p)
 {
     return 1 + exp(-pow(p[0] / *(const double *)context, 2));
@@ -215,6 +241,7 @@ int main(void)
         STATE_TEST(an_error_loses_nothing),
         STATE_TEST(values_pass_both_ways),
         STATE_TEST(c_functions_are_data_and_fields_outlive_their_names),
+        STATE_TEST(element_fields_have_handles),
         STATE_TEST(c_functions_have_derivatives_at_any_scale),
         STATE_TEST(output_reaches_the_host_in_any_locale),
         STATE_TEST(limits_hold_and_leave_the_state_usable),
