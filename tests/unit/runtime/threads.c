@@ -23,6 +23,7 @@ static const char every_method[] =
     "problem d(u) on rectangle(0..1, 0..1, periodic = true) {\n"
     "    dtt(u) = lap(u); u = sin(2*pi*x) at t = 0; dt(u) = 0 at t = 0 }\n"
     "let total = min(solve(b)) + max(solve(a, 0.1, 1e-6, fc(0.05), adi(0.01))) +\n"
+    "    min(solve(c, space = elements(1, 4, 1))) +\n"
     "    min(solve(c, space = legendre(2, 8))) + max(solve(d, 1, 1e-6, patches(2, 10), rexi(1)))";
 
 typedef struct {
@@ -65,7 +66,10 @@ static const char *const parallel_solves[] = {
     "solve(wave, 0.003, space = gram(0.012), time = rk4(0.001))",
     "solve(boxed, 0.01, 1e-3, legendre(16, 9), sdc(step = 0.01, order = 2))",
     "solve(ring, 0.002, 1e-3, patches(10, 10), polyexp(0.002))",
-    "solve(ring, 0.1, 1e-3, patches(3, 8), rexi(0.1, poles = \"gaussian\"))"};
+    "solve(ring, 0.1, 1e-3, patches(3, 8), rexi(0.1, poles = \"gaussian\"))",
+    "solve(steady, space = elements(0.15, 8))",
+    "solve(heat, 0.01, 1e-3, elements(0.2, 7), sdc(step = 0.01, order = 2))",
+    "solve(wave, 0.05, 1e-3, elements(0.2, 7))"};
 
 static const char parallel_problems[] =
     "domain round = disk([0, 0], 1); domain square = rectangle(0..1, 0..1)\n"
