@@ -8,6 +8,9 @@
 #define DISK "disk([0, 0], 1)"
 #define SQUARE "rectangle(0..1, 0..1)"
 #define LINE "interval(0..1)"
+#define WEDGE "polygon([[0, 0], [1, 0], [0, 1]])"
+#define DART "polygon([[0, 0], [2, 0], [0.8, 0.8], [0, 2]])"
+#define COARSE "space = elements(h = 9, degree = 2, layers = 0)"
 #define TINY "elements = 2, points = 4"
 
 static const char *const scripts[] = {
@@ -50,6 +53,25 @@ static const char *const scripts[] = {
     "problem p(h, u, v) on rectangle(0..1, 0..1, periodic = true) { dt(h) = -dx(u) - dy(v); dt(u) "
     "= v - dx(h); dt(v) = -u - dy(h)\n"
     "h = sin(2*pi*x) at t = 0; u = 0 at t = 0; v = 0 at t = 0 }; solve(p, until = 0.1, space = "
-    "fourier(points = 4), time = rexi(step = 0.1))"};
+    "fourier(points = 4), time = rexi(step = 0.1))",
+    PROBLEM(DART, "lap(u) = 1; u = 0 on boundary") "solve(p, space = elements(), tol = 3e-2)",
+    PROBLEM(DISK, "lap(u) + dx(u) = u^3; dn(u) = 1 - u on boundary") "solve(p, " COARSE
+                                                                     ", tol = 1e-2)",
+    PROBLEM(WEDGE, HEAT) "solve(p, until = 0.1, " COARSE ", tol = 1e-2)",
+    PROBLEM(WEDGE, "dtt(u) + dt(u) = lap(u); dn(u) = 0 on boundary; u = x at t = 0; dt(u) = 0 at t "
+                   "= 0") "solve(p, until = 0.1, " COARSE ", time = sdc(step = 0.1, order = 2))",
+    PROBLEM("region(x^2 + y^2 < 1, -2..2, -2..2)",
+            "lap(u) = x; dn(u) = 0 on boundary") "solve(p, " COARSE ")",
+    PROBLEM(
+        WEDGE,
+        "div((if x < 0.5 then 1 else 2) * grad(u)) = 1; u = 0 on boundary") "save(solve(p, " COARSE
+                                                                            "), \"u.h5\"); let u = "
+                                                                            "load(\"u.h5\"); "
+                                                                            "save(u, \"u.vtu\")\n"
+                                                                            "print(u.mesh, max(u), "
+                                                                            "integral(u), "
+                                                                            "integral(dn(u), over "
+                                                                            "= \"boundary\")); "
+                                                                            "plot(u.mesh)"};
 
 #endif
