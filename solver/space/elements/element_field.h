@@ -29,11 +29,11 @@ solver_status element_field_modes(const element_field *f, size_t snapshot,
                                   const unsigned char orders[MAX_DIMENSION], const double **modes);
 
 /* Its callbacks that have files of their own. */
-solver_status element_field_integrate(const field *f, const rule_request *how);
-solver_status element_field_tessellate(const field *f, const section *of,
+solver_status element_field_integrate(const field *base, const rule_request *how);
+solver_status element_field_tessellate(const field *base, const section *of,
                                        const solver_context *solver, cell_mesh *out);
-solver_status element_field_draw(const field *f, point_list *out);
-solver_status element_field_store(const field *f, const archive *to);
+solver_status element_field_draw(const field *base, point_list *out);
+solver_status element_field_store(const field *base, const archive *to);
 
 /* The points of a lattice of each leaf's degree, each once. */
 solver_status element_lattice(const mesh *m, point_list *out);
