@@ -1,4 +1,6 @@
 /* The bases on the triangle, and the factored sums of their tables against sums point by point. */
+#include <string.h>
+
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "space/elements/tables.h"
@@ -47,7 +49,7 @@ static void modes_are_orthonormal(void **unused)
                   basis_table_init(BASIS_MODES, degree, &grid, &table));
         double *mass = vector_new(n * n + OVERREAD), *work = vector_new(table_work_size(degree));
         assert_holds(mass && work);
-        table_matrix(&table, (double *[SLOTS][SLOTS]){{grid.weights}}, n, mass, work);
+        table_matrix(&table, (double *[SLOTS][SLOTS]){{grid.weights}}, false, n, mass, work);
         for (size_t i = 0; i < n * n; i++)
             assert_near(2 * mass[i], i / n == i % n, 1e-12);
         free(mass);
@@ -125,13 +127,18 @@ static void check_vectors(table_case *c)
 }
 
 /* `present` has a bit for each pair of slots that has data. */
-static void check_matrix(table_case *c, unsigned present)
+static void check_matrix(table_case *c, unsigned present, bool symmetric)
 {
     const size_t n = c->table.count, points = c->grid.count, stride = n + 3;
     double *numbers = random_vector((size_t)SLOTS * SLOTS * points, &c->seed), *data[SLOTS][SLOTS],
            *matrix = random_vector(n * stride, &c->seed),
            *expected = random_vector(n * stride, &c->seed),
            *work = random_vector(table_work_size(c->degree), &c->seed);
+    for (size_t i = 0; symmetric && i < n * n; i++)
+        matrix[i / n * stride + i % n] = matrix[i % n * stride + i / n];
+    for (size_t pair = 0; symmetric && pair < (size_t)SLOTS * SLOTS; pair++)
+        memmove(numbers + pair * points, numbers + (pair % SLOTS * SLOTS + pair / SLOTS) * points,
+                points * sizeof *numbers);
     vector_combine(1, n * stride, 1, matrix, 0, expected);
     for (size_t pair = 0; pair < (size_t)SLOTS * SLOTS; pair++)
         data[pair / SLOTS][pair % SLOTS] = present >> pair & 1 ? numbers + pair * points : NULL;
@@ -142,7 +149,7 @@ static void check_matrix(table_case *c, unsigned present)
                 vector_combine(1, n, numbers[pair * points + p] * b.slots[pair % SLOTS][trial],
                                b.slots[pair / SLOTS], 1, expected + trial * stride);
     }
-    table_matrix(&c->table, data, stride, matrix, work);
+    table_matrix(&c->table, data, symmetric, stride, matrix, work);
     vector_combine(1, n * stride, -1, expected, 1, matrix);
     assert_below(vector_largest(n * stride, matrix), 1e-13 * vector_largest(n * stride, expected));
     free(numbers);
@@ -166,9 +173,11 @@ static void tables_match_sums_point_by_point(void **unused)
                                     : grid_on_side(points, which, &c.grid));
         assert_ok(basis_table_init(c.kind, c.degree, &c.grid, &c.table));
         check_vectors(&c);
-        check_matrix(&c, ALL_PAIRS);
-        check_matrix(&c, (unsigned)uniform(&c.seed, 1, ALL_PAIRS));
-        check_matrix(&c, 1U << i % ((size_t)SLOTS * SLOTS));
+        check_matrix(&c, ALL_PAIRS, false);
+        check_matrix(&c, ALL_PAIRS, true);
+        check_matrix(&c, 1, true);
+        check_matrix(&c, (unsigned)uniform(&c.seed, 1, ALL_PAIRS), false);
+        check_matrix(&c, 1U << i % ((size_t)SLOTS * SLOTS), false);
         basis_table_free(&c.table);
         collapsed_grid_free(&c.grid);
     }
