@@ -106,3 +106,15 @@ let exact = r^power * (if theta >= 0 then upper(theta) else -upper(theta + pi))
 let k = {pick.choice(["if X * Y > 0", "if X > 0 and Y > 0 or X < 0 and Y < 0"])} then (c / s)^2 else 1
 {problem(domain, ["div(k * grad(u)) = 0", "u = exact on boundary"])}
 {against_exact(closing_probes(frame, [0, 0.8, 2, 4]), searched=faded_within(1e-14))}"""
+
+
+def hot_side(pick):
+    """A rectangle with one side at 1 and the rest at 0, by images. Where the value jumps, tol does not hold."""
+    height = uniform(pick, 0.5, 2)
+    walls = pick.choice([["u = 1 on bottom", "u = 0 elsewhere"], ["u = if y > 0 then 0 else 1 on boundary"]])
+    probes = [[x, y] for x in (0.005, 0.5, 0.995) for y in (0, 0.005, height / 2)]
+    return f"""let strip(depth) = 2 / pi * atan2(sin(pi * x), sinh(pi * depth))
+let exact = 0
+for n in 0..9 {{ exact = exact + strip(2 * n * {height} + y) - strip(2 * (n + 1) * {height} - y) }}
+{problem(f"rectangle(0..1, 0..{height})", ["lap(u) = 0", *walls])}
+{against_exact(probes, searched="if hypot(min(x, 1 - x), y) < 0.003 then 0 else gap")}"""
