@@ -76,7 +76,16 @@ static void clamp_inside(double coordinates[3])
         coordinates[i] /= sum;
 }
 
-size_t locator_find(const locator *l, const mesh *m, xy p, double coordinates[3])
+static bool within_chords(const triangle *t, xy p)
+{
+    for (size_t i = 0; i < 3; i++)
+        if (xy_cross(t->corners[(i + 1) % 3] - t->corners[i], p - t->corners[i]) < 0)
+            return false;
+    return true;
+}
+
+/* A `hasty` search tries only the roots whose chords enclose the point, and allows no slack. */
+static size_t find_root(const locator *l, const mesh *m, xy p, bool hasty, double coordinates[3])
 {
     size_t best = NO_INDEX;
     double least = l->slack;
@@ -84,7 +93,8 @@ size_t locator_find(const locator *l, const mesh *m, xy p, double coordinates[3]
         const locator_node *node = &l->nodes[i];
         const bool meets = xy_boxes_meet(node->box, xy_box_at(p));
         i = meets ? i + 1 : node->next;
-        if (!meets || node->root == NO_INDEX)
+        if (!meets || node->root == NO_INDEX ||
+            (hasty && !within_chords(&m->roots.items[node->root].shape, p)))
             continue;
         double own[3];
         const double outside = triangle_locate(&m->roots.items[node->root].shape, p, own);
@@ -94,6 +104,14 @@ size_t locator_find(const locator *l, const mesh *m, xy p, double coordinates[3]
             memcpy(coordinates, own, sizeof own);
         }
     }
+    return hasty && least > 0 ? NO_INDEX : best;
+}
+
+size_t locator_find(const locator *l, const mesh *m, xy p, double coordinates[3])
+{
+    size_t best = find_root(l, m, p, true, coordinates);
+    if (best == NO_INDEX)
+        best = find_root(l, m, p, false, coordinates);
     if (best == NO_INDEX)
         return NO_INDEX;
     clamp_inside(coordinates);
