@@ -18,6 +18,7 @@ enum { PROBES = 3, MOST_FEATURES = 2000 };
 #define STEEP_POWER 16         /* from which a positive power counts as making a feature */
 #define NARROW_PART (1.0 / 16) /* of the extent: samples will find a wider feature */
 #define ROUNDING_PART 1e-13    /* of the extent: they could not resolve a narrower one */
+#define END_INSET 1e-9         /* of the extent: off a wall, whatever the rounding */
 #define SATURATED_ARGUMENT 4   /* an end where |g| is larger is not the start of a feature */
 
 typedef struct {
@@ -25,27 +26,52 @@ typedef struct {
     source_span span;
     size_t axis;
     range extents[AXES];
+    const shape *domain; /* NULL to search its whole box */
+    bool still_only;
     axis_features *out;
 } search;
 
-/* Sets *power to 0 for a function of g that has a fixed scale. NULL if it makes no features. */
+/* The function of g that makes a feature, and the line on which it is searched. */
+typedef struct {
+    double power; /* 0 for a function that has a fixed scale */
+    bool moves;
+    const double *point; /* on the line, or NULL if g is the same on all lines */
+} feature_kind;
+
+/* NULL if the node makes no features. */
 static const formula *argument_of(const formula *node, double *power)
 {
     *power = 0;
     if (node->op == F_DIVIDE) {
-        *power = 1;
+        *power = -1;
         return node->operands[1];
     }
     if (node->op == F_POWER && node->operands[1]->op == F_CONSTANT) {
-        *power = fabs(node->operands[1]->number);
-        return node->operands[1]->number < 0 || *power >= STEEP_POWER ? node->operands[0] : NULL;
+        *power = node->operands[1]->number;
+        return *power < 0 || *power >= STEEP_POWER ? node->operands[0] : NULL;
     }
     const bool has_scale = node->op == F_EXP || node->op == F_TANH || node->op == F_COSH ||
                            node->op == F_ERF || node->op == F_ERFC || node->op == F_ATAN;
     return has_scale ? node->operands[0] : NULL;
 }
 
-static bool add_feature(const search *s, const formula *const g[3], double power, double place)
+static bool lies_within(const search *s, const feature_kind *kind, double place, bool *within)
+{
+    *within = true;
+    if (!s->domain || !kind->point)
+        return true;
+    const range e = s->extents[s->axis];
+    const double inset = END_INSET * (e.high - e.low);
+    double point[AXES];
+    for (size_t k = 0; k < AXES; k++)
+        point[k] = k == s->axis ? fmin(fmax(place, e.low + inset), e.high - inset) : kind->point[k];
+    return check_solver(s->state, shape_contains(s->domain, point, 0, within), s->span);
+}
+
+/* A Gaussian's peak may be far from the line. A power's is where the line found it, and so is the
+ * start of a feature at an end. */
+static bool add_feature(const search *s, const formula *const g[3], const feature_kind *kind,
+                        double place)
 {
     static const double offsets[] = {-6, -2, 0, 2, 6}; /* in widths */
     const double at[AXES] = {place, place, place, place};
@@ -54,12 +80,22 @@ static bool add_feature(const search *s, const formula *const g[3], double power
     for (size_t d = 0; d < 3; d++)
         REQUIRE(check_solver(s->state, formula_evaluate(g[d], at, &values[d], &(stray_point){0}),
                              s->span));
-    const double scale = power > 0 ? fabs(values[0]) / power : 1;
+    const double scale = kind->power != 0 ? fabs(values[0] / kind->power) : 1;
     const double width = fmin(scale / fabs(values[1]), sqrt(2 * scale / fabs(values[2])));
     const bool is_end = place == s->extents[s->axis].low || place == s->extents[s->axis].high;
+    const bool saturated = kind->power == 0 && fabs(values[0]) > SATURATED_ARGUMENT;
+    const bool is_trough = kind->power > 0 && values[0] * values[2] > 0;
     if (!(width < NARROW_PART * length && width > ROUNDING_PART * length) ||
-        (is_end && power == 0 && fabs(values[0]) > SATURATED_ARGUMENT))
+        (is_end ? saturated : is_trough))
         return true;
+    bool within = true;
+    REQUIRE((kind->power == 0 && !is_end) || lies_within(s, kind, place, &within));
+    if (!within)
+        return true;
+    if (kind->moves && s->still_only) {
+        s->out->narrowest_moving = fmin(s->out->narrowest_moving, width);
+        return true;
+    }
     s->out->narrowest = fmin(s->out->narrowest, width);
     for (size_t i = 0; i < sizeof offsets / sizeof *offsets; i++)
         REQUIRE(check_solver(s->state, breaks_add(&s->out->places, place + offsets[i] * width),
@@ -67,20 +103,20 @@ static bool add_feature(const search *s, const formula *const g[3], double power
     return true;
 }
 
-/* `argument` depends on the axis alone. The ends count as places, since a feature may start there.
- */
-static bool search_line(const search *s, const formula *argument, double power)
+/* `argument` depends on the axis alone. */
+static bool search_line(const search *s, const formula *argument, const feature_kind *kind)
 {
     formula_pool *pool = &s->state->formulas;
     const formula *leaf = formula_leaf(pool, F_COORDINATE, s->axis), *g[3] = {argument};
     for (size_t d = 1; d < 3; d++)
         g[d] = formula_derivative(pool, g[d - 1], leaf);
-    const formula *signs = PLUS(power > 0 ? NUMBER(0) : APPLY(F_SIGN, g[0]), APPLY(F_SIGN, g[1]));
+    const formula *signs =
+        PLUS(kind->power != 0 ? NUMBER(0) : APPLY(F_SIGN, g[0]), APPLY(F_SIGN, g[1]));
     REQUIRE((signs && g[2]) || NO_MEMORY(s->state));
     axis_switches key = {0};
     bool searched = find_switches(s->state, signs, s->axis, s->extents[s->axis], s->span, &key);
     for (size_t i = 0; searched && i < key.places.count && key.places.count < MOST_FEATURES; i++)
-        searched = add_feature(s, g, power, key.places.x[i]);
+        searched = add_feature(s, g, kind, key.places.x[i]);
     free(key.places.x);
     return searched;
 }
@@ -90,17 +126,18 @@ static bool search_argument(const search *s, const formula *argument, double pow
 {
     formula_pool *pool = &s->state->formulas;
     const bool alone = (argument->uses & USES_VARIABLE) == 1U << s->axis;
+    double point[AXES];
+    const feature_kind kind = {
+        .power = power, .moves = argument->uses & USES_TIME, .point = alone ? NULL : point};
     for (size_t probe = 0; probe < (alone ? 1 : PROBES); probe++) {
         const formula *others[AXES] = {0};
         for (size_t k = 0; k < AXES; k++) {
             const range e = s->extents[k];
-            others[k] = k == s->axis
-                            ? NULL
-                            : NUMBER(e.low + (e.high - e.low) *
-                                                 (FIRST_PROBE + PROBE_STRIDE * (double)probe));
+            point[k] = e.low + (e.high - e.low) * (FIRST_PROBE + PROBE_STRIDE * (double)probe);
+            others[k] = k == s->axis ? NULL : NUMBER(point[k]);
             REQUIRE(k == s->axis || others[k] || NO_MEMORY(s->state));
         }
-        REQUIRE(search_line(s, formula_substitute(pool, argument, others), power));
+        REQUIRE(search_line(s, formula_substitute(pool, argument, others), &kind));
     }
     return true;
 }
@@ -129,12 +166,14 @@ static search search_within(fcs_state *state, const shape *box, size_t axis, sou
     return s;
 }
 
-bool find_formula_features(fcs_state *state, const model *m, const formula *f, size_t axis,
-                           range times, axis_features *out)
+bool find_still_features(fcs_state *state, const model *m, const formula *f, size_t axis,
+                         range times, axis_features *out)
 {
     search s = search_within(state, &m->problem->domain->shape, axis, m->problem->span, out);
     s.extents[AXIS_T] = times;
-    *out = (axis_features){.narrowest = INFINITY};
+    s.domain = &m->problem->domain->shape;
+    s.still_only = true;
+    *out = (axis_features){.narrowest = INFINITY, .narrowest_moving = INFINITY};
     return search_formula(&s, f);
 }
 
@@ -148,7 +187,10 @@ bool find_features(fcs_state *state, const model *m, size_t axis, range times, a
             f = formula_at_time(&state->formulas, f, m->start);
         all = formula_binary(&state->formulas, F_ADD, all, f);
     }
-    return find_formula_features(state, m, all, axis, times, out);
+    search s = search_within(state, &p->domain->shape, axis, p->span, out);
+    s.extents[AXIS_T] = times;
+    *out = (axis_features){.narrowest = INFINITY};
+    return search_formula(&s, all);
 }
 
 static bool add_landmarks(search *s, const formula *f, axis_switches *out)

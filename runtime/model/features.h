@@ -7,17 +7,18 @@
 #include "model/switches.h"
 
 typedef struct {
-    break_list places; /* around each feature; unsorted */
-    double narrowest;  /* of their widths */
+    break_list places;       /* around each feature; unsorted */
+    double narrowest;        /* of their widths */
+    double narrowest_moving; /* of those that find_still_features leaves out */
 } axis_features;
 
 /* Those of a model's lines along an axis, which may be time. Free the places whatever the result.
  */
 bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out);
 
-/* The same for one formula. */
-bool find_formula_features(fcs_state *state, const model *m, const formula *f, size_t axis,
-                           range times, axis_features *out);
+/* The same for one formula and an axis of space, less the features that move. */
+bool find_still_features(fcs_state *state, const model *m, const formula *f, size_t axis,
+                         range times, axis_features *out);
 
 /* Adds the places around a formula's features to those where it switches, within a shape's box. */
 bool find_landmarks(fcs_state *state, const formula *f, const shape *box, size_t axis,

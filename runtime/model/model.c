@@ -127,7 +127,8 @@ static bool add_equation(fcs_state *state, model *m, const linear_form *form, si
         return FAIL(state, form->line->span, "there are more equations than unknowns") ||
                NOTE(state, "a condition needs a place, such as 'on boundary' or 'at t = 0'");
     if (form->line->residual->uses & USES_NORMAL)
-        return FAIL(state, form->line->span, "dn has a meaning only in a boundary condition");
+        return FAIL(state, form->line->span,
+                    "dn and normal have a meaning only in a boundary condition");
     m->equations[(*count)++] = form;
     for (size_t i = 0; i < form->count; i++) {
         const formula *of = form->terms[i].of;

@@ -10,6 +10,7 @@ typedef struct {
     double exponent; /* the least power of r to expect; infinite where the outline is smooth */
     bool known;      /* it comes from the angle or from measurement, and is not just a guess */
     bool jumps;      /* the solution itself jumps there, or is unbounded */
+    double gap;      /* between the Dirichlet values that meet there, over the largest such value */
 
     /* For measuring the exponent: the error there in the last run, and the layers added since. */
     double last_error;

@@ -10,7 +10,9 @@
 #define FASTEST_DECAY 0.25
 #define TRUSTED_DECAY 0.6
 #define SLOWEST_DECAY 0.95
-#define CORNER_DECAY 0.3 /* faster than this, a corner's singularity has not shown yet */
+#define CORNER_DECAY 0.3  /* faster than this, a corner's singularity has not shown yet */
+#define HIDDEN_SHARE 0.25 /* of the last modes, that may then be its all the same */
+#define WHOLE_POWER 1e-3  /* a power so near a whole number is as good as smooth */
 
 /* A smooth function's error is at most about this many times its root mean square. A shell's own
  * largest value says little, as modes are far larger at the corners than a Galerkin error is. */
@@ -110,30 +112,50 @@ static double decay_of(size_t degree, const double *squares)
     return ratio < 1 ? fmin(pow(ratio, 0.25), SLOWEST_DECAY) : SLOWEST_DECAY;
 }
 
+/* How surely the last modes at a corner are those of its singularity, from 0 to 1. A smooth part
+ * can hide a weak one, but not where the gradient is unbounded or layers have made the leaf small.
+ */
+static double singular_share(const corner *c, double decay)
+{
+    if (c->layers > 0 || (c->known && c->exponent < 1))
+        return 1;
+    const bool whole_power = fabs(c->exponent - round(c->exponent)) < WHOLE_POWER;
+    return fmin(fmax(decay / CORNER_DECAY - 1, whole_power ? 0 : HIDDEN_SHARE), 1);
+}
+
+/* The multiple of the last two shells that a leaf's corners leave beyond them. */
+static double corner_allowance(const mesh *m, const element *e, corner *corners, double decay)
+{
+    double allowance = 0;
+    for (size_t k = 0; k < 3; k++) {
+        const corner *c = corner_at(m, corners, e->vertices[k]);
+        if (!c)
+            continue;
+        const double tail = (double)e->degree / (4 * c->exponent);
+        allowance = fmax(allowance, c->jumps ? 1 : tail * singular_share(c, decay));
+    }
+    return allowance;
+}
+
 /* In absolute terms. Sets the decay too. */
 static double error_of(const mesh *m, const element *e, const error_measure *how,
                        const basis_table *table, const double *modes, double *rate)
 {
-    double squares[MAX_ELEMENT_DEGREE + 1] = {0}, scale = 0, at_corner = 0;
+    double squares[MAX_ELEMENT_DEGREE + 1] = {0}, scale = 0;
     square_shells(e->degree, modes, squares, &scale);
-    const double decay = *rate = decay_of(e->degree, squares),
-                 q = fmin(fmax(decay, FASTEST_DECAY), TRUSTED_DECAY);
+    const double decay = decay_of(e->degree, squares);
+    const double q = fmin(fmax(decay, FASTEST_DECAY), TRUSTED_DECAY);
+    const double two_steps = fmax(q * decay, FASTEST_DECAY * FASTEST_DECAY);
     const double next =
-        fmax(q * sqrt(squares[e->degree]),
-             fmax(q * decay, FASTEST_DECAY * FASTEST_DECAY) * sqrt(squares[e->degree - 1]));
+        fmax(q * sqrt(squares[e->degree]), two_steps * sqrt(squares[e->degree - 1]));
     const double smooth = PEAK_OVER_MEAN * scale * next / (1 - q);
-    for (size_t k = 0; k < 3 && decay > CORNER_DECAY && !how->is_data; k++) {
-        const corner *c = corner_at(m, how->corners, e->vertices[k]);
-        if (c)
-            at_corner = fmax(at_corner, c->jumps ? 1
-                                                 : (double)e->degree / (4 * c->exponent) *
-                                                       fmin(decay / CORNER_DECAY - 1, 1));
-    }
-    if (at_corner == 0)
+    const double allowance = how->is_data ? 0 : corner_allowance(m, e, how->corners, decay);
+    *rate = decay;
+    if (allowance == 0)
         return smooth;
     double tail[MAX_SHAPES];
     modes_select(e->degree, modes, larger(e->degree - 1, 1), e->degree, tail);
-    return fmax(smooth, at_corner * largest_of(table, tail));
+    return fmax(smooth, allowance * largest_of(table, tail));
 }
 
 static solver_status indicate(const expansion *f, size_t index, const error_measure *how,
@@ -159,16 +181,30 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
     return SOLVER_OK;
 }
 
+/* The solution has one value at a vertex, so it misses each of two that differ by half their gap.
+ * Its modes need not show that: on a coarse mesh it may be a plane. */
+static double dirichlet_defect(const mesh *m, const element *e, const error_measure *how)
+{
+    double defect = 0;
+    for (size_t k = 0; k < 3 && !how->is_data; k++) {
+        const corner *c = corner_at(m, how->corners, e->vertices[k]);
+        defect = c ? fmax(defect, c->gap / 2) : defect;
+    }
+    return defect;
+}
+
 solver_status find_indicators(const expansion *f, const error_measure *how, indicator *out)
 {
     size_list jumps = {0};
     solver_status status = list_jumps(&f->mesh, how->corners, &jumps);
     for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++) {
         out[i] = (indicator){.error = 0};
-        if (!is_leaf(&f->mesh.elements.items[i]))
+        const element *e = &f->mesh.elements.items[i];
+        if (!is_leaf(e))
             continue;
         status = indicate(f, i, how, &out[i]);
-        out[i].error *= weight_of(&f->mesh, &f->mesh.elements.items[i], how, &jumps);
+        out[i].error = fmax(out[i].error, dirichlet_defect(&f->mesh, e, how));
+        out[i].error *= weight_of(&f->mesh, e, how, &jumps);
     }
     free(jumps.items);
     return status;

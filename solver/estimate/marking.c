@@ -4,38 +4,41 @@
  * does. */
 #include "estimate/marking.h"
 
+#include "base/vector.h"
 #include "geometry/plane/grading.h"
 
 #define AIM 0.5 /* of the goal, so that one refinement is enough */
 
-/* Decays per degree. */
-#define SINGULAR_DECAY                                                                             \
-    0.25                /* slower than this is put down to a corner whose gradient is unbounded, */
-#define WEAK_DECAY 0.42 /* or than this to any corner, */
-#define SLOW_DECAY 0.55 /* or than this to a layer or a singular point that was not foreseen */
-#define STALLED_DECAY 0.72 /* a higher degree alone gains too little */
-#define LAYER_DECAY 0.3    /* that of a layer beside a corner */
-#define BEST_DECAY 0.22    /* that is relied on for several degrees */
-#define QUICKENING 1.1     /* smooth data decay a little faster as the degree rises */
+/* Decays per degree. One slower than each of the first three is put down to that cause. */
+#define SINGULAR_DECAY 0.25 /* a corner whose gradient is unbounded */
+#define WEAK_DECAY 0.42     /* any corner */
+#define SLOW_DECAY 0.55     /* a layer, or a singular point that was not foreseen */
+#define STALLED_DECAY 0.72  /* a higher degree alone gains too little */
+#define LAYER_DECAY 0.3     /* that of a layer beside a corner */
+#define BEST_DECAY 0.22     /* that is relied on for several degrees */
+#define QUICKENING 1.1      /* smooth data decay a little faster as the degree rises */
 
 /* Of an indicator's likeness to a point source or a flat layer. */
 #define SOME_LIKENESS 0.3
 #define CLOSE_LIKENESS 0.7
 
+/* Multiples of the goal. */
+#define NEARLY_THERE 10.0 /* a few more degrees will do, however slow the decay */
+#define FAR_SHORT 100.0   /* on the way, even a weak singularity overtakes a smooth error */
+
+#define SLENDER 0.15        /* a leaf's height over its length */
 #define STRONG_EXPONENT 0.9 /* a corner with a lower one nearly always needs layers */
-#define FAR_SHORT                                                                                  \
-    100.0 /* over so many digits, even a weak singularity overtakes a smooth error                 \
-           */
-#define JUMP_EXPONENT 0.03 /* an error that falls no faster than this belongs to a jump */
-#define SMALLEST_ELEMENT                                                                           \
-    1e-100                  /* of the domain, at a root's vertex; its area must not underflow      \
-                             */
-#define SMALLEST_PART 1e-12 /* elsewhere, where rounding limits it */
+#define JUMP_EXPONENT 0.03  /* an error that falls no faster than this belongs to a jump */
+
+/* Parts of the domain's size. */
+#define SMALLEST_ELEMENT 1e-100 /* at a root's vertex, where only underflow limits it */
+#define SMALLEST_PART 1e-12     /* elsewhere, where rounding does */
 
 enum {
     INNERMOST_DEGREE = 4,
     TELLING_DEGREE = 8,
     MOST_RISE = 9,
+    CAUTIOUS_RISE = 3, /* when the decay is too slow to predict from */
     TRIAL_LAYERS = 2,
     MOST_LAYERS = 40
 };
@@ -59,6 +62,17 @@ typedef struct {
     bool changed;
 } planner;
 
+/* A slender leaf whose last modes vary only across it. Halving it would shorten it to no purpose.
+ */
+static bool is_in_layer(const planner *p, const element *e, const indicator *own)
+{
+    xy sides[2];
+    triangle_point(root_shape(p->mesh, e), &e->part, 1 / 3.0, 1 / 3.0, sides);
+    const double length = element_diameter(p->mesh, e);
+    const bool slender = xy_cross(sides[0], sides[1]) < SLENDER * length * length;
+    return slender && vector_largest(3, own->along_side) > CLOSE_LIKENESS;
+}
+
 static bool blames_corner(const planner *p, const element *e, const indicator *own, size_t k)
 {
     const corner *c = corner_at(p->mesh, p->corners, e->vertices[k]);
@@ -67,8 +81,10 @@ static bool blames_corner(const planner *p, const element *e, const indicator *o
         return false;
     if (!c)
         return p->on_outline[e->vertices[k]] && own->decay > SLOW_DECAY &&
-               likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE;
+               likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE && !is_in_layer(p, e, own);
     if (c->jumps || (c->layers > 0 && e->degree <= INNERMOST_DEGREE + 1))
+        return true;
+    if (c->exponent < 1 && e->degree >= TELLING_DEGREE && own->decay > SLOW_DECAY)
         return true;
     if (c->known && c->exponent < STRONG_EXPONENT && own->decay > SINGULAR_DECAY &&
         own->decay < STALLED_DECAY)
@@ -85,34 +101,53 @@ static size_t blamed_side(const planner *p, const element *e, const indicator *o
     return NO_INDEX;
 }
 
-/* Halving a leaf twice halves its size, and gains about as many bits as its degree. */
+/* The natural logarithms of what a leaf's error must fall by, and of what one degree gains. */
+typedef struct {
+    double shortfall, gain;
+} prospect;
+
+static prospect prospect_of(const indicator *own, double goal)
+{
+    const double decay = pow(fmin(own->decay, STALLED_DECAY), QUICKENING);
+    return (prospect){.shortfall = log(own->error / (AIM * goal)),
+                      .gain = -log(fmax(decay, BEST_DECAY))};
+}
+
+/* Halving a leaf twice halves its size, and gains about as many bits as its degree. Half of the
+ * degrees that are left may be counted on, if they gain anything. */
+static void plan_halving(planner *p, size_t index, prospect hope, bool degree_helps)
+{
+    element *e = &p->mesh->elements.items[index];
+    const size_t most = larger(p->how->most_degree, e->degree);
+    const double per_halving = (double)e->degree * M_LN2 / 2;
+    const double from_degree = degree_helps ? hope.gain * (double)(most - e->degree) / 2 : 0;
+    if (element_diameter(p->mesh, e) > SMALLEST_PART * p->how->length)
+        p->halvings[index] = hope.shortfall - from_degree > per_halving ? 2 : 1;
+    const double rest = hope.shortfall - (double)p->halvings[index] * per_halving;
+    if (!degree_helps || rest <= 0)
+        return;
+    const size_t rise = (size_t)ceil(rest / (hope.gain + M_LN2 / 2));
+    e->degree = smaller(e->degree + smaller(rise, MOST_RISE), most);
+}
+
 static void plan_smooth(planner *p, size_t index, const indicator *own)
 {
     element *e = &p->mesh->elements.items[index];
     const marking *how = p->how;
-    const double shortfall = log(own->error / (AIM * how->goal));
-    const double gain = -log(fmax(pow(fmin(own->decay, STALLED_DECAY), QUICKENING), BEST_DECAY));
-    const size_t wanted = e->degree + (size_t)ceil(shortfall / gain);
-    const bool stalled = own->decay >= STALLED_DECAY && e->degree >= TELLING_DEGREE;
-    if (!how->fixed_degree && !stalled &&
-        (wanted <= how->most_degree || e->degree < TELLING_DEGREE)) {
-        e->degree =
-            smaller(smaller(wanted, e->degree + (own->decay < STALLED_DECAY ? MOST_RISE : 3)),
-                    how->most_degree);
+    const prospect hope = prospect_of(own, how->goal);
+    const size_t wanted = e->degree + (size_t)ceil(hope.shortfall / hope.gain);
+    const bool slow = own->decay >= STALLED_DECAY, telling = e->degree >= TELLING_DEGREE;
+    const bool within_reach = wanted <= how->most_degree;
+    const bool nearly_there = within_reach && own->error < NEARLY_THERE * how->goal;
+    const bool only_degree_helps = e->degree < how->most_degree && is_in_layer(p, e, own);
+    const bool degree_helps =
+        !how->fixed_degree && (!slow || !telling || nearly_there || only_degree_helps);
+    if (!degree_helps || (telling && !within_reach && !only_degree_helps)) {
+        plan_halving(p, index, hope, degree_helps);
         return;
     }
-    const double per_halving = (double)e->degree * M_LN2 / 2;
-    const double left =
-        shortfall -
-        (how->fixed_degree || stalled
-             ? 0
-             : gain * (double)(how->most_degree - smaller(e->degree, how->most_degree)) / 2);
-    if (element_diameter(p->mesh, e) > SMALLEST_PART * how->length)
-        p->halvings[index] = left > per_halving ? 2 : 1;
-    const double rest = shortfall - (double)p->halvings[index] * per_halving;
-    if (!how->fixed_degree && !stalled && rest > 0)
-        e->degree = smaller(e->degree + smaller((size_t)ceil(rest / (gain + M_LN2 / 2)), MOST_RISE),
-                            larger(how->most_degree, e->degree));
+    const size_t most_rise = slow && !telling ? CAUTIOUS_RISE : MOST_RISE;
+    e->degree = smaller(smaller(wanted, e->degree + most_rise), how->most_degree);
 }
 
 static void plan_leaf(planner *p, size_t index, const indicator *own)

@@ -6,8 +6,7 @@
 #include "geometry/plane/mesh.h"
 #include "space/elements/weak_form.h"
 
-/* For a form of one component, linearised about a uniform value. */
-solver_status add_wall_layers(mesh *m, const weak_form *form, double time, double value,
-                              double length);
+/* For a linear form of one component. */
+solver_status add_wall_layers(mesh *m, const weak_form *form, double time, double length);
 
 #endif

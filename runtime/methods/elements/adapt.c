@@ -9,10 +9,9 @@
 enum { MOST_RUNS = 40, PATIENCE = 4 };
 
 #define SAFETY_FACTOR 1.5
-#define FIRST_FACTOR 1.3 /* that is assumed until it is measured */
-#define RESOLVED 0.1     /* a larger change says nothing of the factor */
-#define CONVINCING                                                                                 \
-    0.2 /* a run that leaves more of the error cannot show that the factor has fallen */
+#define FIRST_FACTOR 1.3  /* that is assumed until it is measured */
+#define RESOLVED 0.1      /* a larger change says nothing of the factor */
+#define CONVINCING 0.2    /* a run that leaves more error cannot show that the factor fell */
 #define LONGEST_LEAP 1e-5 /* no more is asked of one refinement, as decays are only estimates */
 #define TIME_SHARE 0.2    /* of the tolerance, for the steps or for Newton's method */
 #define NOISE_MARGIN 5.0  /* on the error that a run is expected to have */
@@ -67,10 +66,9 @@ static solver_status find_sizes(adaptation *a)
     const expansion *f = &a->now.answer;
     const size_t kept = at_least_one(r->time_count), asked = request_snapshots(r);
     for (size_t k = 0; k < f->snapshots; k++) {
-        a->counted[k] =
-            k >= asked || (k < kept && !(r->time_count && r->times[k] == r->model->start));
+        a->counted[k] = k < kept || k >= asked;
         a->sizes[k] = 0;
-        if (k < kept || k >= asked)
+        if (a->counted[k])
             TRY(expansion_size(f, k, &a->problem->references, &a->sizes[k]));
     }
     const double largest = vector_largest(f->snapshots, a->sizes);

@@ -4,14 +4,19 @@
 #include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "geometry/plane/mesher.h"
+#include "methods/elements/apexes.h"
 #include "methods/elements/levels.h"
 #include "model/boundary.h"
 #include "model/branches.h"
 #include "model/features.h"
 
-/* Guide lines run along the axes through the knots of tables and around narrow features. More than
- * this along an axis would make too fine a mesh, and are left to refinement. */
+/* Guide lines run along the axes through the knots of tables and apexes, and around narrow
+ * features. More than this along an axis would make too fine a mesh, and are left to refinement. */
 enum { MOST_GUIDES = 48 };
+
+/* A feature that moves may pass anywhere, so no element is wider than so many of its widths. */
+#define WIDTHS_PER_ELEMENT 4.0
+#define LEAST_ELEMENT_PART 0.01 /* of the domain, for that reason */
 
 typedef struct {
     const request *request;
@@ -19,6 +24,7 @@ typedef struct {
     element_layout *layout;
     boundary conditions;
     break_list guides[2], wall_guides[2]; /* the second only divide walls */
+    double narrowest_moving;
 } labeller;
 
 static bool is_same_material(const material *a, const material *b)
@@ -113,19 +119,25 @@ static bool find_knots(const request *r, const formula *all, size_t axis, axis_s
     return found;
 }
 
-static bool find_guides(const request *r, const formula *all, size_t axis, break_list *out)
+/* Adds to those in `out`. */
+static bool find_guides(labeller *l, const formula *all, size_t axis, break_list *out)
 {
+    const request *r = l->request;
     const model *m = r->model;
     const shape *box = &m->problem->domain->shape;
+    out->count = out->count > MOST_GUIDES ? 0 : out->count;
     axis_switches knots = {0};
     axis_features features = {.narrowest = 0};
     bool found =
         find_knots(r, all, axis, &knots) &&
-        find_formula_features(r->state, m, all, axis, (range){m->start, m->start + request_span(r)},
-                              &features) &&
+        find_still_features(r->state, m, all, axis, (range){m->start, m->start + request_span(r)},
+                            &features) &&
         check_solver(r->state, breaks_tidy(&features.places, box->low[axis], box->high[axis]),
                      r->span);
-    *out = knots.places;
+    for (size_t i = 0; found && i < knots.places.count; i++)
+        found = check_solver(r->state, breaks_add(out, knots.places.x[i]), r->span);
+    free(knots.places.x);
+    l->narrowest_moving = fmin(l->narrowest_moving, features.narrowest_moving);
     double latest = box->low[axis];
     for (size_t i = 1;
          found && features.places.count <= MOST_GUIDES && i + 1 < features.places.count; i++) {
@@ -146,10 +158,13 @@ static solver_status draw_sketch(labeller *l, sketch *s)
     TRY(sketch_domain(r->state, r->model->problem->domain, r->span, s));
     for (int on_walls = 0; on_walls < 2; on_walls++) {
         const formula *all = all_formulas(&r->state->formulas, r->model, on_walls);
+        if (!on_walls)
+            TRY(find_apexes(&r->state->formulas, all, &r->model->problem->domain->shape,
+                            l->guides));
         TRY(sketch_switches(r->state, all, r->span, s));
         for (size_t k = 0; k < 2; k++) {
             break_list *guides = on_walls ? &l->wall_guides[k] : &l->guides[k];
-            if (!find_guides(r, all, k, guides))
+            if (!find_guides(l, all, k, guides))
                 return SOLVER_STOPPED;
             for (size_t i = 1; i + 1 < guides->count; i++)
                 TRY(sketch_add_line(s, xy_of(guides->x[i], guides->x[i]), xy_of(!k, (double)k),
@@ -180,7 +195,8 @@ static bool report(const request *r, const sketch *s, solver_status status)
 bool element_layout_init(element_layout *layout, const request *r, const divergence_form *equation,
                          double longest)
 {
-    labeller l = {.request = r, .equation = equation, .layout = layout};
+    labeller l = {
+        .request = r, .equation = equation, .layout = layout, .narrowest_moving = INFINITY};
     sketch s = sketch_of(&r->model->problem->domain->shape);
     outline o = {0};
     *layout = (element_layout){.length = xy_box_size(s.box)};
@@ -191,8 +207,10 @@ bool element_layout_init(element_layout *layout, const request *r, const diverge
         status = outline_build(
             &s, &(outline_labels){.material = label_material, .part = label_part, .context = &l},
             &r->solver, &o);
+    const double for_features =
+        fmax(WIDTHS_PER_ELEMENT * l.narrowest_moving, LEAST_ELEMENT_PART * layout->length);
     if (status == SOLVER_OK)
-        status = mesh_outline(&s, &o, longest, &r->solver, &layout->mesh);
+        status = mesh_outline(&s, &o, fmin(longest, for_features), &r->solver, &layout->mesh);
     const bool meshed = report(r, &s, status) && boundary_check_used(&l.conditions);
     outline_free(&o);
     sketch_free(&s);

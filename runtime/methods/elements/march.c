@@ -13,6 +13,9 @@
     0.3 /* the same, of a residual and a solve, with their share of the factoring                  \
          */
 
+/* A wave's projection stalls at the error in space, but heat's only at rounding error. */
+#define HEAT_NOISE 1e-9
+
 typedef struct {
     mesh_run *run;
     element_equation equation;
@@ -94,7 +97,7 @@ static bool project(marcher *m)
         .longest_window =
             request_span(r) / fmax(request_steps(r, scheme_number(r->time, WAVE_STEP)), 1),
         .tolerance = r->tolerance,
-        .noise = p->noise,
+        .noise = form->form.time_order == 2 ? p->noise : HEAT_NOISE,
         .room = m->run->room / 4,
         .moments = {m->state, m->state + n},
         .stop_count = stops.count,

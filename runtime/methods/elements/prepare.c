@@ -1,5 +1,6 @@
 /* Looking at the data before the first solve, so that the first mesh is nearly right. */
 #include "base/vector.h"
+#include "estimate/oscillation.h"
 #include "estimate/wall_layers.h"
 #include "methods/elements/adapt.h"
 #include "space/elements/dirichlet.h"
@@ -12,6 +13,7 @@ enum { MOST_ROUNDS = 6, SOURCE_ROUNDS = 2, MOST_ELEMENTS = 20000 };
 #define SEEN 0.02
 #define FIRST_RUN_SLACK 20.0
 
+#define LEAST_JUMP 1e-11          /* of the Dirichlet values: a smaller one may be rounding error */
 #define FIRST_GUESS_OF_ERROR 1e-3 /* of any other first run */
 
 /* The largest indicator of a form's load. Refines the mesh if that is above the goal. */
@@ -54,7 +56,7 @@ static bool resolve(mesh_problem *p, form_kind kind, double time, marking how, s
     bool changed = false;
     for (size_t i = 0; i < p->layout.materials.count; i++)
         changed |= form->form.materials[i].has_load && !form->nonlinear;
-    how.fixed_layers = true;
+    how.fixed_layers |= how.goal >= SEEN;
     *error = 0;
     for (size_t round = 0; changed && round < rounds; round++) {
         changed = p->layout.mesh.elements.count < MOST_ELEMENTS;
@@ -71,11 +73,17 @@ static solver_status mark_jumps(mesh_problem *p, element_system *system, double 
     for (size_t i = 0; i < at_least_one(r->time_count); i += 1 + r->time_count / 4) {
         TRY(dirichlet_values(system, r->time_count ? r->times[r->time_count - 1 - i] : 0, values,
                              values + n));
-        const double noticeable = fmax(r->tolerance, 1e-11) * vector_largest(n, values);
-        for (size_t v = 0; v < p->layout.mesh.root_vertices; v++)
-            if (values[n + v] > noticeable)
-                p->corners[v] =
-                    (corner){.at = p->corners[v].at, .exponent = 1, .known = true, .jumps = true};
+        const double largest = vector_largest(n, values);
+        for (size_t v = 0; v < p->layout.mesh.root_vertices; v++) {
+            corner *c = &p->corners[v];
+            const double jump = values[n + v];
+            if (jump > fmax(r->tolerance, LEAST_JUMP) * largest)
+                *c = (corner){.at = c->at,
+                              .exponent = 1,
+                              .known = true,
+                              .jumps = true,
+                              .gap = fmax(c->gap, jump / fmax(largest, jump))};
+        }
     }
     return SOLVER_OK;
 }
@@ -110,18 +118,22 @@ bool prepare_mesh(mesh_problem *p, const marking *limits)
     const size_t order = model_time_order(r->model);
     compiled_form *form = NULL;
     REQUIRE(problem_form(p, FORM_EQUATION, &form) && find_jumps(p, form));
+    if (!form->nonlinear && order == 0 && !limits->fixed_degree)
+        REQUIRE(check_form(form, resolve_oscillation(&p->layout.mesh, &form->form, MOST_ELEMENTS)));
     if (!form->nonlinear)
-        REQUIRE(check_form(form, add_wall_layers(&p->layout.mesh, &form->form, r->model->start, 0,
+        REQUIRE(check_form(form, add_wall_layers(&p->layout.mesh, &form->form, r->model->start,
                                                  p->layout.length)));
     marking how = *limits;
     double error = 0;
     for (size_t k = 0; k < order; k++) {
         how.goal = order == 2 ? fmin(FIRST_RUN_SLACK * r->tolerance, 5 * SEEN) : SEEN;
         how.goal = r->times[0] == r->model->start ? fmin(how.goal, r->tolerance) : how.goal;
+        double own = 0;
         REQUIRE(resolve(p, k ? FORM_RATE_VALUES : FORM_STATE_VALUES, r->model->start, how,
-                        how.goal < SEEN ? MOST_ROUNDS : SOURCE_ROUNDS, &error));
+                        how.goal < SEEN ? MOST_ROUNDS : SOURCE_ROUNDS, &own));
+        error = fmax(error, own);
     }
-    p->noise = order == 2 ? how.goal : FIRST_GUESS_OF_ERROR;
+    p->noise = order == 2 ? fmax(how.goal, error) : FIRST_GUESS_OF_ERROR;
     how.goal = SEEN;
     return resolve(p, FORM_EQUATION, r->model->start + request_span(r), how, SOURCE_ROUNDS, &error);
 }

@@ -1,0 +1,134 @@
+/* An apex is where a squared distance, a definite quadratic whose least value is zero, stands under
+ * a root, a logarithm or a fraction bar. */
+#include "methods/elements/apexes.h"
+
+#include <math.h>
+
+#include "formula/algebra.h"
+#include "formula/walk.h"
+#include "geometry/plane/xy.h"
+
+enum { USES_PLANE = 1U << 0 | 1U << 1 }; /* both x and y */
+
+/* Parts of the domain's size. */
+#define ROUNDING 1e-7 /* of a distance that is found from its square */
+#define CLEARANCE                                                                                  \
+    1e-6 /* nearer to a wall than this, a point is left to the wall's own refinement */
+
+static bool is_even_power(const formula *node)
+{
+    if (node->op != F_POWER || node->operands[1]->op != F_CONSTANT)
+        return false;
+    return node->operands[1]->number > 0 && fmod(node->operands[1]->number, 2) == 0;
+}
+
+/* What a node is singular at the zeros of. Sets *out to NULL if it is nowhere singular. */
+static solver_status singular_argument(formula_pool *pool, const formula *node, const formula **out)
+{
+    const formula *first = node->operands[0], *second = node->operands[1];
+    *out = NULL;
+    if (node->op == F_HYPOT) {
+        *out = PLUS(SQUARE(first), SQUARE(second));
+        return *out ? SOLVER_OK : SOLVER_NO_MEMORY;
+    }
+    const bool rough_power = node->op == F_POWER && second->op == F_CONSTANT &&
+                             (second->number < 0 || second->number != round(second->number));
+    if (rough_power || node->op == F_SQRT || node->op == F_LOG || node->op == F_LOG10)
+        *out = first;
+    if (node->op == F_DIVIDE)
+        *out = second;
+    return SOLVER_OK;
+}
+
+static solver_status value_at(const formula *f, xy p, double *number)
+{
+    return formula_evaluate(f, (const double[AXES]){creal(p), cimag(p)}, number, &(stray_point){0});
+}
+
+/* Sets *apex to NAN unless q is a squared distance. */
+static solver_status find_centre(formula_pool *pool, const formula *q, const shape *domain,
+                                 xy *apex)
+{
+    const formula *x = formula_leaf(pool, F_COORDINATE, 0),
+                  *y = formula_leaf(pool, F_COORDINATE, 1);
+    const formula *q_x = formula_derivative(pool, q, x), *q_y = formula_derivative(pool, q, y);
+    const formula *const second[] = {formula_derivative(pool, q_x, x),
+                                     formula_derivative(pool, q_x, y),
+                                     formula_derivative(pool, q_y, y)};
+    *apex = NAN;
+    if (!second[0] || !second[1] || !second[2])
+        return SOLVER_NO_MEMORY;
+    if (second[0]->op != F_CONSTANT || second[1]->op != F_CONSTANT || second[2]->op != F_CONSTANT)
+        return SOLVER_OK;
+    const double a = second[0]->number, b = second[1]->number, c = second[2]->number;
+    const double determinant = a * c - b * b;
+    if (!(determinant > 0))
+        return SOLVER_OK;
+    xy centre = 0;
+    for (int step = 0; step < 2; step++) { /* the second removes the first's rounding error */
+        double slope_x = 0, slope_y = 0;
+        TRY(value_at(q_x, centre, &slope_x));
+        TRY(value_at(q_y, centre, &slope_y));
+        centre -= xy_of(c * slope_x - b * slope_y, a * slope_y - b * slope_x) / determinant;
+    }
+    double least = 0;
+    TRY(value_at(q, centre, &least));
+    const double rounding = ROUNDING * (domain->high[0] - domain->low[0]);
+    if (fabs(least / a) < rounding * rounding)
+        *apex = centre;
+    return SOLVER_OK;
+}
+
+static solver_status add_if_inside(const shape *domain, xy apex, break_list places[2])
+{
+    xy offset = CLEARANCE * (domain->high[0] - domain->low[0]) * xy_of(1, 1);
+    for (int turn = 0; turn < 4; turn++) {
+        const double point[MAX_DIMENSION] = {creal(apex + offset), cimag(apex + offset)};
+        bool inside = false;
+        TRY(shape_contains(domain, point, 0, &inside));
+        if (!inside)
+            return SOLVER_OK;
+        offset = xy_left(offset);
+    }
+    TRY(breaks_add(&places[0], creal(apex)));
+    return breaks_add(&places[1], cimag(apex));
+}
+
+/* A node matters if its value reaches the root other than through a test or an even power. */
+static solver_status search(formula_pool *pool, const formula_walk *walk, bool *matters,
+                            const shape *domain, break_list places[2])
+{
+    matters[walk->count - 1] = true;
+    for (size_t i = walk->count; i-- > 0;) {
+        const formula *node = walk->steps[i].node, *argument = NULL;
+        if (!matters[i] || op_is_test(node->op))
+            continue;
+        for (size_t k = 0; k < operand_count(node); k++) {
+            const formula_op op = node->operands[k]->op;
+            const bool undone = is_even_power(node) && (op == F_HYPOT || op == F_SQRT);
+            matters[walk->steps[i].operands[k]] |= !undone;
+        }
+        TRY(singular_argument(pool, node, &argument));
+        if (!argument ||
+            (argument->uses & (USES_VARIABLE | USES_UNKNOWN | USES_FIELD)) != USES_PLANE)
+            continue;
+        xy apex = 0;
+        TRY(find_centre(pool, argument, domain, &apex));
+        if (!isnan(creal(apex)))
+            TRY(add_if_inside(domain, apex, places));
+    }
+    return SOLVER_OK;
+}
+
+solver_status find_apexes(formula_pool *pool, const formula *f, const shape *domain,
+                          break_list places[2])
+{
+    formula_walk walk;
+    bool *matters = NULL;
+    const solver_status status = walk_formula(f, &walk) && ALLOCATE(matters, walk.count)
+                                     ? search(pool, &walk, matters, domain, places)
+                                     : SOLVER_NO_MEMORY;
+    free(matters);
+    free(walk.steps);
+    return status;
+}

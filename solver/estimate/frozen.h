@@ -1,0 +1,21 @@
+/* A scalar operator with its coefficients frozen at a point, -div(K grad u) + b . grad u + c u,
+ * from which the scales of a solution can be foreseen. */
+#ifndef SOLVER_FROZEN_H
+#define SOLVER_FROZEN_H
+
+#include "geometry/plane/mesh.h"
+#include "space/elements/weak_form.h"
+
+typedef struct {
+    double conductivity[2][2];
+    xy velocity;
+    double absorption;
+} frozen_operator;
+
+/* The operator must be linear. */
+solver_status freeze_operator(const integrand *material, xy at, double time, frozen_operator *out);
+
+/* n . K n */
+double conductivity_along(const frozen_operator *op, xy direction);
+
+#endif
