@@ -22,4 +22,10 @@ const formula *formula_on_branch(formula_pool *pool, const formula *f, const for
 const formula *formula_near(formula_pool *pool, const formula *f,
                             const double point[MAX_DIMENSION]);
 
+/* The same for a condition. A jump that runs along the wall is judged on the wall, unless the
+ * equation has it too: then it belongs to a material, and is seen from inside. */
+const formula *formula_along_wall(formula_pool *pool, const formula *f, const formula *equation,
+                                  const double on_wall[MAX_DIMENSION],
+                                  const double inside[MAX_DIMENSION]);
+
 #endif

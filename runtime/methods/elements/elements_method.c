@@ -1,6 +1,6 @@
 /* space = elements, with time = sdc or rexi. */
-#include "formula/walk.h"
 #include "methods/elements/adapt.h"
+#include "methods/elements/cost.h"
 #include "methods/elements/oblique.h"
 #include "methods/elements/wavelength.h"
 #include "methods/scheme.h"
@@ -13,11 +13,6 @@ enum { MOST_LAYERS = 150 }; /* the smallest elements' areas must not underflow *
 /* The first run's degree: enough for the decay of the modes to show, unless the outline alone makes
  * for many elements. */
 enum { FIRST_DEGREE = 6, LOW_FIRST_DEGREE = 4, MANY_ELEMENTS = 1000 };
-
-/* For its predicted cost. */
-#define EFFECTIVE_ORDER 11.0
-#define UNFITTED_ORDER 0.7
-#define POINT_WORK 1e-6
 
 typedef struct {
     divergence_form equation;
@@ -96,26 +91,6 @@ static bool accepts(const request *r, refusal *why)
 {
     divergence_form equation;
     return read_equation(r, &equation, why);
-}
-
-/* No mesh follows a jump that moves, or that depends on a computed field. */
-static bool has_unfitted_jump(const formula *f)
-{
-    formula_walk walk;
-    bool found = !walk_formula(f, &walk);
-    for (size_t i = 0; i < walk.count; i++) {
-        const formula *node = walk.steps[i].node;
-        found |= op_is_test(node->op) && node->uses & USES_SPACE &&
-                 node->uses & (USES_TIME | USES_FIELD) && node->op < F_EQUAL;
-    }
-    free(walk.steps);
-    return found;
-}
-
-static double cost(const request *r)
-{
-    const bool unfitted = has_unfitted_jump(scalar_equation(r->model)->line->residual);
-    return predicted_work(r, unfitted ? UNFITTED_ORDER : EFFECTIVE_ORDER, POINT_WORK);
 }
 
 static bool is_fixed(const request *r)
@@ -229,7 +204,7 @@ const method elements_method = {.scheme = &elements_scheme,
                                 .times = {"sdc", "rexi"},
                                 .fields = &element_field_kind,
                                 .accepts = accepts,
-                                .cost = cost,
+                                .cost = elements_cost,
                                 .context_size = sizeof(element_settings),
                                 .prepare = prepare,
                                 .run = run,

@@ -70,8 +70,11 @@ static solver_status label_part(void *context, xy on_wall, xy inside, wall_label
                          &line))
         return SOLVER_STOPPED;
     own.line = &l->request->model->problem->lines[line];
-    own.condition = formula_near(&l->request->state->formulas, own.line->residual,
-                                 (const double[MAX_DIMENSION]){creal(inside), cimag(inside)});
+    own.condition =
+        formula_along_wall(&l->request->state->formulas, own.line->residual,
+                           scalar_equation(l->request->model)->line->residual,
+                           (const double[MAX_DIMENSION]){creal(on_wall), cimag(on_wall)},
+                           (const double[MAX_DIMENSION]){creal(inside), cimag(inside)});
     for (size_t k = 0; k < 2; k++)
         own.strips[k] =
             interval_holding(l->wall_guides[k].count - 1, l->wall_guides[k].x, xy_part(on_wall, k));

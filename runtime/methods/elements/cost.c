@@ -1,0 +1,66 @@
+#include "methods/elements/cost.h"
+
+#include "formula/walk.h"
+#include "methods/scheme.h"
+
+#define EFFECTIVE_ORDER                                                                            \
+    11.0                   /* of the error in the points along an axis, as the degree rises too    \
+                            */
+#define UNFITTED_ORDER 0.7 /* the same, beside a jump that the mesh does not follow */
+#define POINT_WORK 1e-6    /* seconds of a nominal machine */
+#define STEPPING_WORK 30.0 /* of many steps with their own factors, over one projection */
+
+/* No mesh follows a jump that moves, or that depends on a computed field. */
+static bool has_unfitted_jump(const formula *f)
+{
+    formula_walk walk;
+    bool found = !walk_formula(f, &walk);
+    for (size_t i = 0; i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        found |= op_is_test(node->op) && node->uses & USES_SPACE &&
+                 node->uses & (USES_TIME | USES_FIELD) && node->op < F_EQUAL;
+    }
+    free(walk.steps);
+    return found;
+}
+
+/* Whether space and time meet inside a function, and not just in sums of products. */
+static bool has_moving_shape(const formula *f)
+{
+    formula_walk walk;
+    bool found = !walk_formula(f, &walk);
+    for (size_t i = 0; i < walk.count; i++) {
+        const formula *node = walk.steps[i].node;
+        const bool is_function = node->op > F_NEGATE;
+        found |= is_function && node->uses & USES_SPACE && node->uses & USES_TIME;
+    }
+    free(walk.steps);
+    return found;
+}
+
+/* As far as the terms tell: a problem that is nonlinear, advective, damped, or changes its shape in
+ * time cannot be projected in one step. */
+static bool takes_many_steps(const request *r)
+{
+    const model *m = r->model;
+    bool many = scheme_is(r->time, "sdc");
+    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
+        if (form->line->kind == LINE_INITIAL)
+            continue;
+        many |= form->nonlinear;
+        for (const term *t = form->terms; t < form->terms + form->count; t++) {
+            const bool damps = t->of->orders[AXIS_T] == 1 && model_time_order(m) == 2;
+            const bool advects =
+                form == scalar_equation(m) && form->flux_count == 0 && space_order(t->of) == 1;
+            many |= damps || advects || t->coefficient->uses & USES_TIME;
+        }
+    }
+    return m->evolves && (many || has_moving_shape(scalar_equation(m)->line->residual));
+}
+
+double elements_cost(const request *r)
+{
+    const bool unfitted = has_unfitted_jump(scalar_equation(r->model)->line->residual);
+    const double point_work = takes_many_steps(r) ? STEPPING_WORK * POINT_WORK : POINT_WORK;
+    return predicted_work(r, unfitted ? UNFITTED_ORDER : EFFECTIVE_ORDER, point_work);
+}
