@@ -36,7 +36,7 @@ static solver_status add_chunk(const integrator *it, const rule_block *block, si
         if (!isfinite(values[i])) {
             const size_t dimension = it->over->of->shape->dimension;
             double at[AXES] = {0};
-            for (size_t k = 0; k < dimension; k++)
+            for (size_t k = 0; k < MAX_DIMENSION && block->x[k]; k++)
                 at[k] = block->x[k][first + i];
             report_not_finite(it->state, formula_at_state(&it->state->formulas, it->integrand, 0),
                               dimension, at, "this expression", it->span);

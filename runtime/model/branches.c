@@ -37,19 +37,20 @@ void switch_sides(formula_pool *pool, const formula *node, const formula *sides[
 static const formula *branch_of(formula_pool *pool, const formula *node, double branch)
 {
     const formula *a = node->operands[0], *b = node->operands[1];
+    const bool below = branch != 0;
     switch (node->op) {
     case F_ABS:
-        return branch ? NEGATIVE(a) : a;
+        return below ? NEGATIVE(a) : a;
     case F_SIGN:
-        return NUMBER(branch ? -1 : 1);
+        return NUMBER(below ? -1 : 1);
     case F_MIN:
-        return branch ? a : b;
+        return below ? a : b;
     case F_MAX:
-        return branch ? b : a;
+        return below ? b : a;
     case F_ATAN2:
         return TIMES(
-            NUMBER(branch ? -1 : 1),
-            MINUS(NUMBER(M_PI_2), formula_binary(pool, F_ATAN2, b, branch ? NEGATIVE(a) : a)));
+            NUMBER(below ? -1 : 1),
+            MINUS(NUMBER(M_PI_2), formula_binary(pool, F_ATAN2, b, below ? NEGATIVE(a) : a)));
     case F_CEIL:
         return NUMBER(-branch);
     case F_REMAINDER:

@@ -52,9 +52,9 @@ static const formula *without_second_order(formula_pool *pool, const formula *f)
 
 static void add_term(flux_terms *all, const formula *weight, const formula *carried, size_t axis)
 {
+    const flux_term own = {.weight = weight, .carried = carried, .axis = axis};
     if (!weight || !formula_is(weight, 0))
-        all->terms[all->count++] =
-            (flux_term){.weight = weight, .carried = carried, .axis = axis};
+        all->terms[all->count++] = own;
 }
 
 /* Those with a derivative inside come first. A mixed derivative is shared between its two axes. */
@@ -144,6 +144,7 @@ static bool diffusive_sign(fcs_state *state, const model *m, const divergence_fo
                                           scalar_derivative(pool, m, AXIS_T, model_time_order(m))))
             : formula_derivative(pool, form->flux[0], scalar_derivative(pool, m, 0, 1));
     REQUIRE((leading = formula_at_state(pool, leading, 1)) || NO_MEMORY(state));
+    INVARIANT(m->dimension <= MAX_DIMENSION);
     double found = NAN, at[AXES] = {[AXIS_T] = m->start};
     for (int i = 1; i <= TRIES; i++) {
         static const double strides[MAX_DIMENSION] = {0.7548776662, 0.5698402910, 0.4301597090};

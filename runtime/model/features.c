@@ -142,6 +142,40 @@ static bool search_argument(const search *s, const formula *argument, double pow
     return true;
 }
 
+/* Lines along the axes suit a function of x plus one of y under exp, which is then a product. */
+static bool is_curved(const search *s, const formula *node, const formula *argument)
+{
+    formula_pool *pool = &s->state->formulas;
+    const unsigned plane = 1U << 0 | 1U << 1;
+    if ((argument->uses & USES_VARIABLE) != plane)
+        return false;
+    const formula *in_x = formula_derivative(pool, argument, formula_leaf(pool, F_COORDINATE, 0));
+    return node->op != F_EXP || !in_x || in_x->uses & 1U << 1;
+}
+
+static bool add_contours(const search *s, const formula *node, const formula *argument)
+{
+    static const double of_peak[] = {-25, -4}, of_front[] = {-12, -3, 3, 12};
+    formula_pool *pool = &s->state->formulas;
+    axis_features own = {.narrowest = INFINITY};
+    search probing = *s;
+    probing.out = &own;
+    const bool searched = search_argument(&probing, argument, 0);
+    free(own.places.x);
+    if (!searched || own.places.count == 0)
+        return searched;
+    const bool is_peak = node->op == F_EXP;
+    const double *levels = is_peak ? of_peak : of_front;
+    const size_t count = (is_peak ? sizeof of_peak : sizeof of_front) / sizeof *levels;
+    const formula *sum = s->out->contours ? s->out->contours : NUMBER(0);
+    for (size_t i = 0; i < count; i++) {
+        const formula *below = formula_binary(pool, F_LESS, argument, NUMBER(levels[i]));
+        sum = PLUS(sum, formula_select(pool, below, NUMBER(1), NUMBER(0)));
+    }
+    s->out->contours = sum;
+    return sum || NO_MEMORY(s->state);
+}
+
 static bool search_formula(const search *s, const formula *f)
 {
     formula_walk walk;
@@ -149,8 +183,12 @@ static bool search_formula(const search *s, const formula *f)
     for (size_t i = 0; searched && i < walk.count; i++) {
         double power = 0;
         const formula *argument = argument_of(walk.steps[i].node, &power);
-        if (argument && argument->uses >> s->axis & 1 &&
-            !(argument->uses & (USES_UNKNOWN | USES_NORMAL | USES_INPUT | USES_FIELD)))
+        if (!argument || !(argument->uses >> s->axis & 1) ||
+            argument->uses & (USES_UNKNOWN | USES_NORMAL | USES_INPUT | USES_FIELD))
+            continue;
+        if (s->still_only && power == 0 && is_curved(s, walk.steps[i].node, argument))
+            searched = add_contours(s, walk.steps[i].node, argument);
+        else
             searched = search_argument(s, argument, power);
     }
     free(walk.steps);

@@ -7,16 +7,19 @@
 #include "model/switches.h"
 
 typedef struct {
-    break_list places;       /* around each feature; unsorted */
-    double narrowest;        /* of their widths */
-    double narrowest_moving; /* of those that find_still_features leaves out */
+    break_list places; /* around each feature; unsorted */
+    double narrowest;  /* of their widths */
+
+    /* For those that find_still_features gives no places. */
+    double narrowest_moving;
+    const formula *contours; /* a sum of steps that switch along the curved ones, or NULL */
 } axis_features;
 
 /* Those of a model's lines along an axis, which may be time. Free the places whatever the result.
  */
 bool find_features(fcs_state *state, const model *m, size_t axis, range times, axis_features *out);
 
-/* The same for one formula and an axis of space, less the features that move. */
+/* The same for one formula and an axis of space, less the features that move or curve. */
 bool find_still_features(fcs_state *state, const model *m, const formula *f, size_t axis,
                          range times, axis_features *out);
 

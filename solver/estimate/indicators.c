@@ -18,7 +18,11 @@
  * largest value says little, as modes are far larger at the corners than a Galerkin error is. */
 #define PEAK_OVER_MEAN 5.0
 
-enum { LATTICE = 5 };
+enum {
+    LEAST_DECAYING =
+        4, /* a lower degree has no two pairs of shells, and its last shell stands for all */
+    LATTICE = 5
+};
 
 static solver_status closed_table(reference_set *references, size_t degree,
                                   const basis_table **table)
@@ -49,6 +53,16 @@ solver_status expansion_size(const expansion *f, size_t snapshot, reference_set 
     return SOLVER_OK;
 }
 
+static double distance_between(xy a, xy b, xy periods)
+{
+    double gaps[2];
+    for (size_t axis = 0; axis < 2; axis++) {
+        const double gap = xy_part(a - b, axis), period = xy_part(periods, axis);
+        gaps[axis] = period > 0 ? remainder(gap, period) : gap;
+    }
+    return hypot(gaps[0], gaps[1]);
+}
+
 /* An error at a distance d from a jump reaches the edge of its neighbourhood about d / radius as
  * large. Returns that part for an element, or 1. */
 static double weight_of(const mesh *m, const element *e, const error_measure *how,
@@ -58,8 +72,9 @@ static double weight_of(const mesh *m, const element *e, const error_measure *ho
     for (size_t j = 0; j < jumps->count; j++) {
         double farthest = element_diameter(m, e);
         for (size_t k = 0; k < 3; k++)
-            farthest = fmax(farthest,
-                            xy_length(element_corner(m, e, k) - how->corners[jumps->items[j]].at));
+            farthest =
+                fmax(farthest, distance_between(element_corner(m, e, k),
+                                                how->corners[jumps->items[j]].at, how->periods));
         weight = fmin(weight, farthest / (JUMP_NEIGHBOURHOOD * how->length));
     }
     return weight;
@@ -105,7 +120,7 @@ static void square_shells(size_t degree, const double *modes, double *squares, d
 
 static double decay_of(size_t degree, const double *squares)
 {
-    if (degree < 4)
+    if (degree < LEAST_DECAYING)
         return SLOWEST_DECAY;
     const double ratio =
         (squares[degree] + squares[degree - 1]) / (squares[degree - 2] + squares[degree - 3]);
@@ -148,13 +163,15 @@ static double error_of(const mesh *m, const element *e, const error_measure *how
     const double two_steps = fmax(q * decay, FASTEST_DECAY * FASTEST_DECAY);
     const double next =
         fmax(q * sqrt(squares[e->degree]), two_steps * sqrt(squares[e->degree - 1]));
-    const double smooth = PEAK_OVER_MEAN * scale * next / (1 - q);
+    const double last_alone = FASTEST_DECAY * sqrt(squares[e->degree]);
+    const bool shows_decay = e->degree >= LEAST_DECAYING;
+    const double smooth = PEAK_OVER_MEAN * scale * (shows_decay ? next / (1 - q) : last_alone);
     const double allowance = how->is_data ? 0 : corner_allowance(m, e, how->corners, decay);
     *rate = decay;
     if (allowance == 0)
         return smooth;
     double tail[MAX_SHAPES];
-    modes_select(e->degree, modes, larger(e->degree - 1, 1), e->degree, tail);
+    modes_select(e->degree, modes, shows_decay ? e->degree - 1 : e->degree, e->degree, tail);
     return fmax(smooth, allowance * largest_of(table, tail));
 }
 

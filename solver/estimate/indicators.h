@@ -21,6 +21,7 @@ typedef struct {
     reference_set *references;
     corner *corners;
     double length;       /* the size of the domain */
+    xy periods;          /* along each axis, or zero */
     const bool *counted; /* for each snapshot */
     const double *sizes;
     bool is_data; /* and not a solution, so corners mean nothing to it */

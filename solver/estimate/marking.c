@@ -28,7 +28,8 @@
 
 #define SLENDER 0.15        /* a leaf's height over its length */
 #define STRONG_EXPONENT 0.9 /* a corner with a lower one nearly always needs layers */
-#define JUMP_EXPONENT 0.03  /* an error that falls no faster than this belongs to a jump */
+#define JUMP_EXPONENT 0.03  /* an error that falls no faster than this belongs to a jump, */
+#define LEAST_JUMP 1e-3     /* unless it is smaller than this, and may be noise */
 
 /* Parts of the domain's size. */
 #define SMALLEST_ELEMENT 1e-100 /* at a root's vertex, where only underflow limits it */
@@ -40,6 +41,7 @@ enum {
     MOST_RISE = 9,
     CAUTIOUS_RISE = 3, /* when the decay is too slow to predict from */
     TRIAL_LAYERS = 2,
+    JUMP_LAYERS = 6, /* fewer cannot tell a jump from a narrow feature */
     MOST_LAYERS = 40
 };
 
@@ -186,7 +188,7 @@ static void measure_exponent(corner *c, const vertex_plan *v)
         return;
     const double exponent =
         log(c->last_error / raw_error(c, v)) / (-log(LAYER_RATIO) * (double)c->new_layers);
-    c->jumps = exponent < JUMP_EXPONENT && c->layers >= 3 * TRIAL_LAYERS && v->error > 1e-3;
+    c->jumps = exponent < JUMP_EXPONENT && c->layers >= JUMP_LAYERS && v->error > LEAST_JUMP;
     c->exponent = c->jumps ? 1 : fmin(fmax(exponent, fmax(c->exponent / 4, JUMP_EXPONENT)), 2);
     c->known = true;
 }

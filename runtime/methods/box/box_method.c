@@ -46,7 +46,7 @@ static bool legendre_accepts(const request *r, refusal *why)
 
 static double legendre_cost(const request *r)
 {
-    return predicted_work(r, box_expected_order(r->model), 5e-7);
+    return predicted_work(r, box_expected_order(r), 5e-7);
 }
 
 /* Elements do as well on a periodic box, and can put an edge where data switch. */

@@ -93,13 +93,32 @@ bool box_fits_plainly(const model *m, refusal *why)
     return true;
 }
 
-/* In the plane, the solution is singular where a condition changes along a face, and where the
- * jumps of a conductivity or of an initial state cross. Across a slanted jump a tensor grid hardly
- * converges. */
-double box_expected_order(const model *m)
+/* Walls that are all held, at values that differ and are uniform, disagree at some corner. */
+static bool walls_disagree(formula_pool *pool, const model *m)
 {
+    const shape *box = &m->problem->domain->shape;
+    const formula *first = NULL;
+    bool differ = false;
+    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
+        if (!is_boundary_line(form->line))
+            continue;
+        const formula *held = form_is_dirichlet(form) ? form_solved(pool, form) : NULL;
+        if (!held || held->uses & USES_SPACE)
+            return false;
+        first = first ? first : held;
+        differ |= held != first;
+    }
+    return differ && !box->periodic[0] && !box->periodic[1];
+}
+
+/* In the plane, the solution is singular where walls disagree, where a condition changes along a
+ * face, and where the jumps of a conductivity or of an initial state cross. Across a slanted jump a
+ * tensor grid hardly converges. */
+double box_expected_order(const request *r)
+{
+    const model *m = r->model;
     const double slanted_order = 0.5, singular_order = 3;
-    bool singular = false;
+    bool singular = walls_disagree(&r->state->formulas, m);
     for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
         const unsigned uses = form->line->residual->uses;
         if (!is_boundary_line(form->line) && uses & USES_JUMP && uses & USES_SLANT)

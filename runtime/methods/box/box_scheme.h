@@ -22,7 +22,7 @@ enum { FEWEST_ELEMENT_POINTS = 3 };
 #define SPECTRAL_ORDER 12.0 /* the most that is believed of rising points */
 
 /* The order at which a tensor grid can be expected to converge. */
-double box_expected_order(const model *m);
+double box_expected_order(const request *r);
 
 extern const builtin legendre_scheme, patches_scheme, fourier_scheme;
 

@@ -55,6 +55,7 @@ static error_measure measure_of(const adaptation *a)
     return (error_measure){.references = &p->references,
                            .corners = p->corners,
                            .length = p->layout.length,
+                           .periods = p->layout.periods,
                            .counted = a->counted,
                            .sizes = a->sizes};
 }
@@ -117,7 +118,8 @@ static bool run_stage(adaptation *a, double expected, const solution *blank)
     own.solver.context = &own;
     a->now = (stage){.facts = *blank};
     a->problem->request = &own;
-    a->problem->noise = NOISE_MARGIN * expected;
+    const bool may_be_last = expected < a->request->tolerance;
+    a->problem->noise = may_be_last ? a->request->tolerance / 2 : NOISE_MARGIN * expected;
     const bool solved = solve_on_mesh(a->problem, a->runs ? &a->before.answer : NULL,
                                       &a->now.answer, &a->now.other_error, &a->now.facts);
     a->problem->request = a->request;

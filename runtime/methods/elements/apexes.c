@@ -46,7 +46,7 @@ static solver_status value_at(const formula *f, xy p, double *number)
 }
 
 /* Sets *apex to NAN unless q is a squared distance. */
-static solver_status find_centre(formula_pool *pool, const formula *q, const shape *domain,
+static solver_status find_centre(formula_pool *pool, const formula *q, const shape *region,
                                  xy *apex)
 {
     const formula *x = formula_leaf(pool, F_COORDINATE, 0),
@@ -73,19 +73,19 @@ static solver_status find_centre(formula_pool *pool, const formula *q, const sha
     }
     double least = 0;
     TRY(value_at(q, centre, &least));
-    const double rounding = ROUNDING * (domain->high[0] - domain->low[0]);
+    const double rounding = ROUNDING * (region->high[0] - region->low[0]);
     if (fabs(least / a) < rounding * rounding)
         *apex = centre;
     return SOLVER_OK;
 }
 
-static solver_status add_if_inside(const shape *domain, xy apex, break_list places[2])
+static solver_status add_if_inside(const shape *region, xy apex, break_list places[2])
 {
-    xy offset = CLEARANCE * (domain->high[0] - domain->low[0]) * xy_of(1, 1);
+    xy offset = CLEARANCE * (region->high[0] - region->low[0]) * xy_of(1, 1);
     for (int turn = 0; turn < 4; turn++) {
         const double point[MAX_DIMENSION] = {creal(apex + offset), cimag(apex + offset)};
         bool inside = false;
-        TRY(shape_contains(domain, point, 0, &inside));
+        TRY(shape_contains(region, point, 0, &inside));
         if (!inside)
             return SOLVER_OK;
         offset = xy_left(offset);
@@ -96,7 +96,7 @@ static solver_status add_if_inside(const shape *domain, xy apex, break_list plac
 
 /* A node matters if its value reaches the root other than through a test or an even power. */
 static solver_status search(formula_pool *pool, const formula_walk *walk, bool *matters,
-                            const shape *domain, break_list places[2])
+                            const shape *region, break_list places[2])
 {
     matters[walk->count - 1] = true;
     for (size_t i = walk->count; i-- > 0;) {
@@ -113,20 +113,20 @@ static solver_status search(formula_pool *pool, const formula_walk *walk, bool *
             (argument->uses & (USES_VARIABLE | USES_UNKNOWN | USES_FIELD)) != USES_PLANE)
             continue;
         xy apex = 0;
-        TRY(find_centre(pool, argument, domain, &apex));
+        TRY(find_centre(pool, argument, region, &apex));
         if (!isnan(creal(apex)))
-            TRY(add_if_inside(domain, apex, places));
+            TRY(add_if_inside(region, apex, places));
     }
     return SOLVER_OK;
 }
 
-solver_status find_apexes(formula_pool *pool, const formula *f, const shape *domain,
+solver_status find_apexes(formula_pool *pool, const formula *f, const shape *region,
                           break_list places[2])
 {
     formula_walk walk;
     bool *matters = NULL;
     const solver_status status = walk_formula(f, &walk) && ALLOCATE(matters, walk.count)
-                                     ? search(pool, &walk, matters, domain, places)
+                                     ? search(pool, &walk, matters, region, places)
                                      : SOLVER_NO_MEMORY;
     free(matters);
     free(walk.steps);

@@ -8,7 +8,7 @@
 #include "geometry/shape.h"
 
 /* Adds the x of each to the first list, and its y to the second. */
-solver_status find_apexes(formula_pool *pool, const formula *f, const shape *domain,
+solver_status find_apexes(formula_pool *pool, const formula *f, const shape *region,
                           break_list places[2]);
 
 #endif

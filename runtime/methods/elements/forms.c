@@ -123,7 +123,7 @@ static bool compile(compiled_form *f, compiled_integrand *c, integrand *out)
 {
     const model *m = f->request->model;
     formula_pool *pool = &f->request->state->formulas;
-    const formula *entries[MOST_ENTRIES];
+    const formula *entries[MOST_ENTRIES] = {0};
     *out = (integrand){.dirichlet = c->of.value != NULL,
                        .entries = c->entries,
                        .evaluate = evaluate,

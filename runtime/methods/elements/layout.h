@@ -3,6 +3,7 @@
 #define RUNTIME_ELEMENT_LAYOUT_H
 
 #include "geometry/plane/mesh.h"
+#include "methods/elements/guides.h"
 #include "methods/request.h"
 #include "model/divergence_form.h"
 
@@ -10,20 +11,21 @@
 typedef struct {
     divergence_form equation;
     const formula *initial[MAX_TIME_ORDER]; /* or NULL */
-    size_t strips[2];                       /* which of those between the guide lines it lies in */
+    guide_cell cell;
 } material;
 
 typedef struct {
     size_t material;
     const problem_line *line;
     const formula *condition; /* its residual there */
-    size_t strips[2];
+    guide_cell cell;
 } boundary_part;
 
 typedef struct {
     LIST_OF(material) materials;
     LIST_OF(boundary_part) parts;
     mesh mesh;
+    xy periods;    /* along each axis, or zero */
     double length; /* the size of the domain */
 } element_layout;
 

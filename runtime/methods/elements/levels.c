@@ -209,7 +209,7 @@ static bool simplify(formula_pool *pool, const formula **a, const formula **b)
     return true;
 }
 
-/* A product is zero where a factor is. */
+/* A product is zero where a factor is, and a square has two roots. */
 static solver_status add_level(sketcher *s, const formula *a, const formula *b, int depth)
 {
     formula_pool *pool = &s->state->formulas;
@@ -222,6 +222,13 @@ static solver_status add_level(sketcher *s, const formula *a, const formula *b, 
     if (formula_is(b, 0) && a->op == F_MULTIPLY && depth < MOST_NESTING) {
         TRY(add_level(s, a->operands[0], b, depth + 1));
         return add_level(s, a->operands[1], b, depth + 1);
+    }
+    if (a->op == F_POWER && formula_is(a->operands[1], 2) && b->op == F_CONSTANT &&
+        depth < MOST_NESTING) {
+        if (b->number <= 0)
+            return SOLVER_OK;
+        TRY(add_level(s, a->operands[0], NUMBER(sqrt(b->number)), depth + 1));
+        return add_level(s, a->operands[0], NUMBER(-sqrt(b->number)), depth + 1);
     }
     const formula *level = MINUS(a, b), *inner = NULL;
     TRY(first_switch(level, &inner));

@@ -33,6 +33,7 @@ static solver_status resolve_once(mesh_problem *p, const weak_form *form, double
     const error_measure measure = {.references = &p->references,
                                    .corners = p->corners,
                                    .length = p->layout.length,
+                                   .periods = p->layout.periods,
                                    .counted = &(bool){true},
                                    .sizes = &size,
                                    .is_data = true};
@@ -88,13 +89,13 @@ static solver_status mark_jumps(mesh_problem *p, element_system *system, double 
     return SOLVER_OK;
 }
 
-/* Where two Dirichlet conditions meet and disagree. */
+/* Where the Dirichlet values of two edges disagree. */
 static bool find_jumps(mesh_problem *p, const compiled_form *form)
 {
     size_t walls = 0;
     for (size_t i = 0; i < p->layout.parts.count; i++)
         walls += form->form.parts[i].dirichlet;
-    if (walls < 2)
+    if (walls == 0)
         return true;
     element_space space;
     element_system system = {0};

@@ -106,13 +106,13 @@ static double fourier_cost(const request *r)
 
 static double patches_cost(const request *r)
 {
-    return suits_iteration(r->model) ? INFINITY
-                                     : predicted_work(r, box_expected_order(r->model), 3e-7);
+    return suits_iteration(r->model) ? INFINITY : predicted_work(r, box_expected_order(r), 3e-7);
 }
 
 static double legendre_cost(const request *r)
 {
-    return predicted_work(r, r->model->dimension == 2 ? box_expected_order(r->model) : SPECTRAL_ORDER, 4e-7);
+    return predicted_work(r, r->model->dimension == 2 ? box_expected_order(r) : SPECTRAL_ORDER,
+                          4e-7);
 }
 
 static bool solve_steady(element_problem *p, double *u, solution *out)

@@ -71,6 +71,7 @@ void shape_roles(size_t degree, shape_role *roles)
 /* P_i - P_(i-2), from i = 2. */
 static void bubbles(size_t degree, double x, double *values, double *slopes)
 {
+    INVARIANT(degree <= MAX_ELEMENT_DEGREE);
     legendre_polynomials(degree, x, values, slopes);
     for (size_t i = degree; i >= 2; i--) {
         values[i] -= values[i - 2];

@@ -39,6 +39,7 @@ static solver_status list_cells(element_space *s)
 /* The vertices, and then the edges. */
 static size_t entity_of(const element_space *s, const cell *c, size_t i)
 {
+    INVARIANT(c->element);
     return i < 3 ? c->element->vertices[i] : mesh_vertex_count(s->mesh) + c->element->edges[i - 3];
 }
 

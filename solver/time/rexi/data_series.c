@@ -56,15 +56,17 @@ static bool fit(const builder *b, double samples[NODES][MAX_DATA_RANK], size_t s
                 data_piece *piece)
 {
     const size_t degree = piece->degree = DATA_DEGREE / stride;
+    const size_t period = 2 * degree;
+    INVARIANT(degree > 0 && period > 0);
     double size = 0, tail = 0, cosines[2 * DATA_DEGREE];
-    for (size_t j = 0; j < 2 * degree; j++)
+    for (size_t j = 0; j < period; j++)
         cosines[j] = cos(M_PI * (double)j / (double)degree);
     for (size_t k = 0; k < b->series->rank; k++) {
         for (size_t i = 0; i <= degree; i++) {
             double sum = 0;
             for (size_t j = 0; j <= degree; j++)
                 sum += (j % degree ? 2 : 1) * samples[(degree - j) * stride][k] *
-                       cosines[i * j % (2 * degree)];
+                       cosines[i * j % period];
             piece->terms[k][i] = sum / (double)degree / (i % degree ? 1 : 2);
         }
         size = fmax(size, vector_largest(degree + 1, piece->terms[k]));

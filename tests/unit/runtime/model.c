@@ -141,8 +141,8 @@ static void terms_may_stand_on_either_side(void **context)
     static const char *const scripts[] = {
         "problem p(u) on interval(0..1) { dt(u) = 3*u'' + x*u' - u + 5; u = 0 at t = 0 }",
         "problem p(u) on interval(0..1) { u - 5 - x*u' = 3*u'' - dt(u); u = 0 at t = 0 }",
-        "problem p(u) on interval(0..1) { 0 = 2*(u'' + 2*u'' + 5 - dt(u) + x*u' - u);"
-        "u = 0 at t = 0 }"};
+        ("problem p(u) on interval(0..1) { 0 = 2*(u'' + 2*u'' + 5 - dt(u) + x*u' - u);"
+         "u = 0 at t = 0 }")};
     fixture *f = *context;
     for (size_t i = 0; i < COUNT(scripts); i++) {
         second_order s;
