@@ -71,7 +71,7 @@ FAMILIES = {
     "elements-crack": on_elements(singular.crack, TIGHT),
     "elements-motz": on_elements(singular.motz, ROUNDED),
     "elements-kellogg": on_elements(singular.kellogg, ROUNDED),
-    "elements-hot-side": on_elements(singular.hot_side, TIGHT, routine=0),
+    "elements-hot-side": on_elements(singular.hot_side, TIGHT),
     "elements-polygon": on_elements(corners.polygon, TIGHT),
     "elements-sixty": on_elements(corners.sixty_degrees, TIGHT),
     "elements-pin": on_elements(small_features.pin, TIGHT),

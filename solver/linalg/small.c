@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "linalg/small_wide.h"
+
 enum { LANES = 4, MOST_SUMS = 12 }; /* as many vectors as stay in registers, with the factors' */
 
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
@@ -71,7 +73,8 @@ VECTORISED static void small_multiply_cloned(const product_shape *given, left_fa
 void small_multiply(const product_shape *shape, left_factor left, const double *right,
                     double *result)
 {
-    small_multiply_cloned(shape, left, right, result);
+    if (shape->columns <= LANES || !small_multiply_wide(shape, left, right, result))
+        small_multiply_cloned(shape, left, right, result);
 }
 
 /* In place. Returns whether every pivot was positive. */

@@ -24,14 +24,15 @@ static bool has_unfitted_jump(const formula *f)
     return found;
 }
 
-/* Whether space and time meet inside a function, and not just in sums of products. */
+/* Whether space and time meet inside a function, and not just in sums of products, which is what a
+ * sine or a cosine of their sum is too. */
 static bool has_moving_shape(const formula *f)
 {
     formula_walk walk;
     bool found = !walk_formula(f, &walk);
     for (size_t i = 0; i < walk.count; i++) {
         const formula *node = walk.steps[i].node;
-        const bool is_function = node->op > F_NEGATE;
+        const bool is_function = node->op > F_NEGATE && node->op != F_SIN && node->op != F_COS;
         found |= is_function && node->uses & USES_SPACE && node->uses & USES_TIME;
     }
     free(walk.steps);
