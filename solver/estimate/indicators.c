@@ -39,20 +39,6 @@ static double largest_of(const basis_table *table, const double *modes)
     return vector_largest(table->across * table->along, values);
 }
 
-solver_status expansion_size(const expansion *f, size_t snapshot, reference_set *references,
-                             double *size)
-{
-    *size = 0;
-    for (size_t i = 0; i < f->mesh.elements.count; i++) {
-        const basis_table *table = NULL;
-        if (!is_leaf(&f->mesh.elements.items[i]))
-            continue;
-        TRY(closed_table(references, f->mesh.elements.items[i].degree, &table));
-        *size = fmax(*size, largest_of(table, expansion_modes(f, snapshot) + f->first[i]));
-    }
-    return SOLVER_OK;
-}
-
 static double distance_between(xy a, xy b, xy periods)
 {
     double gaps[2];
@@ -86,6 +72,25 @@ static solver_status list_jumps(const mesh *m, const corner *corners, size_list 
         if (corners[v].jumps)
             PUSH(*out, v);
     return SOLVER_OK;
+}
+
+solver_status expansion_size(const expansion *f, size_t snapshot, const error_measure *how,
+                             double *size)
+{
+    size_list jumps = {0};
+    solver_status status = list_jumps(&f->mesh, how->corners, &jumps);
+    *size = 0;
+    for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++) {
+        const element *e = &f->mesh.elements.items[i];
+        const basis_table *table = NULL;
+        if (!is_leaf(e) || weight_of(&f->mesh, e, how, &jumps) < 1)
+            continue;
+        status = closed_table(how->references, e->degree, &table);
+        if (status == SOLVER_OK)
+            *size = fmax(*size, largest_of(table, expansion_modes(f, snapshot) + f->first[i]));
+    }
+    free(jumps.items);
+    return status;
 }
 
 /* At a corner a shell of degree d is at most (d + 1)^1.5 times its root mean square, and its mean

@@ -27,8 +27,8 @@ typedef struct {
     bool is_data; /* and not a solution, so corners mean nothing to it */
 } error_measure;
 
-/* The largest magnitude in a snapshot. */
-solver_status expansion_size(const expansion *f, size_t snapshot, reference_set *references,
+/* The largest magnitude in a snapshot, away from jumps, where it may be unbounded. */
+solver_status expansion_size(const expansion *f, size_t snapshot, const error_measure *how,
                              double *size);
 
 /* One for each element, from the worst snapshot. Those that are not leaves get zeros. */

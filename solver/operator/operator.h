@@ -35,6 +35,7 @@ struct discrete_operator {
     double total_size; /* on all ranks */
     team *team;        /* may be NULL */
     solve_quality quality;
+    bool keeps_factors;      /* of several shifts, so a shift that comes again costs nothing */
     double slowest, fastest; /* rough bounds on the decay rates of its modes, once J is set */
 
     /* out = F(t, u) - M rate. The rate is NULL for zero, and always so where M is the identity.

@@ -125,6 +125,24 @@ static bool solve_problem(gram_problem *p, const gram_settings *settings, soluti
                      out);
 }
 
+/* Differences see no flux through such a jump, and converge to another solution. */
+static bool conductivity_jumps_with_unknown(const model *m)
+{
+    const linear_form *equation = scalar_equation(m);
+    bool found = false;
+    for (size_t j = 0; j < equation->flux_count; j++) {
+        formula_walk walk;
+        found |= !walk_formula(equation->fluxes[j], &walk);
+        for (size_t i = 0; i < walk.count; i++) {
+            const formula *node = walk.steps[i].node;
+            const bool steps = node->op == F_SELECT || node->op == F_SIGN || node->op == F_FLOOR;
+            found |= steps && node->uses & USES_JUMP && node->operands[0]->uses & USES_UNKNOWN;
+        }
+        free(walk.steps);
+    }
+    return found;
+}
+
 static bool solve_with(const request *r, gram_settings *settings, solution *out)
 {
     const bool waves = settings->equation.time_order == 2 && !settings->adi;
@@ -142,6 +160,12 @@ static bool solve_with(const request *r, gram_settings *settings, solution *out)
         plan_warn(r, model_equation_span(r->model),
                   "a conductivity that jumps is spread over a few cells, so the error is of first "
                   "order in h");
+    if (conductivity_jumps_with_unknown(r->model))
+        plan_warn(r, model_equation_span(r->model),
+                  "a conductivity that jumps with %s is beyond gram, so the error may be far above "
+                  "its estimate; smooth the jump%s",
+                  scalar_name(r->model),
+                  r->model->dimension == 2 ? ", or use space = elements()" : "");
     const gram_purpose purpose = waves ? GRAM_EXPLICIT : GRAM_IMPLICIT;
     solved = solved && second_order_read(r->state, own.model, &equation) &&
              gram_problem_init(&p, &own, &equation, &settings->walls, spacing, purpose, out);

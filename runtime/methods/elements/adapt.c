@@ -65,12 +65,13 @@ static solver_status find_sizes(adaptation *a)
 {
     const request *r = a->request;
     const expansion *f = &a->now.answer;
+    const error_measure measure = measure_of(a);
     const size_t kept = at_least_one(r->time_count), asked = request_snapshots(r);
     for (size_t k = 0; k < f->snapshots; k++) {
         a->counted[k] = k < kept || k >= asked;
         a->sizes[k] = 0;
         if (a->counted[k])
-            TRY(expansion_size(f, k, &a->problem->references, &a->sizes[k]));
+            TRY(expansion_size(f, k, &measure, &a->sizes[k]));
     }
     const double largest = vector_largest(f->snapshots, a->sizes);
     a->now.facts.least_size = model_time_order(r->model) == 2 ? LEAST_WAVE_SIZE * largest : 0;

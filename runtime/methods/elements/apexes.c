@@ -10,10 +10,18 @@
 
 enum { USES_PLANE = 1U << 0 | 1U << 1 }; /* both x and y */
 
+enum { NEIGHBOURS = 4 };
+
 /* Parts of the domain's size. */
-#define ROUNDING 1e-7 /* of a distance that is found from its square */
-#define CLEARANCE                                                                                  \
-    1e-6 /* nearer to a wall than this, a point is left to the wall's own refinement */
+#define ROUNDING 1e-7  /* of a distance that is found from its square */
+#define CLEARANCE 1e-6 /* a point that is nearer to a wall is on it */
+
+typedef struct {
+    formula_pool *pool;
+    const shape *region;
+    bool on_walls;
+    break_list *places;
+} apex_search;
 
 static bool is_even_power(const formula *node)
 {
@@ -79,24 +87,27 @@ static solver_status find_centre(formula_pool *pool, const formula *q, const sha
     return SOLVER_OK;
 }
 
-static solver_status add_if_inside(const shape *region, xy apex, break_list places[2])
+/* A point is inside if all its neighbours are, and on a wall if only some are. */
+static solver_status add_if_placed(const apex_search *s, xy apex)
 {
-    xy offset = CLEARANCE * (region->high[0] - region->low[0]) * xy_of(1, 1);
-    for (int turn = 0; turn < 4; turn++) {
-        const double point[MAX_DIMENSION] = {creal(apex + offset), cimag(apex + offset)};
+    const double reach = CLEARANCE * (s->region->high[0] - s->region->low[0]);
+    size_t count = 0;
+    for (size_t k = 0; k < NEIGHBOURS; k++) {
+        const xy near = apex + reach * cexp(2 * M_PI * I * ((double)k + 0.5) / NEIGHBOURS);
         bool inside = false;
-        TRY(shape_contains(region, point, 0, &inside));
-        if (!inside)
-            return SOLVER_OK;
-        offset = xy_left(offset);
+        TRY(shape_contains(s->region, (const double[MAX_DIMENSION]){creal(near), cimag(near)}, 0,
+                           &inside));
+        count += inside;
     }
-    TRY(breaks_add(&places[0], creal(apex)));
-    return breaks_add(&places[1], cimag(apex));
+    const bool on_wall = count > 0 && count < NEIGHBOURS;
+    if (s->on_walls ? !on_wall : count < NEIGHBOURS)
+        return SOLVER_OK;
+    TRY(breaks_add(&s->places[0], creal(apex)));
+    return breaks_add(&s->places[1], cimag(apex));
 }
 
 /* A node matters if its value reaches the root other than through a test or an even power. */
-static solver_status search(formula_pool *pool, const formula_walk *walk, bool *matters,
-                            const shape *region, break_list places[2])
+static solver_status search(const apex_search *s, const formula_walk *walk, bool *matters)
 {
     matters[walk->count - 1] = true;
     for (size_t i = walk->count; i-- > 0;) {
@@ -108,25 +119,26 @@ static solver_status search(formula_pool *pool, const formula_walk *walk, bool *
             const bool undone = is_even_power(node) && (op == F_HYPOT || op == F_SQRT);
             matters[walk->steps[i].operands[k]] |= !undone;
         }
-        TRY(singular_argument(pool, node, &argument));
+        TRY(singular_argument(s->pool, node, &argument));
         if (!argument ||
             (argument->uses & (USES_VARIABLE | USES_UNKNOWN | USES_FIELD)) != USES_PLANE)
             continue;
         xy apex = 0;
-        TRY(find_centre(pool, argument, region, &apex));
+        TRY(find_centre(s->pool, argument, s->region, &apex));
         if (!isnan(creal(apex)))
-            TRY(add_if_inside(region, apex, places));
+            TRY(add_if_placed(s, apex));
     }
     return SOLVER_OK;
 }
 
-solver_status find_apexes(formula_pool *pool, const formula *f, const shape *region,
+solver_status find_apexes(formula_pool *pool, const formula *f, const shape *region, bool on_walls,
                           break_list places[2])
 {
+    const apex_search s = {.pool = pool, .region = region, .on_walls = on_walls, .places = places};
     formula_walk walk;
     bool *matters = NULL;
     const solver_status status = walk_formula(f, &walk) && ALLOCATE(matters, walk.count)
-                                     ? search(pool, &walk, matters, region, places)
+                                     ? search(&s, &walk, matters)
                                      : SOLVER_NO_MEMORY;
     free(matters);
     free(walk.steps);

@@ -1,4 +1,4 @@
-/* Points inside a plane domain where data are not smooth, as a cone, 1 / r or log r is not at its
+/* Points of a plane domain where data are not smooth, as a cone, 1 / r or log r is not at its
  * centre. */
 #ifndef RUNTIME_APEXES_H
 #define RUNTIME_APEXES_H
@@ -7,8 +7,9 @@
 #include "formula/formula.h"
 #include "geometry/shape.h"
 
-/* Adds the x of each to the first list, and its y to the second. */
-solver_status find_apexes(formula_pool *pool, const formula *f, const shape *region,
+/* Those on the walls, or else those inside. Adds the x of each to the first list, and its y to the
+ * second. */
+solver_status find_apexes(formula_pool *pool, const formula *f, const shape *region, bool on_walls,
                           break_list places[2]);
 
 #endif

@@ -132,18 +132,18 @@ static bool lay_out(element_settings *settings)
     const double wave_degree =
         isnan(degree) ? fmin(round(5 - 1.2 * log10(fmin(r->tolerance, 0.1))), 16) : degree;
     double size = INFINITY;
+    p->given_size = scheme_number(r->space, ELEMENTS_SIZE);
     compiled_form *form = NULL;
     REQUIRE(model_time_order(r->model) < 2 || is_fixed(r) || size_for_wave(r, wave_degree, &size));
-    REQUIRE(element_layout_init(&p->layout, r, &settings->equation,
-                                fmin(scheme_number(r->space, ELEMENTS_SIZE), size)) &&
+    REQUIRE(element_layout_init(&p->layout, r, &settings->equation, fmin(p->given_size, size)) &&
             check_oblique_conditions(r, &p->layout) && problem_form(p, FORM_EQUATION, &form));
     mesh *m = &p->layout.mesh;
     size_t first_degree = m->roots.count > MANY_ELEMENTS ? LOW_FIRST_DEGREE : FIRST_DEGREE;
     first_degree = isfinite(size) ? larger(first_degree, (size_t)wave_degree - 1) : first_degree;
     for (size_t i = 0; i < m->elements.count; i++)
         m->elements.items[i].degree = isnan(degree) ? first_degree : (size_t)degree;
-    explain(r, "outline: %zu coarse elements, in %zu materials", m->roots.count,
-            p->layout.materials.count);
+    explain(r, "outline: %zu coarse elements, in %zu material%s", m->roots.count,
+            p->layout.materials.count, p->layout.materials.count == 1 ? "" : "s");
     REQUIRE(check_solver(r->state, find_corners(m, &form->form, &p->corners), r->span));
     if (isnan(layers) && !is_fixed(r))
         return true;

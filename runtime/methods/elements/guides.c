@@ -67,12 +67,12 @@ static bool add_features(guides *g, const request *r, const formula *f, size_t a
     return found && (g->contours || NO_MEMORY(r->state));
 }
 
-bool guides_init(guides *g, const request *r, const formula *f, bool with_apexes)
+bool guides_init(guides *g, const request *r, const formula *f, bool on_walls)
 {
     formula_pool *pool = &r->state->formulas;
     const shape *box = &r->model->problem->domain->shape;
     *g = (guides){.contours = NUMBER(0), .longest_side = INFINITY};
-    REQUIRE(!with_apexes || check_solver(r->state, find_apexes(pool, f, box, g->lines), r->span));
+    REQUIRE(check_solver(r->state, find_apexes(pool, f, box, on_walls, g->lines), r->span));
     for (size_t axis = 0; axis < 2; axis++) {
         break_list *lines = &g->lines[axis];
         lines->count = lines->count > MOST_LINES ? 0 : lines->count;

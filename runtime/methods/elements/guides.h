@@ -20,7 +20,7 @@ typedef struct {
 } guide_cell;
 
 /* Those of a formula. Free them whatever the result. */
-bool guides_init(guides *g, const request *r, const formula *f, bool with_apexes);
+bool guides_init(guides *g, const request *r, const formula *f, bool on_walls);
 void guides_free(guides *g);
 
 solver_status guides_sketch(const guides *g, const request *r, sketch *s);

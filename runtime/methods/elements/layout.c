@@ -98,7 +98,7 @@ static solver_status draw_sketch(labeller *l, sketch *s)
         const formula *all = all_formulas(&r->state->formulas, r->model, on_walls);
         guides *own = on_walls ? &l->on_walls : &l->inner;
         TRY(sketch_switches(r->state, all, r->span, s));
-        if (!guides_init(own, r, all, !on_walls))
+        if (!guides_init(own, r, all, on_walls))
             return SOLVER_STOPPED;
         TRY(guides_sketch(own, r, s));
     }

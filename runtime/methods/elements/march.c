@@ -116,7 +116,8 @@ static bool project(marcher *m)
     REQUIRE(check_factors(m->run, form, status, m->equation.wanted));
     solution *out = m->run->out;
     name_scheme(out, "rexi()");
-    explain(r, "run: %s, with %zu solves in %zu steps", out->method, result.solves, result.windows);
+    explain(r, "run: %s, with %zu solves in %zu step%s", out->method, result.solves, result.windows,
+            result.windows == 1 ? "" : "s");
     out->steps = result.windows;
     out->work *= 1 + SOLVE_WORK * (double)result.solves;
     m->run->other_error = result.error;

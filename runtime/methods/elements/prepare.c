@@ -28,8 +28,6 @@ static solver_status resolve_once(mesh_problem *p, const weak_form *form, double
         status = ALLOCATE(indicators, load.mesh.elements.count)
                      ? expansion_of_load(&load, 0, &p->references, form, time)
                      : SOLVER_NO_MEMORY;
-    if (status == SOLVER_OK)
-        status = expansion_size(&load, 0, &p->references, &size);
     const error_measure measure = {.references = &p->references,
                                    .corners = p->corners,
                                    .length = p->layout.length,
@@ -37,6 +35,8 @@ static solver_status resolve_once(mesh_problem *p, const weak_form *form, double
                                    .counted = &(bool){true},
                                    .sizes = &size,
                                    .is_data = true};
+    if (status == SOLVER_OK)
+        status = expansion_size(&load, 0, &measure, &size);
     if (status == SOLVER_OK)
         status = find_indicators(&load, &measure, indicators);
     *error = 0;

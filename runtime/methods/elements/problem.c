@@ -80,6 +80,7 @@ static void describe(const mesh_run *run)
         longest = fmax(longest, element_diameter(m, run->space.cells[i].element));
     for (size_t v = 0; v < m->root_vertices; v++)
         layers = larger(layers, run->problem->corners[v].layers);
+    longest = isnan(run->problem->given_size) ? longest : run->problem->given_size;
     (void)snprintf(run->out->method, sizeof run->out->method,
                    "elements(h = %.3g, degree = %zu, layers = %zu)", longest,
                    run->space.highest_degree, layers);

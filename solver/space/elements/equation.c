@@ -118,11 +118,18 @@ static solver_status apply(discrete_operator *op, double shift, const double *x,
     return SOLVER_OK;
 }
 
+/* Equal steps differ by the rounding of the times at their ends. */
+static bool is_near(double a, double b)
+{
+    const double rounding = 1e-13;
+    return fabs(a - b) <= rounding * fabs(b);
+}
+
 /* It keeps as many factors as there is room for, and then replaces the oldest. */
 static solver_status use_factors(element_equation *e, const double weights[TIME_ORDERS])
 {
     for (element_factors *f = e->factors; f < e->factors + KEPT_FACTORS; f++) {
-        if (f->system && f->weights[1] == weights[1] && f->weights[2] == weights[2]) {
+        if (f->system && is_near(f->weights[1], weights[1]) && is_near(f->weights[2], weights[2])) {
             e->current = f;
             return SOLVER_OK;
         }
@@ -170,6 +177,7 @@ solver_status element_equation_init(element_equation *e, element_system *s, bool
     e->base = (discrete_operator){.size = size,
                                   .total_size = (double)size,
                                   .quality = SOLVE_DIRECT,
+                                  .keeps_factors = !varies,
                                   .residual = residual,
                                   .linearise = varies ? linearise : NULL,
                                   .apply = apply,

@@ -15,6 +15,7 @@ enum { MOST_SWEEPS = 40, MOST_STEPS = 1000000 };
 #define MOST_GROWTH 5.0
 #define AFTER_FAILURE 0.25
 #define STRETCH 1.1          /* a step may be this much too long, to leave no sliver */
+#define WORTH_FACTORING 1.6  /* a smaller growth does not pay for new factors */
 #define NONLINEAR_START 8.0  /* a nonlinear run starts with at least so many steps in view */
 #define SHORTEST_STEP 1e-30  /* of the run */
 #define END_ERROR_MARGIN 4.0 /* on the filtered defect */
@@ -152,6 +153,17 @@ static double step_factor(double error, double order)
     return fmin(fmax(STEP_SAFETY * pow(error, -1 / order), MOST_SHRINKING), MOST_GROWTH);
 }
 
+/* Where factors are dear and can be kept, a step that passed is taken again unless it can grow
+ * much. The reach is set so that choose_target finds the same length. */
+static void hold_step(controller *c)
+{
+    const sdc_step *s = c->s;
+    const double rounding = 1e-9;
+    const bool near = c->reach > STEP_SAFETY * s->step && c->reach < WORTH_FACTORING * s->step;
+    if (near && s->op->keeps_factors)
+        c->reach = s->step / STRETCH * (1 + rounding);
+}
+
 static void accept_step(controller *c)
 {
     sdc_step *s = c->s;
@@ -194,6 +206,7 @@ solver_status march_adaptively(sdc_step *s, const sdc_problem *problem)
         c.inner_reach = s->step * step_factor(c.errors[1], stages);
         if (moved) {
             accept_step(&c);
+            hold_step(&c);
             s->result->left = fmax(s->result->left, left);
         }
     }
