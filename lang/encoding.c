@@ -13,7 +13,7 @@ size_t character_length(const char *text, size_t room)
     const unsigned char *bytes = (const unsigned char *)text, lead = bytes[0];
     if (lead < 0x80)
         return 1;
-    const size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+    const size_t length = 2U + (lead >= 0xE0) + (lead >= 0xF0);
     if (lead < 0xC2 || lead > 0xF4 || length > room)
         return 0;
     uint32_t code = lead & 0x7FU >> length;
@@ -70,6 +70,13 @@ static const char *encoding_of(const char *bytes, size_t count)
     return NULL;
 }
 
+static size_t unit_size(const char *encoding)
+{
+    if (strncmp(encoding, "UTF-16", strlen("UTF-16")) == 0)
+        return 2;
+    return encoding[0] == 'U' ? 4 : 1;
+}
+
 /* What cannot be converted becomes the replacement character. */
 static decode_status convert(const char *encoding, const char *bytes, size_t count, char *text,
                              size_t *length)
@@ -77,7 +84,7 @@ static decode_status convert(const char *encoding, const char *bytes, size_t cou
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return errno == ENOMEM ? DECODE_NO_MEMORY : DECODE_NOT_TEXT;
-    const size_t unit = encoding[0] != 'U' ? 1 : encoding[4] == '1' ? 2 : 4;
+    const size_t unit = unit_size(encoding);
     char *in = (char *)bytes, *out = text;
     size_t room = 3 * count;
     while (iconv(converter, &in, &count, &out, &room) == (size_t)-1 && errno == EILSEQ &&

@@ -29,17 +29,16 @@ static bool refine(const invocation *call, const formula *f, const integration_r
                            &size));
     if (!(size.measure > 0))
         return FAIL(call->state, call->span, "there is no boundary there to integrate over");
-    const double scale = sqrt(size.sum) * (squares ? 1 : sqrt(size.measure)),
-                 roughness = !curved                  ? 0
-                             : isnan(over->of->error) ? 1e-6
-                                                      : over->of->error;
+    const double scale = sqrt(size.sum) * (squares ? 1 : sqrt(size.measure));
+    const double usual_error = 1e-6; /* of a field that has no estimate */
+    const double field_error = isnan(over->of->error) ? usual_error : over->of->error;
+    const double roughness = curved ? field_error : 0;
     double change = INFINITY;
     for (size_t parts = 1;; parts *= 2) {
         REQUIRE(field_integral(call->state, integrand, over, parts, call->span, &rule));
         const double next = squares ? sqrt(rule.sum) : rule.sum;
-        change = parts == 1        ? INFINITY
-                 : next == *result ? 0
-                                   : fabs(next - *result) / fmax(scale, fabs(next));
+        if (parts > 1)
+            change = next == *result ? 0 : fabs(next - *result) / fmax(scale, fabs(next));
         *result = next;
         const size_t dimension = s->dimension - over->boundary;
         if ((change <= fmax(1e-9, roughness / 10) &&
@@ -74,7 +73,8 @@ static bool integrate_roughly(void *context, const formula *f, double *out)
     REQUIRE(survey_fields(call->state, f, &fields));
     over.of = fields.widest->solution;
     REQUIRE(field_integral(call->state, squares ? SQUARE(f) : f, &over, 2, call->span, &rule));
-    *out = squares ? sqrt(rule.sum) : rule.sum / (call->self->variant == MEAN ? rule.measure : 1);
+    const double divisor = call->self->variant == MEAN ? rule.measure : 1;
+    *out = squares ? sqrt(rule.sum) : rule.sum / divisor;
     return true;
 }
 

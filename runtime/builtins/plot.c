@@ -5,6 +5,8 @@
 #include "core/files.h"
 #include "core/ranks.h"
 
+enum { TERMINAL_PIXELS = 300, MOVIE_PIXELS = 500, STILL_PIXELS = 1200 }; /* along a map's side */
+
 static bool read_labels(plot_request *r)
 {
     figure *fig = &r->figure;
@@ -108,13 +110,12 @@ static bool plot(const invocation *call, value *out)
             need_choice(call, PLOT_LOG, (const char *const[]){"", "x", "y", "xy", NULL}, &log));
     if (!is_first_rank(call->state))
         return ranks_meet(call->state);
+    const size_t in_file = format == PICTURE_GIF ? MOVIE_PIXELS : STILL_PIXELS;
     plot_request r = {
         call,
         {"", .scales = {{NAN, NAN, log & 1}, {NAN, NAN, log >> 1}, {NAN, NAN}}, .frames = 1},
         format == PICTURE_GIF,
-        !path                   ? 300
-        : format == PICTURE_GIF ? 500
-                                : 1200};
+        path ? in_file : TERMINAL_PIXELS};
     output_file file;
     const bool drawn =
         plot_read_subject(&r) && read_labels(&r) && fit_scales(call, &r.figure) &&

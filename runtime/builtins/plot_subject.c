@@ -44,9 +44,10 @@ static bool read_series(const invocation *call, value v, curve_data *out)
     for (size_t i = 0; i < out->count; i++) {
         const value item = sequence_item(v, i);
         const bool paired = item.kind == VALUE_LIST;
-        out->x[i] = paired  ? item.list->items[0].number
-                    : count ? sequence_item(xs->value, i).number
-                            : (double)i;
+        if (paired)
+            out->x[i] = item.list->items[0].number;
+        else
+            out->x[i] = count ? sequence_item(xs->value, i).number : (double)i;
         out->y[i] = paired ? item.list->items[1].number : item.number;
     }
     out->marked = true;
@@ -149,7 +150,10 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
             (sliced_line || read_slice(r, v)) && (!zooms || read_over(r->call, v)));
     const char **label = &r->figure.scales[ACROSS].label,
                *own = axis_names[in_time ? AXIS_T : v->axes[0]];
-    *label = !*label || *label == own ? own : (*f)->op == F_CONSTANT ? *label : "";
+    if (!*label || *label == own)
+        *label = own;
+    else if ((*f)->op != F_CONSTANT)
+        *label = "";
     return true;
 }
 

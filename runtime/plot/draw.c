@@ -36,9 +36,9 @@ typedef struct {
 static double place_on(const page *p, size_t axis, double x)
 {
     const frame_box *box = axis == VALUES ? &p->bar : &p->axes;
-    const double part = scale_fraction(&p->fig->scales[axis], x), bounded = part > 50    ? 50
-                                                                            : part < -50 ? -50
-                                                                                         : part;
+    const double farthest = 50; /* frames away */
+    const double part = scale_fraction(&p->fig->scales[axis], x);
+    const double bounded = fabs(part) > farthest ? copysign(farthest, part) : part;
     return axis == ACROSS ? box->left + bounded * box->width
                           : box->top + (1 - bounded) * box->height;
 }
@@ -60,12 +60,22 @@ static void choose_ticks(page *p, size_t axis, double length)
 }
 
 /* A map keeps its true aspect, unless that would leave it a sliver. */
+static double aspect_of(const figure *fig)
+{
+    const double of_curves = 0.64, sliver = 20, widened = 4;
+    const double aspect = (fig->scales[UP].high - fig->scales[UP].low) /
+                          (fig->scales[ACROSS].high - fig->scales[ACROSS].low);
+    if (fig->curve_count)
+        return of_curves;
+    if (aspect < 1 / sliver)
+        return 1 / widened;
+    return aspect > sliver ? widened : aspect;
+}
+
 static void lay_out(page *p, double *width, double *height)
 {
     const figure *fig = p->fig;
-    double aspect = (fig->scales[UP].high - fig->scales[UP].low) /
-                    (fig->scales[ACROSS].high - fig->scales[ACROSS].low);
-    aspect = fig->curve_count ? 0.64 : aspect < 1 / 20.0 ? 0.25 : aspect > 20 ? 4 : aspect;
+    const double aspect = aspect_of(fig);
     const double across = fmin(WIDEST, TALLEST / aspect), up = across * aspect,
                  bar = fig->map.values ? fmax(up, 110) : up;
     choose_ticks(p, ACROSS, across);

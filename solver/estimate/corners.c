@@ -29,6 +29,11 @@ static void note_side(const weak_form *form, const root_side *side, surroundings
     around->dirichlet_walls += form->parts[side->part].dirichlet != 0;
 }
 
+static double wedge_exponent(const surroundings *around)
+{
+    return M_PI / around->angle / (around->dirichlet_walls == 1 ? 2 : 1);
+}
+
 /* An interface is seen from both its sides, and so is counted twice. */
 static corner judge(const surroundings *around)
 {
@@ -38,14 +43,12 @@ static corner judge(const surroundings *around)
                             fabs(around->first_material_angle - M_PI) < STRAIGHT;
         if (passes)
             return smooth;
-        const double bare =
-            around->walls ? M_PI / around->angle / (around->dirichlet_walls == 1 ? 2 : 1) : 1;
+        const double bare = around->walls ? wedge_exponent(around) : 1;
         return (corner){.exponent = fmin(bare, JUNCTION_EXPONENT)};
     }
     if (around->walls == 0 || (!around->walls_differ && fabs(around->angle - M_PI) < STRAIGHT))
         return smooth;
-    const double exponent = M_PI / around->angle / (around->dirichlet_walls == 1 ? 2 : 1);
-    return (corner){.exponent = fmin(exponent, LARGEST_EXPONENT), .known = true};
+    return (corner){.exponent = fmin(wedge_exponent(around), LARGEST_EXPONENT), .known = true};
 }
 
 solver_status find_corners(const mesh *m, const weak_form *form, corner **out)

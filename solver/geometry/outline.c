@@ -101,7 +101,8 @@ solver_status shape_curve(curve_path path, double first, double last, shape *out
 static double gap(const edge_box *box, const double *point, size_t axis)
 {
     const double below = box->low[axis] - point[axis], above = point[axis] - box->high[axis];
-    return below > 0 ? below : above > 0 ? above : 0;
+    const double beyond = below > above ? below : above;
+    return beyond > 0 ? beyond : 0;
 }
 
 /* The first edge from i on whose run comes within `reach` of the point along one of the axes, which
@@ -214,7 +215,7 @@ static double project(const vertex *edge, const double *point, double *part)
                  from[] = {point[0] - edge[0].x[0], point[1] - edge[0].x[1]};
     const double along =
         (run[0] * from[0] + run[1] * from[1]) / (run[0] * run[0] + run[1] * run[1]);
-    *part = along > 1 ? 1 : along > 0 ? along : 0;
+    *part = fmin(fmax(along, 0), 1);
     return pow(from[0] - *part * run[0], 2) + pow(from[1] - *part * run[1], 2);
 }
 

@@ -138,7 +138,9 @@ static solver_status refine_panel(slicer *s, size_t level, panel p, double whole
                                   double *moment)
 {
     const bool flat = s->how->shape->dimension == 2;
-    const double middle = (p.from + p.to) / 2, tolerance = flat ? 1e-13 : level == 1 ? 1e-10 : 1e-8;
+    const double in_solid =
+        level == 1 ? 1e-10 : 1e-8; /* the outer rule sees the inner one's error */
+    const double middle = (p.from + p.to) / 2, tolerance = flat ? 1e-13 : in_solid;
     const panel halves[] = {{p.ends, p.from, middle}, {p.ends, middle, p.to}};
     double parts[2];
     for (size_t i = 0; i < 2; i++)

@@ -10,10 +10,12 @@
 static void place_nodes(node_family family, size_t count, double *c)
 {
     double weights[MAX_SDC_ORDER];
-    quadrature_rule(family == NODES_RADAU     ? RULE_RADAU
-                    : family == NODES_LOBATTO ? RULE_LOBATTO
-                                              : RULE_GAUSS,
-                    count, c, weights);
+    quadrature_kind kind = RULE_GAUSS;
+    if (family == NODES_RADAU)
+        kind = RULE_RADAU;
+    else if (family == NODES_LOBATTO)
+        kind = RULE_LOBATTO;
+    quadrature_rule(kind, count, c, weights);
     for (size_t j = 0; j < count && family == NODES_GAUSS_RIGHT; j++)
         c[j] /= c[count - 1];
     for (size_t j = 0; j < count && family == NODES_CHEBYSHEV; j++)
