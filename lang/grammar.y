@@ -65,7 +65,7 @@ static const ast_list no_items = {NULL, NULL};
 %token WHILE "'while'" BREAK "'break'" CONTINUE "'continue'" IMPORT "'import'"
 %token AND "'and'" OR "'or'" NOT "'not'" TRUE "'true'" FALSE "'false'"
 
-%type <node> statement block conditional pattern parameter equation qualifier part argument link
+%type <node> statement definition block conditional pattern parameter equation qualifier part argument link
 %type <node> expression disjunction conjunction negation comparison range sum product unary power
 %type <node> postfix primary
 %type <list> statements ended_statements patterns parameters some_parameters names equations
@@ -90,11 +90,10 @@ ended_statements:
 block: '{' statements '}' { NODE($$, AST_BLOCK, @$, $2.first, NULL, NULL); };
 
 statement:
-  LET pattern '=' expression                 { NODE($$, AST_LET, @$, $2, $4, NULL); }
+  definition
 | PARAM NAME '=' expression                  { NODE($$, AST_PARAM, @$, $2, $4, NULL); }
 | DOMAIN NAME '=' expression                 { NODE($$, AST_DOMAIN, @$, $2, $4, NULL); }
 | SCHEME NAME '=' expression                 { NODE($$, AST_SCHEME, @$, $2, $4, NULL); }
-| LET NAME '(' parameters ')' '=' expression { NODE($$, AST_FUNCTION, @$, $2, $4.first, $7); }
 | FN NAME '(' parameters ')' block           { NODE($$, AST_FUNCTION, @$, $2, $4.first, $6); }
 | conditional
 | FOR pattern IN expression block            { NODE($$, AST_FOR, @$, $2, $4, $5); }
@@ -117,7 +116,15 @@ statement:
 | PROBLEM NAME '(' names ')' ON expression '{' equations '}' {
     NODE($$, AST_PROBLEM, @2, $4.first, $7, $9.first);
     $$->text = $2->text;
+}
+| PROBLEM NAME '(' names ')' '{' equations '}' {
+    NODE($$, AST_PROBLEM, @2, $4.first, NULL, $7.first);
+    $$->text = $2->text;
 };
+
+definition:
+  LET pattern '=' expression                 { NODE($$, AST_LET, @$, $2, $4, NULL); }
+| LET NAME '(' parameters ')' '=' expression { NODE($$, AST_FUNCTION, @$, $2, $4.first, $7); };
 
 conditional:
   IF expression block                  { NODE($$, AST_IF, @$, $2, $3, NULL); }
@@ -156,7 +163,8 @@ ended_equations:
 | ended_equations equation separator { $$ = parser_append($1, $2); };
 
 equation:
-  expression '=' expression           { NODE($$, AST_EQUATION, @$, $1, $3, NULL); }
+  definition
+| expression '=' expression           { NODE($$, AST_EQUATION, @$, $1, $3, NULL); }
 | expression '=' expression qualifier { NODE($$, AST_EQUATION, @$, $1, $3, $4); }
 | expression {
     $$ = $1;
@@ -289,7 +297,7 @@ static const char *advice(const parser *p, bool wants_value, bool wants_name)
     if (p->token == TOKEN_IF && wants_value)
         return "put brackets around it: 2 * (if c then a else b)";
     if (p->token == TOKEN_LET && wants_value)
-        return "'let' starts a statement; a problem holds only equations, so put it before";
+        return "'let' starts a statement, so put it on a line of its own";
     if (p->token >= TOKEN_LET && wants_name)
         return "this word is reserved, so it cannot be a name";
     if (starts_value && ends_value)

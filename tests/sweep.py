@@ -16,6 +16,7 @@ from typing import NamedTuple
 from problems import (
     corners,
     evolving,
+    in_time,
     kinks,
     materials,
     operators,
@@ -56,6 +57,7 @@ FAMILIES = {
     "split": Family(on_gram(split_walls.singular), LOOSE, routine=8),
     "split-smooth": Family(on_gram(split_walls.smooth), TIGHT, routine=8),
     "kink": Family(kinks.string, LOOSE, routine=3),
+    "in-time": Family(in_time.any_kind, TIGHT, routine=16, reached=1),
     "pin": Family(on_gram(small_features.pin), LOOSE),
     "slit": Family(on_gram(small_features.slit), LOOSE),
     "thin-wall": Family(on_gram(small_features.thin_wall), LOOSE, routine=3),

@@ -1,5 +1,4 @@
 #include "builtins/library.h"
-#include "formula/algebra.h"
 #include "interp/differentiate.h"
 #include "interp/operators.h"
 #include "values/solution.h"
@@ -14,14 +13,28 @@ static bool partial(const invocation *call, value *out)
                          out);
 }
 
-static bool gradient_of(const invocation *call, value v, value *out)
+/* The count of axes that a formula's unknowns or fields have, or 0 if it may vary along any. A
+ * field of fewer dimensions may be mixed with the other coordinates. */
+static size_t fixed_dimension(value v)
 {
-    if (!is_quantity(v))
-        return WRONG_ARGUMENT(call, 0, "a formula");
     const size_t own = v.kind == VALUE_FORMULA ? v.formula->dimension : 0;
-    /* A field of fewer dimensions may be mixed with the other coordinates. */
     const bool fixed =
         own && (v.formula->uses & USES_UNKNOWN || !((v.formula->uses & USES_SPACE) >> own));
+    return fixed ? own : 0;
+}
+
+/* Row i of a list's gradient holds the derivatives along axis i. */
+static bool gradient_of(const invocation *call, value v, value *out)
+{
+    const bool listed = v.kind == VALUE_LIST;
+    size_t own = 0;
+    for (size_t i = 0; i < (listed ? v.list->count : 1); i++) {
+        const value item = listed ? v.list->items[i] : v;
+        if (!is_quantity(item))
+            return WRONG_ARGUMENT(call, 0, "a formula, or a list of them");
+        own = larger(own, fixed_dimension(item));
+    }
+    const bool fixed = own > 0;
     list *components = NULL;
     REQUIRE(list_new(call->state, fixed ? own : MAX_DIMENSION, &components));
     components->elastic = !fixed;
@@ -68,13 +81,18 @@ static bool laplacian(const invocation *call, value *out)
 
 static bool normal_derivative(const invocation *call, value *out)
 {
-    formula_pool *pool = &call->state->formulas;
-    REQUIRE(gradient(call, out));
-    const formula *sum = NUMBER(0);
-    for (size_t k = 0; k < out->list->count; k++)
-        sum = PLUS(sum, TIMES(formula_leaf(pool, F_NORMAL, k),
-                              as_formula(call->state, out->list->items[k])));
-    return from_formula(call->state, sum, false, call->span, out);
+    fcs_state *state = call->state;
+    value slopes;
+    REQUIRE(gradient(call, &slopes));
+    *out = number_value(0);
+    for (size_t k = 0; k < slopes.list->count; k++) {
+        value part;
+        REQUIRE(from_formula(state, formula_leaf(&state->formulas, F_NORMAL, k), false, call->span,
+                             &part));
+        REQUIRE(apply_op(state, F_MULTIPLY, part, slopes.list->items[k], call->span, &part));
+        REQUIRE(apply_op(state, F_ADD, *out, part, call->span, out));
+    }
+    return true;
 }
 
 const builtin calculus_builtins[] = {{"dx", {"f", "order"}, 1, partial, 0},

@@ -88,6 +88,7 @@ static bool read_fields(const invocation *call, save_request *r)
             return WRONG_ARGUMENT(call, WHAT, "fields, or else lists of numbers");
         a->item = (value){VALUE_FORMULA, .formula = as_formula(r->state, a->item)};
         REQUIRE(a->item.formula || NO_MEMORY(r->state));
+        REQUIRE(history_as_profile(r->state, &a->item.formula, &(bool){false}));
         const formula *f = a->item.formula;
         view own = {0};
         REQUIRE(!(f->uses & USES_FIELD) || view_of_field(r->state, f, r->span, &own));
@@ -97,8 +98,12 @@ static bool read_fields(const invocation *call, save_request *r)
     if (!r->view.of)
         return FAIL(r->state, r->span,
                     "there is no field in this, so it has no grid to be saved on");
-    for (size_t i = 0; i < r->count; i++)
-        REQUIRE(view_check(r->state, &r->view, r->arrays[i].item.formula, r->span));
+    for (saved_array *a = r->arrays; a < r->arrays + r->count; a++) {
+        if (r->view.of->in_time)
+            REQUIRE((a->item.formula = formula_along_x(&r->state->formulas, a->item.formula)) ||
+                    NO_MEMORY(r->state));
+        REQUIRE(view_check(r->state, &r->view, a->item.formula, r->span));
+    }
     return true;
 }
 
@@ -163,6 +168,9 @@ static bool save_arrays(const invocation *call, save_request *r)
             continue;
         if (!r->view.of && !formats[i].takes_numbers)
             return FAIL(r->state, r->span, "lists of numbers can be saved only as .csv or .npy");
+        if (r->view.of && r->view.of->in_time && !formats[i].takes_numbers)
+            return FAIL(r->state, r->span,
+                        "functions of t alone can be saved only as .csv or .npy");
         output_file file;
         return r->state->check || !is_first_rank(r->state) ||
                output_end(&file,

@@ -108,9 +108,9 @@ static bool integrate(const invocation *call, value *out)
     if (v.kind != VALUE_FORMULA || is_test(v) || !(v.formula->uses & USES_FIELD))
         return WRONG_ARGUMENT(call, 0, "a field");
     field_survey fields;
-    const formula *f = NULL;
-    REQUIRE(survey_fields(state, v.formula, &fields) &&
-            bind_field_time(state, v.formula, call->span, &f));
+    const formula *f = v.formula;
+    REQUIRE(history_as_profile(state, &f, &(bool){false}) && survey_fields(state, f, &fields) &&
+            bind_field_time(state, f, call->span, &f));
     integration_range over = {fields.widest->solution, is_given(call, 1), NULL, NO_FACE};
     const size_t dimension = over.of->shape->dimension;
     REQUIRE(!over.boundary || read_part(call, &over));
@@ -122,7 +122,7 @@ static bool integrate(const invocation *call, value *out)
         return FAIL(state, call->span,
                     "this depends on more than the coordinates of its %zuD field", dimension);
     for (size_t k = 0; k < dimension; k++)
-        if (!(v.formula->uses >> k & 1))
+        if (!(f->uses >> k & 1))
             return FAIL(state, call->span, "%s takes a whole field, not a slice of one",
                         call->self->name);
     *out = number_value(0);

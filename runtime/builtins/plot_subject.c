@@ -136,12 +136,12 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
                 NOTE(state, "call it on x to get a formula, as in f(x)"));
     REQUIRE((*f = as_formula(state, item)) || NO_MEMORY(state));
     REQUIRE(formula_label(state, *f, LONGEST_LABEL, named->label, sizeof named->label));
-    const bool has_field = (*f)->uses & USES_FIELD,
-               in_time = ((*f)->uses & (USES_VARIABLE | USES_FIELD)) == USES_TIME;
-    if (in_time)
-        *f = formula_substitute(&state->formulas, *f,
-                                (const formula *const[AXES]){
-                                    [AXIS_T] = formula_leaf(&state->formulas, F_COORDINATE, 0)});
+    bool is_history = false;
+    REQUIRE(history_as_profile(state, f, &is_history));
+    const bool has_field = (*f)->uses & USES_FIELD;
+    const bool in_time = is_history || ((*f)->uses & (USES_VARIABLE | USES_FIELD)) == USES_TIME;
+    if (in_time && !is_history)
+        *f = formula_along_x(&state->formulas, *f);
     REQUIRE((*f || NO_MEMORY(state)) &&
             (has_field ? view_of_field(state, *f, span, v) : free_view(r, *f, v)));
     const bool sliced_line = is_given(r->call, PLOT_SLICE) && !has_field && v->dimension == 1;

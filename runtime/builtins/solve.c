@@ -89,6 +89,28 @@ static bool check_steady(const invocation *call)
     return true;
 }
 
+static bool check_time_alone(const invocation *call)
+{
+    static const size_t only_with_domain[] = {SPACE, TIME, KEEP};
+    for (size_t i = 0; i < sizeof only_with_domain / sizeof *only_with_domain; i++)
+        if (is_given(call, only_with_domain[i]))
+            return FAIL(call->state, call->arguments[only_with_domain[i]].span,
+                        "this problem is in time alone, so '%s' does not apply",
+                        call->self->parameters[only_with_domain[i]]) ||
+                   NOTE(call->state, "its steps follow from tol, and its whole run is kept");
+    return true;
+}
+
+static bool result_value(const invocation *call, const solution *s, value *out)
+{
+    formula_pool *pool = &call->state->formulas;
+    const formula *f = formula_field(pool, s, at_least_one(s->time_count) - 1);
+    const formula *const along_time[AXES] = {formula_leaf(pool, F_COORDINATE, AXIS_T)};
+    REQUIRE(along_time[0] || NO_MEMORY(call->state));
+    return from_formula(call->state, s->in_time ? formula_substitute(pool, f, along_time) : f,
+                        false, call->span, out);
+}
+
 static bool read_guess(const invocation *call, request *r)
 {
     const value v = call->arguments[GUESS].value;
@@ -108,6 +130,7 @@ static bool read_guess(const invocation *call, request *r)
 static bool solve_model(const invocation *call, request *r, double **times, value *out)
 {
     REQUIRE(need_positive(call, TOLERANCE, &r->tolerance));
+    REQUIRE(r->model->dimension > 0 || check_time_alone(call));
     REQUIRE(read_scheme(call, SPACE, SCHEME_SPACE, &r->space) &&
             read_scheme(call, TIME, SCHEME_TIME, &r->time));
     REQUIRE(!is_given(call, GUESS) || read_guess(call, r));
@@ -123,10 +146,7 @@ static bool solve_model(const invocation *call, request *r, double **times, valu
     list *fields = NULL;
     REQUIRE(list_new(call->state, count, &fields));
     for (size_t i = 0; i < count; i++, result = result->next)
-        REQUIRE(from_formula(
-            call->state,
-            formula_field(&call->state->formulas, result, at_least_one(r->time_count) - 1), false,
-            call->span, &fields->items[i]));
+        REQUIRE(result_value(call, result, &fields->items[i]));
     *out = count > 1 ? list_value(fields) : fields->items[0];
     return true;
 }

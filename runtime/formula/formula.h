@@ -95,6 +95,7 @@ struct solution {
     const char *name; /* of its unknown */
     const object *domain;
     const shape *shape;
+    bool in_time;      /* its one coordinate stands for t, and it has no kept times */
     size_t time_count; /* 0 for a steady problem, which has one snapshot */
     double *times;
     bool has_rates;    /* as many snapshots again follow, with the derivative in time */

@@ -152,8 +152,8 @@ static bool check_node(checker c, const ast *node)
         c.in_loop = false;
         return declare_distinct(&c, node->b, true) && check_node(c, node->c);
     case AST_PROBLEM:
-        return check_node(c, node->b) && declare_distinct(&c, node->a, false) &&
-               check_all(c, node->c);
+        return check_all(c, node->b) && declare_distinct(&c, node->a, false) &&
+               check_block(c, node->c);
     case AST_FOR:
         REQUIRE(check_node(c, node->b) && scope_new(c.state, c.names, &c.names));
         c.in_loop = true;

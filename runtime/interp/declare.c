@@ -5,37 +5,50 @@
 #include <string.h>
 
 #include "interp/evaluate.h"
+#include "interp/execute.h"
+#include "interp/operators.h"
 #include "values/problem.h"
 
 typedef struct {
     fcs_state *state;
-    scope *outer, *names; /* `names` adds the unknowns */
+    scope *outer, *names; /* `names` adds the unknowns and the problem's own names */
     problem *problem;
     bool pending;
 } declarer;
 
-/* Evaluates to NULL where a skipped solve leaves the value open. */
-static bool evaluate_formula(declarer *d, const ast *node, bool test, const formula **out)
+static bool fail_for_coordinate(const declarer *d, size_t axis, source_span span)
 {
-    value v;
+    const size_t dimension = d->problem->dimension;
+    const char name = "xyz"[axis];
+    if (dimension > 0)
+        return FAIL(d->state, span, "this depends on %c, but the domain is %zuD", name, dimension);
+    return FAIL(d->state, span, "this depends on %c, but the problem has no domain", name) ||
+           NOTE(d->state, "give it one, as in: problem %s(...) on interval(0..1)",
+                d->problem->name);
+}
+
+/* Gives NULL where a skipped solve leaves the value open. */
+static bool read_formula(declarer *d, value v, source_span span, bool test, const formula **out)
+{
     *out = NULL;
-    REQUIRE(evaluate(d->state, d->names, node, &v));
     d->pending |= v.kind == VALUE_PENDING;
     if (v.kind == VALUE_PENDING)
         return true;
     if (test ? !is_test(v) && v.kind != VALUE_BOOLEAN : !is_quantity(v))
-        return FAIL(d->state, node->span, "expected %s, but this is %s",
-                    test ? "a test such as y > 0" : "a number or a formula",
-                    value_description(v)) ||
-               (v.kind == VALUE_LIST && !test &&
-                NOTE(d->state, "write one equation for each component"));
+        return FAIL(d->state, span, "expected %s, but this is %s",
+                    test ? "a test such as y > 0" : "a number or a formula", value_description(v));
     *out = as_formula(d->state, v);
     REQUIRE((*out && heap_pin(&d->state->heap, &(*out)->header)) || NO_MEMORY(d->state));
-    for (size_t k = d->problem->domain->shape.dimension; k < MAX_DIMENSION; k++)
+    for (size_t k = d->problem->dimension; k < MAX_DIMENSION; k++)
         if ((*out)->uses >> k & 1)
-            return FAIL(d->state, node->span, "this depends on %c, but the domain is %zuD",
-                        "xyz"[k], d -> problem -> domain -> shape.dimension);
+            return fail_for_coordinate(d, k, span);
     return true;
+}
+
+static bool evaluate_formula(declarer *d, const ast *node, bool test, const formula **out)
+{
+    value v;
+    return evaluate(d->state, d->names, node, &v) && read_formula(d, v, node->span, test, out);
 }
 
 static bool select_face(const declarer *d, const ast *name, int face, problem_line *line)
@@ -90,7 +103,7 @@ static bool read_on(declarer *d, const ast *qualifier, problem_line *line)
                                        named->kind != VALUE_DOMAIN)) {
             REQUIRE(select_face(d, part, face, line));
         } else {
-            REQUIRE(evaluate(d->state, d->outer, part, &v));
+            REQUIRE(evaluate(d->state, named ? d->outer : d->names, part, &v));
             d->pending |= v.kind == VALUE_PENDING;
             REQUIRE(v.kind == VALUE_PENDING || select_domain(d, v, part->span, line));
         }
@@ -106,7 +119,7 @@ static bool read_at(declarer *d, const ast *qualifier, problem_line *line)
     const char *name = qualifier->a->text, *axes = "xyzt",
                *found = name[1] ? NULL : strchr(axes, name[0]);
     line->axis = found ? (size_t)(found - axes) : AXES;
-    if (line->axis != AXIS_T && line->axis >= d->problem->domain->shape.dimension)
+    if (line->axis != AXIS_T && line->axis >= d->problem->dimension)
         return FAIL(d->state, qualifier->a->span,
                     "'at' takes t or one of the domain's coordinates");
     line->kind = line->axis == AXIS_T ? LINE_INITIAL : LINE_AT;
@@ -118,23 +131,77 @@ static bool read_at(declarer *d, const ast *qualifier, problem_line *line)
                 name);
 }
 
-static bool read_line(declarer *d, const ast *equation, problem_line *line)
+static bool read_place(declarer *d, const ast *qualifier, problem_line *line)
 {
-    const formula *left = NULL, *right = NULL;
-    line->span = equation->span;
-    REQUIRE(evaluate_formula(d, equation->a, false, &left) &&
-            evaluate_formula(d, equation->b, false, &right));
-    if (left && right) {
-        line->residual = formula_binary(&d->state->formulas, F_SUBTRACT, left, right);
-        REQUIRE(line->residual || NO_MEMORY(d->state));
-        if (!(line->residual->uses & USES_UNKNOWN))
-            return FAIL(d->state, line->span, "no unknown is left in this line");
+    if (qualifier->kind == AST_AT)
+        return read_at(d, qualifier, line);
+    if (d->problem->dimension == 0)
+        return FAIL(d->state, qualifier->span,
+                    "this problem has no domain, so it has no boundary") ||
+               NOTE(d->state, "give it one, as in: problem %s(...) on interval(0..1)",
+                    d->problem->name);
+    line->kind = LINE_ELSEWHERE;
+    return qualifier->kind == AST_ELSEWHERE || read_on(d, qualifier, line);
+}
+
+static bool add_line(declarer *d, const ast *equation, value left, value right)
+{
+    const formula *sides[2] = {0};
+    problem_line line = {.kind = LINE_EQUATION, .span = equation->span};
+    REQUIRE(read_formula(d, left, equation->a->span, false, &sides[0]) &&
+            read_formula(d, right, equation->b->span, false, &sides[1]));
+    if (sides[0] && sides[1]) {
+        line.residual = formula_binary(&d->state->formulas, F_SUBTRACT, sides[0], sides[1]);
+        REQUIRE(line.residual || NO_MEMORY(d->state));
+        if (!(line.residual->uses & USES_UNKNOWN))
+            return FAIL(d->state, line.span, "no unknown is left in this line");
     }
-    const ast *qualifier = equation->c;
-    line->kind = qualifier ? LINE_ELSEWHERE : LINE_EQUATION;
-    if (!qualifier || qualifier->kind == AST_ELSEWHERE)
-        return true;
-    return qualifier->kind == AST_ON ? read_on(d, qualifier, line) : read_at(d, qualifier, line);
+    return problem_add_line(d->state, d->problem, &line);
+}
+
+static bool serves_every_item(value v)
+{
+    return v.kind == VALUE_PENDING || (v.kind == VALUE_NUMBER && v.number == 0);
+}
+
+/* An equation between lists is one for each item. */
+static bool add_lines(declarer *d, const ast *equation, value left, value right)
+{
+    const bool in_left = left.kind == VALUE_LIST, in_right = right.kind == VALUE_LIST;
+    if (!in_left && !in_right)
+        return add_line(d, equation, left, right);
+    REQUIRE(check_stack(d->state, equation->span) && check_interrupt(d->state));
+    size_t count = (in_left ? left : right).list->count;
+    const value other = in_left ? right : left;
+    if (in_left && in_right)
+        REQUIRE(common_length(d->state, left.list, right.list, equation->span, &count));
+    else if (!serves_every_item(other))
+        return FAIL(d->state, equation->span, "one side of this is a list, but the other is %s",
+                    value_description(other)) ||
+               NOTE(d->state, "only a lone 0 serves for every item");
+    if (count == 0)
+        return FAIL(d->state, equation->span, "no unknown is left in this line");
+    for (size_t i = 0; i < count; i++)
+        REQUIRE(add_lines(d, equation, in_left ? left.list->items[i] : left,
+                          in_right ? right.list->items[i] : right));
+    return true;
+}
+
+static bool read_equation(declarer *d, const ast *equation)
+{
+    problem *p = d->problem;
+    const size_t first = p->line_count;
+    value left, right;
+    REQUIRE(evaluate(d->state, d->names, equation->a, &left) && value_pin(d->state, left) &&
+            evaluate(d->state, d->names, equation->b, &right) &&
+            add_lines(d, equation, left, right));
+    REQUIRE(!equation->c || read_place(d, equation->c, &p->lines[first]));
+    for (size_t i = first + 1; i < p->line_count; i++) {
+        const formula *residual = p->lines[i].residual;
+        p->lines[i] = p->lines[first];
+        p->lines[i].residual = residual;
+    }
+    return true;
 }
 
 static bool bind_unknowns(declarer *d, const ast *declaration)
@@ -154,7 +221,7 @@ static bool bind_unknowns(declarer *d, const ast *declaration)
         const formula unknown = {.op = F_UNKNOWN,
                                  .index = d->problem->unknown_count,
                                  .name = name->text,
-                                 .dimension = d->problem->domain->shape.dimension};
+                                 .dimension = d->problem->dimension};
         value v;
         REQUIRE(from_formula(d->state, formula_intern(&d->state->formulas, &unknown), false,
                              name->span, &v));
@@ -164,23 +231,36 @@ static bool bind_unknowns(declarer *d, const ast *declaration)
     return true;
 }
 
+static bool read_domain(fcs_state *state, scope *s, const ast *node, value *out)
+{
+    if (!node) {
+        domain *stand_in = NULL;
+        REQUIRE(domain_new_interval(state, (range){0, 1}, &stand_in));
+        *out = (value){VALUE_DOMAIN, .domain = stand_in};
+        return true;
+    }
+    REQUIRE(evaluate(state, s, node, out));
+    if (out->kind == VALUE_DOMAIN || out->kind == VALUE_PENDING)
+        return true;
+    return FAIL(state, node->span, "a problem is posed on a domain, but this is %s",
+                value_description(*out)) ||
+           (out->kind == VALUE_RANGE && NOTE(state, "write interval(a..b)"));
+}
+
 bool declare_problem(fcs_state *state, scope *s, const ast *declaration, value *out)
 {
     declarer d = {state, s};
-    REQUIRE(evaluate(state, s, declaration->b, out));
+    REQUIRE(read_domain(state, s, declaration->b, out));
     if (out->kind == VALUE_PENDING)
         return true;
-    if (out->kind != VALUE_DOMAIN)
-        return FAIL(state, declaration->b->span, "a problem is posed on a domain, but this is %s",
-                    value_description(*out)) ||
-               (out->kind == VALUE_RANGE && NOTE(state, "write interval(a..b)"));
-    REQUIRE(problem_new(state, out->domain, ast_count(declaration->c), &d.problem));
+    REQUIRE(problem_new(state, out->domain, 0, &d.problem));
     d.problem->name = declaration->text;
     d.problem->span = declaration->span;
+    d.problem->dimension = declaration->b ? d.problem->dimension : 0;
     REQUIRE(bind_unknowns(&d, declaration));
-    problem_line *line = d.problem->lines;
-    for (const ast *equation = declaration->c; equation; equation = equation->next)
-        REQUIRE(read_line(&d, equation, line++));
+    for (const ast *node = declaration->c; node; node = node->next)
+        REQUIRE(node->kind == AST_EQUATION ? read_equation(&d, node)
+                                           : execute_definition(state, d.names, node));
     *out = (value){d.pending ? VALUE_PENDING : VALUE_PROBLEM, .problem = d.problem};
     return true;
 }

@@ -95,6 +95,9 @@ bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_
     REQUIRE(f || NO_MEMORY(state));
     if (f->uses & USES_NORMAL && axis != AXIS_T)
         return FAIL(state, span, "a normal derivative cannot be differentiated in space");
+    if (f->uses & USES_UNKNOWN && axis != AXIS_T && f->dimension == 0)
+        return FAIL(state, span, "this problem has no domain, so it has no %c", "xyz"[axis]) ||
+               NOTE(state, "write dt for a derivative in time, or add a domain: on interval(0..1)");
     if (f->uses & USES_UNKNOWN && axis != AXIS_T && axis >= f->dimension)
         return FAIL(state, span, "this problem is %zuD, so it has no %c", f->dimension,
                     "xyz"[axis]);

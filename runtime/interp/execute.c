@@ -228,14 +228,18 @@ static bool execute_while(fcs_state *state, scope *s, const ast *node, outcome *
     return true;
 }
 
+bool execute_definition(fcs_state *state, scope *s, const ast *node)
+{
+    return node->kind == AST_FUNCTION ? define_function(state, s, node)
+                                      : execute_binding(state, s, node);
+}
+
 static bool execute(fcs_state *state, scope *s, const ast *node, outcome *out)
 {
     value v;
     switch (node->kind) {
     case AST_ASSIGN:
         return execute_assignment(state, s, node);
-    case AST_FUNCTION:
-        return define_function(state, s, node);
     case AST_PROBLEM:
         return declare_problem(state, s, node, &v) && scope_bind(state, s, node->text, v);
     case AST_IF:
@@ -259,7 +263,7 @@ static bool execute(fcs_state *state, scope *s, const ast *node, outcome *out)
         return (node->a->kind == AST_CALL ? evaluate_call : evaluate)(state, s, node->a, &v) &&
                value_pin(state, v) && value_show(state, v);
     default:
-        return execute_binding(state, s, node);
+        return execute_definition(state, s, node);
     }
 }
 

@@ -13,6 +13,9 @@ typedef struct {
 
 bool execute_all(fcs_state *state, scope *s, const ast *statements, outcome *out);
 
+/* One statement that binds names, as let and fn do. */
+bool execute_definition(fcs_state *state, scope *s, const ast *node);
+
 /* Frees all that the state's scopes, its handles and the pins do not reach. */
 void collect_garbage(fcs_state *state);
 

@@ -173,9 +173,12 @@ static void summarise_problem(FILE *out, const problem *p)
     fprintf(out, "problem %s(", p->name);
     for (size_t i = 0; i < p->unknown_count; i++)
         fprintf(out, "%s%s", i ? ", " : "", p->unknowns[i]);
-    fputs(") in ", out);
-    summarise_shape(out, &p->domain->shape);
+    fputs(p->dimension ? ") in " : ") in time alone", out);
+    if (p->dimension)
+        summarise_shape(out, &p->domain->shape);
     for (size_t i = 0; i < p->line_count; i++) {
+        if (i > 0 && p->lines[i].span.begin == p->lines[i - 1].span.begin)
+            continue; /* the next item of an equation between lists */
         fputs("\n    ", out);
         print_span(out, p->lines[i].span);
     }

@@ -118,7 +118,7 @@ static bool write_rows(const save_request *r, const point_list *points, size_t r
 {
     const size_t dimension = r->view.dimension;
     for (size_t k = 0; k < dimension; k++)
-        fprintf(out, "%c,", "xyz"[r->view.axes[k]]);
+        fprintf(out, "%c,", r->view.of->in_time ? 't' : "xyz"[r->view.axes[k]]);
     for (size_t i = 0; i < r->count; i++) {
         write_csv_text(out, r->arrays[i].name);
         fputc(i + 1 < r->count ? ',' : '\n', out);

@@ -211,7 +211,7 @@ static bool check_own_unknowns(fcs_state *state, const problem *p, const problem
 
 bool model_read(fcs_state *state, const problem *p, model *out)
 {
-    *out = (model){.problem = p, .dimension = p->domain->shape.dimension};
+    *out = (model){.problem = p, .dimension = p->dimension};
     REQUIRE(ALLOCATE(out->forms, p->line_count) || NO_MEMORY(state));
     size_t equations = 0;
     for (size_t i = 0; i < p->line_count; i++) {

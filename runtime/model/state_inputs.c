@@ -113,6 +113,7 @@ static const formula *answer_rule(formula_pool *pool, const formula *node,
     formula answer = *undifferentiated;
     for (size_t k = 0; k < AXES; k++)
         answer.orders[k] = k != AXIS_T || own->has_rates ? node->orders[k] : 0;
+    answer.orders[0] = own->in_time ? node->orders[AXIS_T] : answer.orders[0];
     return formula_intern(pool, &answer);
 }
 

@@ -18,6 +18,11 @@ static bool is_named(const request *r, const method *m)
     return !r->space || r->space->maker == m->scheme;
 }
 
+static bool suits_domain(const request *r, const method *m)
+{
+    return m->in_time_alone == (r->model->dimension == 0);
+}
+
 /* Notes each method that would take the problem with its usual scheme in time. */
 static void suggest_methods(const request *r, unsigned possible)
 {
@@ -37,7 +42,8 @@ static bool fail_to_choose(const request *r, const method *refuser, const refusa
     any.time = NULL;
     unsigned possible = 0;
     for (size_t i = 0; methods[i]; i++)
-        possible |= (unsigned)methods[i]->accepts(&any, &(refusal){.span = {0}}) << i;
+        if (suits_domain(r, methods[i]))
+            possible |= (unsigned)methods[i]->accepts(&any, &(refusal){.span = {0}}) << i;
     const scheme *named = r->space ? r->space : r->time;
     if (!refuser)
         report_error(r->state, r->span, "space = %s does not pair with time = %s",
@@ -63,7 +69,7 @@ bool choose_methods(const request *r, const method *chosen[MOST_METHODS])
     for (size_t i = 0; methods[i]; i++) {
         const method *m = methods[i];
         INVARIANT(i + 1 < MOST_METHODS);
-        if (!is_named(r, m) || !pairs_with(m, r->time))
+        if (!suits_domain(r, m) || !is_named(r, m) || !pairs_with(m, r->time))
             continue;
         if (m->accepts(r, &why)) {
             const double cost = m->cost(r);

@@ -11,10 +11,16 @@
 bool solutions_new(const request *r, solution **out)
 {
     const problem *p = r->model->problem;
+    const bool in_time = p->dimension == 0;
+    domain *run = NULL;
+    REQUIRE(!in_time || domain_new_interval(
+                            r->state, (range){r->model->start, r->times[r->time_count - 1]}, &run));
     for (size_t i = 0; i < p->unknown_count; i++, out = &(*out)->next) {
-        REQUIRE(solution_new(r->state, p->domain, r->time_count, r->times, out));
+        REQUIRE(solution_new(r->state, in_time ? run : p->domain, in_time ? 0 : r->time_count,
+                             r->times, out));
         (*out)->name = p->unknowns[i];
-        (*out)->has_rates = r->model->time_order[i] == 2;
+        (*out)->in_time = in_time;
+        (*out)->has_rates = r->model->time_order[i] == 2 && !in_time;
     }
     return true;
 }

@@ -20,6 +20,7 @@ static bool reach_of(const request *r, const solution *s, const formula *argumen
     *reach = NAN;
     for (size_t i = 0; i < at_least_one(s->time_count); i++) {
         const formula *f = formula_of_answer(pool, argument, s, i);
+        f = s->in_time ? formula_along_x(pool, f) : f;
         double own = 0;
         REQUIRE((f || NO_MEMORY(r->state)) && field_extremum(r->state, f, sign, r->span, &own));
         *reach = sign * fmax(sign * *reach, sign * own);

@@ -23,7 +23,10 @@ static bool explain_model(const request *r)
     text_stream out;
     value text;
     REQUIRE(text_open(r->state, &out));
-    (void)fprintf(out.file, "problem %s, in %zuD:\n", p->name, r->model->dimension);
+    if (p->dimension == 0)
+        (void)fprintf(out.file, "problem %s, in time alone:\n", p->name);
+    else
+        (void)fprintf(out.file, "problem %s, in %zuD:\n", p->name, p->dimension);
     for (size_t i = 0; i < p->line_count; i++) {
         message place = {.length = 0};
         message_add_place(&place, p->lines[i].span);
@@ -138,7 +141,7 @@ bool plan_solve(request *r, solution **out)
     }
     for (solution *s = *out; s; s = s->next) {
         s->steps = (*out)->steps;
-        s->error = (*out)->error;
+        s->error = isnan(s->error) ? (*out)->error : s->error;
         s->tolerance = r->tolerance;
         s->setup_seconds = (*out)->setup_seconds;
         s->seconds = (*out)->seconds;
@@ -146,7 +149,7 @@ bool plan_solve(request *r, solution **out)
         if (s->field)
             heap_charge(&state->heap, &s->header, s->field->bytes);
     }
-    if (solved && (*out)->method[0])
+    if (solved && (*out)->method[0] && !(*out)->in_time)
         explain_nearest(r, (*out)->method);
     host_progress(state, r->model->problem->name, 1, (*out)->seconds);
     return solved;

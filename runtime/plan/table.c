@@ -3,13 +3,19 @@
 #include <string.h>
 
 extern const method chebyshev_method, fc_method, gram_method, legendre_method, fourier_method,
-    elements_method, patches_method, fourier_wave_method, legendre_wave_method;
+    elements_method, patches_method, fourier_wave_method, legendre_wave_method, history_method;
 
-const method *const methods[] = {&chebyshev_method, &fourier_wave_method,
-                                 &patches_method,   &legendre_wave_method,
-                                 &legendre_method,  &elements_method,
-                                 &gram_method,      &fourier_method,
-                                 &fc_method,        NULL};
+const method *const methods[] = {&chebyshev_method,
+                                 &fourier_wave_method,
+                                 &patches_method,
+                                 &legendre_wave_method,
+                                 &legendre_method,
+                                 &elements_method,
+                                 &gram_method,
+                                 &fourier_method,
+                                 &fc_method,
+                                 &history_method,
+                                 NULL};
 
 const field_kind *field_kind_named(const char *name)
 {

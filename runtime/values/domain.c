@@ -96,3 +96,11 @@ const char *face_name(int face)
 {
     return face_names[face];
 }
+
+bool domain_new_interval(fcs_state *state, range extent, domain **out)
+{
+    REQUIRE(domain_new(state, out));
+    (*out)->shape = shape_box(1, (const double[MAX_DIMENSION]){extent.low},
+                              (const double[MAX_DIMENSION]){extent.high});
+    return true;
+}

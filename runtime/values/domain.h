@@ -19,6 +19,7 @@ struct domain {
 
 /* The caller sets the shape, which the domain then owns. */
 bool domain_new(fcs_state *state, domain **out);
+bool domain_new_interval(fcs_state *state, range extent, domain **out);
 bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const domain *b,
                     source_span span, value *out);
 

@@ -28,9 +28,10 @@ struct problem {
     source_span span;
     const chunk *chunk;
     const domain *domain;
+    size_t dimension; /* 0 in time alone, where the domain only stands in for one */
     const char *unknowns[MAX_UNKNOWNS];
     size_t unknown_count, line_count;
-    problem_line lines[];
+    problem_line *lines;
 };
 
 static inline bool is_boundary_line(const problem_line *line)
@@ -40,5 +41,8 @@ static inline bool is_boundary_line(const problem_line *line)
 
 /* The new problem is pinned. */
 bool problem_new(fcs_state *state, const domain *on, size_t line_count, problem **out);
+
+/* To a problem that began with none. */
+bool problem_add_line(fcs_state *state, problem *p, const problem_line *line);
 
 #endif

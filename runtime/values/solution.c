@@ -100,10 +100,31 @@ bool survey_fields(fcs_state *state, const formula *f, field_survey *out)
     return true;
 }
 
+const formula *formula_along_x(formula_pool *pool, const formula *f)
+{
+    const formula *x = formula_leaf(pool, F_COORDINATE, 0);
+    return x ? formula_substitute(pool, f, (const formula *const[AXES]){[AXIS_T] = x}) : NULL;
+}
+
+bool history_as_profile(fcs_state *state, const formula **f, bool *was_history)
+{
+    field_survey fields = {0};
+    REQUIRE(*f || NO_MEMORY(state));
+    if (((*f)->uses & USES_VARIABLE) == USES_TIME)
+        REQUIRE(survey_fields(state, *f, &fields));
+    *was_history = fields.widest && fields.widest->solution->in_time && !fields.evolves;
+    if (!*was_history)
+        return true;
+    *f = formula_along_x(&state->formulas, *f);
+    return *f || NO_MEMORY(state);
+}
+
 bool bind_field_time(fcs_state *state, const formula *f, source_span span, const formula **out)
 {
+    bool was_history = false;
     *out = f;
-    if (!(f->uses & USES_TIME))
+    REQUIRE(history_as_profile(state, out, &was_history));
+    if (was_history || !(f->uses & USES_TIME))
         return true;
     field_survey fields;
     REQUIRE(survey_fields(state, f, &fields));
@@ -170,6 +191,10 @@ bool substitute_in_fields(fcs_state *state, const formula *f,
         return FAIL(state, span,
                     "dn and normal have a meaning only on a boundary; elsewhere use dx, dy or dz");
     REQUIRE(survey_fields(state, f, &fields));
+    if (fields.widest && fields.widest->solution->in_time && coordinates[0] &&
+        !coordinates[AXIS_T] && !(f->uses & USES_SPACE))
+        return FAIL(state, span,
+                    "this is a function of t, and a time is given by name, as in t = 1");
     for (size_t k = f->dimension; fields.widest && k < MAX_DIMENSION; k++)
         if (coordinates[k] && !(f->uses >> k & 1))
             return FAIL(state, span, "this field is %zuD, so it has no %c", f->dimension,
@@ -186,6 +211,10 @@ bool substitute_in_fields(fcs_state *state, const formula *f,
 
 static bool fail_outside(fcs_state *state, const stray_point *stray, source_span span)
 {
+    const shape *run = stray->solution->shape;
+    if (stray->solution->in_time)
+        return FAIL(state, span, "t = %.15g is outside the run, which is from %g to %g",
+                    stray->point[0], run->low[0], run->high[0]);
     return FAIL(state, span, "the point %s is outside the field's domain",
                 point_text(stray->solution->field->dimension, stray->point).text);
 }
@@ -272,7 +301,9 @@ bool field_member(fcs_state *state, value v, const char *name, source_span span,
         return true;
     }
 
-    const bool whole = v.formula->op == F_FIELD && field_is_whole(v.formula);
+    const formula *f = v.formula;
+    REQUIRE(history_as_profile(state, &f, &(bool){false}));
+    const bool whole = f->op == F_FIELD && field_is_whole(f);
     const struct {
         double number;
         const char *lack;

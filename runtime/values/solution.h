@@ -33,7 +33,15 @@ typedef struct {
 
 bool survey_fields(fcs_state *state, const formula *f, field_survey *out);
 
-/* Replaces t by the time of the formula's fields. */
+/* Replaces t by x. */
+const formula *formula_along_x(formula_pool *pool, const formula *f);
+
+/* A history is a function of t alone, made from the results of problems in time alone. This turns
+ * one into the same function of x, which is a field like any other, and leaves other formulas
+ * alone. */
+bool history_as_profile(fcs_state *state, const formula **f, bool *was_history);
+
+/* Replaces t by the time of the formula's fields, or by x in a history. */
 bool bind_field_time(fcs_state *state, const formula *f, source_span span, const formula **out);
 
 /* A call: substitutes coordinates, where t also selects a kept time of each field. */

@@ -26,7 +26,7 @@ static solver_status store_segments(const grid_axis *a, const char *name, const 
 solver_status grid_store(const cut_grid *grid, const archive *to)
 {
     double axes[3 * MAX_DIMENSION];
-    for (size_t k = 0; k < grid->dimension; k++) {
+    for (size_t k = 0; k < smaller(grid->dimension, MAX_DIMENSION); k++) {
         const grid_axis *a = &grid->axes[k];
         axes[3 * k] = a->origin;
         axes[3 * k + 1] = a->spacing;

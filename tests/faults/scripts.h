@@ -54,6 +54,9 @@ static const char *const scripts[] = {
     "= v - dx(h); dt(v) = -u - dy(h)\n"
     "h = sin(2*pi*x) at t = 0; u = 0 at t = 0; v = 0 at t = 0 }; solve(p, until = 0.1, space = "
     "fourier(points = 4), time = rexi(step = 0.1))",
+    "problem p(a, b) { let U = [a, b]; dt(U) = dot(transpose(identity(2)), curl(x + y)) * U; U = "
+    "[1, 1] at t = 0 }\n"
+    "print(max(solve(p, until = 0.1, tol = 1e-2)[0]))",
     PROBLEM(DART, "lap(u) = 1; u = 0 on boundary") "solve(p, space = elements(), tol = 3e-2)",
     PROBLEM(DISK, "lap(u) + dx(u) = u^3; dn(u) = 1 - u on boundary") "solve(p, " COARSE
                                                                      ", tol = 1e-2)",

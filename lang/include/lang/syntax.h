@@ -44,7 +44,7 @@ typedef enum {
     AST_IMPORT,     /* import a, a name or a string */
     AST_EXPRESSION, /* a */
     AST_SHOW,       /* a, whose value a prompt prints */
-    AST_PROBLEM,    /* problem text(a...) on b { c... } */
+    AST_PROBLEM,    /* problem text(a...) on b { c... }; b may be NULL */
     AST_EQUATION,   /* a = b c, where the qualifier c may be NULL */
     AST_ON,         /* on a... where b, where b may be NULL */
     AST_BOUNDARY,   /* */

@@ -177,6 +177,20 @@ solver_status series_field_new(const bvp *b, field **out)
     return SOLVER_OK;
 }
 
+static solver_status from_table(const double *edges, number_table series, size_t modes, field **out)
+{
+    TRY(start_field(series.rows, modes, series.columns, out));
+    for (size_t i = 0; i < series.rows; i++)
+        TRY(set_piece((series_field *)*out, i, edges[i], edges[i + 1],
+                      series.values + i * series.columns));
+    return SOLVER_OK;
+}
+
+solver_status series_field_of(const double *edges, number_table series, field **out)
+{
+    return from_table(edges, series, series.columns - 1, out);
+}
+
 static solver_status restore(const archive *from, const shape *domain, number_table samples,
                              size_t snapshots, field **out)
 {
@@ -188,11 +202,7 @@ static solver_status restore(const archive *from, const shape *domain, number_ta
          rises(edges.rows, edges.values));
     const size_t modes = (samples.rows - 1) / series.rows;
     MUST(series.columns > 0 && series.columns <= modes + 2 * (size_t)MAX_ORDER);
-    TRY(start_field(series.rows, modes, series.columns, out));
-    for (size_t i = 0; i < series.rows; i++)
-        TRY(set_piece((series_field *)*out, i, edges.values[i], edges.values[i + 1],
-                      series.values + i * series.columns));
-    return SOLVER_OK;
+    return from_table(edges.values, series, modes, out);
 }
 
 const field_kind series_field_kind = {.name = "series", .format_version = 1, .restore = restore};

@@ -7,6 +7,10 @@
 
 /* Copies the solution. Free *out whatever the status. */
 solver_status series_field_new(const bvp *b, field **out);
+
+/* The same from a row of terms for each piece, and the edges of the pieces. */
+solver_status series_field_of(const double *edges, number_table series, field **out);
+
 extern const field_kind series_field_kind;
 
 #endif

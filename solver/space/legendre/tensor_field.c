@@ -145,7 +145,7 @@ static const char *const edge_tables[] = {"edges_x", "edges_y", "edges_z"};
 static solver_status store(const field *base, const archive *to)
 {
     double axes[2 * MAX_DIMENSION];
-    for (size_t k = 0; k < base->dimension; k++) {
+    for (size_t k = 0; k < smaller(base->dimension, MAX_DIMENSION); k++) {
         const tensor_axis *a = &((const tensor_field *)base)->grid.axes[k];
         axes[2 * k] = (double)a->points;
         axes[2 * k + 1] = a->fourier;

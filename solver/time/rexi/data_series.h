@@ -32,11 +32,6 @@ typedef struct {
 solver_status data_series_init(data_series *s, pencil *p, const data_request *how);
 void data_series_free(data_series *s);
 
-double chebyshev_sum(size_t degree, const double *terms, double x);
-
-/* Into another array, with respect to a time in which the series' interval has this half length. */
-void chebyshev_derivative(size_t degree, const double *terms, double half_length, double *out);
-
 /* Where a time lies in a piece, from -1 to 1. */
 static inline double piece_place(const data_piece *piece, double time)
 {

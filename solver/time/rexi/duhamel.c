@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "linalg/clenshaw.h"
 #include "linalg/quadrature.h"
 
 duhamel_rule duhamel_rule_of(size_t time_order)

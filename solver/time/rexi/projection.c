@@ -11,6 +11,7 @@
 #include <math.h>
 
 #include "base/vector.h"
+#include "linalg/clenshaw.h"
 #include "time/rexi/block_lanczos.h"
 #include "time/rexi/duhamel.h"
 

@@ -1,0 +1,47 @@
+/* One step of collocation. Its unknowns are each function's highest derivative at the nodes, from
+ * which the lower ones follow by integration. */
+#ifndef SOLVER_RADAU_STEP_H
+#define SOLVER_RADAU_STEP_H
+
+#include <lapacke.h>
+
+#include "time/radau/tableau.h"
+
+enum { MOST_STAGE_UNKNOWNS = MOST_ODE_UNKNOWNS * MOST_STAGES };
+
+typedef struct {
+    const ode_system *system;
+    tableau rule;
+
+    /* Given before each step. The highest derivative at the start is only a first guess. */
+    double time, end;
+    double start[MOST_ODE_UNKNOWNS][ODE_JET];
+    double tolerance;
+    double least_sizes[MOST_ODE_UNKNOWNS]; /* errors are relative to this where y is smaller */
+
+    /* Found by it. */
+    double jets[MOST_ODE_UNKNOWNS][ODE_JET][MOST_STAGES];
+    double sizes[MOST_ODE_UNKNOWNS];    /* the largest magnitudes within the step */
+    double rounding[MOST_ODE_UNKNOWNS]; /* the error that rounding in the equations leaves */
+
+    double (*results)[MOST_STAGES];
+    double *matrix;
+    double sides[2 * MOST_STAGE_UNKNOWNS];
+    lapack_int pivots[MOST_STAGE_UNKNOWNS];
+} radau_step;
+
+/* Free *out whatever the status. */
+solver_status radau_step_new(const ode_system *system, size_t stages, double tolerance,
+                             radau_step **out);
+void radau_step_free(radau_step *s);
+
+/* By Newton's method. Sets *converged, which a shorter step may make true. */
+solver_status radau_step_solve(radau_step *s, size_t most_iterations, bool *converged);
+
+/* What the step may add to an unknown's error. */
+double radau_step_allowance(const radau_step *s, size_t unknown);
+
+/* An unknown's Chebyshev series on the step, which has one term more than there are stages. */
+void radau_step_series(const radau_step *s, size_t unknown, double *series);
+
+#endif
