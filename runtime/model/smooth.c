@@ -136,19 +136,28 @@ static const formula *smooth_rule(formula_pool *pool, const formula *node,
                           TIMES(b, APPLY(F_EXP, TIMES(share, APPLY(F_LOG, OVER(a, b))))), mixed);
 }
 
+/* Outside the heap, with lines of its own. */
+static bool copy_problem(const problem *p, problem **out)
+{
+    REQUIRE(ALLOCATE(*out, 1));
+    **out = *p;
+    REQUIRE(ALLOCATE((*out)->lines, p->line_count));
+    memcpy((*out)->lines, p->lines, p->line_count * sizeof *p->lines);
+    return true;
+}
+
 bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model *out)
 {
     formula_pool *pool = &state->formulas;
-    const size_t bytes = sizeof *m->problem + m->problem->line_count * sizeof *m->problem->lines;
     const shape *domain_shape = &m->problem->domain->shape;
-    *out = (smooth_model){.problem = malloc(bytes)};
+    *out = (smooth_model){.problem = NULL};
+    REQUIRE(copy_problem(m->problem, &out->problem) || NO_MEMORY(state));
     const formula *fluxes = NUMBER(0);
     const linear_form *equation = scalar_equation(m);
     for (size_t i = 0; i < equation->flux_count; i++)
         fluxes = PLUS(fluxes, equation->fluxes[i]->operands[1]);
     formula_walk walk;
-    REQUIRE((out->problem && walk_formula(fluxes, &walk)) || NO_MEMORY(state));
-    memcpy(out->problem, m->problem, bytes);
+    REQUIRE(walk_formula(fluxes, &walk) || NO_MEMORY(state));
     const double length = domain_shape->high[0] - domain_shape->low[0];
     const double cells = pow(fmax(length / spacing / ONE_CELL_GRID, 1), WIDTH_GROWTH_POWER);
     smoothing s = {
@@ -176,5 +185,7 @@ bool model_smooth(fcs_state *state, const model *m, double spacing, smooth_model
 void smooth_model_free(smooth_model *s)
 {
     model_free(&s->model);
+    if (s->problem)
+        free(s->problem->lines);
     free(s->problem);
 }
