@@ -8,7 +8,7 @@
 
 enum { MOST_RUNS = 40, PATIENCE = 4 };
 
-#define SAFETY_FACTOR 1.5
+#define SAFETY_FACTOR 2.2 /* the true error scatters about so far around the estimate */
 #define FIRST_FACTOR 1.3  /* that is assumed until it is measured */
 #define RESOLVED 0.1      /* a larger change says nothing of the factor */
 #define CONVINCING 0.2    /* a run that leaves more error cannot show that the factor fell */
