@@ -6,7 +6,7 @@
 
 #include "formula/algebra.h"
 #include "formula/walk.h"
-#include "geometry/plane/xy.h"
+#include "methods/elements/plane_formula.h"
 
 enum { USES_PLANE = 1U << 0 | 1U << 1 }; /* both x and y */
 
@@ -48,11 +48,6 @@ static solver_status singular_argument(formula_pool *pool, const formula *node, 
     return SOLVER_OK;
 }
 
-static solver_status value_at(const formula *f, xy p, double *number)
-{
-    return formula_evaluate(f, (const double[AXES]){creal(p), cimag(p)}, number, &(stray_point){0});
-}
-
 /* Sets *apex to NAN unless q is a squared distance. */
 static solver_status find_centre(formula_pool *pool, const formula *q, const shape *region,
                                  xy *apex)
@@ -73,14 +68,9 @@ static solver_status find_centre(formula_pool *pool, const formula *q, const sha
     if (!(determinant > 0))
         return SOLVER_OK;
     xy centre = 0;
-    for (int step = 0; step < 2; step++) { /* the second removes the first's rounding error */
-        double slope_x = 0, slope_y = 0;
-        TRY(value_at(q_x, centre, &slope_x));
-        TRY(value_at(q_y, centre, &slope_y));
-        centre -= xy_of(c * slope_x - b * slope_y, a * slope_y - b * slope_x) / determinant;
-    }
+    TRY(quadratic_centre((const formula *const[]){q_x, q_y}, (const double[]){a, b, c}, &centre));
     double least = 0;
-    TRY(value_at(q, centre, &least));
+    TRY(plane_value(q, centre, &least));
     const double rounding = ROUNDING * (region->high[0] - region->low[0]);
     if (fabs(least / a) < rounding * rounding)
         *apex = centre;

@@ -7,6 +7,7 @@
 #include "formula/algebra.h"
 #include "formula/walk.h"
 #include "geometry/plane/trace.h"
+#include "methods/elements/plane_formula.h"
 #include "model/branches.h"
 #include "model/switches.h"
 
@@ -21,29 +22,13 @@ typedef struct {
     LIST_OF(uint64_t) done; /* the serial numbers of the level functions so far */
 } sketcher;
 
-static solver_status value_at(const formula *f, xy p, double *number)
-{
-    return f ? formula_evaluate(f, (const double[AXES]){creal(p), cimag(p)}, number,
-                                &(stray_point){0})
-             : SOLVER_NO_MEMORY;
-}
-
-static solver_status gradient_at(const formula *const *f, xy p, xy *gradient)
-{
-    double slopes[2] = {0};
-    TRY(value_at(f[1], p, &slopes[0]));
-    TRY(value_at(f[2], p, &slopes[1]));
-    *gradient = xy_of(slopes[0], slopes[1]);
-    return SOLVER_OK;
-}
-
 /* The second step of Newton's method removes the rounding error of the first. */
 static solver_status add_line(const sketcher *s, const formula *const *f, xy normal)
 {
     xy point = 0;
     for (int step = 0; step < 2 && normal != 0; step++) {
         double level = 0;
-        TRY(value_at(f[0], point, &level));
+        TRY(plane_value(f[0], point, &level));
         point -= level / xy_length(normal) * xy_unit(normal);
     }
     return normal == 0 ? SOLVER_OK : sketch_add_line(s->sketch, point, normal, s->label);
@@ -58,15 +43,10 @@ static solver_status add_conic(const sketcher *s, const formula *const *f, const
     *added = false;
     if (!(fabs(determinant) > nearly_parabolic * fabs(hessian[0] * hessian[2])))
         return SOLVER_OK;
-    xy centre = 0, slope;
-    for (int step = 0; step < 2; step++) {
-        TRY(gradient_at(f, centre, &slope));
-        centre -= xy_of(hessian[2] * creal(slope) - hessian[1] * cimag(slope),
-                        hessian[0] * cimag(slope) - hessian[1] * creal(slope)) /
-                  determinant;
-    }
+    xy centre = 0;
+    TRY(quadratic_centre(f + 1, hessian, &centre));
     double level = 0;
-    TRY(value_at(f[0], centre, &level));
+    TRY(plane_value(f[0], centre, &level));
     const double angle = hessian[1] == 0 ? 0 : atan2(2 * hessian[1], hessian[0] - hessian[2]) / 2;
     const xy axis = xy_of(cos(angle), sin(angle));
     const double first = xy_dot(axis, xy_of(hessian[0], hessian[1]) * creal(axis) +
@@ -150,7 +130,7 @@ static solver_status branch_range(const sketcher *s, const formula *node, long e
                               (s->box.high[1] - s->box.low[1]) * row) /
                         (RANGE_SAMPLES - 1);
         double level = 0;
-        TRY(value_at(sides[0], xy_of(s->box.low[0], s->box.low[1]) + part, &level));
+        TRY(plane_value(sides[0], xy_of(s->box.low[0], s->box.low[1]) + part, &level));
         low = fmin(low, floor(level));
         high = fmax(high, ceil(level));
     }

@@ -137,7 +137,10 @@ static double middle_of(const segmentation *s, const mesh_segment *g)
                      ahead = xy_length(p - s->nodes.items[g->ends[1]].at);
         if (fabs(behind - ahead) <= balanced * (behind + ahead))
             break;
-        *(behind < ahead ? &low : &high) = t;
+        if (behind < ahead)
+            low = t;
+        else
+            high = t;
         t = (low + high) / 2;
     }
     return t;
