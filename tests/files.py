@@ -178,6 +178,16 @@ def elements_load_with_the_same_bits():
             assert file["fcs_version"][0] == 2
 
 
+def files_record_no_time():
+    run("""problem p(u) on interval(0..1) { u'' = 1; u = 0 on boundary }; save(solve(p), "u.h5")""")
+    with h5py.File("u.h5") as file:
+        names = ["/"]
+        file.visit(names.append)
+        assert len(names) > 5
+        for name in names:
+            assert not file[name].id.get_create_plist().get_obj_track_times(), name
+
+
 def triangle_edges(mesh):
     """The length of the edges that belong to one triangle only, and the Euler characteristic."""
     cells = mesh.cells_dict["triangle"]
@@ -261,5 +271,6 @@ def a_failed_write_loses_nothing():
 
 for test in [arrays_agree, expressions_are_spelt_out, cells_fill_the_domain, cells_meet_face_to_face,
              load_gives_the_same_bits, old_formats_open, damage_is_found, a_failed_write_loses_nothing,
-             arrays_of_elements_agree, elements_load_with_the_same_bits, triangles_are_sound, damage_to_elements_is_found]:
+             arrays_of_elements_agree, elements_load_with_the_same_bits, triangles_are_sound, damage_to_elements_is_found,
+             files_record_no_time]:
     test()

@@ -17,7 +17,7 @@
 #define HDF5_SYMBOLS(X) \
     X(H5open) X(H5Eget_auto2) X(H5Eset_auto2) X(H5Idec_ref) X(H5Lexists) X(H5Fcreate) X(H5Fopen) \
     X(H5Fflush) X(H5Fget_file_image) X(H5Pcreate) X(H5Pset_fapl_core) X(H5Pset_libver_bounds) \
-    X(H5Pset_create_intermediate_group) X(H5Pset_char_encoding) X(H5Pset_obj_track_times) \
+    X(H5Gcreate2) X(H5Pset_char_encoding) X(H5Pset_obj_track_times) \
     X(H5Pset_file_image_callbacks) X(H5Pset_file_image) \
     X(H5Pset_elink_cb) X(H5Screate_simple) X(H5Sget_simple_extent_ndims) \
     X(H5Sget_simple_extent_dims) X(H5Tcopy) X(H5Tset_size) X(H5Tset_cset) X(H5Tget_size) \
@@ -25,7 +25,7 @@
     X(H5Dget_space) X(H5Dget_type) X(H5Dget_offset) X(H5Acreate2) X(H5Aopen) X(H5Awrite) \
     X(H5Aread) X(H5Aget_storage_size) X(H5T_IEEE_F64LE_g) X(H5T_NATIVE_UINT32_g) X(H5T_C_S1_g) \
     X(H5P_CLS_FILE_ACCESS_ID_g) X(H5P_CLS_LINK_CREATE_ID_g) X(H5P_CLS_DATASET_CREATE_ID_g) \
-    X(H5P_CLS_DATASET_ACCESS_ID_g)
+    X(H5P_CLS_DATASET_ACCESS_ID_g) X(H5P_CLS_FILE_CREATE_ID_g) X(H5P_CLS_GROUP_CREATE_ID_g)
 /* clang-format on */
 #define AS_MEMBER(name) __typeof__(name) *(name);
 #define AS_STRING(name) #name,
@@ -129,16 +129,17 @@ static bool open_image(h5_file *f, h5_source source)
 /* A failed call gives a negative id, which the next call refuses in turn. */
 static bool create(h5_file *f)
 {
-    const hid_t access = hold(f, f->call.H5Pcreate(*f->call.H5P_CLS_FILE_ACCESS_ID_g));
+    const hid_t access = hold(f, f->call.H5Pcreate(*f->call.H5P_CLS_FILE_ACCESS_ID_g)),
+                root = hold(f, f->call.H5Pcreate(*f->call.H5P_CLS_FILE_CREATE_ID_g));
     f->links = f->call.H5Pcreate(*f->call.H5P_CLS_LINK_CREATE_ID_g);
-    if (f->call.H5Pset_fapl_core(access, 1 << 20, false) >= 0 &&
+    if (f->call.H5Pset_obj_track_times(root, false) >= 0 &&
+        f->call.H5Pset_fapl_core(access, 1 << 20, false) >= 0 &&
         f->call.H5Pset_file_image_callbacks(
             access, &(H5FD_file_image_callbacks_t){NULL, NULL, resize_image, keep_image,
                                                    share_context, leave_context, f}) >= 0 &&
         f->call.H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0 &&
-        f->call.H5Pset_create_intermediate_group(f->links, 1) >= 0 &&
         f->call.H5Pset_char_encoding(f->links, H5T_CSET_UTF8) >= 0)
-        f->file = f->call.H5Fcreate(name_in_memory(f).text, 2 /* truncate */, H5P_DEFAULT, access);
+        f->file = f->call.H5Fcreate(name_in_memory(f).text, 2 /* truncate */, root, access);
     release(f);
     return f->file >= 0 || NO_MEMORY(f->state);
 }
@@ -215,6 +216,26 @@ bool h5_write(h5_file *f, FILE *out)
     return true;
 }
 
+/* The groups on the way to a dataset. Those that HDF5 makes by itself record the time, and then
+ * equal fields would not give equal files. */
+static bool make_groups(h5_file *f, const char *name)
+{
+    char *path = strdup(name);
+    bool made = path != NULL;
+    for (char *end = path; made && (end = strchr(end + 1, '/'));) {
+        *end = '\0';
+        const htri_t exists = f->call.H5Lexists(f->file, path, H5P_DEFAULT);
+        const hid_t options = hold(f, f->call.H5Pcreate(*f->call.H5P_CLS_GROUP_CREATE_ID_g));
+        made = exists > 0 ||
+               (exists == 0 && f->call.H5Pset_obj_track_times(options, false) >= 0 &&
+                hold(f, f->call.H5Gcreate2(f->file, path, f->links, options, H5P_DEFAULT)) >= 0);
+        release(f);
+        *end = '/';
+    }
+    free(path);
+    return made || NO_MEMORY(f->state);
+}
+
 static bool put(h5_file *f, const char *name, hid_t type, int rank, const hsize_t *sizes,
                 const unsigned char *bytes, size_t count)
 {
@@ -236,6 +257,7 @@ static bool put(h5_file *f, const char *name, hid_t type, int rank, const hsize_
 
 bool h5_put_numbers(h5_file *f, const char *name, number_table numbers)
 {
+    REQUIRE(make_groups(f, name));
     return put(f, name, *f->call.H5T_IEEE_F64LE_g, numbers.columns == 1 ? 1 : 2,
                (const hsize_t[]){numbers.rows, numbers.columns},
                (const unsigned char *)numbers.values,
@@ -244,6 +266,7 @@ bool h5_put_numbers(h5_file *f, const char *name, number_table numbers)
 
 bool h5_put_text(h5_file *f, const char *name, const char *text)
 {
+    REQUIRE(make_groups(f, name));
     const hid_t type = hold(f, f->call.H5Tcopy(*f->call.H5T_C_S1_g));
     const bool typed = f->call.H5Tset_size(type, strlen(text) + 1) >= 0 &&
                        f->call.H5Tset_cset(type, H5T_CSET_UTF8) >= 0;
