@@ -64,6 +64,7 @@ static const ast_list no_items = {NULL, NULL};
 %token ELSEWHERE "'elsewhere'" IF "'if'" THEN "'then'" ELSE "'else'" FOR "'for'" IN "'in'"
 %token WHILE "'while'" BREAK "'break'" CONTINUE "'continue'" IMPORT "'import'"
 %token AND "'and'" OR "'or'" NOT "'not'" TRUE "'true'" FALSE "'false'"
+%token UNKNOWN "'unknown'"
 
 %type <node> statement definition block conditional pattern parameter equation qualifier part argument link
 %type <node> expression disjunction conjunction negation comparison range sum product unary power
@@ -164,6 +165,7 @@ ended_equations:
 
 equation:
   definition
+| UNKNOWN names                       { NODE($$, AST_UNKNOWN, @$, $2.first, NULL, NULL); }
 | expression '=' expression           { NODE($$, AST_EQUATION, @$, $1, $3, NULL); }
 | expression '=' expression qualifier { NODE($$, AST_EQUATION, @$, $1, $3, $4); }
 | expression {
@@ -223,6 +225,8 @@ postfix:
 | postfix '(' arguments ')' {
     if ($1->kind == AST_NUMBER)
         REFUSE(@$, "a product needs '*': write %g*(...)", $1->number);
+    if ($1->kind == AST_IMAGINARY)
+        REFUSE(@$, "a product needs '*': write %gi*(...)", $1->number);
     NODE($$, AST_CALL, @$, $1, $3.first, NULL);
 }
 | postfix '[' expression ']' { NODE($$, AST_INDEX, @$, $1, $3, NULL); }
@@ -296,6 +300,8 @@ static const char *advice(const parser *p, bool wants_value, bool wants_name)
                             p->previous == ')';
     if (p->token == TOKEN_IF && wants_value)
         return "put brackets around it: 2 * (if c then a else b)";
+    if (p->token == TOKEN_UNKNOWN)
+        return "an unknown constant is declared inside a problem";
     if (p->token == TOKEN_LET && wants_value)
         return "'let' starts a statement, so put it on a line of its own";
     if (p->token >= TOKEN_LET && wants_name)

@@ -56,9 +56,9 @@ static int read_name(parser *p, source_span span, GRAMMAR_STYPE *value)
     return value->node->text ? TOKEN_NAME : out_of_memory(p);
 }
 
-static int read_number(parser *p, source_span span, GRAMMAR_STYPE *value)
+static int read_number(parser *p, ast_kind kind, source_span span, GRAMMAR_STYPE *value)
 {
-    value->node = parser_node(p, AST_NUMBER, span, NULL, NULL, NULL);
+    value->node = parser_node(p, kind, span, NULL, NULL, NULL);
     if (!value->node)
         return out_of_memory(p);
     value->node->number = strtod(text_of(span), NULL);
@@ -197,11 +197,28 @@ bool syntax_is_name(const char *text)
     */
 }
 
+/* 'unknown' is not reserved. It is a keyword only where it starts a line in braces, before a name. */
+static bool declares_unknown(const parser *p, source_span span)
+{
+    static const char word[] = "unknown";
+    const bool starts_line = p->token == TOKEN_NEWLINE || p->token == ';' || p->token == '{';
+    if (!starts_line || p->depth == 0 || length_of(span) != (int)strlen(word) ||
+        strncmp(text_of(span), word, strlen(word)) != 0)
+        return false;
+    const unsigned char *cursor = p->cursor, *marker = cursor;
+    /*!re2c
+        blank+ letter { return true; }
+        *             { return false; }
+    */
+}
+
 /* A reserved word is a plain name after '.' and where it names an argument. */
 static int read_word(parser *p, source_span span, GRAMMAR_STYPE *value)
 {
     if (p->token == '.' || (inside_parentheses(p) && assignment_follows(p->cursor)))
         return read_name(p, span, value);
+    if (declares_unknown(p, span))
+        return TOKEN_UNKNOWN;
     const size_t length = span.end - span.begin;
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
         if (strncmp(words[i].spelling, text_of(span), length) == 0 && !words[i].spelling[length])
@@ -228,8 +245,9 @@ static int scan(parser *p, GRAMMAR_STYPE *value, source_span *span)
             "\n"          { (void)HERE; if (statement_continues(p)) continue; return TOKEN_NEWLINE; }
             "\x00"        { cursor--; (void)HERE; return TOKEN_END; }
             name          { return read_word(p, HERE, value); }
-            number        { return read_number(p, HERE, value); }
-            digit+ / ".." { return read_number(p, HERE, value); }
+            number        { return read_number(p, AST_NUMBER, HERE, value); }
+            digit+ / ".." { return read_number(p, AST_NUMBER, HERE, value); }
+            number "i"    { return read_number(p, AST_IMAGINARY, HERE, value); }
             number name   { return refuse_juxtaposition(p, HERE); }
             string        { return read_string(p, HERE, value); }
             ["]           { return refuse(p, HERE, "this string has no closing quote on its line"); }

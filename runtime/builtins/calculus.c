@@ -1,6 +1,7 @@
 #include "builtins/library.h"
 #include "interp/differentiate.h"
 #include "interp/operators.h"
+#include "values/complex.h"
 #include "values/solution.h"
 
 /* The variant is the axis, plus AXES for a second derivative. */
@@ -30,9 +31,9 @@ static bool gradient_of(const invocation *call, value v, value *out)
     size_t own = 0;
     for (size_t i = 0; i < (listed ? v.list->count : 1); i++) {
         const value item = listed ? v.list->items[i] : v;
-        if (!is_quantity(item))
+        if (!is_scalar(item))
             return WRONG_ARGUMENT(call, 0, "a formula, or a list of them");
-        own = larger(own, fixed_dimension(item));
+        own = larger(own, fixed_dimension(leading_part(item)));
     }
     const bool fixed = own > 0;
     list *components = NULL;
@@ -51,14 +52,14 @@ static bool divergence_of(const invocation *call, value v, value *out)
                               "a list with one component for each axis, such as k * grad(u)");
     *out = number_value(0);
     for (size_t k = 0; k < v.list->count; k++) {
-        const value component = v.list->items[k];
+        const value component = leading_part(v.list->items[k]);
         if (component.kind == VALUE_FORMULA && component.formula->uses & USES_UNKNOWN &&
             component.formula->dimension != v.list->count)
             return FAIL(call->state, call->span,
                         "this list has %zu components, but the problem is %zuD", v.list->count,
                         component.formula->dimension);
         value part;
-        REQUIRE(differentiate(call->state, component, k, 1, call->span, &part));
+        REQUIRE(differentiate(call->state, v.list->items[k], k, 1, call->span, &part));
         REQUIRE(apply_op(call->state, F_ADD, *out, part, call->span, out));
     }
     return true;

@@ -5,7 +5,9 @@
 #include "fields/integral.h"
 #include "fields/settled.h"
 #include "formula/algebra.h"
-#include "values/domain.h"
+#include "interp/operators.h"
+#include "values/complex.h"
+#include "values/problem.h"
 #include "values/solution.h"
 
 enum { INTEGRAL, MEAN, NORM };
@@ -101,10 +103,33 @@ static bool read_part(const invocation *call, integration_range *over)
                              "all of any domain's");
 }
 
-static bool integrate(const invocation *call, value *out)
+/* Inside a problem, it is a constant to be found with the rest. */
+static bool integrate_unknowns(const invocation *call, const formula *f, value *out)
 {
     fcs_state *state = call->state;
-    const value v = call->arguments[0].value;
+    formula_pool *pool = &state->formulas;
+    const bool squares = call->self->variant == NORM;
+    if (!state->declaring || is_given(call, 1) || f->uses & USES_NORMAL)
+        return FAIL(state, call->span,
+                    "%s of an unknown is taken inside its problem, and over the "
+                    "whole domain",
+                    call->self->name);
+    const unknown_constant constant = {.kind = call->self->variant == MEAN ? CONSTANT_MEAN
+                                                                           : CONSTANT_INTEGRAL,
+                                       .integrand = squares ? SQUARE(f) : f,
+                                       .span = call->span};
+    REQUIRE(constant.integrand || NO_MEMORY(state));
+    REQUIRE(problem_add_constant(state, state->declaring,
+                                 constant.kind == CONSTANT_MEAN ? "mean(...)" : "integral(...)",
+                                 constant, out));
+    return !squares || apply_op(state, F_SQRT, *out, (value){VALUE_NOTHING}, call->span, out);
+}
+
+static bool integrate_real(const invocation *call, value v, value *out)
+{
+    fcs_state *state = call->state;
+    if (is_quantity(v) && v.kind == VALUE_FORMULA && v.formula->uses & USES_UNKNOWN)
+        return integrate_unknowns(call, v.formula, out);
     if (v.kind != VALUE_FORMULA || is_test(v) || !(v.formula->uses & USES_FIELD))
         return WRONG_ARGUMENT(call, 0, "a field");
     field_survey fields;
@@ -134,6 +159,23 @@ static bool integrate(const invocation *call, value *out)
                                   .compute = integrate_roughly,
                                   .context = &again};
     return check_settled(state, f, &found);
+}
+
+static bool integrate(const invocation *call, value *out)
+{
+    const value v = call->arguments[0].value;
+    if (v.kind != VALUE_COMPLEX || is_scalar_number(v))
+        return integrate_real(call, v, out);
+    if (call->self->variant == NORM)
+        return apply_op(call->state, F_ABS, v, (value){VALUE_NOTHING}, call->span, out) &&
+               integrate_real(call, *out, out);
+    value parts[COMPLEX_PARTS];
+    for (size_t k = 0; k < COMPLEX_PARTS; k++) {
+        parts[k] = scalar_part(v, k);
+        const bool is_zero = parts[k].kind == VALUE_NUMBER && parts[k].number == 0;
+        REQUIRE(is_zero || integrate_real(call, parts[k], &parts[k]));
+    }
+    return complex_new(call->state, parts[REAL_PART], parts[IMAGINARY_PART], out);
 }
 
 const builtin integral_builtins[] = {{"integral", {"field", "over"}, 1, integrate, INTEGRAL},

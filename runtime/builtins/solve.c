@@ -2,8 +2,10 @@
 
 #include "base/vector.h"
 #include "builtins/library.h"
+#include "formula/algebra.h"
 #include "methods/scheme.h"
 #include "plan/plan.h"
+#include "values/complex.h"
 #include "values/solution.h"
 
 enum { PROBLEM, UNTIL, TOLERANCE, SPACE, TIME, KEEP, GUESS };
@@ -101,30 +103,77 @@ static bool check_time_alone(const invocation *call)
     return true;
 }
 
-static bool result_value(const invocation *call, const solution *s, value *out)
+/* A constant is a uniform field, which is read at one point. */
+static bool real_result(const invocation *call, const solution *s, bool is_constant, value *out)
 {
     formula_pool *pool = &call->state->formulas;
     const formula *f = formula_field(pool, s, at_least_one(s->time_count) - 1);
-    const formula *const along_time[AXES] = {formula_leaf(pool, F_COORDINATE, AXIS_T)};
-    REQUIRE(along_time[0] || NO_MEMORY(call->state));
-    return from_formula(call->state, s->in_time ? formula_substitute(pool, f, along_time) : f,
-                        false, call->span, out);
+    const formula *coordinate =
+        is_constant ? NUMBER(s->shape->low[0]) : formula_leaf(pool, F_COORDINATE, AXIS_T);
+    REQUIRE(coordinate || NO_MEMORY(call->state));
+    if (is_constant || s->in_time)
+        f = formula_substitute(pool, f, (const formula *const[AXES]){coordinate});
+    return from_formula(call->state, f, false, call->span, out);
 }
 
-static bool read_guess(const invocation *call, request *r)
+static bool make_results(const invocation *call, const problem *p, solution *first, value *out)
 {
-    const value v = call->arguments[GUESS].value;
-    if (!is_quantity(v) && v.kind != VALUE_PENDING)
-        return WRONG_ARGUMENT(call, GUESS, "a number, a formula or a field");
+    size_t declared[MAX_UNKNOWNS];
+    list *results = NULL;
+    REQUIRE(list_new(call->state, problem_declared(p, declared), &results));
+    for (size_t i = 0; i < results->count; i++) {
+        const solution *s = solution_for(first, declared[i]);
+        const bool is_constant = declared[i] >= p->unknown_count;
+        value *result = &results->items[i], imaginary;
+        REQUIRE(real_result(call, s, is_constant, result));
+        if (p->is_complex)
+            REQUIRE(real_result(call, s->next, is_constant, &imaginary) &&
+                    complex_new(call->state, *result, imaginary, result));
+    }
+    *out = results->count > 1 ? list_value(results) : results->items[0];
+    return true;
+}
+
+static bool read_guess(const invocation *call, value v, size_t index, request *r)
+{
+    const problem *p = r->model->problem;
+    const source_span span = call->arguments[GUESS].span;
+    if (!is_quantity(v) && !(p->is_complex && is_scalar(v)))
+        return FAIL(call->state, span,
+                    "a guess is a %snumber, a formula or a field, but this is %s",
+                    is_scalar(v) ? "real " : "", value_description(v));
+    if (index >= p->unknown_count && !is_scalar_number(v))
+        return FAIL(call->state, span, "the guess for %s is a number, as that is a constant",
+                    p->unknowns[index]);
+    for (size_t k = 0; k < (p->is_complex ? COMPLEX_PARTS : 1); k++) {
+        const formula **guess = &r->guesses[index + k];
+        *guess = as_formula(call->state, scalar_part(v, k));
+        REQUIRE((*guess || NO_MEMORY(call->state)) &&
+                bind_field_time(call->state, *guess, span, guess));
+        if (((*guess)->uses & USES_VARIABLE) >> p->dimension)
+            return WRONG_ARGUMENT(call, GUESS, "a formula in the problem's coordinates");
+    }
+    return true;
+}
+
+static bool read_guesses(const invocation *call, request *r)
+{
+    const argument *given = &call->arguments[GUESS];
     if (r->model->evolves)
-        return FAIL(call->state, call->arguments[GUESS].span,
+        return FAIL(call->state, given->span,
                     "this problem starts from its initial state, so 'guess' does not apply");
-    r->guess = v.kind == VALUE_PENDING ? NULL : as_formula(call->state, v);
-    REQUIRE(r->guess || v.kind == VALUE_PENDING || NO_MEMORY(call->state));
-    REQUIRE(!r->guess ||
-            bind_field_time(call->state, r->guess, call->arguments[GUESS].span, &r->guess));
-    return !r->guess || !((r->guess->uses & USES_VARIABLE) >> r->model->dimension) ||
-           WRONG_ARGUMENT(call, GUESS, "a formula in the problem's coordinates");
+    size_t declared[MAX_UNKNOWNS];
+    const size_t count = problem_declared(r->model->problem, declared);
+    const bool listed = given->value.kind == VALUE_LIST;
+    if ((listed ? given->value.list->count : 1) != count)
+        return FAIL(call->state, given->span,
+                    "the guess needs a list of %zu: one for each unknown, and then one for each "
+                    "unknown constant",
+                    count);
+    for (size_t i = 0; i < count; i++)
+        REQUIRE(
+            read_guess(call, listed ? given->value.list->items[i] : given->value, declared[i], r));
+    return true;
 }
 
 static bool solve_model(const invocation *call, request *r, double **times, value *out)
@@ -133,22 +182,14 @@ static bool solve_model(const invocation *call, request *r, double **times, valu
     REQUIRE(r->model->dimension > 0 || check_time_alone(call));
     REQUIRE(read_scheme(call, SPACE, SCHEME_SPACE, &r->space) &&
             read_scheme(call, TIME, SCHEME_TIME, &r->time));
-    REQUIRE(!is_given(call, GUESS) || read_guess(call, r));
+    REQUIRE(!is_given(call, GUESS) || read_guesses(call, r));
     REQUIRE(r->model->evolves ? read_times(call, r->model->start, times, &r->time_count)
                               : check_steady(call));
     r->times = *times;
     solution *result = NULL;
     REQUIRE(plan_solve(r, &result));
     *out = (value){VALUE_PENDING};
-    if (call->state->check)
-        return true;
-    const size_t count = r->model->problem->unknown_count;
-    list *fields = NULL;
-    REQUIRE(list_new(call->state, count, &fields));
-    for (size_t i = 0; i < count; i++, result = result->next)
-        REQUIRE(result_value(call, result, &fields->items[i]));
-    *out = count > 1 ? list_value(fields) : fields->items[0];
-    return true;
+    return call->state->check || make_results(call, r->model->problem, result, out);
 }
 
 static bool solve(const invocation *call, value *out)

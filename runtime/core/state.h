@@ -48,6 +48,7 @@ struct fcs_state {
     const call_frame *frame;
     source_span statement; /* that is running, for errors that have no place of their own */
     size_t lenient;        /* above 0 in a branch of a piecewise formula, which may be undefined */
+    struct problem *declaring; /* the problem whose lines are being read, or NULL */
     uintptr_t stack_limit;
     size_t shape_stack; /* to be left above that, for the deepest domain so far */
 

@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "formula/algebra.h"
+
 const formula *formula_constant(formula_pool *pool, double number)
 {
     return formula_intern(pool, &(formula){.op = F_CONSTANT, .number = number + 0.0});
@@ -87,6 +89,14 @@ static const formula *difference(formula_pool *pool, const formula *a, const for
     return formula_is(b, 0) ? a : plain(pool, F_SUBTRACT, a, b);
 }
 
+/* Without the root it is smooth at zero. */
+static const formula *even_power_of_modulus(formula_pool *pool, const formula *modulus,
+                                            double exponent)
+{
+    const formula *a = modulus->operands[0], *b = modulus->operands[1];
+    return POWER(PLUS(SQUARE(a), SQUARE(b)), NUMBER(exponent / 2));
+}
+
 const formula *formula_binary(formula_pool *pool, formula_op op, const formula *a, const formula *b)
 {
     if (!a || !b)
@@ -109,6 +119,8 @@ const formula *formula_binary(formula_pool *pool, formula_op op, const formula *
     case F_POWER:
         if (formula_is(b, 0))
             return formula_constant(pool, 1);
+        if (a->op == F_HYPOT && b->op == F_CONSTANT && b->number > 0 && fmod(b->number, 2) == 0)
+            return even_power_of_modulus(pool, a, b->number);
         return formula_is(b, 1) ? a : plain(pool, op, a, b);
     case F_AND:
     case F_OR:

@@ -92,7 +92,7 @@ static const formula *derivative_rule(formula_pool *pool, const formula *f,
 {
     const formula *leaf = context;
     if (f->op == F_UNKNOWN && leaf->op == F_COORDINATE &&
-        (leaf->index < f->dimension || leaf->index == AXIS_T))
+        ((leaf->index < f->dimension && !is_unknown_constant(f)) || leaf->index == AXIS_T))
         return raise_order(pool, f, leaf->index);
 
     bool varies = false;

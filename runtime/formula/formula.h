@@ -15,7 +15,8 @@
 enum { AXIS_T = 3, AXES = 4, MAX_OPERANDS = 4 };
 
 typedef enum {
-    /* Leaves. `index` is the axis, unknown or input. */
+    /* Leaves. `index` is the axis, unknown or input. An unknown's `number` is 1 if it is the same
+     * all over the domain. */
     F_CONSTANT,
     F_COORDINATE,
     F_UNKNOWN,
@@ -84,6 +85,7 @@ enum {
     USES_KINK = 1 << 9,        /* or whose derivative may be */
     USES_DERIVATIVE = 1 << 10, /* of an unknown */
     USES_SLANT = 1 << 11,      /* a test of several coordinates, which switches on no one plane */
+    USES_VARYING = 1 << 12,    /* an unknown that varies in space */
     USES_VARIABLE = USES_SPACE | USES_TIME | USES_UNKNOWN | USES_NORMAL | USES_INPUT
 };
 
@@ -174,6 +176,11 @@ const formula *formula_rebuild(formula_pool *pool, const formula *node,
 static inline bool formula_is(const formula *f, double number)
 {
     return f->op == F_CONSTANT && f->number == number;
+}
+
+static inline bool is_unknown_constant(const formula *f)
+{
+    return f->op == F_UNKNOWN && f->number != 0;
 }
 
 static inline bool op_is_test(formula_op op)

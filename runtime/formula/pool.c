@@ -76,16 +76,18 @@ static bool grow(formula_pool *pool)
 static unsigned own_uses(const formula *f)
 {
     static const unsigned by_op[FORMULA_OPS] = {
-        [F_UNKNOWN] = USES_UNKNOWN, [F_NORMAL] = USES_NORMAL, [F_INPUT] = USES_INPUT,
-        [F_FIELD] = USES_FIELD,     [F_SELECT] = USES_JUMP,   [F_REMAINDER] = USES_JUMP,
-        [F_SIGN] = USES_JUMP,       [F_FLOOR] = USES_JUMP,    [F_CEIL] = USES_JUMP,
-        [F_ATAN2] = USES_JUMP,      [F_ABS] = USES_KINK,      [F_MIN] = USES_KINK,
-        [F_MAX] = USES_KINK};
+        [F_NORMAL] = USES_NORMAL, [F_INPUT] = USES_INPUT,    [F_FIELD] = USES_FIELD,
+        [F_SELECT] = USES_JUMP,   [F_REMAINDER] = USES_JUMP, [F_SIGN] = USES_JUMP,
+        [F_FLOOR] = USES_JUMP,    [F_CEIL] = USES_JUMP,      [F_ATAN2] = USES_JUMP,
+        [F_ABS] = USES_KINK,      [F_MIN] = USES_KINK,       [F_MAX] = USES_KINK};
     for (size_t k = 0; f->op == F_FIELD && k < MAX_DIMENSION; k++)
         if (f->orders[k] && f->solution->field->break_count[k])
             return USES_FIELD | USES_JUMP;
-    if (f->op == F_UNKNOWN && f->orders[0] + f->orders[1] + f->orders[2] + f->orders[AXIS_T] > 0)
-        return USES_UNKNOWN | USES_DERIVATIVE;
+    if (f->op == F_UNKNOWN) {
+        const bool derived = f->orders[0] + f->orders[1] + f->orders[2] + f->orders[AXIS_T] > 0;
+        const unsigned varies = is_unknown_constant(f) ? 0 : USES_VARYING;
+        return USES_UNKNOWN | varies | (derived ? USES_DERIVATIVE : 0);
+    }
     if (interpolant_of(f))
         return interpolant_roughness(f);
     return f->op == F_COORDINATE ? 1U << f->index : by_op[f->op];

@@ -7,6 +7,7 @@
 #include "interp/evaluate.h"
 #include "interp/execute.h"
 #include "interp/missing_star.h"
+#include "values/complex.h"
 #include "values/solution.h"
 
 enum { MAX_CALL_DEPTH = 10000, FEW_ARGUMENTS = 4 };
@@ -167,6 +168,17 @@ static bool call_formula(fcs_state *state, value callee, size_t count, const arg
     return from_formula(state, result, is_test(callee), span, out);
 }
 
+static bool call_scalar(fcs_state *state, value callee, size_t count, const argument *given,
+                        source_span span, value *out)
+{
+    if (callee.kind != VALUE_COMPLEX)
+        return call_formula(state, callee, count, given, span, out);
+    value parts[COMPLEX_PARTS];
+    for (size_t k = 0; k < COMPLEX_PARTS; k++)
+        REQUIRE(call_formula(state, scalar_part(callee, k), count, given, span, &parts[k]));
+    return complex_new(state, parts[REAL_PART], parts[IMAGINARY_PART], out);
+}
+
 /* A list of formulas, such as a gradient, is called item by item. */
 static bool call_items(fcs_state *state, const list *items, size_t count, const argument *given,
                        source_span span, value *out)
@@ -174,8 +186,9 @@ static bool call_items(fcs_state *state, const list *items, size_t count, const 
     list *results = NULL;
     bool has_formula = false;
     for (size_t i = 0; i < items->count; i++) {
-        has_formula |= items->items[i].kind == VALUE_FORMULA;
-        if (items->items[i].kind != VALUE_FORMULA && items->items[i].kind != VALUE_NUMBER)
+        const value_kind kind = leading_part(items->items[i]).kind;
+        has_formula |= kind == VALUE_FORMULA;
+        if (kind != VALUE_FORMULA && kind != VALUE_NUMBER)
             return FAIL(state, span, "only a list of formulas can be called");
     }
     if (!has_formula && !items->elastic)
@@ -184,7 +197,7 @@ static bool call_items(fcs_state *state, const list *items, size_t count, const 
     results->elastic = items->elastic;
     *out = list_value(results);
     for (size_t i = 0; i < items->count; i++) {
-        REQUIRE(call_formula(state, items->items[i], count, given, span, &results->items[i]));
+        REQUIRE(call_scalar(state, items->items[i], count, given, span, &results->items[i]));
         *out = results->items[i].kind == VALUE_PENDING ? results->items[i] : *out;
     }
     return true;
@@ -224,7 +237,8 @@ bool call_value(fcs_state *state, value callee, size_t count, const argument *ar
         return call_function(state, callee.function, count, arguments, span, out);
     case VALUE_NUMBER:
     case VALUE_FORMULA:
-        REQUIRE(call_formula(state, callee, count, arguments, span, out));
+    case VALUE_COMPLEX:
+        REQUIRE(call_scalar(state, callee, count, arguments, span, out));
         return chooses_time(count, arguments) || inherit_moment(state, callee, out);
     case VALUE_LIST:
         return call_items(state, callee.list, count, arguments, span, out);

@@ -47,6 +47,8 @@ static bool declare_bindings(checker c, const ast *statements)
             REQUIRE(declare(c, node->text, node->span, false));
         else if ((node->kind >= AST_LET && node->kind <= AST_SCHEME) || node->kind == AST_FUNCTION)
             REQUIRE(declare_pattern(c, node->a, false));
+        for (const ast *name = node->a; node->kind == AST_UNKNOWN && name; name = name->next)
+            REQUIRE(declare(c, name->text, name->span, false));
         if (node->kind == AST_PARAM)
             REQUIRE(scope_bind(c.state, c.state->params, node->a->text, boolean_value(true)));
     }

@@ -7,13 +7,14 @@
 #include "interp/evaluate.h"
 #include "interp/execute.h"
 #include "interp/operators.h"
+#include "values/complex.h"
 #include "values/problem.h"
 
 typedef struct {
     fcs_state *state;
     scope *outer, *names; /* `names` adds the unknowns and the problem's own names */
     problem *problem;
-    bool pending;
+    bool pending, has_complex_data;
 } declarer;
 
 static bool fail_for_coordinate(const declarer *d, size_t axis, source_span span)
@@ -155,8 +156,28 @@ static bool add_line(declarer *d, const ast *equation, value left, value right)
         REQUIRE(line.residual || NO_MEMORY(d->state));
         if (!(line.residual->uses & USES_UNKNOWN))
             return FAIL(d->state, line.span, "no unknown is left in this line");
+        if (!(line.residual->uses & USES_VARYING) && !equation->c)
+            line.kind = LINE_SCALAR;
     }
+    if (line.kind == LINE_SCALAR && line.residual->uses & (USES_SPACE | USES_NORMAL))
+        return FAIL(d->state, line.span,
+                    "the unknowns of this line are all constants, so it cannot vary in space");
     return problem_add_line(d->state, d->problem, &line);
+}
+
+/* A complex equation is one for each part. A part may hold by itself, as in u conj(u) = 1. */
+static bool add_parts(declarer *d, const ast *equation, value left, value right)
+{
+    if (left.kind != VALUE_COMPLEX && right.kind != VALUE_COMPLEX)
+        return add_line(d, equation, left, right);
+    d->has_complex_data = true;
+    for (size_t k = 0; k < COMPLEX_PARTS && d->problem->is_complex; k++) {
+        const value own = scalar_part(left, k), other = scalar_part(right, k);
+        const bool holds = own.kind == VALUE_NUMBER && other.kind == VALUE_NUMBER &&
+                           own.number == other.number && k == IMAGINARY_PART;
+        REQUIRE(holds || add_line(d, equation, own, other));
+    }
+    return true;
 }
 
 static bool serves_every_item(value v)
@@ -169,7 +190,7 @@ static bool add_lines(declarer *d, const ast *equation, value left, value right)
 {
     const bool in_left = left.kind == VALUE_LIST, in_right = right.kind == VALUE_LIST;
     if (!in_left && !in_right)
-        return add_line(d, equation, left, right);
+        return add_parts(d, equation, left, right);
     REQUIRE(check_stack(d->state, equation->span) && check_interrupt(d->state));
     size_t count = (in_left ? left : right).list->count;
     const value other = in_left ? right : left;
@@ -195,7 +216,9 @@ static bool read_equation(declarer *d, const ast *equation)
     REQUIRE(evaluate(d->state, d->names, equation->a, &left) && value_pin(d->state, left) &&
             evaluate(d->state, d->names, equation->b, &right) &&
             add_lines(d, equation, left, right));
-    REQUIRE(!equation->c || read_place(d, equation->c, &p->lines[first]));
+    if (!equation->c || p->line_count == first)
+        return true;
+    REQUIRE(read_place(d, equation->c, &p->lines[first]));
     for (size_t i = first + 1; i < p->line_count; i++) {
         const formula *residual = p->lines[i].residual;
         p->lines[i] = p->lines[first];
@@ -204,29 +227,62 @@ static bool read_equation(declarer *d, const ast *equation)
     return true;
 }
 
-static bool bind_unknowns(declarer *d, const ast *declaration)
+/* That of an unknown of a real problem, or of one part in a complex problem. */
+static bool part_name(const declarer *d, const char *name, size_t part, const char **out)
+{
+    *out = name;
+    message spelling = {.length = 0};
+    message_add(&spelling, "%s(%s)", part == REAL_PART ? "real" : "imag", name);
+    return !d->problem->is_complex || intern_name(d->state, spelling.text, out);
+}
+
+static bool add_field(declarer *d, const char *name, source_span span, value *out)
+{
+    problem *p = d->problem;
+    if (p->unknown_count == MAX_UNKNOWNS)
+        return FAIL(d->state, span, "a problem has at most %d unknowns%s",
+                    MAX_UNKNOWNS / (p->is_complex ? COMPLEX_PARTS : 1),
+                    p->is_complex ? " if they are complex" : "");
+    p->unknowns[p->unknown_count++] = name;
+    return from_formula(d->state, problem_unknown(&d->state->formulas, p, p->unknown_count - 1),
+                        false, span, out);
+}
+
+static bool bind_unknown(declarer *d, const ast *name, bool is_constant)
+{
+    problem *p = d->problem;
+    const unknown_constant constant = {.kind = CONSTANT_DECLARED, .span = name->span};
+    if (scope_own(d->names, name->text))
+        return FAIL(d->state, name->span, "the name '%s' is already in use in this problem",
+                    name->text);
+    value parts[COMPLEX_PARTS];
+    for (size_t k = 0; k < (p->is_complex ? COMPLEX_PARTS : 1); k++) {
+        const char *own = NULL;
+        REQUIRE(part_name(d, name->text, k, &own));
+        REQUIRE(is_constant ? problem_add_constant(d->state, p, own, constant, &parts[k])
+                            : add_field(d, own, name->span, &parts[k]));
+    }
+    value whole = parts[REAL_PART];
+    REQUIRE(!p->is_complex || complex_new(d->state, whole, parts[IMAGINARY_PART], &whole));
+    return scope_bind(d->state, d->names, name->text, whole);
+}
+
+static bool bind_unknowns(declarer *d, const ast *names, bool are_constants)
+{
+    for (; names; names = names->next)
+        REQUIRE(bind_unknown(d, names, are_constants));
+    return true;
+}
+
+static bool check_coordinates(const declarer *d, source_span span)
 {
     for (size_t k = 0; k < AXES; k++) {
         const char *name = NULL;
         REQUIRE(intern_name(d->state, (const char[]){"xyzt"[k], '\0'}, &name));
         if (scope_find(d->outer, name) != scope_own(d->state->builtins, name))
-            return FAIL(d->state, declaration->span,
+            return FAIL(d->state, span,
                         "a parameter or loop variable hides the coordinate '%s' here; rename it",
                         name);
-    }
-    REQUIRE(scope_new(d->state, d->outer, &d->names));
-    for (const ast *name = declaration->a; name; name = name->next) {
-        if (d->problem->unknown_count == MAX_UNKNOWNS)
-            return FAIL(d->state, name->span, "a problem has at most %d unknowns", MAX_UNKNOWNS);
-        const formula unknown = {.op = F_UNKNOWN,
-                                 .index = d->problem->unknown_count,
-                                 .name = name->text,
-                                 .dimension = d->problem->dimension};
-        value v;
-        REQUIRE(from_formula(d->state, formula_intern(&d->state->formulas, &unknown), false,
-                             name->span, &v));
-        REQUIRE(scope_bind(d->state, d->names, name->text, v));
-        d->problem->unknowns[d->problem->unknown_count++] = name->text;
     }
     return true;
 }
@@ -247,20 +303,43 @@ static bool read_domain(fcs_state *state, scope *s, const ast *node, value *out)
            (out->kind == VALUE_RANGE && NOTE(state, "write interval(a..b)"));
 }
 
+static bool read_line(declarer *d, const ast *node)
+{
+    if (node->kind == AST_UNKNOWN)
+        return bind_unknowns(d, node->a, true);
+    return node->kind == AST_EQUATION ? read_equation(d, node)
+                                      : execute_definition(d->state, d->names, node);
+}
+
+/* A real reading stops at the first line that is complex. */
+static bool read_problem(declarer *d, const ast *declaration, const domain *on, bool is_complex)
+{
+    fcs_state *state = d->state;
+    REQUIRE(problem_new(state, on, 0, &d->problem));
+    d->problem->name = declaration->text;
+    d->problem->span = declaration->span;
+    d->problem->dimension = declaration->b ? d->problem->dimension : 0;
+    d->problem->is_complex = is_complex;
+    REQUIRE(scope_new(state, d->outer, &d->names) && bind_unknowns(d, declaration->a, false));
+    problem *const enclosing = state->declaring;
+    state->declaring = d->problem;
+    bool read = true;
+    for (const ast *node = declaration->c; read && node && d->has_complex_data == is_complex;
+         node = node->next)
+        read = read_line(d, node);
+    state->declaring = enclosing;
+    return read;
+}
+
 bool declare_problem(fcs_state *state, scope *s, const ast *declaration, value *out)
 {
-    declarer d = {state, s};
+    declarer d = {.state = state, .outer = s};
     REQUIRE(read_domain(state, s, declaration->b, out));
     if (out->kind == VALUE_PENDING)
         return true;
-    REQUIRE(problem_new(state, out->domain, 0, &d.problem));
-    d.problem->name = declaration->text;
-    d.problem->span = declaration->span;
-    d.problem->dimension = declaration->b ? d.problem->dimension : 0;
-    REQUIRE(bind_unknowns(&d, declaration));
-    for (const ast *node = declaration->c; node; node = node->next)
-        REQUIRE(node->kind == AST_EQUATION ? read_equation(&d, node)
-                                           : execute_definition(state, d.names, node));
+    REQUIRE(check_coordinates(&d, declaration->span) &&
+            read_problem(&d, declaration, out->domain, false));
+    REQUIRE(!d.has_complex_data || read_problem(&d, declaration, out->domain, true));
     *out = (value){d.pending ? VALUE_PENDING : VALUE_PROBLEM, .problem = d.problem};
     return true;
 }

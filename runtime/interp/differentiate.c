@@ -76,14 +76,14 @@ static bool differentiate_formula(fcs_state *state, const formula *f, size_t axi
 bool differentiate(fcs_state *state, value v, size_t axis, size_t order, source_span span,
                    value *out)
 {
-    if (v.kind == VALUE_LIST) {
+    if (v.kind == VALUE_LIST || v.kind == VALUE_COMPLEX) {
         list *items = NULL;
         REQUIRE(check_stack(state, span) && check_interrupt(state) &&
                 list_new(state, v.list->count, &items));
         items->elastic = v.list->elastic;
         for (size_t i = 0; i < items->count; i++)
             REQUIRE(differentiate(state, v.list->items[i], axis, order, span, &items->items[i]));
-        *out = list_value(items);
+        *out = (value){v.kind, .list = items};
         return true;
     }
     if (!is_quantity(v))

@@ -8,6 +8,7 @@
 #include "interp/differentiate.h"
 #include "interp/operators.h"
 #include "table/table.h"
+#include "values/complex.h"
 #include "values/solution.h"
 
 static const value pending = {VALUE_PENDING};
@@ -91,10 +92,16 @@ static bool choose(fcs_state *state, const formula *test, value a, value b, sour
         *out = list_value(items);
         return true;
     }
-    if (!is_quantity(a) || !is_quantity(b))
+    if (!is_scalar(a) || !is_scalar(b))
         return FAIL(state, span,
                     "the branches of a piecewise formula are numbers or formulas, but one is %s",
-                    value_description(is_quantity(a) ? b : a));
+                    value_description(is_scalar(a) ? b : a));
+    if (a.kind == VALUE_COMPLEX || b.kind == VALUE_COMPLEX) {
+        value parts[COMPLEX_PARTS];
+        for (size_t k = 0; k < COMPLEX_PARTS; k++)
+            REQUIRE(choose(state, test, scalar_part(a, k), scalar_part(b, k), span, &parts[k]));
+        return complex_new(state, parts[REAL_PART], parts[IMAGINARY_PART], out);
+    }
     return from_formula(
         state, formula_select(&state->formulas, test, as_formula(state, a), as_formula(state, b)),
         false, span, out);
@@ -198,6 +205,8 @@ static bool evaluate_node(fcs_state *state, scope *s, const ast *node, value *ou
     case AST_NUMBER:
         *out = number_value(node->number);
         return true;
+    case AST_IMAGINARY:
+        return complex_new(state, number_value(0), number_value(node->number), out);
     case AST_BOOLEAN:
         *out = boolean_value(node->number != 0);
         return true;

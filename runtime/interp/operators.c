@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "formula/pair.h"
+#include "values/complex.h"
 #include "values/domain.h"
 
 static bool fail_undefined(fcs_state *state, formula_op op, value a, value b, source_span span)
@@ -53,6 +55,41 @@ static bool fail_operand(fcs_state *state, formula_op op, value wrong, source_sp
            NOTE(state, "call the function to get its value, as in f(x)");
 }
 
+static formula_pair as_pair(fcs_state *state, value v)
+{
+    return (formula_pair){as_formula(state, scalar_part(v, REAL_PART)),
+                          as_formula(state, scalar_part(v, IMAGINARY_PART))};
+}
+
+static bool is_undefined(const formula *f)
+{
+    return f && f->op == F_CONSTANT && isnan(f->number);
+}
+
+static bool apply_to_complex(fcs_state *state, formula_op op, value a, value b, source_span span,
+                             value *out)
+{
+    const bool unary = b.kind == VALUE_NOTHING;
+    if (!is_scalar(a) || !(unary || is_scalar(b)))
+        return fail_operand(state, op, is_scalar(a) ? b : a, span);
+    if (op == F_ABS)
+        return apply_op(state, F_HYPOT, scalar_part(a, REAL_PART), scalar_part(a, IMAGINARY_PART),
+                        span, out);
+    if (!op_extends_to_pairs(op))
+        return FAIL(state, span, "'%s' takes only real values, but was given %s", op_name(op),
+                    value_description(a.kind == VALUE_COMPLEX ? a : b)) ||
+               NOTE(state, "take real(...), imag(...) or abs(...) of it first");
+    const formula_pair result =
+        pair_apply(&state->formulas, op, as_pair(state, a), as_pair(state, unary ? a : b));
+    if ((is_undefined(result.real) || is_undefined(result.imaginary)) && !state->lenient)
+        return op == F_DIVIDE ? FAIL(state, span, "division by zero: the result is not finite")
+                              : FAIL(state, span, "this complex '%s' is not a number", op_name(op));
+    value real, imaginary;
+    return from_formula(state, result.real, false, span, &real) &&
+           from_formula(state, result.imaginary, false, span, &imaginary) &&
+           complex_new(state, real, imaginary, out);
+}
+
 bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span span, value *out)
 {
     const bool unary = b.kind == VALUE_NOTHING;
@@ -69,6 +106,8 @@ bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span spa
     }
     if ((a.kind == VALUE_LIST || b.kind == VALUE_LIST) && !op_is_test(op))
         return apply_to_items(state, op, a, b, span, out);
+    if (a.kind == VALUE_COMPLEX || b.kind == VALUE_COMPLEX)
+        return apply_to_complex(state, op, a, b, span, out);
     if (!is_quantity(a) || !(unary || is_quantity(b)))
         return fail_operand(state, op, is_quantity(a) ? b : a, span);
     formula_pool *pool = &state->formulas;
@@ -81,13 +120,15 @@ bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span spa
 static bool are_equal(fcs_state *state, value a, value b, source_span span, bool *equal)
 {
     REQUIRE(check_stack(state, span) && check_interrupt(state));
-    if (a.kind != b.kind || a.kind == VALUE_FORMULA)
+    if (is_scalar_number(a) && is_scalar_number(b)) {
+        *equal = scalar_part(a, REAL_PART).number == scalar_part(b, REAL_PART).number &&
+                 scalar_part(a, IMAGINARY_PART).number == scalar_part(b, IMAGINARY_PART).number;
+        return true;
+    }
+    if (a.kind != b.kind || a.kind == VALUE_FORMULA || a.kind == VALUE_COMPLEX)
         return FAIL(state, span, "cannot compare %s with %s", value_description(a),
                     value_description(b));
     switch (a.kind) {
-    case VALUE_NUMBER:
-        *equal = a.number == b.number;
-        return true;
     case VALUE_BOOLEAN:
         *equal = a.boolean == b.boolean;
         return true;
@@ -151,6 +192,9 @@ bool apply_operator(fcs_state *state, ast_operator op, value a, value b, source_
     if ((a.kind == VALUE_DOMAIN || b.kind == VALUE_DOMAIN) && op <= OP_MULTIPLY)
         return FAIL(state, span, "'%s' combines a domain with another domain, not with %s",
                     ast_operator_spelling(op), value_description(a.kind == VALUE_DOMAIN ? b : a));
+    if (op >= OP_LESS && (a.kind == VALUE_COMPLEX || b.kind == VALUE_COMPLEX))
+        return FAIL(state, span, "complex values cannot be ordered") ||
+               NOTE(state, "compare real(...), imag(...) or abs(...) of them");
     if (op >= OP_LESS && !(is_quantity(a) && is_quantity(b)))
         return FAIL(state, span, "'%s' compares numbers and formulas, but was given %s",
                     ast_operator_spelling(op), value_description(is_quantity(a) ? b : a));

@@ -5,6 +5,7 @@
 #include "fields/extremum.h"
 #include "interp/builtin.h"
 #include "table/table.h"
+#include "values/complex.h"
 #include "values/field_mesh.h"
 #include "values/problem.h"
 #include "values/solution.h"
@@ -88,6 +89,13 @@ static void print_formula(FILE *out, const formula *f)
         formula_print(out, f);
 }
 
+static void print_complex(FILE *out, value v)
+{
+    const value real = scalar_part(v, REAL_PART), imaginary = scalar_part(v, IMAGINARY_PART);
+    (void)fprintf(out, "%.15g %c %.15gi", real.number + 0.0, imaginary.number < 0 ? '-' : '+',
+                  fabs(imaginary.number));
+}
+
 bool value_print(fcs_state *state, FILE *out, value v)
 {
     REQUIRE(check_interrupt(state) && (!ferror(out) || NO_MEMORY(state)) &&
@@ -95,6 +103,9 @@ bool value_print(fcs_state *state, FILE *out, value v)
     switch (v.kind) {
     case VALUE_NUMBER:
         fprintf(out, "%.15g", v.number + 0.0);
+        return true;
+    case VALUE_COMPLEX:
+        print_complex(out, v);
         return true;
     case VALUE_BOOLEAN:
         fputs(v.boolean ? "true" : "false", out);

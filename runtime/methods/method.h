@@ -58,7 +58,8 @@ typedef struct {
     const char *times[4];  /* the time schemes that pair with it, the usual one first */
     const field_kind *fields;
     bool shares_ranks;
-    bool in_time_alone; /* it takes the problems that have no domain, and no others */
+    bool takes_constants; /* unknown ones, and integrals of the unknowns */
+    bool in_time_alone;   /* it takes the problems that have no domain, and no others */
 
     bool (*accepts)(const request *r, refusal *why);
     /* The work that it is expected to need for the tolerance, in seconds of a nominal machine. It

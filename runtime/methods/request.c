@@ -69,7 +69,7 @@ bool check_memory(const request *r, double bytes, const char *format, ...)
 const formula *first_guess(const request *r, double sum, double count)
 {
     formula_pool *pool = &r->state->formulas;
-    if (r->guess)
-        return r->guess;
+    if (r->guesses[SCALAR_UNKNOWN])
+        return r->guesses[SCALAR_UNKNOWN];
     return formula_constant(pool, count > 0 ? sum / count : resting_state(pool, r->model));
 }

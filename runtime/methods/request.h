@@ -14,12 +14,12 @@ typedef struct {
     size_t time_count;   /* 0 for a steady problem */
     const double *times; /* rising, and ending with the final time */
     solver_context solver;
-    double started;       /* by the wall clock */
-    bool trial;           /* a run that only serves an error estimate, and so says nothing */
-    message *warnings;    /* if not NULL, they wait here */
-    const formula *guess; /* for a nonlinear steady problem; may be NULL */
-    bool rough;           /* its grid is an early one, too coarse for one step to span the run */
-    bool *coarse;         /* if not NULL, a failure sets it when a finer grid might succeed */
+    double started;    /* by the wall clock */
+    bool trial;        /* a run that only serves an error estimate, and so says nothing */
+    message *warnings; /* if not NULL, they wait here */
+    const formula *guesses[MAX_UNKNOWNS]; /* for a nonlinear steady problem; NULL for none */
+    bool rough;   /* its grid is an early one, too coarse for one step to span the run */
+    bool *coarse; /* if not NULL, a failure sets it when a finer grid might succeed */
 } request;
 
 /* From the start to the final time, or 0 for a steady problem. */

@@ -121,6 +121,25 @@ bool form_is_dirichlet(const linear_form *form)
     return !form->nonlinear && form->count == 1 && space_order(of) + of->orders[AXIS_T] == 0;
 }
 
+static bool note_time_orders(fcs_state *state, model *m, const linear_form *form)
+{
+    const problem *p = m->problem;
+    for (size_t i = 0; i < form->count; i++) {
+        const formula *of = form->terms[i].of;
+        const size_t order = of->orders[AXIS_T];
+        m->time_order[of->index] = larger(m->time_order[of->index], order);
+        m->evolves |= order > 0;
+        if (order > MAX_TIME_ORDER)
+            return FAIL(state, form->line->span,
+                        "no method covers more than two derivatives in time");
+        if (order > 0 && is_unknown_constant(of) &&
+            p->constants[of->index - p->unknown_count].integrand)
+            return FAIL(state, form->line->span,
+                        "put dt inside the integral, as in integral(dt(u))");
+    }
+    return true;
+}
+
 static bool add_equation(fcs_state *state, model *m, const linear_form *form, size_t *count)
 {
     if (*count == m->problem->unknown_count)
@@ -130,14 +149,6 @@ static bool add_equation(fcs_state *state, model *m, const linear_form *form, si
         return FAIL(state, form->line->span,
                     "dn and normal have a meaning only in a boundary condition");
     m->equations[(*count)++] = form;
-    for (size_t i = 0; i < form->count; i++) {
-        const formula *of = form->terms[i].of;
-        m->time_order[of->index] = larger(m->time_order[of->index], of->orders[AXIS_T]);
-        m->evolves |= of->orders[AXIS_T] > 0;
-        if (of->orders[AXIS_T] > MAX_TIME_ORDER)
-            return FAIL(state, form->line->span,
-                        "no method covers more than two derivatives in time");
-    }
     return true;
 }
 
@@ -181,7 +192,7 @@ static bool check_time(fcs_state *state, model *m)
             return FAIL(state, p->lines[i].span,
                         "this depends on t, but the equation has no derivative in time");
     }
-    for (size_t u = 0; u < p->unknown_count; u++)
+    for (size_t u = 0; u < p->unknown_count + p->constant_count; u++)
         for (size_t order = 0; order < m->time_order[u]; order++)
             if (!m->initial[u][order].state)
                 return FAIL(state, p->span,
@@ -198,8 +209,8 @@ static bool check_own_unknowns(fcs_state *state, const problem *p, const problem
     bool own = walk_formula(line->residual, &walk) || NO_MEMORY(state);
     for (size_t i = 0; own && i < walk.count; i++) {
         const formula *node = walk.steps[i].node;
-        if (node->op == F_UNKNOWN &&
-            (node->index >= p->unknown_count || node->name != p->unknowns[node->index]))
+        if (node->op == F_UNKNOWN && (node->index >= p->unknown_count + p->constant_count ||
+                                      node->name != p->unknowns[node->index]))
             own = FAIL(state, line->span,
                        "'%s' is an unknown of another problem; solve that first, or declare both "
                        "unknowns in one problem",
@@ -220,8 +231,11 @@ bool model_read(fcs_state *state, const problem *p, model *out)
         REQUIRE(form_read(state, p->lines[i].residual, &p->lines[i], form));
         if (form->count == 0)
             return FAIL(state, form->line->span, "no unknown is left in this line");
-        if (p->lines[i].kind == LINE_EQUATION)
+        const line_kind kind = p->lines[i].kind;
+        if (kind == LINE_EQUATION)
             REQUIRE(add_equation(state, out, form, &equations));
+        if (kind == LINE_EQUATION || (kind != LINE_INITIAL && p->dimension == 1))
+            REQUIRE(note_time_orders(state, out, form));
     }
     if (equations < p->unknown_count)
         return FAIL(state, p->span, "this problem has fewer equations (%zu) than unknowns (%zu)",
@@ -239,10 +253,10 @@ const formula *model_derivative(formula_pool *pool, const model *m, size_t unkno
                                 size_t order)
 {
     INVARIANT(unknown < m->problem->unknown_count);
-    formula leaf = {.op = F_UNKNOWN,
-                    .index = unknown,
-                    .name = m->problem->unknowns[unknown],
-                    .dimension = m->dimension};
+    const formula *plain = problem_unknown(pool, m->problem, unknown);
+    if (!plain)
+        return NULL;
+    formula leaf = *plain;
     leaf.orders[axis] = (unsigned char)order;
     return formula_intern(pool, &leaf);
 }
@@ -250,7 +264,7 @@ const formula *model_derivative(formula_pool *pool, const model *m, size_t unkno
 size_t model_time_order(const model *m)
 {
     size_t order = 0;
-    for (size_t u = 0; u < m->problem->unknown_count; u++)
+    for (size_t u = 0; u < MAX_UNKNOWNS; u++)
         order = larger(order, m->time_order[u]);
     return order;
 }

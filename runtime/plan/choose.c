@@ -23,6 +23,14 @@ static bool suits_domain(const request *r, const method *m)
     return m->in_time_alone == (r->model->dimension == 0);
 }
 
+static bool accepts(const request *r, const method *m, refusal *why)
+{
+    const problem *p = r->model->problem;
+    if (p->constant_count > 0 && !m->takes_constants)
+        return REFUSE(why, p->span, "it has an unknown constant, or an integral of an unknown");
+    return m->accepts(r, why);
+}
+
 /* Notes each method that would take the problem with its usual scheme in time. */
 static void suggest_methods(const request *r, unsigned possible)
 {
@@ -43,7 +51,7 @@ static bool fail_to_choose(const request *r, const method *refuser, const refusa
     unsigned possible = 0;
     for (size_t i = 0; methods[i]; i++)
         if (suits_domain(r, methods[i]))
-            possible |= (unsigned)methods[i]->accepts(&any, &(refusal){.span = {0}}) << i;
+            possible |= (unsigned)accepts(&any, methods[i], &(refusal){.span = {0}}) << i;
     const scheme *named = r->space ? r->space : r->time;
     if (!refuser)
         report_error(r->state, r->span, "space = %s does not pair with time = %s",
@@ -71,7 +79,7 @@ bool choose_methods(const request *r, const method *chosen[MOST_METHODS])
         INVARIANT(i + 1 < MOST_METHODS);
         if (!suits_domain(r, m) || !is_named(r, m) || !pairs_with(m, r->time))
             continue;
-        if (m->accepts(r, &why)) {
+        if (accepts(r, m, &why)) {
             const double cost = m->cost(r);
             size_t place = count++;
             for (; place > 0 && costs[place - 1] > cost; place--) {

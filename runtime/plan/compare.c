@@ -15,7 +15,7 @@ bool solutions_new(const request *r, solution **out)
     domain *run = NULL;
     REQUIRE(!in_time || domain_new_interval(
                             r->state, (range){r->model->start, r->times[r->time_count - 1]}, &run));
-    for (size_t i = 0; i < p->unknown_count; i++, out = &(*out)->next) {
+    for (size_t i = 0; i < p->unknown_count + p->constant_count; i++, out = &(*out)->next) {
         REQUIRE(solution_new(r->state, in_time ? run : p->domain, in_time ? 0 : r->time_count,
                              r->times, out));
         (*out)->name = p->unknowns[i];

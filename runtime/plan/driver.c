@@ -99,7 +99,7 @@ static bool try_level(const request *r, driver *d, grade *at, bool *coarse, mess
     held.coarse = coarse;
     held.rough = at->level < 2;
     if (at->before && !r->model->evolves)
-        held.guess = formula_field(&r->state->formulas, at->before, 0);
+        held.guesses[SCALAR_UNKNOWN] = formula_field(&r->state->formulas, at->before, 0);
     message_clear(warnings);
     return run_once(&held, d, at, out);
 }

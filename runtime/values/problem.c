@@ -5,6 +5,8 @@ static void trace_problem(heap *h, const object *self)
     const problem *p = (const problem *)self;
     heap_mark(h, &p->chunk->header);
     heap_mark(h, &p->domain->header);
+    for (size_t i = 0; i < p->constant_count; i++)
+        heap_mark(h, (const object *)p->constants[i].integrand);
     for (size_t i = 0; i < p->line_count; i++) {
         heap_mark(h, (const object *)p->lines[i].residual);
         heap_mark(h, (const object *)p->lines[i].parts);
@@ -30,6 +32,50 @@ bool problem_new(fcs_state *state, const domain *on, size_t line_count, problem 
     p->line_count = line_count;
     *out = p;
     return value_pin(state, (value){VALUE_PROBLEM, .problem = p});
+}
+
+size_t problem_declared(const problem *p, size_t indices[MAX_UNKNOWNS])
+{
+    size_t count = 0;
+    for (size_t i = 0; i < p->unknown_count + p->constant_count; i++) {
+        if (i >= p->unknown_count && p->constants[i - p->unknown_count].kind != CONSTANT_DECLARED)
+            continue;
+        indices[count++] = i;
+        i += p->is_complex;
+    }
+    return count;
+}
+
+const formula *problem_unknown(formula_pool *pool, const problem *p, size_t index)
+{
+    return formula_intern(pool, &(formula){.op = F_UNKNOWN,
+                                           .index = index,
+                                           .number = index >= p->unknown_count,
+                                           .name = p->unknowns[index],
+                                           .dimension = p->dimension});
+}
+
+bool problem_add_constant(fcs_state *state, problem *p, const char *name, unknown_constant constant,
+                          value *out)
+{
+    if (p->dimension == 0)
+        return FAIL(state, constant.span,
+                    "a problem in time alone has no unknown constants, and no integrals") ||
+               NOTE(state, "pose it on an interval, with x for the time");
+    size_t i = constant.integrand ? 0 : p->constant_count;
+    while (i < p->constant_count && !(p->constants[i].integrand == constant.integrand &&
+                                      p->constants[i].kind == constant.kind))
+        i++;
+    if (p->unknown_count + i == MAX_UNKNOWNS)
+        return FAIL(state, constant.span,
+                    "a problem has at most %d real unknowns, counting its constants and integrals",
+                    MAX_UNKNOWNS);
+    if (i == p->constant_count) {
+        p->constants[p->constant_count++] = constant;
+        p->unknowns[p->unknown_count + i] = name;
+    }
+    return from_formula(state, problem_unknown(&state->formulas, p, p->unknown_count + i), false,
+                        constant.span, out);
 }
 
 /* The room doubles whenever the count is a power of two. */

@@ -6,7 +6,23 @@
 
 enum { MAX_UNKNOWNS = 16 };
 
-typedef enum { LINE_EQUATION, LINE_INITIAL, LINE_ON, LINE_AT, LINE_ELSEWHERE } line_kind;
+typedef enum {
+    LINE_EQUATION,
+    LINE_INITIAL,
+    LINE_SCALAR, /* an equation whose unknowns are all constants */
+    LINE_ON,
+    LINE_AT,
+    LINE_ELSEWHERE
+} line_kind;
+
+/* An integral of the unknowns is lowered to a constant that the user does not see. */
+typedef enum { CONSTANT_DECLARED, CONSTANT_INTEGRAL, CONSTANT_MEAN } constant_kind;
+
+typedef struct {
+    constant_kind kind;
+    const formula *integrand; /* NULL for one that was declared */
+    source_span span;
+} unknown_constant;
 
 typedef struct {
     line_kind kind;
@@ -29,8 +45,10 @@ struct problem {
     const chunk *chunk;
     const domain *domain;
     size_t dimension; /* 0 in time alone, where the domain only stands in for one */
-    const char *unknowns[MAX_UNKNOWNS];
-    size_t unknown_count, line_count;
+    bool is_complex;  /* then each unknown is two, its real part and its imaginary part */
+    const char *unknowns[MAX_UNKNOWNS]; /* the names of the fields, and then of the constants */
+    unknown_constant constants[MAX_UNKNOWNS];
+    size_t unknown_count, constant_count, line_count; /* the first counts only the fields */
     problem_line *lines;
 };
 
@@ -41,6 +59,17 @@ static inline bool is_boundary_line(const problem_line *line)
 
 /* The new problem is pinned. */
 bool problem_new(fcs_state *state, const domain *on, size_t line_count, problem **out);
+
+/* Lists the fields and constants that the user named, or their real parts, and returns the count.
+ */
+size_t problem_declared(const problem *p, size_t indices[MAX_UNKNOWNS]);
+
+/* The leaf for a field or a constant. */
+const formula *problem_unknown(formula_pool *pool, const problem *p, size_t index);
+
+/* Adds a constant, or finds the one that has the same integrand, and gives its leaf. */
+bool problem_add_constant(fcs_state *state, problem *p, const char *name, unknown_constant constant,
+                          value *out);
 
 /* To a problem that began with none. */
 bool problem_add_line(fcs_state *state, problem *p, const problem_line *line);

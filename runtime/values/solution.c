@@ -5,6 +5,7 @@
 
 #include "formula/interpolant.h"
 #include "formula/walk.h"
+#include "values/complex.h"
 #include "values/domain.h"
 
 static void trace_solution(heap *h, const object *self)
@@ -289,6 +290,8 @@ const char *const field_members[] = {"error",   "time",   "points", "steps", "se
 bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out)
 {
     field_survey fields = {0};
+    if (v.kind == VALUE_COMPLEX && !is_scalar_number(v))
+        v = leading_part(v);
     if (v.kind == VALUE_FORMULA)
         REQUIRE(survey_fields(state, v.formula, &fields));
     if (!fields.widest)

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "values/complex.h"
 #include "values/solution.h"
 
 void value_mark(heap *h, value v)
@@ -24,6 +25,8 @@ const char *value_description(value v)
         "a scheme", "a table",  "a mesh",     "a module"};
     if (is_test(v))
         return "a test";
+    if (v.kind == VALUE_COMPLEX)
+        return complex_description(v);
     return v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD ? "a field"
                                                                    : descriptions[v.kind];
 }

@@ -22,7 +22,8 @@ typedef enum {
     VALUE_SCHEME,
     VALUE_TABLE,
     VALUE_MESH,
-    VALUE_MODULE
+    VALUE_MODULE,
+    VALUE_COMPLEX /* its list holds two real quantities; see complex.h */
 } value_kind;
 
 typedef struct builtin builtin;

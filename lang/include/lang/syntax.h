@@ -10,6 +10,7 @@
 /* Each comment names what the node holds. "a..." is a list, linked through `next`. */
 typedef enum {
     AST_NUMBER,     /* number */
+    AST_IMAGINARY,  /* number i */
     AST_BOOLEAN,    /* number */
     AST_STRING,     /* text */
     AST_NAME,       /* text */
@@ -46,6 +47,7 @@ typedef enum {
     AST_SHOW,       /* a, whose value a prompt prints */
     AST_PROBLEM,    /* problem text(a...) on b { c... }; b may be NULL */
     AST_EQUATION,   /* a = b c, where the qualifier c may be NULL */
+    AST_UNKNOWN,    /* unknown a... */
     AST_ON,         /* on a... where b, where b may be NULL */
     AST_BOUNDARY,   /* */
     AST_ELSEWHERE,  /* */

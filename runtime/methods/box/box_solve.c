@@ -77,7 +77,7 @@ static bool sample_guess(box_problem *p, double *u)
 {
     const request *r = p->request;
     double sum = 0, count = 0;
-    for (size_t face = 0; !r->guess && face < 2 * p->system.dimension; face++) {
+    for (size_t face = 0; !r->guesses[SCALAR_UNKNOWN] && face < 2 * p->system.dimension; face++) {
         const face_condition *c = &p->faces[face / 2][face % 2];
         const tensor_view view = box_face_view(p, face, VIEW_UNKNOWNS);
         REQUIRE(!c->dirichlet || box_sample_into(p,
@@ -88,7 +88,7 @@ static bool sample_guess(box_problem *p, double *u)
         for (size_t i = 0; c->dirichlet && i < view_size(&view); i++, count++)
             sum += u[i];
     }
-    if (!r->guess && p->pins.weights)
+    if (!r->guesses[SCALAR_UNKNOWN] && p->pins.weights)
         REQUIRE(check_solver(r->state, box_pins_tally(p, &sum, &count), p->span));
     const formula *guess = first_guess(r, sum, count);
     REQUIRE(box_sample_into(p,

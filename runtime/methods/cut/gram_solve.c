@@ -114,7 +114,7 @@ static bool solve_nonlinear(gram_problem *p, solution *out)
     const bool solved =
         data_array(r, (named_formula){.formula = guess, .what = "the guess", .span = r->span},
                    grid_points(&cut->field->grid), &u) &&
-        (r->state->check || ((r->guess || count == 0 || fit_to_walls(p, u)) &&
+        (r->state->check || ((r->guesses[SCALAR_UNKNOWN] || count == 0 || fit_to_walls(p, u)) &&
                              iterate_lines_by_newton(r, &p->evolution, u, out)));
     if (solved)
         memcpy(snapshot, u, n * sizeof *u);

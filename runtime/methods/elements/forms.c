@@ -183,7 +183,8 @@ static integrand_formulas material_formulas(const compiled_form *f, const materi
                               : own->equation.source;
     } else if (kind == FORM_GUESS) {
         out = (integrand_formulas){
-            .residual = {MINUS(r->guess, scalar_value(pool, m)), NUMBER(0), NUMBER(0)},
+            .residual = {MINUS(r->guesses[SCALAR_UNKNOWN], scalar_value(pool, m)), NUMBER(0),
+                         NUMBER(0)},
             .span = r->span,
             .what = "the guess"};
     } else if (kind == FORM_UNIT_LOAD) {

@@ -82,7 +82,7 @@ static bool start_newton(mesh_run *run, const expansion *before, double *u)
     const request *r = run->problem->request;
     if (before)
         return check_solver(r->state, space_from_expansion(&run->space, before, u), r->span);
-    if (r->guess)
+    if (r->guesses[SCALAR_UNKNOWN])
         return solve_form(run, FORM_GUESS, u);
     for (size_t i = 0; i < run->space.skeleton; i++)
         if (run->system.dirichlet[i])

@@ -110,7 +110,7 @@ static size_t note_run(const request *r, const grade *at)
     seen->fineness[run] = at->fineness;
     seen->tolerance[run] = r->tolerance;
     seen->trial[run] = r->trial;
-    seen->guessed[run] = r->guess != NULL;
+    seen->guessed[run] = r->guesses[SCALAR_UNKNOWN] != NULL;
     return run;
 }
 

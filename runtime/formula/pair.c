@@ -1,0 +1,163 @@
+#include "formula/pair.h"
+
+#include <complex.h>
+#include <math.h>
+
+#include "formula/algebra.h"
+
+enum { LARGEST_EXACT_POWER = 1024 }; /* whole powers up to this are products, and need no branch */
+
+static double complex common_logarithm(double complex z)
+{
+    return clog(z) * M_LOG10E;
+}
+
+/* For numbers, where the C library is exact on the axes. */
+static double complex (*const functions[FORMULA_OPS])(double complex z) = {
+    [F_SIN] = csin,   [F_COS] = ccos,   [F_TAN] = ctan,   [F_ASIN] = casin,
+    [F_ACOS] = cacos, [F_ATAN] = catan, [F_SINH] = csinh, [F_COSH] = ccosh,
+    [F_TANH] = ctanh, [F_EXP] = cexp,   [F_LOG] = clog,   [F_LOG10] = common_logarithm,
+    [F_SQRT] = csqrt};
+
+bool op_extends_to_pairs(formula_op op)
+{
+    return functions[op] || (op >= F_ADD && op <= F_NEGATE && op != F_REMAINDER);
+}
+
+static formula_pair constant(formula_pool *pool, double complex z)
+{
+    return (formula_pair){NUMBER(creal(z)), NUMBER(cimag(z))};
+}
+
+static bool is_constant(formula_pair z)
+{
+    return z.real && z.imaginary && z.real->op == F_CONSTANT && z.imaginary->op == F_CONSTANT;
+}
+
+static formula_pair sum(formula_pool *pool, formula_op op, formula_pair a, formula_pair b)
+{
+    return (formula_pair){formula_binary(pool, op, a.real, b.real),
+                          formula_binary(pool, op, a.imaginary, b.imaginary)};
+}
+
+static formula_pair product(formula_pool *pool, formula_pair a, formula_pair b)
+{
+    return (formula_pair){MINUS(TIMES(a.real, b.real), TIMES(a.imaginary, b.imaginary)),
+                          PLUS(TIMES(a.real, b.imaginary), TIMES(a.imaginary, b.real))};
+}
+
+static formula_pair scaled(formula_pool *pool, double complex factor, formula_pair z)
+{
+    return product(pool, constant(pool, factor), z);
+}
+
+static formula_pair divided(formula_pool *pool, formula_pair z, const formula *divisor)
+{
+    return (formula_pair){OVER(z.real, divisor), OVER(z.imaginary, divisor)};
+}
+
+/* Dividing twice by the modulus avoids the overflow of its square. */
+static formula_pair quotient(formula_pool *pool, formula_pair a, formula_pair b)
+{
+    if (b.imaginary && formula_is(b.imaginary, 0))
+        return divided(pool, a, b.real);
+    const formula *modulus = formula_binary(pool, F_HYPOT, b.real, b.imaginary);
+    const formula_pair turn = divided(pool, (formula_pair){b.real, NEGATIVE(b.imaginary)}, modulus);
+    return divided(pool, product(pool, a, turn), modulus);
+}
+
+static formula_pair polar(formula_pool *pool, const formula *modulus, const formula *angle)
+{
+    return (formula_pair){TIMES(modulus, APPLY(F_COS, angle)), TIMES(modulus, APPLY(F_SIN, angle))};
+}
+
+static formula_pair function_of(formula_pool *pool, formula_op op, formula_pair z);
+
+static formula_pair whole_power(formula_pool *pool, formula_pair z, unsigned exponent)
+{
+    formula_pair result = constant(pool, 1);
+    for (; exponent > 0; exponent /= 2, z = product(pool, z, z))
+        if (exponent % 2)
+            result = product(pool, result, z);
+    return result;
+}
+
+static formula_pair power(formula_pool *pool, formula_pair z, formula_pair exponent)
+{
+    if (!is_constant(exponent) || exponent.imaginary->number != 0)
+        return function_of(pool, F_EXP, product(pool, exponent, function_of(pool, F_LOG, z)));
+    const double p = exponent.real->number;
+    if (p != floor(p) || fabs(p) > LARGEST_EXACT_POWER)
+        return polar(pool, POWER(formula_binary(pool, F_HYPOT, z.real, z.imaginary), exponent.real),
+                     TIMES(exponent.real, formula_binary(pool, F_ATAN2, z.imaginary, z.real)));
+    const formula_pair raised = whole_power(pool, z, (unsigned)fabs(p));
+    return p < 0 ? quotient(pool, constant(pool, 1), raised) : raised;
+}
+
+/* asin z = -i log(sqrt(1 - z^2) + i z), and atan z = i (log(1 - i z) - log(1 + i z)) / 2. */
+static formula_pair inverse_of(formula_pool *pool, formula_op op, formula_pair z)
+{
+    const formula_pair one = constant(pool, 1), turned = scaled(pool, I, z);
+    if (op == F_ATAN)
+        return scaled(pool, I / 2,
+                      sum(pool, F_SUBTRACT,
+                          function_of(pool, F_LOG, sum(pool, F_SUBTRACT, one, turned)),
+                          function_of(pool, F_LOG, sum(pool, F_ADD, one, turned))));
+    const formula_pair root =
+        function_of(pool, F_SQRT, sum(pool, F_SUBTRACT, one, product(pool, z, z)));
+    const formula_pair arcsine =
+        scaled(pool, -I, function_of(pool, F_LOG, sum(pool, F_ADD, root, turned)));
+    return op == F_ASIN ? arcsine : sum(pool, F_SUBTRACT, constant(pool, M_PI_2), arcsine);
+}
+
+static formula_pair function_of(formula_pool *pool, formula_op op, formula_pair z)
+{
+    const formula *a = z.real, *b = z.imaginary;
+    if (is_constant(z))
+        return constant(pool, functions[op](a->number + I * b->number));
+    switch (op) {
+    case F_EXP:
+        return polar(pool, APPLY(F_EXP, a), b);
+    case F_LOG:
+        return (formula_pair){APPLY(F_LOG, formula_binary(pool, F_HYPOT, a, b)),
+                              formula_binary(pool, F_ATAN2, b, a)};
+    case F_LOG10:
+        return scaled(pool, M_LOG10E, function_of(pool, F_LOG, z));
+    case F_SQRT:
+        return power(pool, z, constant(pool, 0.5));
+    case F_SINH:
+    case F_COSH:
+        return (formula_pair){TIMES(APPLY(op, a), APPLY(F_COS, b)),
+                              TIMES(APPLY(op == F_SINH ? F_COSH : F_SINH, a), APPLY(F_SIN, b))};
+    case F_TANH: /* by the addition theorem, which does not overflow */
+        return quotient(pool, (formula_pair){APPLY(F_TANH, a), APPLY(F_TAN, b)},
+                        (formula_pair){NUMBER(1), TIMES(APPLY(F_TANH, a), APPLY(F_TAN, b))});
+    case F_COS:
+        return function_of(pool, F_COSH, scaled(pool, I, z));
+    case F_SIN:
+    case F_TAN:
+        return scaled(pool, -I,
+                      function_of(pool, op == F_SIN ? F_SINH : F_TANH, scaled(pool, I, z)));
+    default:
+        return inverse_of(pool, op, z);
+    }
+}
+
+formula_pair pair_apply(formula_pool *pool, formula_op op, formula_pair a, formula_pair b)
+{
+    switch (op) {
+    case F_ADD:
+    case F_SUBTRACT:
+        return sum(pool, op, a, b);
+    case F_MULTIPLY:
+        return product(pool, a, b);
+    case F_DIVIDE:
+        return quotient(pool, a, b);
+    case F_POWER:
+        return power(pool, a, b);
+    case F_NEGATE:
+        return scaled(pool, -1, a);
+    default:
+        return function_of(pool, op, a);
+    }
+}
