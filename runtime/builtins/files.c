@@ -75,7 +75,7 @@ static bool name_array(fcs_state *state, saved_array *a)
     enum { LONGEST_NAME = 120 }; /* bytes, which leaves room for "…" and a number */
     const formula *f = a->item.formula;
     if (f->uses & USES_FIELD && !is_plain_field(f))
-        return formula_label(state, f, LONGEST_NAME, a->name, sizeof a->name);
+        return scalar_label(state, a->item, LONGEST_NAME, a->name, sizeof a->name);
     (void)snprintf(a->name, sizeof a->name, "%.*s", LONGEST_NAME,
                    f->uses & USES_FIELD ? f->solution->name : "value");
     return true;

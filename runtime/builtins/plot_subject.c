@@ -135,7 +135,7 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
                ((item.kind == VALUE_FUNCTION || item.kind == VALUE_BUILTIN) &&
                 NOTE(state, "call it on x to get a formula, as in f(x)"));
     REQUIRE((*f = as_formula(state, item)) || NO_MEMORY(state));
-    REQUIRE(formula_label(state, *f, LONGEST_LABEL, named->label, sizeof named->label));
+    REQUIRE(scalar_label(state, item, LONGEST_LABEL, named->label, sizeof named->label));
     bool is_history = false;
     REQUIRE(history_as_profile(state, f, &is_history));
     const bool has_field = (*f)->uses & USES_FIELD;

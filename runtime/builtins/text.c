@@ -5,6 +5,7 @@
 #include "builtins/library.h"
 #include "core/ranks.h"
 #include "interp/print.h"
+#include "values/complex.h"
 
 static bool print(const invocation *call, value *out)
 {
@@ -63,26 +64,62 @@ static bool write_argument(const invocation *call, size_t i, FILE *out)
     return value_print(call->state, out, call->arguments[i].value);
 }
 
+static bool wants_whole(conversion c)
+{
+    return c.letter == 'd' || c.letter == 'i';
+}
+
+static void write_real(conversion c, double number, FILE *out)
+{
+    message pattern = {.length = 0};
+    message_add(&pattern, "%%%s*.*%c", c.flags, wants_whole(c) ? 'f' : c.letter);
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wformat-nonliteral" /* built from checked parts just above */
+    fprintf(out, pattern.text, c.width, wants_whole(c) ? 0 : c.precision, number + 0.0);
+#pragma GCC diagnostic pop
+}
+
+static void write_padded(conversion c, int most, value text, FILE *out)
+{
+    fprintf(out, "%*.*s", strchr(c.flags, '-') ? -c.width : c.width, most, text.string->text);
+}
+
+/* The precision is that of each part, and the width that of the whole. */
+static bool write_complex(fcs_state *state, conversion c, value v, FILE *out)
+{
+    const double imaginary = scalar_part(v, IMAGINARY_PART).number;
+    conversion part = c;
+    part.width = 0;
+    text_stream stream;
+    REQUIRE(text_open(state, &stream));
+    write_real(part, scalar_part(v, REAL_PART).number, stream.file);
+    fputs(imaginary < 0 ? " - " : " + ", stream.file);
+    (void)snprintf(part.flags, sizeof part.flags, "%s", strchr(c.flags, '#') ? "#" : "");
+    write_real(part, fabs(imaginary), stream.file);
+    fputs("i", stream.file);
+    REQUIRE(text_close(state, &stream, true, &v));
+    write_padded(c, -1, v, out);
+    return true;
+}
+
 static bool convert(const invocation *call, size_t i, conversion c, FILE *out)
 {
     value v = call->arguments[i].value;
     if (c.letter == 's') {
         REQUIRE(capture(call, i, write_argument, &v));
-        fprintf(out, "%*.*s", strchr(c.flags, '-') ? -c.width : c.width, c.precision,
-                v.string->text);
+        write_padded(c, c.precision, v, out);
         return true;
     }
-    const bool whole = c.letter == 'd' || c.letter == 'i';
-    if (v.kind != VALUE_NUMBER || (whole && v.number != floor(v.number)))
+    bool fits = is_scalar_number(v);
+    for (size_t k = 0; fits && wants_whole(c) && k < COMPLEX_PARTS; k++)
+        fits = scalar_part(v, k).number == floor(scalar_part(v, k).number);
+    if (!fits)
         return FAIL(call->state, call->arguments[i].span, "%%%c needs a %snumber, but this is %s",
-                    c.letter, whole ? "whole " : "",
-                    v.kind == VALUE_NUMBER ? "a fraction" : value_description(v));
-    message pattern = {.length = 0};
-    message_add(&pattern, "%%%s*.*%c", c.flags, whole ? 'f' : c.letter);
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wformat-nonliteral" /* built from checked parts just above */
-    fprintf(out, pattern.text, c.width, whole ? 0 : c.precision, v.number + 0.0);
-#pragma GCC diagnostic pop
+                    c.letter, wants_whole(c) ? "whole " : "",
+                    is_scalar_number(v) ? "a fraction" : value_description(v));
+    if (v.kind == VALUE_COMPLEX)
+        return write_complex(call->state, c, v, out);
+    write_real(c, v.number, out);
     return true;
 }
 

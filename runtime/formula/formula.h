@@ -215,4 +215,7 @@ void formula_print(FILE *out, const formula *f);
 /* For a label: with few digits, and fields by their names alone. */
 void formula_print_briefly(FILE *out, const formula *f);
 
+/* As real + 1i*imaginary, in either of those ways. */
+void formula_print_complex(FILE *out, const formula *real, const formula *imaginary, bool briefly);
+
 #endif

@@ -1,4 +1,6 @@
 /* Formulas as text, in the language's own syntax. */
+#include <math.h>
+
 #include "formula/walk.h"
 
 enum { MAX_PRINTED_NODES = 400 };
@@ -129,4 +131,37 @@ void formula_print(FILE *out, const formula *f)
 void formula_print_briefly(FILE *out, const formula *f)
 {
     print_node(&(printer){out, MAX_PRINTED_NODES, f}, f, CHOICE);
+}
+
+/* Prints the sign and the size of a term's constant factor, and gives the rest of it, or NULL. */
+static const formula *print_imaginary_factor(printer *p, const formula *f, bool is_first)
+{
+    double factor = 1;
+    if (f->op == F_CONSTANT) {
+        factor = f->number;
+        f = NULL;
+    } else if (f->op == F_NEGATE) {
+        factor = -1;
+        f = f->operands[0];
+    } else if (f->op == F_MULTIPLY && f->operands[0]->op == F_CONSTANT) {
+        factor = f->operands[0]->number;
+        f = f->operands[1];
+    }
+    if (!is_first)
+        fputs(factor < 0 ? " - " : " + ", p->out);
+    fprintf(p->out, "%.*gi", p->labelled ? 6 : 15, is_first ? factor : fabs(factor));
+    return f;
+}
+
+void formula_print_complex(FILE *out, const formula *real, const formula *imaginary, bool briefly)
+{
+    printer p = {.out = out, .budget = MAX_PRINTED_NODES, .labelled = briefly ? real : NULL};
+    if (!formula_is(real, 0))
+        print_node(&p, real, SUM);
+    p = (printer){.out = out, .budget = MAX_PRINTED_NODES, .labelled = briefly ? imaginary : NULL};
+    const formula *rest = print_imaginary_factor(&p, imaginary, formula_is(real, 0));
+    if (!rest)
+        return;
+    fputs("*", out);
+    print_node(&p, rest, SIGNED);
 }

@@ -10,6 +10,8 @@
 #include "values/problem.h"
 #include "values/solution.h"
 
+enum { LONGEST_UNKNOWN = 128 }; /* bytes of its name in a label */
+
 bool text_open(fcs_state *state, text_stream *stream)
 {
     *stream = (text_stream){0};
@@ -34,13 +36,34 @@ bool text_emit(fcs_state *state, text_stream *stream, bool written)
            (state->check || host_output(state, text.string->text));
 }
 
-bool formula_label(fcs_state *state, const formula *f, size_t longest, char *out, size_t size)
+/* A complex unknown goes by its own name, and not by those of its parts. */
+static bool print_scalar(fcs_state *state, FILE *out, value v, bool briefly)
+{
+    const formula *real = as_formula(state, scalar_part(v, REAL_PART)),
+                  *imaginary = as_formula(state, scalar_part(v, IMAGINARY_PART));
+    REQUIRE((real && imaginary) || NO_MEMORY(state));
+    void (*const print)(FILE *, const formula *) = briefly ? formula_print_briefly : formula_print;
+    char name[LONGEST_UNKNOWN];
+    if (v.kind != VALUE_COMPLEX) {
+        print(out, real);
+    } else if (complex_unknown_name(v, name, sizeof name)) {
+        solution renamed = *real->solution;
+        formula node = *real;
+        renamed.name = name;
+        node.solution = &renamed;
+        print(out, &node);
+    } else {
+        formula_print_complex(out, real, imaginary, briefly);
+    }
+    return true;
+}
+
+bool scalar_label(fcs_state *state, value v, size_t longest, char *out, size_t size)
 {
     text_stream stream;
     value text;
-    REQUIRE(text_open(state, &stream));
-    formula_print_briefly(stream.file, f);
-    REQUIRE(text_close(state, &stream, true, &text));
+    REQUIRE(text_open(state, &stream) &&
+            text_close(state, &stream, print_scalar(state, stream.file, v, true), &text));
     size_t length = smaller(text.string->length, longest);
     while (((unsigned char)text.string->text[length] & 0xC0) == 0x80) /* within a UTF-8 character */
         length--;
@@ -89,11 +112,20 @@ static void print_formula(FILE *out, const formula *f)
         formula_print(out, f);
 }
 
-static void print_complex(FILE *out, value v)
+static bool print_complex(fcs_state *state, FILE *out, value v)
 {
     const value real = scalar_part(v, REAL_PART), imaginary = scalar_part(v, IMAGINARY_PART);
-    (void)fprintf(out, "%.15g %c %.15gi", real.number + 0.0, imaginary.number < 0 ? '-' : '+',
-                  fabs(imaginary.number));
+    if (is_scalar_number(v)) {
+        fprintf(out, "%.15g %c %.15gi", real.number + 0.0, imaginary.number < 0 ? '-' : '+',
+                fabs(imaginary.number));
+        return true;
+    }
+    if (is_whole_field(v)) {
+        const solution *s = real.formula->solution;
+        fprintf(out, "<complex field on %zu points, by %s>", s->field->unknowns, s->method);
+        return true;
+    }
+    return print_scalar(state, out, v, false);
 }
 
 bool value_print(fcs_state *state, FILE *out, value v)
@@ -105,8 +137,7 @@ bool value_print(fcs_state *state, FILE *out, value v)
         fprintf(out, "%.15g", v.number + 0.0);
         return true;
     case VALUE_COMPLEX:
-        print_complex(out, v);
-        return true;
+        return print_complex(state, out, v);
     case VALUE_BOOLEAN:
         fputs(v.boolean ? "true" : "false", out);
         return true;
@@ -195,25 +226,28 @@ static void summarise_problem(FILE *out, const problem *p)
     }
 }
 
-static bool summarise_field(fcs_state *state, FILE *out, const formula *f)
+static bool summarise_field(fcs_state *state, FILE *out, value v)
 {
+    const bool is_complex = v.kind == VALUE_COMPLEX;
+    const formula *f = scalar_outline(state, v);
     field_survey fields;
-    REQUIRE(survey_fields(state, f, &fields));
+    REQUIRE((f || NO_MEMORY(state)) && survey_fields(state, f, &fields));
     const solution *s = fields.widest->solution;
-    fputs("field in ", out);
+    fputs(is_complex ? "complex field in " : "field in ", out);
     summarise_shape(out, s->shape);
     if (fields.one_time)
         fprintf(out, ", at t = %g", fields.time);
     double low = 0, high = 0;
     if (field_extremum(state, f, -1, state->statement, &low) &&
         field_extremum(state, f, 1, state->statement, &high))
-        fprintf(out, "\n    values from %g to %g", low, high);
+        fprintf(out, "\n    %s from %g to %g", is_complex ? "absolute values" : "values", low,
+                high);
     else
         REQUIRE(state->status == FCS_ERROR); /* a field need not have a range */
-    if (f->op != F_FIELD || !field_is_whole(f))
+    if (!is_whole_field(v))
         return true;
-    if (!isnan(s->error))
-        fprintf(out, ", with a relative error of about %.1e", s->error);
+    if (!isnan(whole_field_error(v)))
+        fprintf(out, ", with a relative error of about %.1e", whole_field_error(v));
     fprintf(out, "\n    %zu points, by %s, in %.3g s", s->field->unknowns, s->method, s->seconds);
     return true;
 }
@@ -221,8 +255,9 @@ static bool summarise_field(fcs_state *state, FILE *out, const formula *f)
 static bool summarise(fcs_state *state, FILE *out, value v)
 {
     enum { ITEMS_SHOWN = 20 };
-    if (is_quantity(v) && v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD)
-        return summarise_field(state, out, v.formula);
+    if (is_complex_field(v) ||
+        (is_quantity(v) && v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD))
+        return summarise_field(state, out, v);
     switch (v.kind) {
     case VALUE_STRING:
         fprintf(out, "\"%s\"", v.string->text);

@@ -26,6 +26,6 @@ bool text_close(fcs_state *state, text_stream *stream, bool written, value *out)
 bool text_emit(fcs_state *state, text_stream *stream, bool written);
 
 /* Names a curve or an array by its formula, which is cut with "…" after `longest` bytes. */
-bool formula_label(fcs_state *state, const formula *f, size_t longest, char *out, size_t size);
+bool scalar_label(fcs_state *state, value v, size_t longest, char *out, size_t size);
 
 #endif

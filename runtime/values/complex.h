@@ -31,12 +31,29 @@ static inline bool is_scalar_number(value v)
            scalar_part(v, IMAGINARY_PART).kind == VALUE_NUMBER;
 }
 
-/* The real part, unless only the other is a formula. It shows what a scalar depends on. */
-static inline value leading_part(value v)
+/* The part that best shows what a scalar depends on: one with an unknown, or else with a field, or
+ * else a formula. */
+value leading_part(value v);
+
+static inline bool is_complex_field(value v)
 {
-    const value real = scalar_part(v, REAL_PART);
-    return real.kind == VALUE_NUMBER ? scalar_part(v, v.kind == VALUE_COMPLEX) : real;
+    return v.kind == VALUE_COMPLEX && !is_scalar_number(v) &&
+           leading_part(v).formula->uses & USES_FIELD;
 }
+
+/* A real formula that mentions all that a scalar does. NULL when memory runs out. */
+const formula *scalar_outline(fcs_state *state, value v);
+
+/* A part that stands for the whole in a picture, a file or an integral. It has the whole's domain,
+ * coordinates and times, even if only the other part mentions those, as in u + 1i. */
+bool spread_part(fcs_state *state, value v, size_t part, value *out);
+
+/* "real" or "imag". */
+const char *part_word(size_t part);
+
+/* Whether the parts are those of one complex unknown, with the same derivatives, place and time. If
+ * so, this gives the unknown's name. */
+bool complex_unknown_name(value v, char *name, size_t size);
 
 const char *complex_description(value v);
 

@@ -64,6 +64,23 @@ bool field_is_whole(const formula *node)
     return total_order(node) + node->orders[AXIS_T] == 0 && !is_moved(node);
 }
 
+bool is_whole_field(value v)
+{
+    if (v.kind == VALUE_COMPLEX)
+        return is_whole_field(scalar_part(v, REAL_PART)) &&
+               is_whole_field(scalar_part(v, IMAGINARY_PART));
+    return v.kind == VALUE_FORMULA && v.formula->op == F_FIELD && field_is_whole(v.formula);
+}
+
+double whole_field_error(value v)
+{
+    if (v.kind != VALUE_COMPLEX)
+        return v.formula->solution->error;
+    const double real = whole_field_error(scalar_part(v, REAL_PART)),
+                 imaginary = whole_field_error(scalar_part(v, IMAGINARY_PART));
+    return isnan(real) || real > imaginary ? real : imaginary;
+}
+
 static void survey_node(const formula *node, field_survey *out)
 {
     const solution *s = node->solution;
@@ -107,6 +124,17 @@ const formula *formula_along_x(formula_pool *pool, const formula *f)
     return x ? formula_substitute(pool, f, (const formula *const[AXES]){[AXIS_T] = x}) : NULL;
 }
 
+bool scalar_along_x(fcs_state *state, value *v)
+{
+    if (v->kind == VALUE_FORMULA)
+        return (v->formula = formula_along_x(&state->formulas, v->formula)) || NO_MEMORY(state);
+    if (v->kind != VALUE_COMPLEX)
+        return true;
+    value real = scalar_part(*v, REAL_PART), imaginary = scalar_part(*v, IMAGINARY_PART);
+    return scalar_along_x(state, &real) && scalar_along_x(state, &imaginary) &&
+           complex_new(state, real, imaginary, v);
+}
+
 bool history_as_profile(fcs_state *state, const formula **f, bool *was_history)
 {
     field_survey fields = {0};
@@ -118,6 +146,14 @@ bool history_as_profile(fcs_state *state, const formula **f, bool *was_history)
         return true;
     *f = formula_along_x(&state->formulas, *f);
     return *f || NO_MEMORY(state);
+}
+
+bool histories_as_profiles(fcs_state *state, value *v)
+{
+    const formula *outline = scalar_outline(state, *v);
+    bool was_history = false;
+    REQUIRE(history_as_profile(state, &outline, &was_history));
+    return !was_history || scalar_along_x(state, v);
 }
 
 bool bind_field_time(fcs_state *state, const formula *f, source_span span, const formula **out)
@@ -290,10 +326,10 @@ const char *const field_members[] = {"error",   "time",   "points", "steps", "se
 bool field_member(fcs_state *state, value v, const char *name, source_span span, value *out)
 {
     field_survey fields = {0};
-    if (v.kind == VALUE_COMPLEX && !is_scalar_number(v))
-        v = leading_part(v);
-    if (v.kind == VALUE_FORMULA)
-        REQUIRE(survey_fields(state, v.formula, &fields));
+    if (v.kind == VALUE_FORMULA || v.kind == VALUE_COMPLEX) {
+        const formula *f = scalar_outline(state, v);
+        REQUIRE((f || NO_MEMORY(state)) && survey_fields(state, f, &fields));
+    }
     if (!fields.widest)
         return FAIL(state, span, "%s has no member '%s'", value_description(v), name);
     const solution *s = fields.widest->solution;
@@ -304,14 +340,13 @@ bool field_member(fcs_state *state, value v, const char *name, source_span span,
         return true;
     }
 
-    const formula *f = v.formula;
-    REQUIRE(history_as_profile(state, &f, &(bool){false}));
-    const bool whole = f->op == F_FIELD && field_is_whole(f);
+    REQUIRE(histories_as_profiles(state, &v));
+    const bool whole = is_whole_field(v);
     const struct {
         double number;
         const char *lack;
     } members[] = {
-        {whole ? s->error : NAN,
+        {whole ? whole_field_error(v) : NAN,
          whole ? "there is no error estimate: the scheme was fixed, so solve ran it just once"
                : "only a field that solve returned has an error estimate"},
         {fields.one_time ? fields.time : NAN,

@@ -14,6 +14,12 @@ void solutions_empty(solution *s);
  */
 bool field_is_whole(const formula *node);
 
+/* Whether a value is such a node, or is complex and has one for each part. */
+bool is_whole_field(value v);
+
+/* The estimated error of such a value: the larger of its parts', or NaN if either has none. */
+double whole_field_error(value v);
+
 /* Whether a node is a field whose kept time a call may still choose. */
 static inline bool field_moves(const formula *node)
 {
@@ -35,11 +41,15 @@ bool survey_fields(fcs_state *state, const formula *f, field_survey *out);
 
 /* Replaces t by x. */
 const formula *formula_along_x(formula_pool *pool, const formula *f);
+bool scalar_along_x(fcs_state *state, value *v);
 
 /* A history is a function of t alone, made from the results of problems in time alone. This turns
  * one into the same function of x, which is a field like any other, and leaves other formulas
  * alone. */
 bool history_as_profile(fcs_state *state, const formula **f, bool *was_history);
+
+/* The same for a real or complex scalar. */
+bool histories_as_profiles(fcs_state *state, value *v);
 
 /* Replaces t by the time of the formula's fields, or by x in a history. */
 bool bind_field_time(fcs_state *state, const formula *f, source_span span, const formula **out);
