@@ -30,7 +30,7 @@ static bool call_host(const invocation *call, value *out)
     for (size_t k = 0; k < smaller(e->arity, MAX_OPERANDS); k++) {
         const value v = call->arguments[k].value;
         if (!is_quantity(v))
-            return WRONG_ARGUMENT(call, k, "a number or a formula");
+            return WRONG_ARGUMENT(call, k, "a real number or formula");
         node.operands[k] = as_formula(call->state, v);
         REQUIRE(node.operands[k] || NO_MEMORY(call->state));
         constant &= v.kind == VALUE_NUMBER;

@@ -16,11 +16,10 @@ static bool partial(const invocation *call, value *out)
 
 /* The count of axes that a formula's unknowns or fields have, or 0 if it may vary along any. A
  * field of fewer dimensions may be mixed with the other coordinates. */
-static size_t fixed_dimension(value v)
+static size_t fixed_dimension(const formula *f)
 {
-    const size_t own = v.kind == VALUE_FORMULA ? v.formula->dimension : 0;
-    const bool fixed =
-        own && (v.formula->uses & USES_UNKNOWN || !((v.formula->uses & USES_SPACE) >> own));
+    const size_t own = f->dimension;
+    const bool fixed = own && (f->uses & USES_UNKNOWN || !((f->uses & USES_SPACE) >> own));
     return fixed ? own : 0;
 }
 
@@ -33,7 +32,9 @@ static bool gradient_of(const invocation *call, value v, value *out)
         const value item = listed ? v.list->items[i] : v;
         if (!is_scalar(item))
             return WRONG_ARGUMENT(call, 0, "a formula, or a list of them");
-        own = larger(own, fixed_dimension(leading_part(item)));
+        const formula *outline = scalar_outline(call->state, item);
+        REQUIRE(outline || NO_MEMORY(call->state));
+        own = larger(own, fixed_dimension(outline));
     }
     const bool fixed = own > 0;
     list *components = NULL;

@@ -161,6 +161,17 @@ static bool integrate_real(const invocation *call, value v, value *out)
     return check_settled(state, f, &found);
 }
 
+static bool integrate_part(const invocation *call, value v, size_t part, value *out)
+{
+    *out = scalar_part(v, part);
+    if (out->kind == VALUE_NUMBER && out->number == 0)
+        return true;
+    if (!(leading_part(v).formula->uses & USES_UNKNOWN))
+        return spread_part(call->state, v, part, out) && integrate_real(call, *out, out);
+    const formula *f = as_formula(call->state, *out);
+    return (f || NO_MEMORY(call->state)) && integrate_unknowns(call, f, out);
+}
+
 static bool integrate(const invocation *call, value *out)
 {
     const value v = call->arguments[0].value;
@@ -169,13 +180,10 @@ static bool integrate(const invocation *call, value *out)
     if (call->self->variant == NORM)
         return apply_op(call->state, F_ABS, v, (value){VALUE_NOTHING}, call->span, out) &&
                integrate_real(call, *out, out);
-    value parts[COMPLEX_PARTS];
-    for (size_t k = 0; k < COMPLEX_PARTS; k++) {
-        parts[k] = scalar_part(v, k);
-        const bool is_zero = parts[k].kind == VALUE_NUMBER && parts[k].number == 0;
-        REQUIRE(is_zero || integrate_real(call, parts[k], &parts[k]));
-    }
-    return complex_new(call->state, parts[REAL_PART], parts[IMAGINARY_PART], out);
+    value real, imaginary;
+    return integrate_part(call, v, REAL_PART, &real) &&
+           integrate_part(call, v, IMAGINARY_PART, &imaginary) &&
+           complex_new(call->state, real, imaginary, out);
 }
 
 const builtin integral_builtins[] = {{"integral", {"field", "over"}, 1, integrate, INTEGRAL},

@@ -59,6 +59,8 @@ static bool extremum(const invocation *call, value *out)
         *out = number_value(0);
         return extremum_of_field(call, first.formula, op == F_MAX ? 1 : -1, &out->number);
     }
+    if (first.kind == VALUE_COMPLEX)
+        return fail_unordered(call->state, call->arguments[0].span);
     if (first.kind == VALUE_RANGE) {
         *out = number_value(op == F_MAX ? first.range.high : first.range.low);
         return true;

@@ -5,6 +5,7 @@
 #include "interp/call.h"
 #include "interp/print.h"
 #include "io/parcel.h"
+#include "values/complex.h"
 
 static bool run_item(const invocation *call, size_t i, value *out)
 {
@@ -83,7 +84,8 @@ static bool sweep(const invocation *call, value *out)
     list *results = NULL;
     bool done = false;
     const value f = call->arguments[0].value;
-    if (f.kind != VALUE_FUNCTION && f.kind != VALUE_BUILTIN && f.kind != VALUE_FORMULA)
+    if (f.kind != VALUE_FUNCTION && f.kind != VALUE_BUILTIN &&
+        leading_part(f).kind != VALUE_FORMULA)
         return WRONG_ARGUMENT(call, 0, "a function");
     REQUIRE(sequence_length(state, call->arguments[1].value, call->arguments[1].span, &count) &&
             list_new(state, count, &results));

@@ -2,6 +2,7 @@
 #include "builtins/library.h"
 #include "interp/differentiate.h"
 #include "interp/operators.h"
+#include "values/complex.h"
 
 enum { MOST_IDENTITY = 1000 };
 
@@ -125,14 +126,20 @@ static bool differentiate_item(const invocation *call, size_t i, size_t j, value
                          out);
 }
 
+static bool is_in_plane(value part)
+{
+    return part.kind != VALUE_FORMULA ||
+           !(part.formula->uses >> 2 & 1 || part.formula->dimension == 3);
+}
+
 /* A scalar is the component across the plane. */
 static bool curl(const invocation *call, value *out)
 {
     const value v = call->arguments[0].value;
     if (is_vector(v))
         return skew_product(call, v.list->count, differentiate_item, out);
-    if (!is_quantity(v) ||
-        (v.kind == VALUE_FORMULA && (v.formula->uses >> 2 & 1 || v.formula->dimension == 3)))
+    if (!is_scalar(v) || !is_in_plane(scalar_part(v, REAL_PART)) ||
+        !is_in_plane(scalar_part(v, IMAGINARY_PART)))
         return WRONG_ARGUMENT(call, 0,
                               "a list of two or three components, or a formula in the plane");
     list *components = NULL;

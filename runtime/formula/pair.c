@@ -34,6 +34,11 @@ static bool is_constant(formula_pair z)
     return z.real && z.imaginary && z.real->op == F_CONSTANT && z.imaginary->op == F_CONSTANT;
 }
 
+static double complex number_of(formula_pair z)
+{
+    return __builtin_complex(z.real->number, z.imaginary->number);
+}
+
 static formula_pair sum(formula_pool *pool, formula_op op, formula_pair a, formula_pair b)
 {
     return (formula_pair){formula_binary(pool, op, a.real, b.real),
@@ -61,6 +66,8 @@ static formula_pair quotient(formula_pool *pool, formula_pair a, formula_pair b)
 {
     if (b.imaginary && formula_is(b.imaginary, 0))
         return divided(pool, a, b.real);
+    if (is_constant(a) && is_constant(b))
+        return constant(pool, number_of(a) / number_of(b));
     const formula *modulus = formula_binary(pool, F_HYPOT, b.real, b.imaginary);
     const formula_pair turn = divided(pool, (formula_pair){b.real, NEGATIVE(b.imaginary)}, modulus);
     return divided(pool, product(pool, a, turn), modulus);
@@ -94,27 +101,40 @@ static formula_pair power(formula_pool *pool, formula_pair z, formula_pair expon
     return p < 0 ? quotient(pool, constant(pool, 1), raised) : raised;
 }
 
-/* asin z = -i log(sqrt(1 - z^2) + i z), and atan z = i (log(1 - i z) - log(1 + i z)) / 2. */
-static formula_pair inverse_of(formula_pool *pool, formula_op op, formula_pair z)
+/* With A = sqrt(1 - conj z) and B = sqrt(1 + z), asin z = atan2(x, Re(conj(A) B)) + i asinh Im(A
+ * B). This form of Kahan's does not cancel for large z, and takes the upper side of the cuts. */
+static formula_pair arcsine(formula_pool *pool, formula_pair z)
 {
-    const formula_pair one = constant(pool, 1), turned = scaled(pool, I, z);
-    if (op == F_ATAN)
-        return scaled(pool, I / 2,
-                      sum(pool, F_SUBTRACT,
-                          function_of(pool, F_LOG, sum(pool, F_SUBTRACT, one, turned)),
-                          function_of(pool, F_LOG, sum(pool, F_ADD, one, turned))));
-    const formula_pair root =
-        function_of(pool, F_SQRT, sum(pool, F_SUBTRACT, one, product(pool, z, z)));
-    const formula_pair arcsine =
-        scaled(pool, -I, function_of(pool, F_LOG, sum(pool, F_ADD, root, turned)));
-    return op == F_ASIN ? arcsine : sum(pool, F_SUBTRACT, constant(pool, M_PI_2), arcsine);
+    const formula *one = NUMBER(1);
+    const formula_pair a = function_of(pool, F_SQRT,
+                                       (formula_pair){MINUS(one, z.real), z.imaginary}),
+                       b = function_of(pool, F_SQRT,
+                                       (formula_pair){PLUS(one, z.real), z.imaginary});
+    const formula *cosine = PLUS(TIMES(a.real, b.real), TIMES(a.imaginary, b.imaginary)),
+                  *sinh = product(pool, a, b).imaginary,
+                  *cosh = formula_binary(pool, F_HYPOT, sinh, one);
+    return (formula_pair){formula_binary(pool, F_ATAN2, z.real, cosine),
+                          formula_select(pool, formula_binary(pool, F_LESS, sinh, NUMBER(0)),
+                                         NEGATIVE(APPLY(F_LOG, MINUS(cosh, sinh))),
+                                         APPLY(F_LOG, PLUS(cosh, sinh)))};
+}
+
+/* With A = log(1 + y + i x) and B = log(1 - y + i x), 2 atan z = Im(A + B) + i Re(A - B). */
+static formula_pair arctangent(formula_pool *pool, formula_pair z)
+{
+    const formula *one = NUMBER(1);
+    const formula_pair a = function_of(pool, F_LOG, (formula_pair){PLUS(one, z.imaginary), z.real}),
+                       b = function_of(pool, F_LOG,
+                                       (formula_pair){MINUS(one, z.imaginary), z.real});
+    return divided(pool, (formula_pair){PLUS(a.imaginary, b.imaginary), MINUS(a.real, b.real)},
+                   NUMBER(2));
 }
 
 static formula_pair function_of(formula_pool *pool, formula_op op, formula_pair z)
 {
     const formula *a = z.real, *b = z.imaginary;
     if (is_constant(z))
-        return constant(pool, functions[op](a->number + I * b->number));
+        return constant(pool, functions[op](number_of(z)));
     switch (op) {
     case F_EXP:
         return polar(pool, APPLY(F_EXP, a), b);
@@ -138,8 +158,12 @@ static formula_pair function_of(formula_pool *pool, formula_op op, formula_pair 
     case F_TAN:
         return scaled(pool, -I,
                       function_of(pool, op == F_SIN ? F_SINH : F_TANH, scaled(pool, I, z)));
+    case F_ATAN:
+        return arctangent(pool, z);
+    case F_ASIN:
+        return arcsine(pool, z);
     default:
-        return inverse_of(pool, op, z);
+        return sum(pool, F_SUBTRACT, constant(pool, M_PI_2), arcsine(pool, z));
     }
 }
 
@@ -156,7 +180,7 @@ formula_pair pair_apply(formula_pool *pool, formula_op op, formula_pair a, formu
     case F_POWER:
         return power(pool, a, b);
     case F_NEGATE:
-        return scaled(pool, -1, a);
+        return (formula_pair){NEGATIVE(a.real), NEGATIVE(a.imaginary)};
     default:
         return function_of(pool, op, a);
     }

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "values/complex.h"
+
 size_t builtin_parameter_count(const builtin *b)
 {
     size_t count = 0;
@@ -110,13 +112,23 @@ bool need_choice(const invocation *call, size_t i, const char *const *words, siz
 
 bool count_numbers(fcs_state *state, value v, source_span span, size_t *count)
 {
+    bool is_complex = false;
+    return count_scalars(state, v, span, count, &is_complex) &&
+           (!is_complex ||
+            FAIL(state, span, "expected a list of real numbers, but some of these are complex"));
+}
+
+bool count_scalars(fcs_state *state, value v, source_span span, size_t *count, bool *is_complex)
+{
     REQUIRE(sequence_length(state, v, span, count));
-    for (size_t i = 0; v.kind == VALUE_LIST && i < *count; i++)
-        if (!is_finite_number(v.list->items[i]))
+    for (size_t i = 0; v.kind == VALUE_LIST && i < *count; i++) {
+        const value item = v.list->items[i];
+        *is_complex |= item.kind == VALUE_COMPLEX;
+        if (!is_finite_number(scalar_part(item, REAL_PART)) ||
+            !is_finite_number(scalar_part(item, IMAGINARY_PART)))
             return FAIL(state, span, "expected a list of finite numbers, but item %zu is %s", i,
-                        v.list->items[i].kind == VALUE_NUMBER
-                            ? "infinite"
-                            : value_description(v.list->items[i]));
+                        is_scalar_number(item) ? "infinite" : value_description(item));
+    }
     return true;
 }
 

@@ -46,6 +46,9 @@ bool need_choice(const invocation *call, size_t i, const char *const *words, siz
 /* The length of a list of finite numbers, or of a range. */
 bool count_numbers(fcs_state *state, value v, source_span span, size_t *count);
 
+/* The same, but they may be complex, and then this sets `is_complex`. */
+bool count_scalars(fcs_state *state, value v, source_span span, size_t *count, bool *is_complex);
+
 /* Whether a value is a list of exactly `count` finite numbers, which go to `out`. */
 bool read_numbers(value v, size_t count, double *out);
 

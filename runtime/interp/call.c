@@ -152,8 +152,8 @@ static bool call_formula(fcs_state *state, value callee, size_t count, const arg
             return true;
         if (!is_quantity(*out))
             return FAIL(state, slots[k].span,
-                        "a coordinate is a number or a formula, but this is %s",
-                        value_description(*out));
+                        "a coordinate is a %snumber or a formula, but this is %s",
+                        is_scalar(*out) ? "real " : "", value_description(*out));
         coordinates[k] = as_formula(state, *out);
         REQUIRE(coordinates[k] || NO_MEMORY(state));
     }
@@ -168,6 +168,41 @@ static bool call_formula(fcs_state *state, value callee, size_t count, const arg
     return from_formula(state, result, is_test(callee), span, out);
 }
 
+static bool chooses_time(size_t count, const argument *given)
+{
+    for (size_t i = 0; i < count; i++)
+        if (given[i].name && strcmp(given[i].name, "t") == 0)
+            return true;
+    return false;
+}
+
+static bool survey_scalar(fcs_state *state, value v, field_survey *out)
+{
+    *out = (field_survey){0};
+    if (leading_part(v).kind != VALUE_FORMULA)
+        return true;
+    const formula *outline = scalar_outline(state, v);
+    return (outline || NO_MEMORY(state)) && survey_fields(state, outline, out);
+}
+
+/* At a point, the t of one part is the time of the other's field, as in (u + 1i*t)(0.5). */
+static bool share_time(fcs_state *state, value callee, source_span span, value parts[COMPLEX_PARTS])
+{
+    unsigned uses = 0;
+    for (size_t k = 0; k < COMPLEX_PARTS; k++)
+        uses |= parts[k].kind == VALUE_FORMULA ? parts[k].formula->uses : 0;
+    if ((uses & USES_VARIABLE) != USES_TIME)
+        return true;
+    field_survey fields;
+    REQUIRE(survey_scalar(state, callee, &fields));
+    for (size_t k = 0; fields.one_time && k < COMPLEX_PARTS; k++)
+        if (parts[k].kind == VALUE_FORMULA)
+            REQUIRE(from_formula(state,
+                                 formula_at_time(&state->formulas, parts[k].formula, fields.time),
+                                 false, span, &parts[k]));
+    return true;
+}
+
 static bool call_scalar(fcs_state *state, value callee, size_t count, const argument *given,
                         source_span span, value *out)
 {
@@ -176,7 +211,8 @@ static bool call_scalar(fcs_state *state, value callee, size_t count, const argu
     value parts[COMPLEX_PARTS];
     for (size_t k = 0; k < COMPLEX_PARTS; k++)
         REQUIRE(call_formula(state, scalar_part(callee, k), count, given, span, &parts[k]));
-    return complex_new(state, parts[REAL_PART], parts[IMAGINARY_PART], out);
+    return (chooses_time(count, given) || share_time(state, callee, span, parts)) &&
+           complex_new(state, parts[REAL_PART], parts[IMAGINARY_PART], out);
 }
 
 /* A list of formulas, such as a gradient, is called item by item. */
@@ -206,21 +242,12 @@ static bool call_items(fcs_state *state, const list *items, size_t count, const 
 /* Marks a number that was made from `source`, if it would differ at another of a field's times. */
 static bool inherit_moment(fcs_state *state, value source, value *result)
 {
-    if (result->kind != VALUE_NUMBER)
+    if (!is_scalar_number(*result))
         return true;
-    field_survey fields = {0};
-    if (source.kind == VALUE_FORMULA && source.formula->uses & USES_FIELD)
-        REQUIRE(survey_fields(state, source.formula, &fields));
+    field_survey fields;
+    REQUIRE(survey_scalar(state, source, &fields));
     result->momentary |= source.momentary || fields.moving;
     return true;
-}
-
-static bool chooses_time(size_t count, const argument *given)
-{
-    for (size_t i = 0; i < count; i++)
-        if (given[i].name && strcmp(given[i].name, "t") == 0)
-            return true;
-    return false;
 }
 
 bool call_value(fcs_state *state, value callee, size_t count, const argument *arguments,
@@ -251,7 +278,7 @@ bool evaluate_call(fcs_state *state, scope *s, const ast *call, value *out)
 {
     value callee;
     REQUIRE(evaluate(state, s, call->a, &callee));
-    if (callee.kind == VALUE_NUMBER && call->a->kind == AST_NAME) {
+    if (is_scalar_number(callee) && call->a->kind == AST_NAME) {
         const value *hidden = scope_own(state->builtins, call->a->text);
         callee = hidden && hidden->kind == VALUE_BUILTIN ? *hidden : callee;
     }

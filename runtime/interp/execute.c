@@ -7,6 +7,7 @@
 #include "interp/evaluate.h"
 #include "interp/module.h"
 #include "interp/print.h"
+#include "values/complex.h"
 
 static void trace_function(heap *h, const object *self)
 {
@@ -58,9 +59,9 @@ static bool evaluate_definition(fcs_state *state, const char *name, const string
     const ast *only = source->tree.statements;
     if (!only || only->next || only->kind != AST_EXPRESSION)
         return FAIL(state, state->statement, "the value given for '%s' is not an expression", name);
-    const bool takes_formula = out->kind == VALUE_FORMULA;
+    const bool takes_formula = leading_part(*out).kind == VALUE_FORMULA;
     return evaluate(state, state->builtins, only->a, out) &&
-           (out->kind != VALUE_FORMULA || takes_formula ||
+           (leading_part(*out).kind != VALUE_FORMULA || takes_formula ||
             FAIL(state, only->span, "the value given for '%s' is not a constant", name));
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "interp/call.h"
+#include "values/complex.h"
 
 enum { LONGEST_QUOTE = 40 }; /* bytes; more would bury the `*` that the warning is to show */
 
@@ -44,9 +45,10 @@ static bool is_bare_coordinate(const ast *call, value callee)
 
 static bool looks_like_product(const ast *call, value callee, const argument *given)
 {
-    if (given->name || (callee.kind != VALUE_NUMBER && !is_bare_coordinate(call, callee)))
+    if (given->name || (!is_scalar_number(callee) && !is_bare_coordinate(call, callee)))
         return false;
-    if (given->value.kind == VALUE_FORMULA && given->value.formula->uses & USES_UNKNOWN)
+    const value inner = leading_part(given->value);
+    if (inner.kind == VALUE_FORMULA && inner.formula->uses & USES_UNKNOWN)
         return true;
     /* In dx(f)(a + b) and f'(a + b), the callee is a formula that may happen to be constant. */
     const bool derived = call->a->kind == AST_CALL || call->a->kind == AST_PRIME;
@@ -61,6 +63,6 @@ void warn_of_missing_star(fcs_state *state, const ast *call, value callee, const
     const bool bracketed = call->span.begin < call->a->span.begin;
     report_warning(state, call->span,
                    "this calls a %s and does not multiply; a product needs '*': %s%s%s*(%s)",
-                   callee.kind == VALUE_NUMBER ? "number" : "coordinate", bracketed ? "(" : "",
+                   is_scalar_number(callee) ? "number" : "coordinate", bracketed ? "(" : "",
                    quote(call->a->span).text, bracketed ? ")" : "", quote(given->span).text);
 }

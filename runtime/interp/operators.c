@@ -66,6 +66,18 @@ static bool is_undefined(const formula *f)
     return f && f->op == F_CONSTANT && isnan(f->number);
 }
 
+bool fail_unordered(fcs_state *state, source_span span)
+{
+    return FAIL(state, span, "complex values cannot be ordered") ||
+           NOTE(state, "compare real(...), imag(...) or abs(...) of them");
+}
+
+static bool is_zero(value v)
+{
+    return is_scalar_number(v) && scalar_part(v, REAL_PART).number == 0 &&
+           scalar_part(v, IMAGINARY_PART).number == 0;
+}
+
 static bool apply_to_complex(fcs_state *state, formula_op op, value a, value b, source_span span,
                              value *out)
 {
@@ -75,6 +87,10 @@ static bool apply_to_complex(fcs_state *state, formula_op op, value a, value b, 
     if (op == F_ABS)
         return apply_op(state, F_HYPOT, scalar_part(a, REAL_PART), scalar_part(a, IMAGINARY_PART),
                         span, out);
+    if (op == F_MIN || op == F_MAX)
+        return fail_unordered(state, span);
+    if (op == F_DIVIDE && is_scalar_number(a) && is_zero(b) && !state->lenient)
+        return FAIL(state, span, "division by zero: the result is not finite");
     if (!op_extends_to_pairs(op))
         return FAIL(state, span, "'%s' takes only real values, but was given %s", op_name(op),
                     value_description(a.kind == VALUE_COMPLEX ? a : b)) ||
@@ -82,12 +98,13 @@ static bool apply_to_complex(fcs_state *state, formula_op op, value a, value b, 
     const formula_pair result =
         pair_apply(&state->formulas, op, as_pair(state, a), as_pair(state, unary ? a : b));
     if ((is_undefined(result.real) || is_undefined(result.imaginary)) && !state->lenient)
-        return op == F_DIVIDE ? FAIL(state, span, "division by zero: the result is not finite")
-                              : FAIL(state, span, "this complex '%s' is not a number", op_name(op));
+        return FAIL(state, span, "this complex '%s' is not a number", op_name(op));
     value real, imaginary;
-    return from_formula(state, result.real, false, span, &real) &&
-           from_formula(state, result.imaginary, false, span, &imaginary) &&
-           complex_new(state, real, imaginary, out);
+    REQUIRE(from_formula(state, result.real, false, span, &real) &&
+            from_formula(state, result.imaginary, false, span, &imaginary) &&
+            complex_new(state, real, imaginary, out));
+    out->momentary = is_scalar_number(*out) && (a.momentary || b.momentary);
+    return true;
 }
 
 bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span span, value *out)
@@ -193,8 +210,7 @@ bool apply_operator(fcs_state *state, ast_operator op, value a, value b, source_
         return FAIL(state, span, "'%s' combines a domain with another domain, not with %s",
                     ast_operator_spelling(op), value_description(a.kind == VALUE_DOMAIN ? b : a));
     if (op >= OP_LESS && (a.kind == VALUE_COMPLEX || b.kind == VALUE_COMPLEX))
-        return FAIL(state, span, "complex values cannot be ordered") ||
-               NOTE(state, "compare real(...), imag(...) or abs(...) of them");
+        return fail_unordered(state, span);
     if (op >= OP_LESS && !(is_quantity(a) && is_quantity(b)))
         return FAIL(state, span, "'%s' compares numbers and formulas, but was given %s",
                     ast_operator_spelling(op), value_description(is_quantity(a) ? b : a));

@@ -11,6 +11,9 @@ bool apply_operator(fcs_state *state, ast_operator op, value a, value b, source_
 /* A formula operation on quantities. `b` is nothing for an operation with one operand. */
 bool apply_op(fcs_state *state, formula_op op, value a, value b, source_span span, value *out);
 
+/* Reports that complex values cannot be ordered, and is false. */
+bool fail_unordered(fcs_state *state, source_span span);
+
 /* The count of items that two lists are combined on. */
 bool common_length(fcs_state *state, const list *a, const list *b, source_span span, size_t *count);
 
