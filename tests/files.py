@@ -178,6 +178,55 @@ def elements_load_with_the_same_bits():
             assert file["fcs_version"][0] == 2
 
 
+COMPLEX = RING + """problem q(v) on disk([0, 0], 1) - disk([0.1, 0], 0.3) { lap(v) = 0; v = x * y on boundary }
+let v = solve(q, space = gram(h = 0.1)); let w = u + 1i*v
+"""
+
+
+def complex_values_are_saved_whole():
+    def expected(points, time=0.2):
+        return exact(points, time) + 1j * points[:, 0] * points[:, 1]
+
+    run(COMPLEX + """for kind in ["csv", "npy", "vtu", "pvd"] { save(w, format("w.%s", kind), names = "w") }
+        save([x, y, u + 1i*t], "all.npy"); save((2 + 1i*u)(y = 0), "line.csv")
+        save([[1, 2], [3, 0.1 - 4i]], "n.csv", names = ["a", "b"]); save([1, 2i], "n.npy")
+        problem turn(c) { dt(c) = 1i * c; c = 1 at t = 0 }
+        let c = solve(turn, until = 1, tol = 1e-9); save([c, real(c), 1i * t], "c.csv")""")
+    assert pathlib.Path("w.csv").read_text().startswith("x,y,real(w),imag(w)\n")
+    rows = np.loadtxt("w.csv", delimiter=",", skiprows=1)
+    assert abs(rows[:, 2] + 1j * rows[:, 3] - expected(rows)).max() < 1e-5
+    x, y, timed = np.load("all.npy")
+    grid = np.load("w.npy")
+    assert grid.dtype == timed.dtype == np.complex128 and not x.imag.any()
+    assert np.nanmax(abs(grid - np.sin(2 * x + y - 0.6) - 1j * x * y)) < 1e-5
+    assert np.array_equal(timed.imag, np.where(np.isnan(timed.real), np.nan, 0.2), equal_nan=True)
+    line = np.loadtxt("line.csv", delimiter=",", skiprows=1, encoding="utf-8")
+    assert (line[:, 1] == 2).all() and abs(line[:, 2] - np.sin(2 * line[:, 0] - 0.6)).max() < 1e-6
+    for name, time in [("w.vtu", 0.2), ("w_0001.vtu", 0.1)]:
+        mesh = meshio.read(name)
+        assert abs(mesh.point_data["real(w)"] + 1j * mesh.point_data["imag(w)"] - expected(mesh.points, time)).max() < 1e-4
+    assert pathlib.Path("n.csv").read_text() == "a,real(b),imag(b)\n1,3,0\n2,0.1,-4\n" and list(np.load("n.npy")) == [1, 2j]
+    assert pathlib.Path("c.csv").read_text().startswith("t,real(c),imag(c),real(c)_2,real(value),imag(value)\n")
+    t, real, imaginary, _, _, ramp = np.loadtxt("c.csv", delimiter=",", skiprows=1).T
+    assert abs(real + 1j * imaginary - np.exp(1j * t)).max() < 1e-8 and (ramp == t).all()
+
+
+def complex_fields_load_with_the_same_bits():
+    run(COMPLEX + """save([w, v], "w.h5", names = ["w", "v"]); let [back, plain] = load("w.h5")
+        save([back, plain], "again.h5", names = ["w", "v"])
+        for f in [w - back, dt(w - back), dx(w - back), (w - back)(t = 0.1), v - plain] {
+            assert(max(abs(f)) == 0 and f(0.123, 0.456) == 0)
+        }
+        assert(back.time == w.time and back.points == w.points and integral(back) == integral(w))
+        save(w, "alone.h5"); assert(load("alone.h5")(0.5, 0.5) == w(0.5, 0.5))""")
+    assert pathlib.Path("w.h5").read_bytes() == pathlib.Path("again.h5").read_bytes()
+    with h5py.File("w.h5") as file:
+        assert file["fcs_version"][0] == 2
+        assert abs(file["w/real/values"][2] - exact(file["w/real/points"][:])).max() < 1e-6
+        assert abs(file["w/imag/values"][0] - file["w/imag/points"][:].prod(axis=1)).max() < 1e-5
+    refused(COMPLEX + 'save(conj(w), "w.h5")', "expression")
+
+
 def files_record_no_time():
     run("""problem p(u) on interval(0..1) { u'' = 1; u = 0 on boundary }; save(solve(p), "u.h5")""")
     with h5py.File("u.h5") as file:
@@ -272,5 +321,5 @@ def a_failed_write_loses_nothing():
 for test in [arrays_agree, expressions_are_spelt_out, cells_fill_the_domain, cells_meet_face_to_face,
              load_gives_the_same_bits, old_formats_open, damage_is_found, a_failed_write_loses_nothing,
              arrays_of_elements_agree, elements_load_with_the_same_bits, triangles_are_sound, damage_to_elements_is_found,
-             files_record_no_time]:
+             files_record_no_time, complex_values_are_saved_whole, complex_fields_load_with_the_same_bits]:
     test()

@@ -52,6 +52,8 @@ assert agrees(ROD + """
     print(sweep(counted, 1..4), sweep(scaled, 1..3), sweep(saving, 1..2), sweep(nested, 1..2), sweep(rod, []))
     plot(rod(1)); plot(rod(1), "rod.svg")""")[0] == 0
 assert sorted(path.name for path in pathlib.Path().iterdir()) == ["1.h5", "2.h5", "rod.svg"]
+assert agrees(ROD + """fn item(a) { return [a + 2i, rod(a) + 1i * rod(1)] }
+    for [c, w] in sweep(item, 1..3) { print(c, w(0.5), w.error, w) }""")[0] == 0
 assert agrees("""domain hole = disk([0.3, 0], 0.2)
     fn drum(a) {
         problem p(u) on disk([0, 0], 1) - hole { dtt(u) = lap(u) + a; u = 0 on boundary; u = 0 at t = 0; dt(u) = 0 at t = 0 }

@@ -73,23 +73,28 @@ static bool is_plain_field(const formula *f)
 static bool name_array(fcs_state *state, saved_array *a)
 {
     enum { LONGEST_NAME = 120 }; /* bytes, which leaves room for "…" and a number */
-    const formula *f = a->item.formula;
-    if (f->uses & USES_FIELD && !is_plain_field(f))
+    const value leading = leading_part(a->item);
+    const formula *f = leading.kind == VALUE_FORMULA ? leading.formula : NULL;
+    if (!f || !(f->uses & USES_FIELD))
+        memcpy(a->name, "value", sizeof "value");
+    else if (is_plain_field(f) && !a->is_complex)
+        (void)snprintf(a->name, sizeof a->name, "%.*s", LONGEST_NAME, f->solution->name);
+    else if (!is_plain_field(f) || !complex_unknown_name(a->item, a->name, LONGEST_NAME + 1))
         return scalar_label(state, a->item, LONGEST_NAME, a->name, sizeof a->name);
-    (void)snprintf(a->name, sizeof a->name, "%.*s", LONGEST_NAME,
-                   f->uses & USES_FIELD ? f->solution->name : "value");
     return true;
 }
 
 static bool read_fields(const invocation *call, save_request *r)
 {
     for (saved_array *a = r->arrays; a < r->arrays + r->count; a++) {
-        if (!is_quantity(a->item))
+        if (!is_scalar(a->item))
             return WRONG_ARGUMENT(call, WHAT, "fields, or else lists of numbers");
-        a->item = (value){VALUE_FORMULA, .formula = as_formula(r->state, a->item)};
-        REQUIRE(a->item.formula || NO_MEMORY(r->state));
-        REQUIRE(history_as_profile(r->state, &a->item.formula, &(bool){false}));
-        const formula *f = a->item.formula;
+        a->is_complex = a->item.kind == VALUE_COMPLEX;
+        REQUIRE(histories_as_profiles(r->state, &a->item));
+        const formula *f = scalar_outline(r->state, a->item);
+        REQUIRE(f || NO_MEMORY(r->state));
+        if (!a->is_complex)
+            a->item = (value){VALUE_FORMULA, .formula = f};
         view own = {0};
         REQUIRE(!(f->uses & USES_FIELD) || view_of_field(r->state, f, r->span, &own));
         r->view = own.dimension > r->view.dimension ? own : r->view;
@@ -99,10 +104,9 @@ static bool read_fields(const invocation *call, save_request *r)
         return FAIL(r->state, r->span,
                     "there is no field in this, so it has no grid to be saved on");
     for (saved_array *a = r->arrays; a < r->arrays + r->count; a++) {
-        if (r->view.of->in_time)
-            REQUIRE((a->item.formula = formula_along_x(&r->state->formulas, a->item.formula)) ||
-                    NO_MEMORY(r->state));
-        REQUIRE(view_check(r->state, &r->view, a->item.formula, r->span));
+        REQUIRE(!r->view.of->in_time || scalar_along_x(r->state, &a->item));
+        const formula *f = scalar_outline(r->state, a->item);
+        REQUIRE((f || NO_MEMORY(r->state)) && view_check(r->state, &r->view, f, r->span));
     }
     return true;
 }
@@ -111,7 +115,8 @@ static bool read_columns(save_request *r)
 {
     for (size_t i = 0; i < r->count; i++) {
         size_t rows = 0;
-        REQUIRE(count_numbers(r->state, r->arrays[i].item, r->span, &rows));
+        REQUIRE(
+            count_scalars(r->state, r->arrays[i].item, r->span, &rows, &r->arrays[i].is_complex));
         if (rows > MAX_LIST_LENGTH || (i > 0 && rows != r->rows))
             return FAIL(r->state, r->span,
                         "these columns must have one length, but one has %zu items", rows);
@@ -119,6 +124,14 @@ static bool read_columns(save_request *r)
         memcpy(r->arrays[i].name, "value", sizeof "value");
     }
     return true;
+}
+
+static bool names_clash(const saved_array *a, const saved_array *b)
+{
+    bool clash = strcmp(a->name, b->name) == 0;
+    for (size_t part = 0; part < COMPLEX_PARTS; part++)
+        clash |= strcmp(saved_part_name(a, part).text, saved_part_name(b, part).text) == 0;
+    return clash;
 }
 
 /* Names that would repeat are numbered, unless the user gave them. */
@@ -137,7 +150,7 @@ static bool read_names(const invocation *call, save_request *r)
         if (given)
             memcpy(name, own.string->text, own.string->length + 1);
         for (size_t j = 0; j < i; j++) {
-            if (strcmp(name, r->arrays[j].name) != 0)
+            if (!names_clash(&r->arrays[i], &r->arrays[j]))
                 continue;
             if (given)
                 return FAIL(r->state, call->arguments[NAMES].span, "the name '%s' is given twice",
@@ -186,7 +199,7 @@ static bool save(const invocation *call, value *out)
     const value what = call->arguments[WHAT].value;
     save_request r = {call->state, call->arguments[WHAT].span, ""};
     for (size_t i = 0; what.kind == VALUE_LIST && i < what.list->count; i++)
-        r.listed |= what.list->items[i].kind != VALUE_NUMBER;
+        r.listed |= !is_scalar_number(what.list->items[i]);
     r.count = r.listed ? what.list->count : 1;
     if (r.count > MAX_SAVED)
         return FAIL(r.state, r.span, "at most %d arrays go in one file", MAX_SAVED);

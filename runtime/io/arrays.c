@@ -7,11 +7,24 @@
 #include "io/text.h"
 #include "values/solution.h"
 
-bool save_sample(const save_request *r, size_t i, double time, point_set points, double *values)
+column_name saved_part_name(const saved_array *a, size_t part)
 {
-    const formula *f = r->arrays[i].item.formula;
+    column_name out;
+    if (a->is_complex)
+        (void)snprintf(out.text, sizeof out.text, "%s(%s)", part_word(part), a->name);
+    else
+        (void)snprintf(out.text, sizeof out.text, "%s", a->name);
+    return out;
+}
+
+bool save_sample(const save_request *r, size_t i, size_t part, double time, point_set points,
+                 double *values)
+{
+    value own;
+    REQUIRE(spread_part(r->state, r->arrays[i].item, part, &own));
+    const formula *f = as_formula(r->state, own);
     field_survey fields;
-    REQUIRE(survey_fields(r->state, f, &fields));
+    REQUIRE((f || NO_MEMORY(r->state)) && survey_fields(r->state, f, &fields));
     if (isnan(time) && !fields.widest && f->uses & USES_TIME && r->view.of->time_count)
         time = r->view.of->times[r->view.of->time_count - 1];
     REQUIRE(isnan(time) ? bind_field_time(r->state, f, r->span, &f)
@@ -57,23 +70,51 @@ static void lattice_free(lattice *l)
         free(l->planes[k]);
 }
 
-static bool fill_array(const save_request *r, size_t i, point_set points, double *values)
+static bool fill_array(const save_request *r, size_t i, size_t part, point_set points,
+                       double *values)
 {
     for (size_t j = 0; !r->view.of && j < points.count; j++)
-        values[j] = sequence_item(r->arrays[i].item, j).number;
-    return !r->view.of || save_sample(r, i, NAN, points, values);
+        values[j] = scalar_part(sequence_item(r->arrays[i].item, j), part).number;
+    return !r->view.of || save_sample(r, i, part, NAN, points, values);
 }
 
+static size_t column_count(const save_request *r)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < r->count; i++)
+        count += saved_parts(&r->arrays[i]);
+    return count;
+}
+
+/* `values` has room for both parts. Closing the file finds any failure to write. */
+static bool write_npy_array(const save_request *r, size_t i, bool as_complex, point_set points,
+                            double *values, FILE *out)
+{
+    REQUIRE(fill_array(r, i, REAL_PART, points, values));
+    if (!as_complex) {
+        (void)fwrite(values, sizeof *values, points.count, out);
+        return true;
+    }
+    double *imaginary = values + points.count;
+    REQUIRE(fill_array(r, i, IMAGINARY_PART, points, imaginary));
+    for (size_t j = 0; j < points.count; j++)
+        (void)fwrite((const double[]){values[j], imaginary[j]}, sizeof *values, COMPLEX_PARTS, out);
+    return true;
+}
+
+/* One complex array makes them all complex. */
 bool save_npy(const save_request *r, FILE *out)
 {
     lattice l;
     point_set points;
     double *values = NULL;
+    const bool as_complex = column_count(r) > r->count;
     bool saved =
-        lattice_init(r, &l, &points) && (ALLOCATE(values, points.count) || NO_MEMORY(r->state));
+        lattice_init(r, &l, &points) &&
+        (ALLOCATE(values, points.count * (as_complex ? COMPLEX_PARTS : 1)) || NO_MEMORY(r->state));
     message header = {.length = 0};
-    message_add(&header, "{'descr': '%cf8', 'fortran_order': False, 'shape': (",
-                __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<');
+    message_add(&header, "{'descr': '%c%s', 'fortran_order': False, 'shape': (",
+                __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<', as_complex ? "c16" : "f8");
     if (r->listed)
         message_add(&header, "%zu, ", r->count);
     INVARIANT(r->view.dimension <= MAX_DIMENSION);
@@ -82,10 +123,8 @@ bool save_npy(const save_request *r, FILE *out)
     message_add(&header, ")}%*s\n", (int)(63 - (header.length + 12) % 64), "");
     fprintf(out, "\x93NUMPY%c%c%c%c%s", 1, 0, (int)(header.length % 256),
             (int)(header.length / 256), header.text);
-    for (size_t i = 0; saved && i < r->count; i++) {
-        saved = fill_array(r, i, points, values);
-        (void)fwrite(values, sizeof *values, points.count, out); /* closing finds any failure */
-    }
+    for (size_t i = 0; saved && i < r->count; i++)
+        saved = write_npy_array(r, i, as_complex, points, values, out);
     free(values);
     lattice_free(&l);
     return saved;
@@ -116,22 +155,24 @@ static bool sort_points(point_set points, point_list *out)
 static bool write_rows(const save_request *r, const point_list *points, size_t rows,
                        const double *values, FILE *out)
 {
-    const size_t dimension = r->view.dimension;
+    const size_t dimension = r->view.dimension, columns = column_count(r);
     for (size_t k = 0; k < dimension; k++)
         fprintf(out, "%c,", r->view.of->in_time ? 't' : "xyz"[r->view.axes[k]]);
-    for (size_t i = 0; i < r->count; i++) {
-        write_csv_text(out, r->arrays[i].name);
-        fputc(i + 1 < r->count ? ',' : '\n', out);
+    for (size_t i = 0, written = 0; i < r->count; i++) {
+        for (size_t part = 0; part < saved_parts(&r->arrays[i]); part++) {
+            write_csv_text(out, saved_part_name(&r->arrays[i], part).text);
+            fputc(++written < columns ? ',' : '\n', out);
+        }
     }
     for (size_t row = 0; row < rows && !ferror(out); row++) {
         REQUIRE(check_interrupt(r->state));
         bool outside = r->view.of && !view_is_whole(&r->view);
-        for (size_t i = 0; i < r->count; i++)
+        for (size_t i = 0; i < columns; i++)
             outside &= isnan(values[i * rows + row]);
-        for (size_t i = 0; !outside && i < dimension + r->count; i++) {
+        for (size_t i = 0; !outside && i < dimension + columns; i++) {
             write_number(out, i < dimension ? points->x[row][r->view.axes[i]]
                                             : values[(i - dimension) * rows + row]);
-            fputc(i + 1 < dimension + r->count ? ',' : '\n', out);
+            fputc(i + 1 < dimension + columns ? ',' : '\n', out);
         }
     }
     return true;
@@ -150,9 +191,10 @@ bool save_csv(const save_request *r, FILE *out)
             NO_MEMORY(r->state);
         points = points_as_set(&sorted);
     }
-    saved = saved && (ALLOCATE(values, r->count * points.count) || NO_MEMORY(r->state));
-    for (size_t i = 0; saved && i < r->count; i++)
-        saved = fill_array(r, i, points, values + i * points.count);
+    saved = saved && (ALLOCATE(values, column_count(r) * points.count) || NO_MEMORY(r->state));
+    for (size_t i = 0, column = 0; i < r->count; i++)
+        for (size_t part = 0; saved && part < saved_parts(&r->arrays[i]); part++)
+            saved = fill_array(r, i, part, points, values + column++ * points.count);
     saved = saved && write_rows(r, &sorted, points.count, values, out);
     free(values);
     free(sorted.x);

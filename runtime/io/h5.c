@@ -12,7 +12,7 @@
 #include "values/solution.h"
 
 /* A file has the least version that holds its fields, so that older programs open all they can. */
-enum { FORMAT_VERSION = 2 };
+enum { FORMAT_VERSION = 2, COMPLEX_VERSION = 2 };
 enum {
     FACT_TIME,
     FACT_ERROR,
@@ -29,12 +29,15 @@ typedef struct {
     source_span span;
     h5_file *file;
     const char *name;
+    const char *subgroup; /* "", or one of `part_groups` */
     char path[200];
 } group;
 
+static const char *const part_groups[COMPLEX_PARTS] = {"real/", "imag/"};
+
 static const char *path_of(group *g, const char *folder, const char *part)
 {
-    (void)snprintf(g->path, sizeof g->path, "%.127s/%s%s", g->name, folder, part);
+    (void)snprintf(g->path, sizeof g->path, "%.127s/%s%s%s", g->name, g->subgroup, folder, part);
     return g->path;
 }
 
@@ -89,10 +92,9 @@ static bool put_samples(group *g, const formula *node, double *work)
     return true;
 }
 
-static bool put_solution(group *g, value item)
+static bool check_storable(const group *g, value item)
 {
-    const formula *node = item.formula;
-    if (node->op != F_FIELD || !field_is_whole(node))
+    if (!is_whole_field(item))
         return FAIL(g->state, g->span,
                     "an .h5 file holds fields as solve returned them, but this is an expression") ||
                NOTE(g->state, "save the field itself, and form the expression after load; or use "
@@ -102,6 +104,11 @@ static bool put_solution(group *g, value item)
         return FAIL(
             g->state, g->span,
             "a name in an .h5 file cannot have a '/' or a line break, or start with '.' or 'fcs_'");
+    return true;
+}
+
+static bool put_solution(group *g, const formula *node)
+{
     const solution *s = node->solution;
     const field *f = s->field;
     const double facts[FACTS] = {(double)node->index, s->error,         (double)f->unknowns,
@@ -117,14 +124,31 @@ static bool put_solution(group *g, value item)
            check_solver(g->state, f->store(f, &(archive){put_in_grid, NULL, g}), g->span);
 }
 
+static bool put_array(group *g, const saved_array *a)
+{
+    g->name = a->name;
+    REQUIRE(check_storable(g, a->item));
+    for (size_t part = 0; part < saved_parts(a); part++) {
+        g->subgroup = a->is_complex ? part_groups[part] : "";
+        REQUIRE(put_solution(g, scalar_part(a->item, part).formula));
+    }
+    return true;
+}
+
+static int version_of(const saved_array *a)
+{
+    if (a->is_complex)
+        return COMPLEX_VERSION;
+    const solution *s = a->item.formula->solution;
+    const field_kind *kind = s ? field_kind_named(s->field->kind) : NULL;
+    return kind ? kind->format_version : 1;
+}
+
 static double version_for(const save_request *r)
 {
-    int version = 1;
-    for (size_t i = 0; i < r->count; i++) {
-        const solution *s = r->arrays[i].item.formula->solution;
-        const field_kind *kind = s ? field_kind_named(s->field->kind) : NULL;
-        version = kind && kind->format_version > version ? kind->format_version : version;
-    }
+    double version = 1;
+    for (size_t i = 0; i < r->count; i++)
+        version = fmax(version, version_of(&r->arrays[i]));
     return version;
 }
 
@@ -141,10 +165,8 @@ bool save_h5(const save_request *r, FILE *out)
         h5_open(r->state, (h5_source){0}, r->span, &g.file) &&
         h5_put_numbers(g.file, "fcs_version", (number_table){1, 1, &(double){version_for(r)}}) &&
         h5_put_text(g.file, "fcs_fields", text.string->text);
-    for (size_t i = 0; saved && i < r->count; i++) {
-        g.name = r->arrays[i].name;
-        saved = put_solution(&g, r->arrays[i].item);
-    }
+    for (size_t i = 0; saved && i < r->count; i++)
+        saved = put_array(&g, &r->arrays[i]);
     saved = saved && h5_write(g.file, out);
     h5_close(g.file);
     return saved;
@@ -194,11 +216,16 @@ static bool get_field(group *g, solution *s)
     return true;
 }
 
-static bool get_solution(group *g, value *out)
+/* The parts of a complex field share their domain, as they did when they were solved. */
+typedef struct {
+    const char *recipe;
+    const domain *domain;
+} last_domain;
+
+static bool get_solution(group *g, const char *name, last_domain *last, value *out)
 {
     number_table times = {0}, facts;
     const char *recipe = NULL, *scheme_text = NULL;
-    const domain *on = NULL;
     solution *s = NULL;
     REQUIRE(h5_get_text(g->file, path_of(g, "", "domain"), &recipe) &&
             h5_get_text(g->file, path_of(g, "", "method"), &scheme_text) &&
@@ -209,9 +236,11 @@ static bool get_solution(group *g, value *out)
                          is_count(fact[FACT_TIME], 0, at_least_one(times.rows) - 1) &&
                          is_count(fact[FACT_POINTS], 0, UINT32_MAX) &&
                          is_count(fact[FACT_STEPS], 0, SIZE_MAX / 2)));
-    REQUIRE(recipe_read(g->state, recipe, g->span, &on) &&
-            solution_new(g->state, on, times.rows, times.values, &s));
-    s->name = g->name;
+    if (!last->recipe || strcmp(last->recipe, recipe) != 0)
+        REQUIRE(recipe_read(g->state, recipe, g->span, &last->domain));
+    last->recipe = recipe;
+    REQUIRE(solution_new(g->state, last->domain, times.rows, times.values, &s) &&
+            intern_name(g->state, name, &s->name));
     s->has_rates = times.rows > 0 && h5_has(g->file, path_of(g, "", "velocities"));
     s->error = fact[FACT_ERROR];
     s->steps = (size_t)fact[FACT_STEPS];
@@ -225,6 +254,22 @@ static bool get_solution(group *g, value *out)
     if (fact[FACT_CHOSEN] != 0 && times.rows > 0)
         REQUIRE(at_kept_time(g->state, node, s->times[node->index], g->span, &node));
     return from_formula(g->state, node, false, g->span, out);
+}
+
+static bool get_array(group *g, saved_array *a, value *out)
+{
+    last_domain last = {0};
+    value parts[COMPLEX_PARTS];
+    REQUIRE(intern_name(g->state, a->name, &g->name));
+    g->subgroup = "";
+    a->is_complex = h5_has(g->file, path_of(g, "", part_word(REAL_PART)));
+    if (!a->is_complex)
+        return get_solution(g, a->name, &last, out);
+    for (size_t part = 0; part < COMPLEX_PARTS; part++) {
+        g->subgroup = part_groups[part];
+        REQUIRE(get_solution(g, saved_part_name(a, part).text, &last, &parts[part]));
+    }
+    return complex_new(g->state, parts[REAL_PART], parts[IMAGINARY_PART], out);
 }
 
 static bool get_all(group *g, const char *path, value *out)
@@ -245,9 +290,9 @@ static bool get_all(group *g, const char *path, value *out)
     list *fields = NULL;
     REQUIRE(sound(g, count <= MAX_SAVED) && list_new(g->state, at_least_one(count), &fields));
     for (size_t i = 0; i < fields->count; i++, names += strcspn(names, "\n") + 1) {
-        char name[128] = "";
-        memcpy(name, names, smaller(strcspn(names, "\n"), sizeof name - 1));
-        REQUIRE(intern_name(g->state, name, &g->name) && get_solution(g, &fields->items[i]));
+        saved_array a = {.name = ""};
+        memcpy(a.name, names, smaller(strcspn(names, "\n"), sizeof a.name - 1));
+        REQUIRE(get_array(g, &a, &fields->items[i]));
     }
     *out = count ? list_value(fields) : fields->items[0];
     return true;

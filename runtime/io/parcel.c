@@ -21,14 +21,12 @@ static void put(FILE *out, parcel_head head, const char *bytes)
 }
 
 /* As an .h5 file. */
-static bool pack_field(fcs_state *state, value v, FILE *out)
+static bool pack_field(fcs_state *state, saved_array *array, FILE *out)
 {
-    saved_array array = {.item = v};
     text_stream image;
     REQUIRE(text_open(state, &image));
-    (void)snprintf(array.name, sizeof array.name, "%s", v.formula->solution->name);
     const bool packed =
-        save_h5(&(save_request){state, state->statement, "", &array, 1}, image.file) &&
+        save_h5(&(save_request){state, state->statement, "", array, 1}, image.file) &&
         ((fflush(image.file) == 0 && !ferror(image.file)) || NO_MEMORY(state));
     if (packed)
         put(out, (parcel_head){{VALUE_FORMULA}, image.length}, image.text);
@@ -36,20 +34,30 @@ static bool pack_field(fcs_state *state, value v, FILE *out)
     return packed || (state->status == FCS_ERROR && check_not_alone(state));
 }
 
+static bool has_items(value v)
+{
+    return v.kind == VALUE_LIST || v.kind == VALUE_COMPLEX;
+}
+
 bool parcel_pack(fcs_state *state, value v, FILE *out)
 {
     REQUIRE(check_stack(state, state->statement) && check_interrupt(state));
-    if (v.kind == VALUE_FORMULA && v.formula->op == F_FIELD && field_is_whole(v.formula))
-        return pack_field(state, v, out);
+    if (is_whole_field(v)) {
+        saved_array array = {.item = v, .is_complex = v.kind == VALUE_COMPLEX};
+        if (!array.is_complex)
+            (void)snprintf(array.name, sizeof array.name, "%s", v.formula->solution->name);
+        if (!array.is_complex || complex_unknown_name(v, array.name, sizeof array.name))
+            return pack_field(state, &array, out);
+    }
     if (v.kind == VALUE_STRING)
         put(out, (parcel_head){{VALUE_STRING}, v.string->length}, v.string->text);
-    else if (v.kind == VALUE_LIST)
-        put(out, (parcel_head){{VALUE_LIST}, v.list->count, v.list->elastic}, NULL);
+    else if (has_items(v))
+        put(out, (parcel_head){{v.kind, v.momentary}, v.list->count, v.list->elastic}, NULL);
     else if (v.kind == VALUE_NUMBER || v.kind == VALUE_BOOLEAN || v.kind == VALUE_RANGE)
         put(out, (parcel_head){v}, NULL);
     else
         return check_not_alone(state);
-    for (size_t i = 0; v.kind == VALUE_LIST && i < v.list->count; i++)
+    for (size_t i = 0; has_items(v) && i < v.list->count; i++)
         REQUIRE(parcel_pack(state, v.list->items[i], out));
     return true;
 }
@@ -59,20 +67,20 @@ bool parcel_unpack(fcs_state *state, const char **bytes, value *out)
     parcel_head head;
     memcpy(&head, *bytes, sizeof head);
     const char *body = *bytes + sizeof head;
-    *bytes = body + (head.plain.kind == VALUE_LIST ? 0 : head.count);
+    *bytes = body + (has_items(head.plain) ? 0 : head.count);
     *out = head.plain;
     if (head.plain.kind == VALUE_STRING)
         return string_new(state, body, head.count, out);
     if (head.plain.kind == VALUE_FORMULA)
         return load_h5(state, (h5_source){"a sweep's field", body, head.count}, state->statement,
                        out);
-    if (head.plain.kind != VALUE_LIST)
+    if (!has_items(head.plain))
         return true;
     list *items = NULL;
     *out = (value){VALUE_NOTHING};
     REQUIRE(check_stack(state, state->statement) && list_new(state, head.count, &items));
     items->elastic = head.elastic;
-    *out = list_value(items);
+    *out = (value){head.plain.kind, head.plain.momentary, .list = items};
     for (size_t i = 0; i < head.count; i++)
         REQUIRE(parcel_unpack(state, bytes, &items->items[i]));
     return true;

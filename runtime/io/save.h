@@ -5,13 +5,27 @@
 #include "core/files.h"
 #include "io/h5_file.h"
 #include "io/view.h"
+#include "values/complex.h"
 
-enum { MAX_SAVED = 256 };
+enum { MAX_SAVED = 256, SAVED_NAME_SIZE = 128 };
 
 typedef struct {
-    char name[128];
-    value item; /* a formula, or a sequence of numbers */
+    char name[SAVED_NAME_SIZE];
+    value item; /* a real or complex formula, or a sequence of numbers */
+    bool is_complex;
 } saved_array;
+
+static inline size_t saved_parts(const saved_array *a)
+{
+    return a->is_complex ? COMPLEX_PARTS : 1;
+}
+
+typedef struct {
+    char text[SAVED_NAME_SIZE + sizeof "real()"];
+} column_name;
+
+/* That of a real array, or else real(name) or imag(name). */
+column_name saved_part_name(const saved_array *a, size_t part);
 
 typedef struct {
     fcs_state *state;
@@ -35,7 +49,9 @@ bool save_pvd(const save_request *r, FILE *out);
 /* Gives back what save_h5 was given. */
 bool load_h5(fcs_state *state, h5_source source, source_span span, value *out);
 
-/* The values of one array at its own time, or else at this kept time if it is not NaN. */
-bool save_sample(const save_request *r, size_t i, double time, point_set points, double *values);
+/* The values of one part of an array at its own time, or else at this kept time if it is not NaN.
+ */
+bool save_sample(const save_request *r, size_t i, size_t part, double time, point_set points,
+                 double *values);
 
 #endif

@@ -122,15 +122,20 @@ static bool write_grid(const save_request *r, const cell_mesh *m, double time, F
     fputs("</Points>\n", out);
     REQUIRE(write_cells(r, m, out) && (ALLOCATE(values, count) || NO_MEMORY(r->state)));
     fputs("<PointData Scalars=\"", out);
-    write_xml_text(out, r->arrays[0].name);
+    write_xml_text(out, saved_part_name(r->arrays, REAL_PART).text);
     fputs("\">\n", out);
     bool written = true;
-    for (size_t i = 0; written && i < r->count; i++)
-        written = save_sample(r, i, time, points_as_set(&m->points), values) &&
-                  write_array(r->state,
-                              (data_array){"Float64", r->arrays[i].name, 1,
-                                           (const unsigned char *)values, count * sizeof *values},
-                              out);
+    for (size_t i = 0; i < r->count; i++) {
+        for (size_t part = 0; written && part < saved_parts(&r->arrays[i]); part++) {
+            const column_name name = saved_part_name(&r->arrays[i], part);
+            written =
+                save_sample(r, i, part, time, points_as_set(&m->points), values) &&
+                write_array(r->state,
+                            (data_array){"Float64", name.text, 1, (const unsigned char *)values,
+                                         count * sizeof *values},
+                            out);
+        }
+    }
     fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", out);
     free(values);
     return written;
