@@ -57,6 +57,19 @@ assert {"10⁻⁸", "100"} <= set(words("log.svg")) and {"x = 0", "y", "z"} <= s
 run(HEAT + 'plot(dx(T), "slope.svg"); plot([(T - 273.15)(y = 0), dx(T)(y = 0)], "both.svg")')
 assert "dx(T)" in words("slope.svg") and {"T(x, 0) - 273.15", "dx(T)(x, 0)"} <= set(words("both.svg"))
 
+run(HEAT + """plot(T + 1i*x, "z.svg"); plot(T + 1i*x, "z.png"); plot(1i*T + t, "z.gif"); plot((T + 1i)(y = 0), "zline.gif")
+    problem turn(c) { dt(c) = 1i * c; c = 1 at t = 0 }
+    let c = solve(turn, until = 6)
+    plot([c, abs(c)], "c.svg"); plot([c, 2], "named.svg", labels = ["a", "b"]); plot(c, "each.svg", labels = ["a", "b"])
+    plot([1, 2i, -1], "list.svg"); plot(x + 1i*y, "plane.svg")""")
+assert "real(T + 1i*x)" in words("z.svg") and {"real(x + 1i*y)", "y"} <= set(words("plane.svg"))
+assert abs(left_of_the_bar("z.png")[1].sum() / left_of_the_bar("T.png")[1].sum() - 1) < 0.01, "the real part"
+assert Image.open("z.gif").n_frames == Image.open("zline.gif").n_frames == 5
+assert {"real(c(t))", "imag(c(t))", "t"} <= set(words("c.svg")) and {"real(list)", "imag(list)"} <= set(words("list.svg"))
+assert {"real(a)", "imag(a)", "b"} <= set(words("named.svg")) and {"a", "b"} <= set(words("each.svg"))
+assert "imag(x + 1i)" in run("plot(x + 1i)")
+refused("plot([x + 1i*y, x])", "only curves")
+
 ELL = """problem p(u) on rectangle(-1..1, -1..1) - rectangle(0..1, 0..1) { -lap(u) = 2; u = 0 on boundary }
     let u = solve(p, space = %s)
 """

@@ -7,24 +7,37 @@
 
 enum { TERMINAL_PIXELS = 300, MOVIE_PIXELS = 500, STILL_PIXELS = 1200 }; /* along a map's side */
 
+/* There may be one label for each curve, or one for both parts of each complex item. */
+static bool name_curves(plot_request *r)
+{
+    figure *fig = &r->figure;
+    const value labels = r->call->arguments[PLOT_LABELS].value;
+    const size_t count = labels.kind == VALUE_LIST ? labels.list->count : 1,
+                 curves = at_least_one(fig->curve_count);
+    if (count != curves && count != r->item_count)
+        return WRONG_ARGUMENT(r->call, PLOT_LABELS, "a list with one string for each curve");
+    for (size_t i = 0; i < curves; i++) {
+        const size_t index = count == curves ? i : r->entries[i].index;
+        const value own = labels.kind == VALUE_LIST ? labels.list->items[index] : labels;
+        if (own.kind != VALUE_STRING)
+            return WRONG_ARGUMENT(r->call, PLOT_LABELS, "a string, or a list of strings");
+        curve_data *named = fig->curve_count ? &fig->curves[i] : &r->name;
+        if (count == curves)
+            (void)snprintf(named->label, sizeof named->label, "%s", own.string->text);
+        else
+            plot_name_entry(&r->entries[i], own.string->text, named);
+    }
+    return true;
+}
+
 static bool read_labels(plot_request *r)
 {
     figure *fig = &r->figure;
     const invocation *call = r->call;
-    const value labels = call->arguments[PLOT_LABELS].value;
-    const size_t count =
-        labels.kind == VALUE_LIST ? labels.list->count : is_given(call, PLOT_LABELS);
-    if (is_given(call, PLOT_LABELS) && count != at_least_one(fig->curve_count))
-        return WRONG_ARGUMENT(call, PLOT_LABELS, "a list with one string for each curve");
-    for (size_t i = 0; i < count; i++) {
-        const value own = labels.kind == VALUE_LIST ? labels.list->items[i] : labels;
-        if (own.kind != VALUE_STRING)
-            return WRONG_ARGUMENT(call, PLOT_LABELS, "a string, or a list of strings");
-        curve_data *named = fig->curve_count ? &fig->curves[i] : &r->name;
-        (void)snprintf(named->label, sizeof named->label, "%s", own.string->text);
-    }
+    const bool labelled = is_given(call, PLOT_LABELS);
+    REQUIRE(!labelled || name_curves(r));
     fig->legend =
-        fig->curve_count > 1 || (fig->curve_count && count && is_given(call, PLOT_YLABEL));
+        fig->curve_count > 1 || (fig->curve_count && labelled && is_given(call, PLOT_YLABEL));
     if (fig->curve_count)
         fig->scales[UP].label = fig->legend ? "" : fig->curves[0].label;
     if (!fig->scales[ACROSS].label)
@@ -126,6 +139,7 @@ static bool plot(const invocation *call, value *out)
                                figure_write(call->state, &r.figure, format, call->span, file.file))
               : figure_print(call->state, &r.figure)));
     figure_free(&r.figure);
+    free(r.entries);
     return drawn && ranks_meet(call->state);
 }
 

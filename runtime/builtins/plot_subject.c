@@ -6,53 +6,13 @@
 #include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "interp/print.h"
+#include "values/complex.h"
 #include "values/domain.h"
 #include "values/solution.h"
 
-enum { MOST_FRAMES = 250, MOST_CURVES = 1000, LONGEST_LABEL = 36 };
+enum { MOST_FRAMES = 250, LONGEST_LABEL = 36 };
 
 static const char *const axis_names[AXES] = {"x", "y", "z", "t"};
-
-static bool is_pair(value v)
-{
-    return read_numbers(v, 2, (double[2]){0});
-}
-
-/* A list of numbers, or of points [x, y]. */
-static bool is_series(const invocation *call, value v)
-{
-    bool numbers = true, pairs = !is_given(call, PLOT_X);
-    for (size_t i = 0; v.kind == VALUE_LIST && i < v.list->count; i++) {
-        numbers &= v.list->items[i].kind == VALUE_NUMBER;
-        pairs &= is_pair(v.list->items[i]);
-    }
-    return v.kind == VALUE_RANGE || (v.kind == VALUE_LIST && (numbers || pairs));
-}
-
-static bool read_series(const invocation *call, value v, curve_data *out)
-{
-    const argument *xs = &call->arguments[PLOT_X];
-    size_t count = 0;
-    REQUIRE(sequence_length(call->state, v, call->arguments[PLOT_WHAT].span, &out->count));
-    REQUIRE(!is_given(call, PLOT_X) || count_numbers(call->state, xs->value, xs->span, &count));
-    if (is_given(call, PLOT_X) && count != out->count)
-        return FAIL(call->state, xs->span, "there are %zu values of x here, but %zu to plot", count,
-                    out->count);
-    REQUIRE((out->count <= MAX_LIST_LENGTH && ALLOCATE(out->x, out->count) &&
-             ALLOCATE(out->y, out->count)) ||
-            NO_MEMORY(call->state));
-    for (size_t i = 0; i < out->count; i++) {
-        const value item = sequence_item(v, i);
-        const bool paired = item.kind == VALUE_LIST;
-        if (paired)
-            out->x[i] = item.list->items[0].number;
-        else
-            out->x[i] = count ? sequence_item(xs->value, i).number : (double)i;
-        out->y[i] = paired ? item.list->items[1].number : item.number;
-    }
-    out->marked = true;
-    return true;
-}
 
 /* A formula with no field is shown where the other curves are, or its data, or else from 0 to 1. */
 static bool free_view(plot_request *r, const formula *f, view *out)
@@ -121,8 +81,10 @@ static bool read_slice(plot_request *r, view *v)
     return true;
 }
 
-static bool read_formula(plot_request *r, value item, const formula **f, view *v, curve_data *named)
+static bool read_formula(plot_request *r, const plot_entry *entry, const formula **f, view *v,
+                         curve_data *named)
 {
+    const value item = entry->shown;
     fcs_state *state = r->call->state;
     const source_span span = r->call->arguments[PLOT_WHAT].span;
     if (item.kind == VALUE_MESH)
@@ -135,7 +97,9 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
                ((item.kind == VALUE_FUNCTION || item.kind == VALUE_BUILTIN) &&
                 NOTE(state, "call it on x to get a formula, as in f(x)"));
     REQUIRE((*f = as_formula(state, item)) || NO_MEMORY(state));
-    REQUIRE(scalar_label(state, item, LONGEST_LABEL, named->label, sizeof named->label));
+    char name[LONGEST_LABEL + sizeof "…"];
+    REQUIRE(scalar_label(state, entry->item, LONGEST_LABEL, name, sizeof name));
+    plot_name_entry(entry, name, named);
     bool is_history = false;
     REQUIRE(history_as_profile(state, f, &is_history));
     const bool has_field = (*f)->uses & USES_FIELD;
@@ -157,14 +121,20 @@ static bool read_formula(plot_request *r, value item, const formula **f, view *v
     return true;
 }
 
+static bool survey_entry(const plot_request *r, size_t i, field_survey *out)
+{
+    const value shown = r->entries[i].shown;
+    *out = (field_survey){0};
+    return shown.kind != VALUE_FORMULA || survey_fields(r->call->state, shown.formula, out);
+}
+
 /* The times of the first field that has several. */
-static bool read_frames(plot_request *r, size_t count, const value *items, double *time)
+static bool read_frames(plot_request *r, double *time)
 {
     const solution *s = NULL;
-    for (size_t i = 0; i < count && !s; i++) {
-        field_survey fields = {0};
-        REQUIRE(items[i].kind != VALUE_FORMULA ||
-                survey_fields(r->call->state, items[i].formula, &fields));
+    for (size_t i = 0; i < r->entry_count && !s; i++) {
+        field_survey fields;
+        REQUIRE(survey_entry(r, i, &fields));
         *time = fields.evolves && isnan(*time) ? fields.time : *time;
         s = fields.moving && fields.moving->time_count > 1 ? fields.moving : NULL;
     }
@@ -239,22 +209,30 @@ static bool read_mesh(plot_request *r, const solution *of)
            mesh_sample(call->state, &v, span, &r->figure.map.mesh);
 }
 
-static bool read_item(plot_request *r, value item, double time, curve_data *out)
+/* A map ends the list of curves, so it shows only the real part. */
+static bool read_entry(plot_request *r, const plot_entry *entry, double time, curve_data *out)
 {
     fcs_state *state = r->call->state;
     const source_span span = r->call->arguments[PLOT_WHAT].span;
-    if (is_series(r->call, item))
-        return read_series(r->call, item, out);
+    if (entry->is_series) {
+        message name = {.length = 0};
+        if (r->several)
+            message_add(&name, "list %zu", entry->index + 1);
+        else if (entry->is_complex)
+            message_add(&name, "list");
+        plot_name_entry(entry, name.text, out);
+        return plot_read_series(r->call, entry, out);
+    }
     const formula *f = NULL;
     view v;
-    REQUIRE(read_formula(r, item, &f, &v, out));
+    REQUIRE(read_formula(r, entry, &f, &v, out));
     if (!r->animated && !(f->uses & USES_FIELD) && f->uses & USES_TIME && isnan(time))
         return FAIL(state, span, "this depends on t as well; give one, as in (...)(t = 1)");
     REQUIRE(r->animated || f->uses & USES_FIELD || at_kept_time(state, f, time, span, &f));
     if (v.dimension == 1)
         return curve_sample(state, &r->figure, &v, f, span, out);
     r->name = *out;
-    return r->figure.curve_count == 1
+    return r->item_count == 1
                ? read_map(r, &v, f)
                : FAIL(state, span, "only curves can share a picture, but one of these is %zuD",
                       v.dimension) ||
@@ -262,15 +240,14 @@ static bool read_item(plot_request *r, value item, double time, curve_data *out)
 }
 
 /* Fields at different times are told apart by those. */
-static bool add_times(plot_request *r, const value *items, double time)
+static bool add_times(plot_request *r, double time)
 {
     figure *fig = &r->figure;
     bool differ = false;
     for (size_t i = 0; !r->animated && i < 2 * fig->curve_count; i++) {
         const size_t j = i < fig->curve_count ? i : i - fig->curve_count;
-        field_survey fields = {0};
-        REQUIRE(items[j].kind != VALUE_FORMULA ||
-                survey_fields(r->call->state, items[j].formula, &fields));
+        field_survey fields;
+        REQUIRE(survey_entry(r, j, &fields));
         differ |= fields.evolves && fields.time != time;
         char *label = fig->curves[j].label;
         if (i > j && differ && fields.one_time && !strstr(label, "t = "))
@@ -286,46 +263,50 @@ static bool check_single_number(const invocation *call, value number)
     static const char advice[] = "for a point's history: let at_time(s) = u(0.5, t = s); "
                                  "plot(sweep(at_time, times), x = times)";
     const source_span span = call->arguments[PLOT_WHAT].span;
+    const double imaginary = scalar_part(number, IMAGINARY_PART).number;
+    message text = {.length = 0};
+    message_add(&text, "%g", scalar_part(number, REAL_PART).number);
+    if (number.kind == VALUE_COMPLEX)
+        message_add(&text, " %c %gi", imaginary < 0 ? '-' : '+', fabs(imaginary));
     if (!is_given(call, PLOT_OVER))
-        return FAIL(call->state, span, "this is a single number, %g", number.number) ||
+        return FAIL(call->state, span, "this is a single number, %s", text.text) ||
                NOTE(call->state, "%s", advice);
     if (number.momentary)
         report_warning(
             call->state, span,
-            "this is a single number, %g, at the field's own time, so its plot is flat; %s",
-            number.number, advice);
+            "this is a single number, %s, at the field's own time, so its plot is flat; %s",
+            text.text, advice);
     return true;
+}
+
+static bool is_plain_formula(value v)
+{
+    return is_quantity(v) && !(v.kind == VALUE_FORMULA && v.formula->uses & USES_FIELD);
 }
 
 bool plot_read_subject(plot_request *r)
 {
     figure *fig = &r->figure;
-    const value *what = &r->call->arguments[PLOT_WHAT].value;
-    const bool several = what->kind == VALUE_LIST && !is_series(r->call, *what);
-    const value *items = several ? what->list->items : what;
-    const size_t count = several ? what->list->count : 1;
+    const value what = r->call->arguments[PLOT_WHAT].value;
     double time = NAN;
-    REQUIRE(count <= MOST_CURVES || WRONG_ARGUMENT(r->call, PLOT_WHAT, "at most 1000 curves"));
-    REQUIRE(what->kind != VALUE_NUMBER || check_single_number(r->call, *what));
-    if (what->kind == VALUE_MESH)
-        return read_mesh(r, what->mesh_of);
-    REQUIRE(read_frames(r, count, items, &time));
-    if (what->kind == VALUE_DOMAIN)
-        return read_domain(r, what->domain);
-    REQUIRE(ALLOCATE(fig->curves, count) || NO_MEMORY(r->call->state));
-    fig->curve_count = count;
+    REQUIRE(plot_read_entries(r));
+    REQUIRE(!is_scalar_number(what) || check_single_number(r->call, what));
+    if (what.kind == VALUE_MESH)
+        return read_mesh(r, what.mesh_of);
+    REQUIRE(read_frames(r, &time));
+    if (what.kind == VALUE_DOMAIN)
+        return read_domain(r, what.domain);
+    REQUIRE(ALLOCATE(fig->curves, r->entry_count) || NO_MEMORY(r->call->state));
+    fig->curve_count = r->entry_count;
     for (int pass = 0; pass < 2; pass++) { /* formulas come last, and take the others' range */
         for (size_t i = 0; i < fig->curve_count; i++) {
             curve_data *c = &fig->curves[i];
-            if (pass != (is_quantity(items[i]) &&
-                         !(items[i].kind == VALUE_FORMULA && items[i].formula->uses & USES_FIELD)))
+            if (pass != is_plain_formula(r->entries[i].shown))
                 continue;
-            if (several)
-                (void)snprintf(c->label, sizeof c->label, "list %zu", i + 1);
-            REQUIRE(read_item(r, items[i], time, c));
+            REQUIRE(read_entry(r, &r->entries[i], time, c));
             for (size_t j = 0; j < c->count; j++)
                 scale_take_in(&fig->scales[ACROSS], c->x[j]);
         }
     }
-    return add_times(r, items, time);
+    return add_times(r, time);
 }
