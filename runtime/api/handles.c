@@ -2,6 +2,7 @@
 #include "api/api.h"
 #include "base/vector.h"
 #include "formula/sampler.h"
+#include "values/complex.h"
 #include "values/solution.h"
 
 struct fcs_field {
@@ -9,6 +10,7 @@ struct fcs_field {
     fcs_state *state;
     fcs_field *next;
     const formula *formula;
+    const solution *owner; /* of the grid, which one part of a complex field may not mention */
     const field *grid;
     const double *values;
     double *computed, *coordinates;
@@ -18,6 +20,7 @@ static void trace_handle(heap *h, const object *self)
 {
     const fcs_field *handle = (const fcs_field *)self;
     heap_mark(h, (const object *)handle->formula);
+    heap_mark(h, (const object *)handle->owner);
     heap_mark(h, (const object *)handle->next);
 }
 
@@ -47,7 +50,8 @@ static bool find_values(fcs_field *handle)
 {
     const formula *f = handle->formula;
     const point_set points = handle->grid->samples;
-    if (f->op == F_FIELD && field_is_whole(f) && handle->grid->stored) {
+    if (f->op == F_FIELD && f->solution == handle->owner && field_is_whole(f) &&
+        handle->grid->stored) {
         handle->values = handle->grid->stored(handle->grid, f->index);
         return true;
     }
@@ -57,34 +61,76 @@ static bool find_values(fcs_field *handle)
            sample(handle, points, handle->computed);
 }
 
-static bool get_field(fcs_state *state, const char *name, fcs_field **out)
+/* The solution on whose points a real or complex field is given. */
+static bool find_owner(fcs_state *state, const char *name, value v, const solution **out)
 {
-    value v;
     field_survey fields = {0};
-    REQUIRE(api_find(state, name, &v));
-    REQUIRE(v.kind != VALUE_FORMULA || survey_fields(state, v.formula, &fields));
-    if (!fields.widest)
+    const formula *f = NULL;
+    if (v.kind == VALUE_FORMULA || v.kind == VALUE_COMPLEX) {
+        f = scalar_outline(state, v);
+        REQUIRE((f || NO_MEMORY(state)) && survey_fields(state, f, &fields));
+    }
+    if (!f || !fields.widest)
         return REJECT(state, "'%s' is %s, not a field", name, value_description(v));
-    const field *grid = fields.widest->solution->field;
-    if ((v.formula->uses & (USES_SPACE | USES_NORMAL | USES_UNKNOWN)) >> grid->dimension)
+    *out = fields.widest->solution;
+    if ((f->uses & (USES_SPACE | USES_NORMAL | USES_UNKNOWN)) >> (*out)->field->dimension)
         return REJECT(state, "'%s' depends on more than its field's coordinates", name);
-    if (fields.too_many_derivatives)
-        return REJECT(state, "'%s' has more derivatives than its field can give", name);
+    return !fields.too_many_derivatives ||
+           REJECT(state, "'%s' has more derivatives than its field can give", name);
+}
+
+static bool new_handle(fcs_state *state, const solution *owner, const formula *f, fcs_field **out)
+{
     fcs_field *handle = (fcs_field *)heap_new(&state->heap, &handle_type, sizeof *handle);
     REQUIRE(handle || NO_MEMORY(state));
     handle->state = state;
-    handle->grid = grid;
-    REQUIRE(bind_field_time(state, v.formula, NOWHERE, &handle->formula) && find_values(handle));
+    handle->owner = owner;
+    handle->grid = owner->field;
+    REQUIRE(bind_field_time(state, f, NOWHERE, &handle->formula) && find_values(handle));
     handle->next = (fcs_field *)state->handles;
     state->handles = &handle->header;
     *out = handle;
     return true;
 }
 
+static bool get_field(fcs_state *state, const char *name, fcs_field **out)
+{
+    value v;
+    const solution *owner = NULL;
+    REQUIRE(api_find(state, name, &v));
+    if (is_complex_field(v))
+        return REJECT(state, "'%s' is a complex field; get it with fcs_get_complex_field", name);
+    return find_owner(state, name, v, &owner) && new_handle(state, owner, v.formula, out);
+}
+
 fcs_status fcs_get_field(fcs_state *state, const char *name, fcs_field **handle)
 {
     *handle = NULL;
     return HOST_CALL(state, get_field(state, name, handle));
+}
+
+static bool get_parts(fcs_state *state, const char *name, fcs_field *handles[COMPLEX_PARTS])
+{
+    value v, own;
+    const solution *owner = NULL;
+    REQUIRE(api_find(state, name, &v) && find_owner(state, name, v, &owner) &&
+            complex_new(state, scalar_part(v, REAL_PART), scalar_part(v, IMAGINARY_PART), &v));
+    for (size_t part = 0; part < COMPLEX_PARTS; part++)
+        REQUIRE(spread_part(state, v, part, &own) &&
+                new_handle(state, owner, own.formula, &handles[part]));
+    return true;
+}
+
+fcs_status fcs_get_complex_field(fcs_state *state, const char *name, fcs_field **real,
+                                 fcs_field **imaginary)
+{
+    fcs_field *handles[COMPLEX_PARTS] = {NULL, NULL};
+    const fcs_status status = HOST_CALL(state, get_parts(state, name, handles));
+    if (status != FCS_OK)
+        fcs_field_release(handles[REAL_PART]);
+    *real = status == FCS_OK ? handles[REAL_PART] : NULL;
+    *imaginary = handles[IMAGINARY_PART];
+    return status;
 }
 
 void fcs_field_release(fcs_field *handle)

@@ -4,6 +4,7 @@
 
 #include "api/api.h"
 #include "interp/call.h"
+#include "values/complex.h"
 
 bool api_new_name(fcs_state *state, const char *name, const char **out)
 {
@@ -48,6 +49,15 @@ fcs_status fcs_set_number(fcs_state *state, const char *name, double number)
                                 set(state, name, number_value(number)));
 }
 
+fcs_status fcs_set_complex(fcs_state *state, const char *name, double real, double imaginary)
+{
+    value v;
+    return HOST_CALL(state,
+                     check_numbers(state, name, COMPLEX_PARTS, (const double[]){real, imaginary}) &&
+                         complex_new(state, number_value(real), number_value(imaginary), &v) &&
+                         set(state, name, v));
+}
+
 fcs_status fcs_set_string(fcs_state *state, const char *name, const char *text)
 {
     value v;
@@ -78,9 +88,11 @@ fcs_status fcs_define(fcs_state *state, const char *name, const char *text)
 
 static bool get(fcs_state *state, const char *name, value_kind kind, value *out)
 {
-    return api_find(state, name, out) &&
-           (out->kind == kind || REJECT(state, "'%s' is %s, not %s", name, value_description(*out),
-                                        value_description((value){kind})));
+    REQUIRE(api_find(state, name, out));
+    if (kind == VALUE_NUMBER && out->kind == VALUE_COMPLEX && is_scalar_number(*out))
+        return REJECT(state, "'%s' is a complex number; get it with fcs_get_complex", name);
+    return out->kind == kind || REJECT(state, "'%s' is %s, not %s", name, value_description(*out),
+                                       value_description((value){kind}));
 }
 
 fcs_status fcs_get_number(fcs_state *state, const char *name, double *number)
@@ -90,6 +102,22 @@ fcs_status fcs_get_number(fcs_state *state, const char *name, double *number)
     if (status == FCS_OK)
         *number = v.number;
     return status;
+}
+
+static bool get_complex(fcs_state *state, const char *name, double *real, double *imaginary)
+{
+    value v;
+    REQUIRE(api_find(state, name, &v));
+    if (!is_scalar_number(v))
+        return REJECT(state, "'%s' is %s, not a number", name, value_description(v));
+    *real = scalar_part(v, REAL_PART).number;
+    *imaginary = scalar_part(v, IMAGINARY_PART).number;
+    return true;
+}
+
+fcs_status fcs_get_complex(fcs_state *state, const char *name, double *real, double *imaginary)
+{
+    return HOST_CALL(state, get_complex(state, name, real, imaginary));
 }
 
 fcs_status fcs_get_string(fcs_state *state, const char *name, const char **text)
@@ -105,8 +133,9 @@ static bool copy_numbers(fcs_state *state, const char *name, const list *items, 
 {
     for (size_t i = 0; i < items->count; i++) {
         if (items->items[i].kind != VALUE_NUMBER)
-            return REJECT(state, "item %zu from '%s' is %s, not a number", i, name,
-                          value_description(items->items[i]));
+            return REJECT(state, "item %zu from '%s' is %s, not a %snumber", i, name,
+                          value_description(items->items[i]),
+                          is_scalar_number(items->items[i]) ? "real " : "");
         if (numbers)
             numbers[i] = items->items[i].number;
     }
@@ -154,6 +183,8 @@ static bool take_results(fcs_state *state, const char *name, value v, size_t cou
         *results = v.number;
         return true;
     }
+    if (count == 1 && is_scalar_number(v))
+        return REJECT(state, "'%s' returned a complex number, not a real one", name);
     if (v.kind != VALUE_LIST)
         return REJECT(state, "'%s' returned %s, not %s", name, value_description(v),
                       count == 1 ? "a number" : "a list");

@@ -69,6 +69,7 @@ void fcs_interrupt(fcs_state *state);
 /* Each binds a top-level name to a copy, and overrides any `param` of that name in later runs. An
  * array becomes a list. */
 fcs_status fcs_set_number(fcs_state *state, const char *name, double number);
+fcs_status fcs_set_complex(fcs_state *state, const char *name, double real, double imaginary);
 fcs_status fcs_set_string(fcs_state *state, const char *name, const char *text);
 fcs_status fcs_set_array(fcs_state *state, const char *name, size_t count, const double *numbers);
 
@@ -77,6 +78,10 @@ fcs_status fcs_set_array(fcs_state *state, const char *name, size_t count, const
 fcs_status fcs_define(fcs_state *state, const char *name, const char *text);
 
 fcs_status fcs_get_number(fcs_state *state, const char *name, double *number);
+
+/* Takes a real number too. Only the calls with "complex" in their names give complex values; the
+ * others fail on one with FCS_BAD_REQUEST, even if its imaginary part is zero. */
+fcs_status fcs_get_complex(fcs_state *state, const char *name, double *real, double *imaginary);
 
 /* The text is valid until the next run or fcs_call. */
 fcs_status fcs_get_string(fcs_state *state, const char *name, const char **text);
@@ -94,6 +99,11 @@ typedef struct fcs_field fcs_field;
  * its arrays last until it is released, whatever becomes of the name. */
 fcs_status fcs_get_field(fcs_state *state, const char *name, fcs_field **handle);
 void fcs_field_release(fcs_field *handle);
+
+/* The same for the two parts of a complex field, or of a real one. The handles have the same
+ * points, and each is released by itself. After a failure both are NULL. */
+fcs_status fcs_get_complex_field(fcs_state *state, const char *name, fcs_field **real,
+                                 fcs_field **imaginary);
 
 /* The count of axes, and of grid and boundary points. */
 size_t fcs_field_dimension(const fcs_field *handle);

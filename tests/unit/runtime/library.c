@@ -133,6 +133,64 @@ static void element_fields_have_handles(void **state)
                              "a mesh keeps its field"));
 }
 
+static void complex_numbers_pass_both_ways(void **state)
+{
+    double real = 0, imaginary = 0;
+    assert_ok(fcs_set_complex(*state, "k", 1, 2) || fcs_define(*state, "m", "3 - 1i"));
+    assert_ok(fcs_run_string(
+        *state, "param k = 0; param m = 1; let a = k * m; let b = 7; let f = k * x; let l = [k]",
+        "host"));
+    assert_ok(fcs_get_complex(*state, "a", &real, &imaginary));
+    assert_holds(real == 5 && imaginary == 5);
+    assert_ok(fcs_get_complex(*state, "b", &real, &imaginary));
+    assert_holds(real == 7 && imaginary == 0);
+    assert_int_equal(fcs_get_number(*state, "a", &real), FCS_BAD_REQUEST);
+    assert_non_null(strstr(fcs_error_message(*state), "fcs_get_complex"));
+    assert_int_equal(fcs_get_complex(*state, "f", &real, &imaginary), FCS_BAD_REQUEST);
+    assert_int_equal(fcs_call(*state, "f", 1, (double[]){1}, 1, &real), FCS_BAD_REQUEST);
+    assert_int_equal(fcs_get_array(*state, "l", 1, &real, &(size_t){0}), FCS_BAD_REQUEST);
+    assert_int_equal(fcs_set_complex(*state, "k", 0, NAN), FCS_BAD_REQUEST);
+    assert_ok(fcs_define(*state, "n", "1i * x"));
+    assert_int_not_equal(fcs_run_string(*state, "param n = 1i", "host"), FCS_OK);
+    assert_non_null(strstr(fcs_error_message(*state), "not a constant"));
+}
+
+static void complex_fields_have_a_handle_for_each_part(void **state)
+{
+    assert_ok(fcs_run_string(
+        *state,
+        "fn rod(n) { problem p(u) on interval(0..1) { u'' = 0; u = n * x on boundary }\n"
+        "return solve(p, space = chebyshev(4 * n + 1)) }\n"
+        "let w = rod(1) + 1i * rod(2); let half = x + 2i * rod(1); let u = rod(1)",
+        "host"));
+    fcs_field *real = NULL, *imaginary = NULL;
+    assert_int_equal(fcs_get_field(*state, "w", &real), FCS_BAD_REQUEST);
+    assert_non_null(strstr(fcs_error_message(*state), "fcs_get_complex_field"));
+    static const struct {
+        const char *name, *forget;
+        double slope;
+    } cases[] = {{"w", "w = 0", 2}, {"half", "half = 0", 2}, {"u", "u = 0", 0}};
+    for (size_t k = 0; k < COUNT(cases); k++) {
+        assert_ok(fcs_get_complex_field(*state, cases[k].name, &real, &imaginary));
+        assert_ok(fcs_run_string(*state, cases[k].forget, "host"));
+        assert_int_equal(fcs_field_size(real), fcs_field_size(imaginary));
+        const double *x = fcs_field_coordinates(real, 0);
+        for (size_t i = 0; i < fcs_field_size(real); i++) {
+            assert_near(fcs_field_values(real)[i], x[i], 1e-13);
+            assert_near(fcs_field_values(imaginary)[i], cases[k].slope * x[i], 1e-13);
+        }
+        fcs_field_release(imaginary);
+        assert_ok(fcs_run_string(*state, "for i in 1..99 { linspace(0, 1, 1e4) }", "host"));
+        double values[2];
+        assert_ok(fcs_field_evaluate(real, 2, (double[]){0.3, 2}, values));
+        assert_near(values[0], 0.3, 1e-13);
+        assert_holds(isnan(values[1]) && fcs_field_dimension(real) == 1);
+        fcs_field_release(real);
+    }
+    assert_int_equal(fcs_get_complex_field(*state, "w", &real, &imaginary), FCS_BAD_REQUEST);
+    assert_holds(!real && !imaginary);
+}
+
 static double bump(void *context, const double *p)
 {
     return 1 + exp(-pow(p[0] / *(const double *)context, 2));
@@ -242,6 +300,8 @@ int main(void)
         STATE_TEST(values_pass_both_ways),
         STATE_TEST(c_functions_are_data_and_fields_outlive_their_names),
         STATE_TEST(element_fields_have_handles),
+        STATE_TEST(complex_numbers_pass_both_ways),
+        STATE_TEST(complex_fields_have_a_handle_for_each_part),
         STATE_TEST(c_functions_have_derivatives_at_any_scale),
         STATE_TEST(output_reaches_the_host_in_any_locale),
         STATE_TEST(limits_hold_and_leave_the_state_usable),
