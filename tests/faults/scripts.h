@@ -57,6 +57,11 @@ static const char *const scripts[] = {
     "problem p(a, b) { let U = [a, b]; dt(U) = dot(transpose(identity(2)), curl(x + y)) * U; U = "
     "[1, 1] at t = 0 }\n"
     "print(max(solve(p, until = 0.1, tol = 1e-2)[0]))",
+    "problem q(c) { dt(c) = 1i * c; c = 1 at t = 0 }; let c = solve(q, until = 0.1, tol = 1e-2)\n"
+    "problem p(u) on interval(0..1) { u'' = 1; u = 0 on boundary }; let u = solve(p)\n"
+    "save(u + 1i*u, \"w.h5\"); let w = load(\"w.h5\"); save(w, \"w.npy\"); save(c, \"c.csv\")\n"
+    "print(w, c.error, mean(u + 1i), asin(1i*x), format(\"%g\", w(0.5))); plot([w, [1, 2i]])\n"
+    "print(interpolate([0, 1], [1, 1i])(0.5))",
     PROBLEM(DART, "lap(u) = 1; u = 0 on boundary") "solve(p, space = elements(), tol = 3e-2)",
     PROBLEM(DISK, "lap(u) + dx(u) = u^3; dn(u) = 1 - u on boundary") "solve(p, " COARSE
                                                                      ", tol = 1e-2)",
