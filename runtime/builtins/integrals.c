@@ -13,9 +13,10 @@
 enum { INTEGRAL, MEAN, NORM };
 
 /* Halves the cells until the result settles, measured against the terms that may cancel in it. On a
- * cut grid the field itself is only as smooth as it is accurate. */
-static bool refine(const invocation *call, const formula *f, const integration_range *over,
-                   double *result)
+ * cut grid the field itself is only as smooth as it is accurate. A part of a complex integrand may
+ * be mere rounding, so it is also measured against the whole's `modulus`, which is otherwise 0. */
+static bool refine(const invocation *call, const formula *f, const formula *modulus,
+                   const integration_range *over, double *result)
 {
     enum { FEWEST_POINTS = 4000, MOST_POINTS = 2000000 };
     formula_pool *pool = &call->state->formulas;
@@ -27,8 +28,8 @@ static bool refine(const invocation *call, const formula *f, const integration_r
     const formula *integrand = squares ? SQUARE(inner) : f;
     REQUIRE(integrand || NO_MEMORY(call->state));
     quadrature rule, size;
-    REQUIRE(field_integral(call->state, PLUS(SQUARE(addend), SQUARE(inner)), over, 1, call->span,
-                           &size));
+    REQUIRE(field_integral(call->state, PLUS(PLUS(SQUARE(addend), SQUARE(inner)), SQUARE(modulus)),
+                           over, 1, call->span, &size));
     if (!(size.measure > 0))
         return FAIL(call->state, call->span, "there is no boundary there to integrate over");
     const double scale = sqrt(size.sum) * (squares ? 1 : sqrt(size.measure));
@@ -125,7 +126,7 @@ static bool integrate_unknowns(const invocation *call, const formula *f, value *
     return !squares || apply_op(state, F_SQRT, *out, (value){VALUE_NOTHING}, call->span, out);
 }
 
-static bool integrate_real(const invocation *call, value v, value *out)
+static bool integrate_real(const invocation *call, value v, value whole, value *out)
 {
     fcs_state *state = call->state;
     if (is_quantity(v) && v.kind == VALUE_FORMULA && v.formula->uses & USES_UNKNOWN)
@@ -152,7 +153,10 @@ static bool integrate_real(const invocation *call, value v, value *out)
                         call->self->name);
     *out = number_value(0);
     rough_integral again = {.call = call, .over = over};
-    REQUIRE(refine(call, f, &over, &out->number));
+    const formula *modulus =
+        scalar_outline(state, whole.kind == VALUE_COMPLEX ? whole : number_value(0));
+    REQUIRE((modulus || NO_MEMORY(state)) && bind_field_time(state, modulus, call->span, &modulus));
+    REQUIRE(refine(call, f, modulus, &over, &out->number));
     const derived_number found = {.name = call->self->name,
                                   .span = call->span,
                                   .number = out->number,
@@ -167,7 +171,7 @@ static bool integrate_part(const invocation *call, value v, size_t part, value *
     if (out->kind == VALUE_NUMBER && out->number == 0)
         return true;
     if (!(leading_part(v).formula->uses & USES_UNKNOWN))
-        return spread_part(call->state, v, part, out) && integrate_real(call, *out, out);
+        return spread_part(call->state, v, part, out) && integrate_real(call, *out, v, out);
     const formula *f = as_formula(call->state, *out);
     return (f || NO_MEMORY(call->state)) && integrate_unknowns(call, f, out);
 }
@@ -176,10 +180,10 @@ static bool integrate(const invocation *call, value *out)
 {
     const value v = call->arguments[0].value;
     if (v.kind != VALUE_COMPLEX || is_scalar_number(v))
-        return integrate_real(call, v, out);
+        return integrate_real(call, v, v, out);
     if (call->self->variant == NORM)
         return apply_op(call->state, F_ABS, v, (value){VALUE_NOTHING}, call->span, out) &&
-               integrate_real(call, *out, out);
+               integrate_real(call, *out, *out, out);
     value real, imaginary;
     return integrate_part(call, v, REAL_PART, &real) &&
            integrate_part(call, v, IMAGINARY_PART, &imaginary) &&
