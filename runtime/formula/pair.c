@@ -2,6 +2,7 @@
 
 #include <complex.h>
 #include <math.h>
+#include <string.h>
 
 #include "formula/algebra.h"
 
@@ -29,14 +30,12 @@ static formula_pair constant(formula_pool *pool, double complex z)
     return (formula_pair){NUMBER(creal(z)), NUMBER(cimag(z))};
 }
 
-static bool is_constant(formula_pair z)
+static bool read_constant(formula_pair z, double complex *out)
 {
-    return z.real && z.imaginary && z.real->op == F_CONSTANT && z.imaginary->op == F_CONSTANT;
-}
-
-static double complex number_of(formula_pair z)
-{
-    return __builtin_complex(z.real->number, z.imaginary->number);
+    if (!z.real || !z.imaginary || z.real->op != F_CONSTANT || z.imaginary->op != F_CONSTANT)
+        return false;
+    *out = __builtin_complex(z.real->number, z.imaginary->number);
+    return true;
 }
 
 static formula_pair sum(formula_pool *pool, formula_op op, formula_pair a, formula_pair b)
@@ -66,8 +65,9 @@ static formula_pair quotient(formula_pool *pool, formula_pair a, formula_pair b)
 {
     if (b.imaginary && formula_is(b.imaginary, 0))
         return divided(pool, a, b.real);
-    if (is_constant(a) && is_constant(b))
-        return constant(pool, number_of(a) / number_of(b));
+    double complex top = 0, bottom = 0;
+    if (read_constant(a, &top) && read_constant(b, &bottom))
+        return constant(pool, top / bottom);
     const formula *modulus = formula_binary(pool, F_HYPOT, b.real, b.imaginary);
     const formula_pair turn = divided(pool, (formula_pair){b.real, NEGATIVE(b.imaginary)}, modulus);
     return divided(pool, product(pool, a, turn), modulus);
@@ -91,9 +91,10 @@ static formula_pair whole_power(formula_pool *pool, formula_pair z, unsigned exp
 
 static formula_pair power(formula_pool *pool, formula_pair z, formula_pair exponent)
 {
-    if (!is_constant(exponent) || exponent.imaginary->number != 0)
+    double complex number = 0;
+    if (!read_constant(exponent, &number) || cimag(number) != 0)
         return function_of(pool, F_EXP, product(pool, exponent, function_of(pool, F_LOG, z)));
-    const double p = exponent.real->number;
+    const double p = creal(number);
     if (p != floor(p) || fabs(p) > LARGEST_EXACT_POWER)
         return polar(pool, POWER(formula_binary(pool, F_HYPOT, z.real, z.imaginary), exponent.real),
                      TIMES(exponent.real, formula_binary(pool, F_ATAN2, z.imaginary, z.real)));
@@ -133,8 +134,9 @@ static formula_pair arctangent(formula_pool *pool, formula_pair z)
 static formula_pair function_of(formula_pool *pool, formula_op op, formula_pair z)
 {
     const formula *a = z.real, *b = z.imaginary;
-    if (is_constant(z))
-        return constant(pool, functions[op](number_of(z)));
+    double complex number = 0;
+    if (read_constant(z, &number))
+        return constant(pool, functions[op](number));
     switch (op) {
     case F_EXP:
         return polar(pool, APPLY(F_EXP, a), b);
@@ -184,4 +186,22 @@ formula_pair pair_apply(formula_pool *pool, formula_op op, formula_pair a, formu
     default:
         return function_of(pool, op, a);
     }
+}
+
+bool pair_unknown_name(formula_pair z, char *name, size_t size)
+{
+    const formula *a = z.real, *b = z.imaginary;
+    if (a->op != F_FIELD || b->op != F_FIELD || a->index != b->index ||
+        memcmp(a->orders, b->orders, sizeof a->orders) != 0)
+        return false;
+    for (size_t k = 0; k < MAX_OPERANDS; k++)
+        if (a->operands[k] != b->operands[k])
+            return false;
+    const char *first = a->solution->name, *second = b->solution->name;
+    const size_t opening = strlen("real(");
+    if (strncmp(first, "real(", opening) != 0 || strncmp(second, "imag(", opening) != 0 ||
+        strcmp(first + opening, second + opening) != 0)
+        return false;
+    (void)snprintf(name, size, "%.*s", (int)(strlen(first) - opening - 1), first + opening);
+    return true;
 }

@@ -1,9 +1,10 @@
 /* Formulas as text, in the language's own syntax. */
 #include <math.h>
 
+#include "formula/pair.h"
 #include "formula/walk.h"
 
-enum { MAX_PRINTED_NODES = 400 };
+enum { MAX_PRINTED_NODES = 400, LONGEST_NAME = 128 };
 
 typedef enum {
     CHOICE,
@@ -78,6 +79,33 @@ static void print_derivative(printer *p, const formula *f)
     print_arguments(p, f, 0, plain ? 0 : operand_count(f));
 }
 
+/* A complex unknown goes by its own name, and not by those of its parts. It is the argument of
+ * `function`, unless that is NULL. False, with nothing printed, for any other pair. */
+static bool print_complex_unknown(const printer *p, const char *function, formula_pair z)
+{
+    char name[LONGEST_NAME];
+    if (!pair_unknown_name(z, name, sizeof name))
+        return false;
+    solution renamed = *z.real->solution;
+    formula node = *z.real;
+    renamed.name = name;
+    node.solution = &renamed;
+    printer own = *p;
+    own.labelled = p->labelled == z.real ? &node : p->labelled;
+    if (function)
+        fprintf(p->out, "%s(", function);
+    print_derivative(&own, &node);
+    fputs(function ? ")" : "", p->out);
+    return true;
+}
+
+static bool print_polar_part(const printer *p, const formula *f)
+{
+    const formula *a = f->operands[0], *b = f->operands[1];
+    return (f->op == F_HYPOT && print_complex_unknown(p, "abs", (formula_pair){a, b})) ||
+           (f->op == F_ATAN2 && print_complex_unknown(p, "arg", (formula_pair){b, a}));
+}
+
 static void print_atom(printer *p, const formula *f)
 {
     if (f->op == F_COORDINATE || f->op == F_NORMAL) {
@@ -87,7 +115,7 @@ static void print_atom(printer *p, const formula *f)
     } else if (f->op == F_FLUX) {
         fprintf(p->out, "d%c", axis_names[f->index]);
         print_arguments(p, f, 1, 2);
-    } else {
+    } else if (!print_polar_part(p, f)) {
         fputs(op_name(f->op), p->out);
         print_arguments(p, f, 0, operand_count(f));
     }
@@ -156,6 +184,8 @@ static const formula *print_imaginary_factor(printer *p, const formula *f, bool 
 void formula_print_complex(FILE *out, const formula *real, const formula *imaginary, bool briefly)
 {
     printer p = {.out = out, .budget = MAX_PRINTED_NODES, .labelled = briefly ? real : NULL};
+    if (print_complex_unknown(&p, NULL, (formula_pair){real, imaginary}))
+        return;
     if (!formula_is(real, 0))
         print_node(&p, real, SUM);
     p = (printer){.out = out, .budget = MAX_PRINTED_NODES, .labelled = briefly ? imaginary : NULL};

@@ -89,7 +89,7 @@ static bool apply_to_complex(fcs_state *state, formula_op op, value a, value b, 
                         span, out);
     if (op == F_MIN || op == F_MAX)
         return fail_unordered(state, span);
-    if (op == F_DIVIDE && is_scalar_number(a) && is_zero(b) && !state->lenient)
+    if (op == F_DIVIDE && is_zero(b) && !state->lenient)
         return FAIL(state, span, "division by zero: the result is not finite");
     if (!op_extends_to_pairs(op))
         return FAIL(state, span, "'%s' takes only real values, but was given %s", op_name(op),

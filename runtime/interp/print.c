@@ -10,8 +10,6 @@
 #include "values/problem.h"
 #include "values/solution.h"
 
-enum { LONGEST_UNKNOWN = 128 }; /* bytes of its name in a label */
-
 bool text_open(fcs_state *state, text_stream *stream)
 {
     *stream = (text_stream){0};
@@ -36,25 +34,15 @@ bool text_emit(fcs_state *state, text_stream *stream, bool written)
            (state->check || host_output(state, text.string->text));
 }
 
-/* A complex unknown goes by its own name, and not by those of its parts. */
 static bool print_scalar(fcs_state *state, FILE *out, value v, bool briefly)
 {
     const formula *real = as_formula(state, scalar_part(v, REAL_PART)),
                   *imaginary = as_formula(state, scalar_part(v, IMAGINARY_PART));
     REQUIRE((real && imaginary) || NO_MEMORY(state));
-    void (*const print)(FILE *, const formula *) = briefly ? formula_print_briefly : formula_print;
-    char name[LONGEST_UNKNOWN];
-    if (v.kind != VALUE_COMPLEX) {
-        print(out, real);
-    } else if (complex_unknown_name(v, name, sizeof name)) {
-        solution renamed = *real->solution;
-        formula node = *real;
-        renamed.name = name;
-        node.solution = &renamed;
-        print(out, &node);
-    } else {
+    if (v.kind == VALUE_COMPLEX)
         formula_print_complex(out, real, imaginary, briefly);
-    }
+    else
+        (briefly ? formula_print_briefly : formula_print)(out, real);
     return true;
 }
 
@@ -229,12 +217,18 @@ static void summarise_problem(FILE *out, const problem *p)
 static bool summarise_field(fcs_state *state, FILE *out, value v)
 {
     const bool is_complex = v.kind == VALUE_COMPLEX;
+    REQUIRE(histories_as_profiles(state, &v));
     const formula *f = scalar_outline(state, v);
     field_survey fields;
     REQUIRE((f || NO_MEMORY(state)) && survey_fields(state, f, &fields));
     const solution *s = fields.widest->solution;
-    fputs(is_complex ? "complex field in " : "field in ", out);
-    summarise_shape(out, s->shape);
+    fputs(is_complex ? "complex " : "", out);
+    if (s->in_time) {
+        fprintf(out, "function of t = %g..%g", s->shape->low[0], s->shape->high[0]);
+    } else {
+        fputs("field in ", out);
+        summarise_shape(out, s->shape);
+    }
     if (fields.one_time)
         fprintf(out, ", at t = %g", fields.time);
     double low = 0, high = 0;

@@ -1,9 +1,9 @@
 #include "values/complex.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "formula/algebra.h"
+#include "formula/pair.h"
 #include "values/solution.h"
 
 bool complex_new(fcs_state *state, value real, value imaginary, value *out)
@@ -73,18 +73,8 @@ const char *part_word(size_t part)
 bool complex_unknown_name(value v, char *name, size_t size)
 {
     const value real = scalar_part(v, REAL_PART), imaginary = scalar_part(v, IMAGINARY_PART);
-    REQUIRE(real.kind == VALUE_FORMULA && imaginary.kind == VALUE_FORMULA);
-    const formula *a = real.formula, *b = imaginary.formula;
-    REQUIRE(a->op == F_FIELD && b->op == F_FIELD && a->index == b->index &&
-            memcmp(a->orders, b->orders, sizeof a->orders) == 0);
-    for (size_t k = 0; k < MAX_OPERANDS; k++)
-        REQUIRE(a->operands[k] == b->operands[k]);
-    const char *first = a->solution->name, *second = b->solution->name;
-    const size_t opening = strlen("real(");
-    REQUIRE(strncmp(first, "real(", opening) == 0 && strncmp(second, "imag(", opening) == 0 &&
-            strcmp(first + opening, second + opening) == 0);
-    (void)snprintf(name, size, "%.*s", (int)(strlen(first) - opening - 1), first + opening);
-    return true;
+    return real.kind == VALUE_FORMULA && imaginary.kind == VALUE_FORMULA &&
+           pair_unknown_name((formula_pair){real.formula, imaginary.formula}, name, size);
 }
 
 const char *complex_description(value v)

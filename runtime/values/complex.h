@@ -51,8 +51,7 @@ bool spread_part(fcs_state *state, value v, size_t part, value *out);
 /* "real" or "imag". */
 const char *part_word(size_t part);
 
-/* Whether the parts are those of one complex unknown, with the same derivatives, place and time. If
- * so, this gives the unknown's name. */
+/* As pair_unknown_name, for any scalar. */
 bool complex_unknown_name(value v, char *name, size_t size);
 
 const char *complex_description(value v);
