@@ -2,20 +2,36 @@
 
 #include <math.h>
 
+#include "model/unknowns.h"
 #include "values/solution.h"
 
 /* Places count as the same within this part of the domain's side, plus so many of its slacks. */
 #define HAIR_PART 1e-10
 #define HAIR_SLACKS 4
 
+/* A line that mentions only constants counts as mentioning every field. */
+static bool find_fields(const problem *p, const problem_line *line, unsigned *out)
+{
+    leaf_list leaves;
+    *out = line->residual->uses & USES_VARYING ? 0 : ~0U;
+    REQUIRE(find_unknowns(1, &line->residual, &leaves));
+    for (size_t i = 0; i < leaves.count; i++)
+        if (!is_unknown_constant(leaves.items[i]))
+            *out |= 1U << (leaves.items[i]->index >> p->is_complex);
+    free(leaves.items);
+    return true;
+}
+
 bool boundary_init(fcs_state *state, const problem *p, boundary *out)
 {
     *out = (boundary){.state = state, .problem = p, .face_owner = domain_face_owner(p->domain)};
-    REQUIRE((ALLOCATE(out->tests, p->line_count) && ALLOCATE(out->used, p->line_count)) ||
+    REQUIRE((ALLOCATE(out->tests, p->line_count) && ALLOCATE(out->used, p->line_count) &&
+             ALLOCATE(out->fields, p->line_count)) ||
             NO_MEMORY(state));
     for (size_t i = 0; i < p->line_count; i++)
-        if (p->lines[i].where &&
-            !kernel_compile(&state->formulas, p->lines[i].where, &out->tests[i]))
+        if ((p->lines[i].where &&
+             !kernel_compile(&state->formulas, p->lines[i].where, &out->tests[i])) ||
+            (is_boundary_line(&p->lines[i]) && !find_fields(p, &p->lines[i], &out->fields[i])))
             return NO_MEMORY(state);
     return true;
 }
@@ -26,6 +42,7 @@ void boundary_free(boundary *b)
         kernel_free(&b->tests[i]);
     free(b->tests);
     free(b->used);
+    free(b->fields);
     *b = (boundary){0};
 }
 
@@ -55,10 +72,12 @@ bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, 
 {
     const double *const point[] = {&w->x[0], &w->x[1], &w->x[2]};
     *count = 0;
-    for (int pass = 0; pass < 2 && *count == 0; pass++) {
+    unsigned covered = 0;
+    for (int pass = 0; pass < 2; pass++) {
         for (size_t i = 0; i < b->problem->line_count; i++) {
             const problem_line *line = &b->problem->lines[i];
-            double holds = pass ? line->kind == LINE_ELSEWHERE : selects(b, line, w, axis);
+            double holds = pass ? line->kind == LINE_ELSEWHERE && !(b->fields[i] & covered)
+                                : selects(b, line, w, axis);
             if (holds == 1 && line->where)
                 REQUIRE(check_solver(b->state, kernel_run(&b->tests[i], 1, point, 0, &holds),
                                      line->span));
@@ -68,6 +87,7 @@ bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, 
                 lines[*count] = i;
             ++*count;
             b->used[i] = true;
+            covered |= pass ? 0 : b->fields[i];
         }
     }
     return true;

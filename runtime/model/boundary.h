@@ -9,8 +9,9 @@ typedef struct {
     fcs_state *state;
     const problem *problem;
     const shape *face_owner;
-    kernel *tests; /* for each line with a `where` */
-    bool *used;    /* each line that has matched a wall */
+    kernel *tests;    /* for each line with a `where` */
+    unsigned *fields; /* that each line mentions, one bit each */
+    bool *used;       /* each line that has matched a wall */
 } boundary;
 
 /* Free it whatever the result. */

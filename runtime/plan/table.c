@@ -3,7 +3,8 @@
 #include <string.h>
 
 extern const method chebyshev_method, fc_method, gram_method, legendre_method, fourier_method,
-    elements_method, patches_method, fourier_wave_method, legendre_wave_method, history_method;
+    elements_method, patches_method, fourier_wave_method, legendre_wave_method, history_method,
+    piece_method, mode_method;
 
 const method *const methods[] = {&chebyshev_method,
                                  &fourier_wave_method,
@@ -13,6 +14,8 @@ const method *const methods[] = {&chebyshev_method,
                                  &elements_method,
                                  &gram_method,
                                  &fourier_method,
+                                 &piece_method,
+                                 &mode_method,
                                  &fc_method,
                                  &history_method,
                                  NULL};

@@ -7,9 +7,11 @@
 
 #include "base/vector.h"
 
+typedef enum { COMPLEX_TRANSFORM, COSINE_TRANSFORM, REAL_TRANSFORM } transform_kind;
+
 struct fft_plan {
     size_t length;
-    bool cosine;
+    transform_kind kind;
     fftw_plan forward, backward;
     fft_plan *next;
 };
@@ -32,14 +34,19 @@ size_t fft_fast_length(size_t count)
 }
 
 /* FFTW_ESTIMATE picks the same algorithm in every run, so results repeat to the bit. */
-static fft_plan *make_plan(size_t length, bool cosine)
+static fft_plan *make_plan(size_t length, transform_kind kind)
 {
     fft_plan *plan = calloc(1, sizeof *plan);
     double *in = vector_new(2 * length), *out = vector_new(2 * length);
-    if (plan && in && cosine) {
+    if (plan && in && kind == COSINE_TRANSFORM) {
         const unsigned flags = FFTW_ESTIMATE | FFTW_UNALIGNED;
-        *plan = (fft_plan){length, true, fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT10, flags),
+        *plan = (fft_plan){length, kind, fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT10, flags),
                            fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT01, flags)};
+    } else if (plan && in && out && kind == REAL_TRANSFORM) {
+        const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
+        fftw_complex *spectrum = (fftw_complex *)out;
+        *plan = (fft_plan){length, kind, fftw_plan_dft_r2c_1d((int)length, in, spectrum, flags),
+                           fftw_plan_dft_c2r_1d((int)length, spectrum, in, flags)};
     } else if (plan && in && out) {
         const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
         fftw_complex *from = (fftw_complex *)in, *to = (fftw_complex *)out;
@@ -57,15 +64,15 @@ static fft_plan *make_plan(size_t length, bool cosine)
     return NULL;
 }
 
-static const fft_plan *find_plan(size_t length, bool cosine)
+static const fft_plan *find_plan(size_t length, transform_kind kind)
 {
     if (length > INT_MAX || pthread_mutex_lock(&cache.lock) != 0)
         return NULL;
     fft_plan *plan = cache.plans;
-    while (plan && (plan->length != length || plan->cosine != cosine))
+    while (plan && (plan->length != length || plan->kind != kind))
         plan = plan->next;
     if (!plan) {
-        plan = make_plan(length, cosine);
+        plan = make_plan(length, kind);
         if (plan) {
             plan->next = cache.plans;
             cache.plans = plan;
@@ -76,12 +83,27 @@ static const fft_plan *find_plan(size_t length, bool cosine)
 
 const fft_plan *fft_plan_for(size_t length)
 {
-    return find_plan(length, false);
+    return find_plan(length, COMPLEX_TRANSFORM);
 }
 
 const fft_plan *cosine_plan_for(size_t length)
 {
-    return find_plan(length, true);
+    return find_plan(length, COSINE_TRANSFORM);
+}
+
+const fft_plan *real_plan_for(size_t length)
+{
+    return find_plan(length, REAL_TRANSFORM);
+}
+
+void real_analyse(const fft_plan *plan, double *values, double *spectrum)
+{
+    fftw_execute_dft_r2c(plan->forward, values, (fftw_complex *)spectrum);
+}
+
+void real_synthesise(const fft_plan *plan, double *spectrum, double *values)
+{
+    fftw_execute_dft_c2r(plan->backward, (fftw_complex *)spectrum, values);
 }
 
 void cosine_analyse(const fft_plan *plan, double *values)

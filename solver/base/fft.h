@@ -27,4 +27,12 @@ const fft_plan *cosine_plan_for(size_t length);
 void cosine_analyse(const fft_plan *plan, double *values);
 void cosine_synthesise(const fft_plan *plan, double *coefficients);
 
+/* As fft_plan_for, for the two transforms below, whose arrays are aligned as by vector_new. A
+ * spectrum has length / 2 + 1 complex numbers. */
+const fft_plan *real_plan_for(size_t length);
+
+/* The spectrum comes out multiplied by the length. Both destroy their input. */
+void real_analyse(const fft_plan *plan, double *values, double *spectrum);
+void real_synthesise(const fft_plan *plan, double *spectrum, double *values);
+
 #endif

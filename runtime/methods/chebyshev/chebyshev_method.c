@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 #include "formula/algebra.h"
+#include "methods/chebyshev/chebyshev_scheme.h"
 #include "methods/method.h"
 #include "methods/scheme.h"
 #include "model/ode.h"
@@ -44,6 +45,10 @@ static bool accepts(const request *r, refusal *why)
         return REFUSE(why, equation->line->span,
                       "it is of order %zu, and the order must be from 1 to %d", order, MAX_ORDER);
     for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
+        const shape *interval = &m->problem->domain->shape;
+        if (form->line->kind == LINE_AT && form->line->at > interval->low[0] &&
+            form->line->at < interval->high[0])
+            return REFUSE(why, form->line->span, "this condition is inside the interval");
         if (form->nonlinear)
             return REFUSE(why, form->line->span, "it is nonlinear");
         for (size_t i = 0; i < form->count; i++)
@@ -145,13 +150,7 @@ static bool read_equation(two_point *p)
 static bool read_breaks(two_point *p)
 {
     const request *r = p->request;
-    const value given = r->space ? r->space->arguments[CHEBYSHEV_BREAKS] : (value){VALUE_NOTHING};
-    for (size_t i = 0; given.kind == VALUE_LIST && i < given.list->count; i++) {
-        const double x = given.list->items[i].number;
-        if (x < p->problem.low || x > p->problem.high)
-            return FAIL(r->state, r->span, "the break at %.15g is outside the interval", x);
-        REQUIRE(check_solver(r->state, breaks_add(&p->breaks, x), r->span));
-    }
+    REQUIRE(add_given_breaks(r, &p->breaks));
     const formula *residual = scalar_equation(r->model)->line->residual;
     return check_solver(r->state, breaks_tidy(&p->breaks, p->problem.low, p->problem.high),
                         r->span) &&
@@ -294,25 +293,6 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     bvp_free(&p.pieces);
     return solved;
 }
-
-static bool chebyshev(const invocation *call, value *out)
-{
-    size_t points = 0;
-    const value breaks = call->arguments[CHEBYSHEV_BREAKS].value;
-    REQUIRE(need_count(call, CHEBYSHEV_POINTS, 3, MAX_LIST_LENGTH, &points));
-    REQUIRE(need_kind(call, CHEBYSHEV_BREAKS, VALUE_LIST, "a list of numbers"));
-    for (size_t i = 0; breaks.kind == VALUE_LIST && i < breaks.list->count; i++)
-        if (breaks.list->items[i].kind != VALUE_NUMBER)
-            return FAIL(call->state, call->arguments[CHEBYSHEV_BREAKS].span,
-                        "a break is a number, but item %zu is %s", i,
-                        value_description(breaks.list->items[i]));
-    return make_scheme(call, out);
-}
-
-static const builtin chebyshev_scheme = {.name = "chebyshev",
-                                         .parameters = {"points", "breaks"},
-                                         .run = chebyshev,
-                                         .variant = SCHEME_SPACE};
 
 const method chebyshev_method = {.scheme = &chebyshev_scheme,
                                  .fields = &series_field_kind,

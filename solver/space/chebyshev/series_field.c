@@ -14,7 +14,8 @@ enum { LONG_SERIES = 512, OVERSAMPLING = 4, NODES = 16 };
 
 typedef struct {
     field base;
-    size_t count, modes, length;
+    size_t count, modes, length, snapshots;
+    bool periodic;
     double *breaks, *series;
     size_t table_size; /* for each piece; 0 for short series */
     double *tables;
@@ -39,22 +40,30 @@ static double look_up(const series_field *f, size_t i, double angle)
     return sum;
 }
 
+static double within_period(const series_field *f, double x)
+{
+    const double low = f->breaks[0], high = f->breaks[f->count];
+    if (!f->periodic || (x >= low && x <= high))
+        return x;
+    return x - (high - low) * floor((x - low) / (high - low));
+}
+
 static solver_status evaluate(const field *base, size_t snapshot,
                               const unsigned char orders[MAX_DIMENSION],
                               const double point[MAX_DIMENSION], double *value)
 {
-    (void)snapshot;
     const series_field *f = (const series_field *)base;
-    const size_t i = interval_holding(f->count, f->breaks, point[0]);
+    const double x = within_period(f, point[0]);
+    const size_t i = interval_holding(f->count, f->breaks, x), row = snapshot * f->count + i;
     const double low = f->breaks[i], high = f->breaks[i + 1];
     const double slack = 32 * DBL_EPSILON * fmax(fabs(f->breaks[0]), fabs(f->breaks[f->count]));
-    const double above = fmax(point[0] - low, 0), below = fmax(high - point[0], 0);
-    if (!(point[0] >= low - slack && point[0] <= high + slack))
+    const double above = fmax(x - low, 0), below = fmax(high - x, 0);
+    if (!(x >= low - slack && x <= high + slack))
         *value = NAN;
     else if (f->table_size && orders[0] == 0)
-        *value = look_up(f, i, 2 * atan2(sqrt(below), sqrt(above)));
+        *value = look_up(f, row, 2 * atan2(sqrt(below), sqrt(above)));
     else
-        *value = series_value(f->length, f->series + i * f->length,
+        *value = series_value(f->length, f->series + row * f->length,
                               (above - below) / (above + below), orders[0]) *
                  pow(2 / (high - low), orders[0]);
     return SOLVER_OK;
@@ -118,22 +127,28 @@ static solver_status store(const field *base, const archive *to)
 {
     const series_field *f = (const series_field *)base;
     TRY(to->put(to->context, "edges_x", (number_table){f->count + 1, 1, f->breaks}));
-    return to->put(to->context, "series", (number_table){f->count, f->length, f->series});
+    return to->put(to->context, "series",
+                   (number_table){f->snapshots * f->count, f->length, f->series});
 }
 
-static solver_status start_field(size_t count, size_t modes, size_t length, field **out)
+static solver_status start_field(size_t count, size_t snapshots, size_t modes, size_t length,
+                                 field **out)
 {
     series_field *f = calloc(1, sizeof *f);
     *out = (field *)f;
     if (!f)
         return SOLVER_NO_MEMORY;
-    const size_t points = count * modes + 1,
+    const size_t points = count * modes + 1, rows = snapshots * count,
                  table_size = length > LONG_SERIES ? fft_fast_length(OVERSAMPLING * modes) : 0;
-    *f = (series_field){.count = count, .modes = modes, .length = length, .table_size = table_size};
+    *f = (series_field){.count = count,
+                        .modes = modes,
+                        .length = length,
+                        .snapshots = snapshots,
+                        .table_size = table_size};
     f->base = (field){"series",
                       1,
                       points,
-                      count * (length + table_size) * sizeof(double),
+                      rows * (length + table_size) * sizeof(double),
                       MAX_ORDER,
                       .samples = {points, locate, f},
                       .evaluate = evaluate,
@@ -144,8 +159,8 @@ static solver_status start_field(size_t count, size_t modes, size_t length, fiel
                       .planes = planes,
                       .store = store,
                       .destroy = destroy};
-    if (!ALLOCATE(f->breaks, count + 1) || !ALLOCATE(f->series, count * length) ||
-        !ALLOCATE(f->tables, count * table_size))
+    if (!ALLOCATE(f->breaks, count + 1) || !ALLOCATE(f->series, rows * length) ||
+        !ALLOCATE(f->tables, rows * table_size))
         return SOLVER_NO_MEMORY;
     f->base.breaks[0] = f->breaks + 1;
     f->base.break_count[0] = count - 1;
@@ -155,8 +170,8 @@ static solver_status start_field(size_t count, size_t modes, size_t length, fiel
 static solver_status set_piece(series_field *f, size_t i, double low, double high,
                                const double *series)
 {
-    f->breaks[i] = low;
-    f->breaks[i + 1] = high;
+    f->breaks[i % f->count] = low;
+    f->breaks[i % f->count + 1] = high;
     memcpy(f->series + i * f->length, series, f->length * sizeof *series);
     if (f->table_size == 0)
         return SOLVER_OK;
@@ -170,25 +185,42 @@ static solver_status set_piece(series_field *f, size_t i, double low, double hig
 
 solver_status series_field_new(const bvp *b, field **out)
 {
-    TRY(start_field(b->count, b->pieces[0]->modes, b->pieces[0]->length, out));
+    TRY(start_field(b->count, 1, b->pieces[0]->modes, b->pieces[0]->length, out));
     for (size_t i = 0; i < b->count; i++)
         TRY(set_piece((series_field *)*out, i, b->pieces[i]->low, b->pieces[i]->high,
                       b->pieces[i]->series));
     return SOLVER_OK;
 }
 
-static solver_status from_table(const double *edges, number_table series, size_t modes, field **out)
+static solver_status from_table(const double *edges, size_t snapshots, number_table series,
+                                size_t modes, field **out)
 {
-    TRY(start_field(series.rows, modes, series.columns, out));
+    const size_t count = series.rows / snapshots;
+    TRY(start_field(count, snapshots, modes, series.columns, out));
     for (size_t i = 0; i < series.rows; i++)
-        TRY(set_piece((series_field *)*out, i, edges[i], edges[i + 1],
+        TRY(set_piece((series_field *)*out, i, edges[i % count], edges[i % count + 1],
                       series.values + i * series.columns));
     return SOLVER_OK;
 }
 
 solver_status series_field_of(const double *edges, number_table series, field **out)
 {
-    return from_table(edges, series, series.columns - 1, out);
+    return from_table(edges, 1, series, series.columns - 1, out);
+}
+
+static void mark_as_run(field *f, bool periodic)
+{
+    f->kind = series_run_kind.name;
+    ((series_field *)f)->periodic = periodic;
+}
+
+solver_status series_field_of_snapshots(const double *edges, size_t snapshots, number_table series,
+                                        bool periodic, field **out)
+{
+    TRY(from_table(edges, snapshots, series, series.columns - 1, out));
+    if (snapshots > 1 || periodic)
+        mark_as_run(*out, periodic);
+    return SOLVER_OK;
 }
 
 static solver_status restore(const archive *from, const shape *domain, number_table samples,
@@ -197,12 +229,21 @@ static solver_status restore(const archive *from, const shape *domain, number_ta
     number_table edges, series;
     TRY(from->get(from->context, "edges_x", 1, &edges));
     TRY(from->get(from->context, "series", 0, &series));
-    MUST(domain->dimension == 1 && snapshots == 1 && series.rows > 0 &&
-         samples.rows > series.rows && edges.rows == series.rows + 1 &&
-         rises(edges.rows, edges.values));
-    const size_t modes = (samples.rows - 1) / series.rows;
+    MUST(domain->dimension == 1 && edges.rows > 1 && samples.rows >= edges.rows &&
+         series.rows == snapshots * (edges.rows - 1) && rises(edges.rows, edges.values));
+    const size_t modes = (samples.rows - 1) / (edges.rows - 1);
     MUST(series.columns > 0 && series.columns <= modes + 2 * (size_t)MAX_ORDER);
-    return from_table(edges.values, series, modes, out);
+    return from_table(edges.values, snapshots, series, modes, out);
+}
+
+static solver_status restore_run(const archive *from, const shape *domain, number_table samples,
+                                 size_t snapshots, field **out)
+{
+    TRY(restore(from, domain, samples, snapshots, out));
+    mark_as_run(*out, domain->periodic[0]);
+    return SOLVER_OK;
 }
 
 const field_kind series_field_kind = {.name = "series", .format_version = 1, .restore = restore};
+const field_kind series_run_kind = {
+    .name = "series_run", .format_version = 2, .restore = restore_run};

@@ -11,6 +11,11 @@ solver_status series_field_new(const bvp *b, field **out);
 /* The same from a row of terms for each piece, and the edges of the pieces. */
 solver_status series_field_of(const double *edges, number_table series, field **out);
 
-extern const field_kind series_field_kind;
+/* The same with the rows of several snapshots, one after another. A periodic field repeats. */
+solver_status series_field_of_snapshots(const double *edges, size_t snapshots, number_table series,
+                                        bool periodic, field **out);
+
+/* The second is for fields with several snapshots, or that repeat. */
+extern const field_kind series_field_kind, series_run_kind;
 
 #endif

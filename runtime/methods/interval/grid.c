@@ -1,0 +1,281 @@
+#include "methods/interval/grid.h"
+
+#include "base/vector.h"
+#include "core/resources.h"
+#include "formula/algebra.h"
+#include "model/unknowns.h"
+#include "values/solution.h"
+
+enum {
+    MOST_PIECES = 20000,
+    FEWEST_MODES = 32,
+    FIRST_MODES = 1280, /* so many that data are not mistaken for their aliases */
+    MOST_MODES = 40000,
+    MODES_TO_A_FEATURE = 4,
+    MOST_SAMPLINGS = 80
+};
+
+#define FEW_DIGITS 1e-5    /* a tolerance for which short series are the cheapest */
+#define VECTORS_HELD 100.0 /* of a state's size, in a run with the most stages */
+
+piece_settings settings_for_pieces(const request *r, const interval_problem *p, double tolerance)
+{
+    piece_settings settings = {.nodes = tolerance >= FEW_DIGITS ? 2 * QUAD : 3 * QUAD,
+                               .breaks = &p->breaks,
+                               .widest = p->widest,
+                               .is_fixed = p->points > 0};
+    if (settings.is_fixed)
+        settings.nodes = smaller((p->points + QUAD - 2) / QUAD * QUAD, MOST_NODES);
+    const double inside = (double)(p->form.equation_count * settings.nodes);
+    const double width = (double)form_width(&p->form);
+    const double numbers = FACTOR_SLOTS * 3 * (inside * (inside + width) + 4 * width * width) +
+                           VECTORS_HELD * (inside + width * (double)settings.nodes);
+    settings.most_pieces =
+        (size_t)fmin(MOST_PIECES, memory_available(r->state) / (sizeof(double) * numbers));
+    return settings;
+}
+
+static mode_settings settings_for_modes(const interval_problem *p)
+{
+    const size_t multiple = 8;
+    if (p->points > 0)
+        return (mode_settings){.points = (p->points + multiple - 1) / multiple * multiple,
+                               .is_fixed = true};
+    const double least =
+        fmin(MODES_TO_A_FEATURE * (p->form.high - p->form.low) / p->narrowest, MOST_MODES);
+    return (mode_settings){.points = fft_fast_length(larger(FIRST_MODES, (size_t)least)),
+                           .least_points = FEWEST_MODES,
+                           .most_points = MOST_MODES};
+}
+
+/* A formula for each plane of the state and of its rate. */
+typedef struct {
+    const request *request;
+    const interval_form *form;
+    size_t planes;
+    const formula **formulas;
+    double **results;
+    kernel compiled;
+} sampler;
+
+static size_t planes_of(const interval_grid *g, const component *c)
+{
+    return g->modes || c->is_constant ? 1 : c->order + 1;
+}
+
+/* An integral inside the meaning of another component is taken as 1, for want of better. */
+static bool sampler_init(sampler *s, const interval_grid *g, const start_formulas *start)
+{
+    const interval_form *form = s->form;
+    formula_pool *pool = &form->state->formulas;
+    const formula *values[MAX_UNKNOWNS] = {0};
+    const size_t own = form_field_count(form) + form->model->problem->constant_count;
+    for (size_t k = 0; k < own; k++)
+        REQUIRE(values[k] = start->of[0][k] ? start->of[0][k] : NUMBER(form->meanings[k] != NULL));
+    s->planes = g->modes ? form->size : g->pieces->planes;
+    s->formulas = calloc(2 * s->planes, sizeof(const formula *));
+    s->results = calloc(2 * s->planes, sizeof(double *));
+    REQUIRE(s->formulas && s->results);
+    for (size_t i = 0, plane = 0; i < 2 * form->size; i++) {
+        const size_t k = i % form->size;
+        const formula *f = k < own ? start->of[i / form->size][k] : NULL;
+        if (i < form->size && form->meanings[k])
+            f = formula_with_unknowns(pool, form->meanings[k], own, values, 0);
+        f = f && !(f->uses & USES_UNKNOWN) ? f : NUMBER(0);
+        for (size_t d = 0; d < planes_of(g, &form->components[k]); d++)
+            REQUIRE(s->formulas[plane++] = f = formula_derived(pool, f, d > 0, 0));
+    }
+    return kernel_compile_all(pool, 2 * s->planes, s->formulas, &s->compiled);
+}
+
+/* Only the values that the user gave need be finite. The rest merely start an iteration. */
+static bool check_plane(const sampler *s, size_t plane, const initial_data *given, size_t count,
+                        const double *x)
+{
+    double *values = s->results[plane];
+    if (isfinite(vector_largest(count, values)))
+        return true;
+    for (size_t i = 0; i < count; i++) {
+        if (!isfinite(values[i]) && given) {
+            report_not_finite(s->form->state, s->formulas[plane], 1, (const double[AXES]){x[i]},
+                              given->state ? "the initial state" : "the guess",
+                              given->state ? given->span : s->request->span);
+            return false;
+        }
+        values[i] = isfinite(values[i]) ? values[i] : 0;
+    }
+    return true;
+}
+
+static void average(const piece_operator *op, double *values)
+{
+    const size_t n = op->rule.count;
+    if (vector_is_uniform(plane_size(op), values))
+        return;
+    double sum = 0;
+    for (size_t i = 0; i < op->count; i++)
+        sum += piece_length(&op->pieces[i]) * weighted_sum(n, op->rule.weights, values + i * n);
+    for (size_t i = 0; i < plane_size(op); i++)
+        values[i] = sum / (op->system->high - op->system->low);
+}
+
+static bool sample(const sampler *s, interval_grid *g)
+{
+    const interval_form *form = s->form;
+    const size_t count = g->modes ? g->modes->points : plane_size(g->pieces);
+    const double *x = g->modes ? g->modes->x : g->pieces->x;
+    for (size_t i = 0; i < 2 * s->planes; i++)
+        s->results[i] = g->start.values + i / s->planes * g->op->size + i % s->planes * count;
+    REQUIRE(check_solver(form->state,
+                         kernel_run_all(&s->compiled, count, &x, form->model->start, s->results),
+                         s->request->span));
+    for (size_t i = 0, plane = 0; i < 2 * form->size; i++) {
+        const size_t k = i % form->size;
+        const component *c = &form->components[k];
+        for (size_t d = 0; d < planes_of(g, c); d++, plane++) {
+            const initial_data *given =
+                c->is_wanted && d == 0 ? &form->model->initial[k][i / form->size] : NULL;
+            REQUIRE(check_plane(s, plane, given, count, x));
+            if (g->modes)
+                modes_analyse(g->modes, s->results[plane], s->results[plane]);
+            else if (c->is_constant)
+                average(g->pieces, s->results[plane]);
+        }
+    }
+    for (size_t order = 0; order < 2 && g->pieces; order++)
+        pieces_fill_edges(g->pieces, g->start.values + order * g->op->size);
+    return true;
+}
+
+static bool check_status(const request *r, interval_grid *g, solver_status status)
+{
+    g->is_too_large = status == SOLVER_TOO_LARGE;
+    return !g->is_too_large && check_solver(r->state, status, r->span);
+}
+
+static bool resolve_start(const sampler *s, interval_grid *g, double resolution)
+{
+    const request *r = s->request;
+    REQUIRE(check_status(r, g, state_block_new(2, g->op->size, &g->start)) && sample(s, g));
+    for (size_t i = 0, order = 0; i < MOST_SAMPLINGS && order < at_least_one(g->op->time_order);
+         i++) {
+        const regrid_request how = {.goal = REGRID_IF_NEEDED,
+                                    .tolerance = resolution,
+                                    .judged = g->start.values + order * g->op->size,
+                                    .carried = &g->start};
+        const component_scales before = *grid_scales(g);
+        bool changed = false;
+        g->op->measure(g->op, 1, how.judged);
+        REQUIRE(check_status(r, g, g->op->regrid(g->op, &how, &changed)) &&
+                check_interrupt(r->state));
+        if (order > 0) /* the rate's size says nothing of the state's */
+            *(g->modes ? &g->modes->scales : &g->pieces->scales) = before;
+        REQUIRE(!changed || sample(s, g));
+        order += !changed;
+    }
+    return true;
+}
+
+static solver_status make_operator(const request *r, const interval_problem *p,
+                                   const interval_system *system, double tolerance,
+                                   interval_grid *g)
+{
+    const double ordinary_part = 0.381966; /* of the run: a time that is special in no way */
+    if (p->use == FOR_PIECES) {
+        const piece_settings settings = settings_for_pieces(r, p, tolerance);
+        TRY(pieces_new(system, &settings, &g->pieces));
+        g->op = &g->pieces->base;
+        return SOLVER_OK;
+    }
+    const mode_settings settings = settings_for_modes(p);
+    TRY(modes_new(system, &settings, &g->modes));
+    g->op = &g->modes->base;
+    return modes_respect_data(g->modes, r->model->start + ordinary_part * p->form.duration,
+                              tolerance);
+}
+
+bool grid_open(const request *r, const interval_problem *p, const interval_system *system,
+               const start_formulas *start, double tolerance, double resolution, interval_grid *out)
+{
+    *out = (interval_grid){.op = NULL};
+    REQUIRE(check_status(r, out, make_operator(r, p, system, tolerance, out)));
+    sampler s = {.request = r, .form = &p->form};
+    const bool opened =
+        (sampler_init(&s, out, start) || NO_MEMORY(r->state)) && resolve_start(&s, out, resolution);
+    kernel_free(&s.compiled);
+    free(s.formulas);
+    free(s.results);
+    return opened;
+}
+
+void grid_close(interval_grid *g)
+{
+    pieces_free(g->pieces);
+    modes_free(g->modes);
+    free(g->start.values);
+    *g = (interval_grid){.op = NULL};
+}
+
+solver_status grid_profile(const interval_problem *p, const interval_grid *g, const double *state,
+                           profile *out)
+{
+    const problem *posed = p->form.model->problem;
+    if (g->modes)
+        return profile_of_modes(g->modes, state, out);
+    return profile_of_pieces(g->pieces, posed->unknown_count + posed->constant_count, state, out);
+}
+
+void grid_describe(const interval_grid *g, message *out)
+{
+    message_clear(out);
+    if (g->modes)
+        message_add(out, "fourier(points = %zu)", g->modes->points);
+    else
+        message_add(out, "chebyshev(points = %zu) on %zu piece%s", g->pieces->rule.count + 1,
+                    g->pieces->count, g->pieces->count == 1 ? "" : "s");
+}
+
+const component_scales *grid_scales(const interval_grid *g)
+{
+    return g->modes ? &g->modes->scales : &g->pieces->scales;
+}
+
+double grid_imbalance(const interval_problem *p, const interval_grid *g, const double *state)
+{
+    if (g->modes)
+        return g->modes->imbalance;
+    double largest = 0;
+    for (size_t k = 0; k < form_field_count(&p->form); k++) {
+        const size_t multiplier = p->form.multipliers[k];
+        if (multiplier == 0)
+            continue;
+        const double size = fabs(state[nodes_at(g->pieces, multiplier, 0, 0)]);
+        largest = fmax(largest, size / fmax(g->pieces->scales.implied[multiplier], size));
+    }
+    return largest;
+}
+
+static bool make_fields(const request *r, const interval_problem *p, const profile *all,
+                        const break_list *edges, solution *out)
+{
+    const size_t times = at_least_one(r->time_count), points = (edges->count - 1) * all->terms;
+    REQUIRE(check_memory(r, sizeof(double) * (double)((all->components + 1) * 2 * times * points),
+                         "its %zu kept times", times));
+    for (size_t k = 0; out; k++, out = out->next)
+        REQUIRE(check_solver(r->state,
+                             field_of_profiles(out->has_rates ? 2 * times : times, all, k, edges,
+                                               p->form.is_periodic, &out->field),
+                             r->span));
+    return true;
+}
+
+bool keep_profiles(const request *r, const interval_problem *p, const profile *all, solution *out)
+{
+    break_list edges;
+    const bool kept =
+        check_solver(r->state, profiles_common_edges(at_least_one(r->time_count), all, &edges),
+                     r->span) &&
+        make_fields(r, p, all, &edges, out);
+    free(edges.x);
+    return kept;
+}

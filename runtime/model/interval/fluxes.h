@@ -1,0 +1,16 @@
+/* Fluxes as components of their own. That is needed where a coefficient jumps, and it is better
+ * where one depends on the solution, as the flux is then smoother than the gradient. */
+#ifndef RUNTIME_INTERVAL_FLUXES_H
+#define RUNTIME_INTERVAL_FLUXES_H
+
+#include "model/interval/form.h"
+
+/* It leaves the form as it is if no flux needs it. */
+bool introduce_fluxes(interval_form *form);
+
+/* These rewrite the derivatives that a flux has replaced. It is an error if one is left that is
+ * above its component's order. */
+bool lower_condition(const interval_form *form, placed_equation *condition);
+bool lower_derivatives(const interval_form *form, source_span span, const formula **f);
+
+#endif

@@ -1,0 +1,224 @@
+#include "space/interval/modes.h"
+
+#include "base/vector.h"
+
+#define POINT_WORK 4e-9 /* for each transform */
+#define CALL_WORK 1e-6
+
+enum { SPECTRUM_PADDING = 8 }; /* room for the mode that is left out, and planes stay aligned */
+
+/* out += factor * (i k)^order * modes. */
+VECTORISED static void add_derivative(const mode_operator *op, double factor, size_t order,
+                                      const double *restrict modes, double *restrict out)
+{
+    const double *powers = op->powers + order * op->points;
+    const double signed_factor = order % 4 < 2 ? factor : -factor;
+    if (order % 2 == 0) {
+        for (size_t j = 0; j < op->points; j++)
+            out[j] += signed_factor * powers[j] * modes[j];
+        return;
+    }
+    for (size_t j = 0; j < op->points; j += 2) {
+        out[j] -= signed_factor * powers[j] * modes[j + 1];
+        out[j + 1] += signed_factor * powers[j + 1] * modes[j];
+    }
+}
+
+static void synthesise(mode_operator *op, derivative_id id, const double *state, double *values)
+{
+    vector_clear(op->points + SPECTRUM_PADDING, op->spectrum);
+    if (state)
+        add_derivative(op, 1, id.space, state + id.component * op->points, op->spectrum);
+    real_synthesise(op->plan, op->spectrum, values);
+    op->base.work += POINT_WORK * (double)op->points;
+}
+
+void modes_analyse(const mode_operator *op, double *values, double *modes)
+{
+    real_analyse(op->plan, values, op->spectrum);
+    vector_combine(1, op->points, 1 / (double)op->points, op->spectrum, 0, modes);
+}
+
+static solver_status evaluate(mode_operator *op, evaluation_kind kind, double time, motion at)
+{
+    const pointwise_function *f = &op->system->equations;
+    for (size_t j = 0; j < f->input_count; j++)
+        synthesise(op, f->inputs[j], at.of[f->inputs[j].time], op->planes + j * op->points);
+    op->base.work += CALL_WORK + POINT_WORK * (double)(op->points * f->rows);
+    return f->evaluate(f->context, kind, time, op->points, op->arrays, op->results);
+}
+
+static solver_status residual(implicit_operator *base, double time, motion at, double *out)
+{
+    mode_operator *op = (mode_operator *)base;
+    const interval_system *system = op->system;
+    TRY(evaluate(op, EVALUATE_VALUES, time, at));
+    for (size_t row = 0; row < system->size; row++)
+        modes_analyse(op, op->results[row], out + row * op->points);
+    for (const constant_term *t = system->terms; t < system->terms + system->term_count; t++)
+        if (at.of[t->of.time])
+            add_derivative(op, t->coefficient, t->of.space,
+                           at.of[t->of.time] + t->of.component * op->points,
+                           out + t->row * op->points);
+    return SOLVER_OK;
+}
+
+/* The sum of the modes' sizes, which bounds a function and is near its size if they are in phase.
+ */
+VECTORISED static double sum_of_modes(const mode_operator *op, size_t order, const double *modes)
+{
+    const double *powers = op->powers + order * op->points;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t j = 0; j < op->points; j++)
+        sum += powers[j] * fabs(modes[j]);
+    return M_SQRT2 * sum;
+}
+
+static double size_of(const mode_operator *op, derivative_id id, motion at)
+{
+    const double *y = at.of[id.time];
+    return y ? sum_of_modes(op, id.space, y + id.component * op->points) : 0;
+}
+
+static void imply_scales(mode_operator *op, motion at)
+{
+    const interval_system *system = op->system;
+    double sizes[MOST_COMPONENTS];
+    size_t count = 0;
+    for (size_t row = 0; row < system->size; row++) {
+        sizes[row] = size_of(op, (derivative_id){.component = row}, at);
+        for (const constant_term *t = op->terms; t < op->terms + mode_term_count(system); t++)
+            if (t->row == row)
+                op->sizes[count++] =
+                    (term_size){row, t->of, fabs(t->coefficient), size_of(op, t->of, at)};
+    }
+    scales_imply(&op->scales, system, count, op->sizes, sizes);
+}
+
+static solver_status linearise(implicit_operator *base, double time, motion at)
+{
+    mode_operator *op = (mode_operator *)base;
+    const pointwise_function *f = &op->system->equations;
+    TRY(evaluate(op, EVALUATE_SLOPES, time, at));
+    for (size_t s = 0; s < f->slope_count; s++) {
+        double sum = 0;
+        for (size_t j = 0; j < op->points; j++)
+            sum += isfinite(op->results[s][j]) ? op->results[s][j] : 0;
+        op->terms[op->system->term_count + s] = (constant_term){
+            f->slopes[s].row, f->inputs[f->slopes[s].input], sum / (double)op->points};
+    }
+    imply_scales(op, at);
+    return SOLVER_OK;
+}
+
+/* Each state costs a transform, so only the first and the last are looked at. */
+static void measure(implicit_operator *base, size_t count, const double *states)
+{
+    mode_operator *op = (mode_operator *)base;
+    double sizes[MOST_COMPONENTS];
+    for (size_t k = 0; k < op->system->size; k++) {
+        sizes[k] = 0;
+        for (size_t i = 0; i < count; i += at_least_one(count - 1)) {
+            synthesise(op, (derivative_id){.component = k}, states + i * base->size, op->planes);
+            sizes[k] = fmax(sizes[k], vector_largest(op->points, op->planes));
+        }
+    }
+    scales_set(&op->scales, op->system, sizes);
+}
+
+static double norm(const implicit_operator *base, const double *change, norm_scope among)
+{
+    const mode_operator *op = (const mode_operator *)base;
+    double largest = 0;
+    for (size_t k = 0; k < op->system->size; k++) {
+        if (!component_counts(&op->system->components[k], among))
+            continue;
+        const double size = sum_of_modes(op, 0, change + k * op->points);
+        largest = isfinite(size) ? fmax(largest, size / op->scales.of[k]) : INFINITY;
+    }
+    return largest;
+}
+
+static void free_planes(mode_operator *op)
+{
+    free(op->x);
+    free(op->planes);
+    free(op->spectrum);
+    free(op->powers);
+}
+
+solver_status modes_resize(mode_operator *op, size_t points)
+{
+    const interval_system *system = op->system;
+    const pointwise_function *f = &system->equations;
+    const size_t results = larger(f->rows, f->slope_count);
+    INVARIANT(points % SPECTRUM_PADDING == 0);
+    free_planes(op);
+    op->points = points;
+    op->base.size = system->size * points;
+    op->plan = real_plan_for(points);
+    op->x = vector_reserve(points);
+    op->planes = vector_new((f->input_count + results) * points);
+    op->spectrum = vector_new(points + SPECTRUM_PADDING);
+    op->powers = vector_reserve((HIGHEST_ORDER + 1) * points);
+    if (!op->plan || !op->x || !op->planes || !op->spectrum || !op->powers)
+        return SOLVER_NO_MEMORY;
+    for (size_t j = 0; j < points; j++) {
+        const size_t mode = j / 2;
+        op->x[j] = system->low + (system->high - system->low) * (double)j / (double)points;
+        op->powers[j] = 1;
+        for (size_t order = 1; order <= HIGHEST_ORDER; order++)
+            op->powers[order * points + j] =
+                op->powers[(order - 1) * points + j] * first_wavenumber(system) * (double)mode;
+    }
+    op->arrays[0] = op->x;
+    for (size_t j = 0; j < f->input_count; j++)
+        op->arrays[MAX_DIMENSION + j] = op->planes + j * points;
+    for (size_t j = 0; j < results; j++)
+        op->results[j] = op->planes + (f->input_count + j) * points;
+    return SOLVER_OK;
+}
+
+solver_status modes_new(const interval_system *system, const mode_settings *settings,
+                        mode_operator **out)
+{
+    INVARIANT(system->size <= MOST_MODE_COMPONENTS);
+    if (!ALLOCATE(*out, 1))
+        return SOLVER_NO_MEMORY;
+    mode_operator *op = *out;
+    op->system = system;
+    op->settings = *settings;
+    op->base = (implicit_operator){.time_order = system_time_order(system),
+                                   .linear = system->linear,
+                                   .fixed_jacobian = system->fixed_jacobian,
+                                   .residual = residual,
+                                   .linearise = linearise,
+                                   .factor = modes_factor,
+                                   .solve = modes_solve,
+                                   .measure = measure,
+                                   .norm = norm,
+                                   .regrid = modes_regrid};
+    op->arrays = calloc(MAX_DIMENSION + system->equations.input_count, sizeof(const double *));
+    op->results = calloc(system->size + system->equations.slope_count, sizeof(double *));
+    if (!op->arrays || !op->results || !ALLOCATE(op->terms, mode_term_count(system)) ||
+        !ALLOCATE(op->sizes, mode_term_count(system)))
+        return SOLVER_NO_MEMORY;
+    for (size_t i = 0; i < system->term_count; i++)
+        op->terms[i] = system->terms[i];
+    return modes_resize(op, settings->points);
+}
+
+void modes_free(mode_operator *op)
+{
+    if (!op)
+        return;
+    for (size_t slot = 0; slot < FACTOR_SLOTS; slot++)
+        free(op->factors[slot].inverses);
+    free_planes(op);
+    free(op->terms);
+    free(op->sizes);
+    free(op->arrays);
+    free(op->results);
+    free(op);
+}
