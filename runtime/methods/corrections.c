@@ -113,24 +113,6 @@ static bool judge(const request *r, const sdc_problem *march, solver_status stat
     return true;
 }
 
-typedef struct {
-    const request *request;
-    break_list found;
-} level_finder;
-
-static solver_status give_levels(void *context, double low, double high, size_t *count,
-                                 const double **levels)
-{
-    level_finder *finder = context;
-    free(finder->found.x);
-    if (!find_levels(finder->request->state, finder->request->model, (range){low, high},
-                     &finder->found))
-        return SOLVER_STOPPED;
-    *count = finder->found.count;
-    *levels = finder->found.x;
-    return SOLVER_OK;
-}
-
 bool corrections_march(const request *r, discrete_operator *op, sdc_problem *march, solution *out)
 {
     march->start = r->model->start;
@@ -152,12 +134,9 @@ bool corrections_march(const request *r, discrete_operator *op, sdc_problem *mar
         march->steps || find_stops(r->state, r->model, (range){march->start, march->end}, &stops);
     march->stop_count = stops.count;
     march->stops = stops.x;
-    level_finder finder = {r};
-    march->levels = (level_source){op->linearise ? give_levels : NULL, &finder};
+    march->levels = op->linearise ? request_levels(r) : (level_source){0};
     marched = marched && (r->state->check ||
                           judge(r, march, sdc_march(&r->solver, op, march, &result), &result));
-    march->levels = (level_source){0};
-    free(finder.found.x);
     free(stops.x);
     out->steps = result.steps;
     for (size_t k = 0; k < 2 && result.steps; k++)

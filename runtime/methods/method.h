@@ -53,13 +53,16 @@ typedef struct {
     double place[MAX_DIMENSION];
 } inspection;
 
+/* Outside this, a method is not even asked, so that its refusal hides no better one. */
+typedef enum { ON_ANY_DOMAIN, ON_INTERVALS, IN_TIME_ALONE } method_reach;
+
 typedef struct {
     const builtin *scheme; /* that names it after space = */
     const char *times[4];  /* the time schemes that pair with it, the usual one first */
     const field_kind *fields;
     bool shares_ranks;
     bool takes_constants; /* unknown ones, and integrals of the unknowns */
-    bool in_time_alone;   /* it takes the problems that have no domain, and no others */
+    method_reach reach;
 
     bool (*accepts)(const request *r, refusal *why);
     /* The work that it is expected to need for the tolerance, in seconds of a nominal machine. It

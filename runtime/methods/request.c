@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/resources.h"
+#include "model/features.h"
 #include "model/state_inputs.h"
 
 double request_steps(const request *r, double step)
@@ -64,6 +65,18 @@ bool check_memory(const request *r, double bytes, const char *format, ...)
     return FAIL(r->state, r->span,
                 "the grid is too large: %s need %.3g GB of memory, and there is %.3g GB",
                 users.text, bytes / 1e9, available / 1e9);
+}
+
+static solver_status give_levels(const void *context, size_t unknown, double reach, break_list *out)
+{
+    const request *r = context;
+    return find_levels(r->state, r->model, unknown, (range){-reach, reach}, out) ? SOLVER_OK
+                                                                                 : SOLVER_STOPPED;
+}
+
+level_source request_levels(const request *r)
+{
+    return (level_source){.find = give_levels, .context = r};
 }
 
 const formula *first_guess(const request *r, double sum, double count)

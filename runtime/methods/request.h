@@ -3,6 +3,7 @@
 #define RUNTIME_REQUEST_H
 
 #include "model/model.h"
+#include "operator/levels.h"
 
 typedef struct {
     fcs_state *state;
@@ -58,6 +59,9 @@ static inline void blame_grid(const request *r)
 /* It is an error if the bytes are not to be had. The format names what needs them, in the plural.
  */
 bool check_memory(const request *r, double bytes, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Those of its model. The request must outlive them. */
+level_source request_levels(const request *r);
 
 /* Where Newton's method starts: the guess, or else the mean of so many Dirichlet values with this
  * sum, or else a state of rest. */

@@ -262,25 +262,27 @@ bool find_stops(fcs_state *state, const model *m, range times, break_list *out)
 static const formula *along_state(formula_pool *pool, const formula *node,
                                   const formula *const images[MAX_OPERANDS], const void *context)
 {
-    (void)context;
-    if (node->op == F_UNKNOWN && space_order(node) + node->orders[AXIS_T] == 0)
+    const size_t *unknown = context;
+    if (node->op == F_UNKNOWN && node->index == *unknown &&
+        space_order(node) + node->orders[AXIS_T] == 0)
         return formula_leaf(pool, F_COORDINATE, 0);
     if (node->op == F_UNKNOWN || node->op == F_COORDINATE)
         return formula_leaf(pool, F_INPUT, (size_t)node->serial);
     return node->op == F_FLUX ? images[0] : formula_rebuild(pool, node, images);
 }
 
-bool find_levels(fcs_state *state, const model *m, range values, break_list *out)
+bool find_levels(fcs_state *state, const model *m, size_t unknown, range values, break_list *out)
 {
     axis_switches levels = {0};
     bool found = true;
     for (const linear_form *form = m->forms; found && form < m->forms + m->problem->line_count;
          form++) {
         search s = {.state = state, .span = form->line->span, .extents = {values}};
-        found = !form->nonlinear ||
-                add_landmarks(
-                    &s, formula_rewrite(&state->formulas, form->line->residual, along_state, NULL),
-                    &levels);
+        found =
+            !form->nonlinear ||
+            add_landmarks(
+                &s, formula_rewrite(&state->formulas, form->line->residual, along_state, &unknown),
+                &levels);
     }
     *out = levels.places;
     return found &&

@@ -27,8 +27,8 @@ bool find_still_features(fcs_state *state, const model *m, const formula *f, siz
 bool find_landmarks(fcs_state *state, const formula *f, const shape *box, size_t axis,
                     source_span span, axis_switches *out);
 
-/* The same for a nonlinear model as a function of its unknown's value. */
-bool find_levels(fcs_state *state, const model *m, range values, break_list *out);
+/* The same for a nonlinear model as a function of one unknown's value. */
+bool find_levels(fcs_state *state, const model *m, size_t unknown, range values, break_list *out);
 
 /* The times that a step must not cross: where the data switch, and around their features. */
 bool find_stops(fcs_state *state, const model *m, range times, break_list *out);

@@ -19,7 +19,7 @@ typedef struct {
     term terms[MAX_TERMS];
     size_t count;
     const formula *rest;
-    bool nonlinear;
+    bool nonlinear, switches_on_unknown;
     const formula *fluxes[MAX_FLUXES]; /* the F_FLUX nodes, such as dx(k*dx(u)) */
     size_t flux_count;
 } linear_form;

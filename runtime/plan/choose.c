@@ -20,7 +20,9 @@ static bool is_named(const request *r, const method *m)
 
 static bool suits_domain(const request *r, const method *m)
 {
-    return m->in_time_alone == (r->model->dimension == 0);
+    const size_t dimension = r->model->dimension;
+    return m->reach == ON_INTERVALS ? dimension == 1
+                                    : (m->reach == IN_TIME_ALONE) == (dimension == 0);
 }
 
 static bool accepts(const request *r, const method *m, refusal *why)

@@ -6,6 +6,7 @@
 #include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "model/state_inputs.h"
+#include "model/unknowns.h"
 #include "plan/coverage.h"
 #include "values/solution.h"
 
@@ -25,7 +26,13 @@ static bool reach_of(const request *r, const solution *s, const formula *argumen
         REQUIRE((f || NO_MEMORY(r->state)) && field_extremum(r->state, f, sign, r->span, &own));
         *reach = sign * fmax(sign * *reach, sign * own);
     }
-    for (size_t k = 0; k < 2 && !(argument->uses & USES_DERIVATIVE); k++) {
+    leaf_list leaves;
+    REQUIRE(find_unknowns(1, &argument, &leaves) || NO_MEMORY(r->state));
+    const bool has_one = leaves.count == 1 && !(argument->uses & USES_DERIVATIVE);
+    for (size_t k = 0; has_one && k < leaves.items[0]->index; k++)
+        s = s->next;
+    free(leaves.items);
+    for (size_t k = 0; k < 2 && has_one; k++) {
         const formula *f = formula_at_state(pool, argument, s->visited[k]);
         REQUIRE(f || NO_MEMORY(r->state));
         *reach = f->op == F_CONSTANT ? sign * fmax(sign * *reach, sign * f->number) : *reach;

@@ -71,8 +71,9 @@ static bool leaps_a_band(const request *r, const solution *s, bool *leaps)
         return true;
     break_list levels = {0};
     bool *seen = NULL;
-    const bool found = find_levels(r->state, r->model, (range){-2 * size, 2 * size}, &levels) &&
-                       (ALLOCATE(seen, levels.count) || NO_MEMORY(r->state));
+    const bool found =
+        find_levels(r->state, r->model, SCALAR_UNKNOWN, (range){-2 * size, 2 * size}, &levels) &&
+        (ALLOCATE(seen, levels.count) || NO_MEMORY(r->state));
     for (size_t i = 0; found && levels.count > 3 && i < f->samples.count; i++)
         seen[interval_holding(levels.count - 1, levels.x, u[i])] = true;
     size_t entries = 0;

@@ -13,9 +13,11 @@ const method *const methods[] = {&chebyshev_method,
                                  &legendre_method,
                                  &elements_method,
                                  &gram_method,
+
                                  &fourier_method,
                                  &piece_method,
                                  &mode_method,
+
                                  &fc_method,
                                  &history_method,
                                  NULL};

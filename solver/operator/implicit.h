@@ -21,9 +21,11 @@ typedef struct {
 } state_block;
 
 typedef enum {
+    REGRID_NOTHING,   /* from an accepted state: only find the roughness */
     REGRID_IF_NEEDED, /* refine, if the tolerance is missed anywhere */
-    REGRID_AHEAD,     /* refine before it is missed, and coarsen where there is much to spare */
-    REGRID_ALL        /* refine everywhere, for a comparison */
+    REGRID_AHEAD, /* from an accepted state: refine early, and coarsen where there is much to spare
+                   */
+    REGRID_ALL    /* refine everywhere, for a comparison */
 } regrid_goal;
 
 typedef struct {
@@ -32,6 +34,11 @@ typedef struct {
     const double *judged; /* the state that the grid must resolve */
     state_block *carried; /* is replaced by the same functions on the new grid */
 } regrid_request;
+
+static inline bool is_accepted(const regrid_request *how)
+{
+    return how->goal == REGRID_NOTHING || how->goal == REGRID_AHEAD;
+}
 
 typedef enum { ALL_UNKNOWNS, EVOLVING_UNKNOWNS } norm_scope;
 
@@ -59,6 +66,9 @@ struct implicit_operator {
     void (*measure)(implicit_operator *op, size_t count, const double *states);
     /* The largest change in any unknown, relative to its scale. Infinite if it is not finite. */
     double (*norm)(const implicit_operator *op, const double *change, norm_scope among);
+    /* Whether any point leaps a band of levels from one of so many states to the next. */
+    solver_status (*finds_leap)(implicit_operator *op, size_t count, const double *states,
+                                bool *leapt);
     /* It is SOLVER_TOO_LARGE if the grid outgrows its limit. */
     solver_status (*regrid)(implicit_operator *op, const regrid_request *how, bool *changed);
 

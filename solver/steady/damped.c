@@ -8,6 +8,9 @@
 #define MOST_SHORTENING 0.1
 #define AFTER_UNDEFINED 0.3
 #define LENGTHENING 4.0
+#define VANISHED 1e-20 /* of the guess */
+#define FADING                                                                                     \
+    0.9 /* a step that shrinks the state so much is on the way to that, and is not counted */
 #define KEEP_FACTORS 0.05 /* a contraction so good that new factors would not repay their cost */
 
 /* The first two are adjacent, to be measured together. */
@@ -72,13 +75,15 @@ static double best_damping(const iteration *it)
     return it->size * it->damping * it->damping / (2 * op->norm(op, it->v[GAP], ALL_UNKNOWNS));
 }
 
-/* Sets *stalled if the corrections are small and cannot be made smaller. */
+/* A small step is always taken, as it may be large in the unknowns that the norm leaves out. Sets
+ * *stalled if the corrections are small and cannot be made smaller. */
 static solver_status search_line(iteration *it, bool *stalled)
 {
     for (;;) {
         TRY(try_step(it));
-        *stalled = it->size <= it->how->passable && !(it->next_size < it->size / 2);
-        if (*stalled || it->next_size <= (1 - it->damping / 4) * it->size)
+        const bool is_small = it->size <= it->how->passable && isfinite(it->next_size);
+        *stalled = is_small && it->next_size <= it->how->passable && it->next_size >= it->size / 2;
+        if (is_small || it->next_size <= (1 - it->damping / 4) * it->size)
             return SOLVER_OK;
         const double shorter = isfinite(it->next_size) ? fmin(best_damping(it), it->damping / 2)
                                                        : AFTER_UNDEFINED * it->damping;
@@ -88,25 +93,46 @@ static solver_status search_line(iteration *it, bool *stalled)
     }
 }
 
+/* Corrections never become small beside a solution of zero, so that is tried directly. */
+static solver_status try_zero(iteration *it, bool *is_solution)
+{
+    implicit_operator *op = it->op;
+    vector_clear(op->size, it->v[TRIAL]);
+    TRY(op->residual(op, it->how->parameter, (motion){{it->v[TRIAL]}}, it->v[GAP]));
+    *is_solution = vector_largest(op->size, it->v[GAP]) == 0;
+    if (*is_solution) {
+        vector_clear(op->size, it->v[CURRENT]);
+        it->how->left = 0;
+    }
+    return SOLVER_OK;
+}
+
 static solver_status iterate(const solver_context *solver, iteration *it)
 {
     damped_newton *how = it->how;
     bool has_factors = false;
-    for (size_t count = 0; count < how->most_iterations; count++) {
+    double shrinkage = 1;
+    for (size_t count = 0; count < how->most_iterations;) {
         bool stalled = false;
         TRY(report_progress(solver, 0));
         if (!has_factors)
             TRY(refactor(it));
         TRY(search_line(it, &stalled));
-        how->left = stalled ? it->size : it->next_size;
-        if (stalled)
-            return SOLVER_OK;
+        how->left = it->next_size;
         const bool is_whole = it->damping == 1;
         if (!is_whole)
             it->damping =
                 fmin(fmin(fmax(best_damping(it), it->damping), LENGTHENING * it->damping), 1);
+        const double ratio = it->op->norm(it->op, it->v[TRIAL], ALL_UNKNOWNS);
+        shrinkage *= ratio;
+        count += ratio > FADING || shrinkage < VANISHED || !is_whole;
         copy(it, it->v[TRIAL], it->v[CURRENT]);
-        if (is_whole && it->next_size <= how->tolerance) {
+        bool is_zero = false;
+        if (shrinkage < VANISHED)
+            TRY(try_zero(it, &is_zero));
+        if (is_zero || stalled)
+            return SOLVER_OK;
+        if (is_whole && it->next_size <= how->tolerance * fmin(ratio, 1)) {
             vector_combine(1, it->op->size, -1, it->v[NEXT_CORRECTION], 1, it->v[CURRENT]);
             return SOLVER_OK;
         }

@@ -20,7 +20,9 @@ enum {
 #define NOISE 1e-7 /* corrections that stall below this are put down to rounding */
 
 #define FIRST_STRIDE 0.1
-#define LEAST_STRIDE 1e-4
+#define SHORT_STRIDE 5e-3
+#define LEAST_STRIDE 1e-5
+#define TIGHTEST_PATH 1e-9
 #define AFTER_SUCCESS 1.6
 #define AFTER_FAILURE 0.3
 
@@ -77,9 +79,10 @@ solver_status steady_resolve(steady_search *s, double parameter, double toleranc
     return resolve(s, parameter, TAIL_SHARE * tolerance, FIRST_ITERATIONS);
 }
 
+/* A grid that has barely resolved the equation has folds of its own, so failures tighten it. */
 solver_status steady_continue(steady_search *s, double *reached)
 {
-    const double tolerance = ROUGH / 10;
+    double tolerance = ROUGH / 10;
     *reached = NAN;
     TRY(resolve(s, 0, tolerance, FIRST_ITERATIONS));
     *reached = 0;
@@ -90,6 +93,8 @@ solver_status steady_continue(steady_search *s, double *reached)
         if (steady_may_recover(status) && stride > LEAST_STRIDE) {
             copy(s, EARLIER_ANSWER, ANSWER);
             stride *= AFTER_FAILURE;
+            tolerance = stride < SHORT_STRIDE ? fmax(tolerance / 10, TIGHTEST_PATH) : tolerance;
+            TRY(regrid(s, REGRID_IF_NEEDED, tolerance, &(bool){false}));
             continue;
         }
         TRY(status);

@@ -107,6 +107,7 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     ode_problem march = {.system = &h->equations.system,
                          .start = r->model->start,
                          .end = r->times[r->time_count - 1],
+                         .levels = request_levels(r),
                          .stop_count = h->stops.count,
                          .stops = h->stops.x};
     REQUIRE(read_initial_values(&h->equations, march.initial) &&
@@ -144,7 +145,7 @@ static const builtin collocation = {.name = "collocation"};
 
 const method history_method = {.scheme = &collocation,
                                .fields = &series_field_kind,
-                               .in_time_alone = true,
+                               .reach = IN_TIME_ALONE,
                                .accepts = accepts,
                                .cost = cost,
                                .context_size = sizeof(history),

@@ -133,6 +133,7 @@ bool system_compile(const interval_form *form, system_use use, compiled_system *
         linear &= !m->forms[i].nonlinear;
     *out = (compiled_system){.system = {.low = form->low,
                                         .high = form->high,
+                                        .start = m->start,
                                         .duration = form->duration,
                                         .linear = linear,
                                         .fixed_jacobian = linear,
@@ -140,6 +141,8 @@ bool system_compile(const interval_form *form, system_use use, compiled_system *
                                         .condition_count = form->condition_count}};
     for (size_t k = 0; k < form->size; k++)
         out->system.components[k] = form->components[k];
+    for (size_t e = 0; e < form->equation_count; e++)
+        out->system.components[form->determined[e]].equation = e;
     return compile_all(form, use, out) || NO_MEMORY(form->state);
 }
 

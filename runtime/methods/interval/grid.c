@@ -18,11 +18,12 @@ enum {
 #define FEW_DIGITS 1e-5    /* a tolerance for which short series are the cheapest */
 #define VECTORS_HELD 100.0 /* of a state's size, in a run with the most stages */
 
-piece_settings settings_for_pieces(const request *r, const interval_problem *p, double tolerance)
+static piece_settings settings_for_pieces(const request *r, const interval_problem *p,
+                                          const grid_request *how)
 {
-    piece_settings settings = {.nodes = tolerance >= FEW_DIGITS ? 2 * QUAD : 3 * QUAD,
+    piece_settings settings = {.nodes = how->tolerance >= FEW_DIGITS ? 2 * QUAD : 3 * QUAD,
                                .breaks = &p->breaks,
-                               .widest = p->widest,
+                               .widest = how->widest > 0 ? how->widest : p->widest,
                                .is_fixed = p->points > 0};
     if (settings.is_fixed)
         settings.nodes = smaller((p->points + QUAD - 2) / QUAD * QUAD, MOST_NODES);
@@ -153,55 +154,63 @@ static bool check_status(const request *r, interval_grid *g, solver_status statu
     return !g->is_too_large && check_solver(r->state, status, r->span);
 }
 
-static bool resolve_start(const sampler *s, interval_grid *g, double resolution)
+/* Modes start as too many, so they may also be shed, down to what is found to be needed. */
+static bool resolve(const sampler *s, interval_grid *g, size_t order, double resolution)
 {
     const request *r = s->request;
-    REQUIRE(check_status(r, g, state_block_new(2, g->op->size, &g->start)) && sample(s, g));
-    for (size_t i = 0, order = 0; i < MOST_SAMPLINGS && order < at_least_one(g->op->time_order);
-         i++) {
-        const regrid_request how = {.goal = REGRID_IF_NEEDED,
+    component_scales *scales = grid_scales(g);
+    const component_scales before = *scales;
+    bool changed = true;
+    for (size_t i = 0; i < MOST_SAMPLINGS && changed; i++) {
+        const regrid_request how = {.goal = g->modes && i == 0 ? REGRID_AHEAD : REGRID_IF_NEEDED,
                                     .tolerance = resolution,
                                     .judged = g->start.values + order * g->op->size,
                                     .carried = &g->start};
-        const component_scales before = *grid_scales(g);
-        bool changed = false;
         g->op->measure(g->op, 1, how.judged);
         REQUIRE(check_status(r, g, g->op->regrid(g->op, &how, &changed)) &&
                 check_interrupt(r->state));
-        if (order > 0) /* the rate's size says nothing of the state's */
-            *(g->modes ? &g->modes->scales : &g->pieces->scales) = before;
         REQUIRE(!changed || sample(s, g));
-        order += !changed;
     }
+    scales_accept(scales, g->modes ? g->modes->system : g->pieces->system);
+    if (order > 0) /* the rate's size says nothing of the state's */
+        *scales = before;
     return true;
 }
 
+static bool resolve_start(const sampler *s, interval_grid *g, double resolution)
+{
+    REQUIRE(check_status(s->request, g, state_block_new(2, g->op->size, &g->start)) &&
+            sample(s, g));
+    if (g->modes && g->op->time_order == 2)
+        modes_respect(g->modes, g->start.values + g->op->size, resolution);
+    return resolve(s, g, 0, resolution) && (g->op->time_order < 2 || resolve(s, g, 1, resolution));
+}
+
 static solver_status make_operator(const request *r, const interval_problem *p,
-                                   const interval_system *system, double tolerance,
-                                   interval_grid *g)
+                                   const grid_request *how, interval_grid *g)
 {
     const double ordinary_part = 0.381966; /* of the run: a time that is special in no way */
     if (p->use == FOR_PIECES) {
-        const piece_settings settings = settings_for_pieces(r, p, tolerance);
-        TRY(pieces_new(system, &settings, &g->pieces));
+        const piece_settings settings = settings_for_pieces(r, p, how);
+        TRY(pieces_new(how->system, &settings, &g->pieces));
         g->op = &g->pieces->base;
         return SOLVER_OK;
     }
     const mode_settings settings = settings_for_modes(p);
-    TRY(modes_new(system, &settings, &g->modes));
+    TRY(modes_new(how->system, &settings, &g->modes));
     g->op = &g->modes->base;
     return modes_respect_data(g->modes, r->model->start + ordinary_part * p->form.duration,
-                              tolerance);
+                              how->tolerance);
 }
 
-bool grid_open(const request *r, const interval_problem *p, const interval_system *system,
-               const start_formulas *start, double tolerance, double resolution, interval_grid *out)
+bool grid_open(const request *r, const interval_problem *p, const grid_request *how,
+               interval_grid *out)
 {
     *out = (interval_grid){.op = NULL};
-    REQUIRE(check_status(r, out, make_operator(r, p, system, tolerance, out)));
+    REQUIRE(check_status(r, out, make_operator(r, p, how, out)));
     sampler s = {.request = r, .form = &p->form};
-    const bool opened =
-        (sampler_init(&s, out, start) || NO_MEMORY(r->state)) && resolve_start(&s, out, resolution);
+    const bool opened = (sampler_init(&s, out, how->start) || NO_MEMORY(r->state)) &&
+                        resolve_start(&s, out, how->resolution);
     kernel_free(&s.compiled);
     free(s.formulas);
     free(s.results);
@@ -214,68 +223,4 @@ void grid_close(interval_grid *g)
     modes_free(g->modes);
     free(g->start.values);
     *g = (interval_grid){.op = NULL};
-}
-
-solver_status grid_profile(const interval_problem *p, const interval_grid *g, const double *state,
-                           profile *out)
-{
-    const problem *posed = p->form.model->problem;
-    if (g->modes)
-        return profile_of_modes(g->modes, state, out);
-    return profile_of_pieces(g->pieces, posed->unknown_count + posed->constant_count, state, out);
-}
-
-void grid_describe(const interval_grid *g, message *out)
-{
-    message_clear(out);
-    if (g->modes)
-        message_add(out, "fourier(points = %zu)", g->modes->points);
-    else
-        message_add(out, "chebyshev(points = %zu) on %zu piece%s", g->pieces->rule.count + 1,
-                    g->pieces->count, g->pieces->count == 1 ? "" : "s");
-}
-
-const component_scales *grid_scales(const interval_grid *g)
-{
-    return g->modes ? &g->modes->scales : &g->pieces->scales;
-}
-
-double grid_imbalance(const interval_problem *p, const interval_grid *g, const double *state)
-{
-    if (g->modes)
-        return g->modes->imbalance;
-    double largest = 0;
-    for (size_t k = 0; k < form_field_count(&p->form); k++) {
-        const size_t multiplier = p->form.multipliers[k];
-        if (multiplier == 0)
-            continue;
-        const double size = fabs(state[nodes_at(g->pieces, multiplier, 0, 0)]);
-        largest = fmax(largest, size / fmax(g->pieces->scales.implied[multiplier], size));
-    }
-    return largest;
-}
-
-static bool make_fields(const request *r, const interval_problem *p, const profile *all,
-                        const break_list *edges, solution *out)
-{
-    const size_t times = at_least_one(r->time_count), points = (edges->count - 1) * all->terms;
-    REQUIRE(check_memory(r, sizeof(double) * (double)((all->components + 1) * 2 * times * points),
-                         "its %zu kept times", times));
-    for (size_t k = 0; out; k++, out = out->next)
-        REQUIRE(check_solver(r->state,
-                             field_of_profiles(out->has_rates ? 2 * times : times, all, k, edges,
-                                               p->form.is_periodic, &out->field),
-                             r->span));
-    return true;
-}
-
-bool keep_profiles(const request *r, const interval_problem *p, const profile *all, solution *out)
-{
-    break_list edges;
-    const bool kept =
-        check_solver(r->state, profiles_common_edges(at_least_one(r->time_count), all, &edges),
-                     r->span) &&
-        make_fields(r, p, all, &edges, out);
-    free(edges.x);
-    return kept;
 }

@@ -4,6 +4,7 @@
 
 #include "methods/interval/compile.h"
 #include "methods/method.h"
+#include "methods/scheme.h"
 #include "space/interval/modes.h"
 
 typedef struct {
@@ -30,12 +31,20 @@ typedef struct {
     bool is_too_large; /* to resolve the start, which is why opening failed; there is no message */
 } interval_grid;
 
-piece_settings settings_for_pieces(const request *r, const interval_problem *p, double tolerance);
+typedef struct {
+    const interval_system *system; /* the problem's, or one with the same components */
+    const start_formulas *start;
+    double tolerance,
+        resolution; /* the first sets the degree, and the start is resolved to the second */
+    double widest;  /* of the pieces, or 0 for the problem's */
+} grid_request;
 
-/* The system is the problem's, or one with the same components. `tolerance` sets the degree, and
- * the start is resolved to `resolution`. */
-bool grid_open(const request *r, const interval_problem *p, const interval_system *system,
-               const start_formulas *start, double tolerance, double resolution,
+static inline bool takes_exponential(const request *r)
+{
+    return scheme_is(r->time, "rexi") || scheme_is(r->time, "polyexp");
+}
+
+bool grid_open(const request *r, const interval_problem *p, const grid_request *how,
                interval_grid *out);
 void grid_close(interval_grid *g);
 
@@ -43,10 +52,15 @@ void grid_close(interval_grid *g);
 solver_status grid_profile(const interval_problem *p, const interval_grid *g, const double *state,
                            profile *out);
 
+/* It is an error, which says where, if a term is not finite at a state. `when` ends its sentence.
+ */
+bool check_defined(const request *r, const interval_problem *p, const interval_grid *g, double time,
+                   const double *state, const char *when);
+
 /* In the words of a scheme. */
 void grid_describe(const interval_grid *g, message *out);
 
-const component_scales *grid_scales(const interval_grid *g);
+component_scales *grid_scales(const interval_grid *g);
 
 /* The largest relative amount by which the equations miss the balance that a floating field needs.
  */

@@ -22,16 +22,31 @@ static bool has_arguments(const scheme *s)
     return false;
 }
 
+static bool suits_exponential(const request *r, refusal *why)
+{
+    const model *m = r->model;
+    for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
+        if (form->nonlinear)
+            return REFUSE(why, form->line->span, "it is nonlinear");
+        if (form->line->kind != LINE_INITIAL && form->line->residual->uses & USES_TIME)
+            return REFUSE(why, form->line->span, "this depends on t");
+    }
+    const bool names_poles =
+        scheme_is(r->time, "rexi") && r->time->arguments[REXI_POLES].kind != VALUE_NOTHING;
+    return !names_poles || rexi_scheme_poles(r->time) == POLES_UNITARY ||
+           REFUSE(why, m->problem->span, "for systems on an interval, the poles are unitary");
+}
+
 static bool accepts_pieces(const request *r, refusal *why)
 {
     const model *m = r->model;
-    if (m->dimension != 1 || m->problem->domain->shape.kind != SHAPE_BOX)
+    if (m->problem->domain->shape.kind != SHAPE_BOX)
         return REFUSE(why, m->problem->span, "it is not a problem on one interval");
     if (scheme_is(r->time, "sdc") && (r->time->arguments[SDC_NODES].kind != VALUE_NOTHING ||
                                       r->time->arguments[SDC_SWEEP].kind != VALUE_NOTHING))
         return REFUSE(why, m->problem->span,
                       "for systems on an interval, sdc takes only an order and a step");
-    return true;
+    return !takes_exponential(r) || suits_exponential(r, why);
 }
 
 static bool accepts_modes(const request *r, refusal *why)
@@ -43,36 +58,44 @@ static bool accepts_modes(const request *r, refusal *why)
     for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++)
         if (is_boundary_line(line))
             return REFUSE(why, line->span, "it has a condition at a point");
+    for (size_t i = 0; i < p->unknown_count && takes_exponential(r); i++) {
+        const linear_form *form = r->model->equations[i];
+        for (const term *t = form->terms; t < form->terms + form->count; t++)
+            if (t->coefficient->op != F_CONSTANT)
+                return REFUSE(why, form->line->span,
+                              "an exponential on modes needs constant coefficients");
+    }
     return true;
 }
 
-/* Whether the methods for one unknown do this well: it is linear, and of second order with no
- * drift. */
+/* The methods for one unknown do better on a linear equation with no drift. They also cope better
+ * with a coefficient that jumps with the unknown, as they do not try to resolve the jump. */
 static bool is_classical(const request *r)
 {
     const model *m = r->model;
     if (!model_is_scalar(m) || m->problem->constant_count > 0)
         return false;
+    const linear_form *equation = scalar_equation(m);
+    if (equation->switches_on_unknown)
+        return true;
     for (size_t i = 0; i < m->problem->line_count; i++)
         if (m->forms[i].nonlinear)
             return false;
-    const linear_form *equation = scalar_equation(m);
     const formula *drift = form_coefficient(&r->state->formulas, equation, SCALAR_UNKNOWN, 0, 1);
     return !m->evolves || (drift && formula_is(drift, 0));
 }
 
 static double cost_of_pieces(const request *r)
 {
-    if (has_arguments(r->time) || (r->space && has_arguments(r->space)))
-        return INFINITY;
-    return is_classical(r) ? FALLBACK_COST : PIECE_COST;
+    return has_arguments(r->time) || has_arguments(r->space) || is_classical(r) ? FALLBACK_COST
+                                                                                : PIECE_COST;
 }
 
 /* Modes suit smooth data, and a mean coefficient must stand for each highest derivative's. */
 static double cost_of_modes(const request *r)
 {
     const model *m = r->model;
-    bool suits = true;
+    bool suits = !r->space || cost_of_pieces(r) < FALLBACK_COST;
     for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
         suits &= !(form->line->residual->uses & (USES_JUMP | USES_KINK));
         for (const term *t = form->terms; t < form->terms + form->count; t++)
@@ -151,7 +174,9 @@ static bool prepare(const request *r, system_use use, interval_problem *p, strat
     REQUIRE(find_breaks(r, p));
     REQUIRE(!m->evolves ||
             find_stops(r->state, m, (range){m->start, m->start + duration}, &p->stops));
-    return system_compile(&p->form, use, &p->compiled);
+    REQUIRE(system_compile(&p->form, use, &p->compiled));
+    p->compiled.system.levels = request_levels(r);
+    return true;
 }
 
 static bool prepare_pieces(const request *r, void *context, strategy *out)
@@ -207,9 +232,10 @@ static void release(void *context)
 }
 
 const method piece_method = {.scheme = &chebyshev_scheme,
-                             .times = {"sdc"},
+                             .times = {"sdc", "rexi", "polyexp"},
                              .fields = &series_run_kind,
                              .takes_constants = true,
+                             .reach = ON_INTERVALS,
                              .accepts = accepts_pieces,
                              .cost = cost_of_pieces,
                              .context_size = sizeof(interval_problem),
@@ -218,8 +244,9 @@ const method piece_method = {.scheme = &chebyshev_scheme,
                              .release = release};
 
 const method mode_method = {.scheme = &fourier_scheme,
-                            .times = {"sdc"},
+                            .times = {"sdc", "rexi", "polyexp"},
                             .fields = &series_run_kind,
+                            .reach = ON_INTERVALS,
                             .accepts = accepts_modes,
                             .cost = cost_of_modes,
                             .context_size = sizeof(interval_problem),

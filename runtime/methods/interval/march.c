@@ -1,10 +1,10 @@
 /* A problem in time. Each run controls the error of its steps, in space and in time, and runs at
  * tighter and tighter tolerances are compared until the error of the whole is within tol. */
-#include "base/list.h"
+#include <string.h>
+
+#include "methods/interval/one_run.h"
 #include "methods/interval/run.h"
 #include "methods/scheme.h"
-#include "time/radau/evolve.h"
-#include "time/radau/stages.h"
 #include "values/solution.h"
 
 enum { MOST_RUNS = 8, MOST_FAILURES = 3 };
@@ -16,179 +16,12 @@ enum { MOST_RUNS = 8, MOST_FAILURES = 3 };
 #define TIGHTENING 0.03
 #define MOST_TIGHTENING 1e-3
 #define LEAST_TIGHTENING 0.1
+#define UNRESOLVED 0.03 /* a larger error need not fall from one run to the next */
+#define ROUGH_EFFORT                                                                               \
+    2.0 /* the steps of a smooth solution grow by less from one run to the next                    \
+         */
+#define ROUGH_MARGIN 1.3
 #define LEAST_POWER 0.4 /* the error falls at least as this power of the steps' tolerance */
-#define MOST_WORK 10.0  /* nominal seconds for a run */
-#define BLOW_UP 1e3     /* an unknown that ends so many times its initial size */
-
-typedef struct {
-    double tolerance;
-    solver_status status;
-    implicit_outcome outcome;
-    profile *kept; /* for each time, and then with the rates */
-    message grid_name;
-    double work, imbalance, roughest_place;
-    size_t grown; /* an unknown that has grown hugely, or NO_INDEX */
-} one_run;
-
-typedef struct {
-    const request *request;
-    const interval_problem *problem;
-    double step;
-    start_formulas start;
-    interval_grid grid;
-    one_run *run;
-    size_t skipped; /* 1 if the start itself is kept */
-} marcher;
-
-static void run_free(const request *r, one_run *run)
-{
-    for (size_t i = 0; run->kept && i < 2 * r->time_count; i++)
-        profile_free(&run->kept[i]);
-    free(run->kept);
-    run->kept = NULL;
-}
-
-static solver_status keep(void *context, size_t index, motion at)
-{
-    marcher *m = context;
-    one_run *run = m->run;
-    for (size_t order = 0; order < m->grid.op->time_order; order++)
-        TRY(grid_profile(m->problem, &m->grid, at.of[order],
-                         &run->kept[order * m->request->time_count + m->skipped + index]));
-    grid_describe(&m->grid, &run->grid_name);
-    run->imbalance = fmax(run->imbalance, grid_imbalance(m->problem, &m->grid, at.of[0]));
-    return SOLVER_OK;
-}
-
-static bool open_grid(marcher *m)
-{
-    const double tolerance = m->run->tolerance;
-    grid_close(&m->grid);
-    if (grid_open(m->request, m->problem, &m->problem->compiled.system, &m->start, tolerance,
-                  tolerance, &m->grid))
-        return true;
-    m->run->status = SOLVER_TOO_LARGE;
-    return m->grid.is_too_large;
-}
-
-static implicit_run plan_run(marcher *m)
-{
-    const request *r = m->request;
-    const double order = scheme_is(r->time, "sdc") ? scheme_number(r->time, SDC_ORDER) : NAN;
-    return (implicit_run){
-        .start = r->model->start,
-        .initial = m->grid.start.values,
-        .kept_count = r->time_count - m->skipped,
-        .kept_times = r->times + m->skipped,
-        .keep = keep,
-        .context = m,
-        .tolerance = m->run->tolerance,
-        .step = m->step,
-        .most_work = m->step > 0 ? INFINITY : MOST_WORK,
-        .stages = isnan(order) ? 0 : smaller((size_t)order / 2 + 1, MOST_IMPLICIT_STAGES),
-        .stop_count = m->problem->stops.count,
-        .stops = m->problem->stops.x};
-}
-
-/* The unknowns that do not evolve have no initial data. They are found by a run so short that the
- * others stay as they are, with any disagreement in the conditions held too. */
-static bool keep_start(marcher *m)
-{
-    const request *r = m->request;
-    const interval_form *form = &m->problem->form;
-    const double *state = m->grid.start.values,
-                 instant = 1e-3 * m->run->tolerance * (r->times[1] - r->times[0]);
-    bool all_evolve = true;
-    for (size_t k = 0; k < form->size; k++)
-        all_evolve &= !form->components[k].is_wanted || form->components[k].time_order > 0;
-    m->skipped = 0;
-    if (all_evolve) {
-        m->grid.op->measure(m->grid.op, 1, state);
-        m->run->status = keep(m, 0, (motion){{state, state + m->grid.op->size}});
-        return true;
-    }
-    implicit_run brief = plan_run(m);
-    const double end = fmax(r->times[0] + instant, r->times[0] + 1e-12 * fabs(r->times[0]));
-    brief.kept_count = 1;
-    brief.kept_times = &end;
-    brief.step = end - r->times[0];
-    brief.soft_delay = form->duration;
-    m->run->status = radau_evolve(&r->solver, m->grid.op, &brief, &m->run->outcome);
-    return m->run->status != SOLVER_OK || open_grid(m);
-}
-
-static bool run_once(marcher *m, double tolerance, one_run *run)
-{
-    const request *r = m->request;
-    *run = (one_run){.tolerance = tolerance, .outcome.time = r->model->start, .grown = NO_INDEX};
-    m->run = run;
-    REQUIRE((ALLOCATE(run->kept, 2 * r->time_count) || NO_MEMORY(r->state)) && open_grid(m));
-    const bool keeps_start = r->times[0] == r->model->start;
-    REQUIRE(run->status != SOLVER_OK || !keeps_start || keep_start(m));
-    if (run->status != SOLVER_OK)
-        return true;
-    m->skipped = keeps_start;
-    const component_scales first = *grid_scales(&m->grid);
-    const implicit_run whole = plan_run(m);
-    run->status = radau_evolve(&r->solver, m->grid.op, &whole, &run->outcome);
-    run->work = m->grid.op->work;
-    run->roughest_place = m->grid.op->roughest_place;
-    for (size_t k = form_field_count(&m->problem->form); k-- > 0;)
-        if (first.peaks[k] > 0 && grid_scales(&m->grid)->of[k] > BLOW_UP * first.peaks[k])
-            run->grown = k;
-    explain(r, "run: steps to %.1e; %zu of them, with %zu stages, reached t = %.8g", tolerance,
-            run->outcome.steps, run->outcome.stages, run->outcome.time);
-    return true;
-}
-
-static bool is_first_order(const interval_form *form)
-{
-    bool is = !form->model->problem->is_complex;
-    for (size_t e = 0; e < form_field_count(form); e++)
-        is &= form_order(form->model->equations[e]) <= larger(model_time_order(form->model), 1);
-    return is;
-}
-
-static bool fail_to_march(const marcher *m, const one_run *run)
-{
-    const request *r = m->request;
-    fcs_state *state = r->state;
-    const double time = run->outcome.time;
-    if (run->status != SOLVER_NOT_CONVERGED && run->status != SOLVER_TOO_LARGE)
-        return check_solver(state, run->status, r->span);
-    message place = {.length = 0};
-    if (isfinite(run->roughest_place) && run->outcome.steps > 0)
-        message_add(&place, " near x = %.4g", run->roughest_place);
-    if (run->status == SOLVER_TOO_LARGE || run->outcome.steps == 0)
-        blame_grid(r);
-    if (m->step > 0 && run->status == SOLVER_NOT_CONVERGED)
-        return FAIL(state, r->span, "Newton's method failed in the step from t = %.8g", time) ||
-               NOTE(state, "take a shorter step, or leave it out");
-    if (run->grown != NO_INDEX && run->status == SOLVER_NOT_CONVERGED)
-        return FAIL(state, r->span, "%s blows up near t = %.6g",
-                    r->model->problem->unknowns[run->grown], time) ||
-               NOTE(state, "check the signs, or end the run earlier");
-    if (!m->problem->compiled.system.linear && is_first_order(&m->problem->form) &&
-        run->outcome.steps > 0)
-        return FAIL(
-                   state, r->span,
-                   "a shock forms%s at about t = %.4g, and no method follows one with no viscosity",
-                   place.text, time) ||
-               NOTE(state, "add a little diffusion, such as 1e-3 * u'', or end the run earlier");
-    if (run->status == SOLVER_TOO_LARGE)
-        return FAIL(state, r->span, "this run is too long: %zu steps have only reached t = %.8g",
-                    run->outcome.steps, time) ||
-               NOTE(state, "the solution may be rough%s; smooth the data, or end the run earlier",
-                    place.text);
-    if (run->outcome.steps == 0)
-        return FAIL(state, r->span, "no solution starts from this initial state") ||
-               NOTE(state, "a term may not be finite there, a highest derivative's coefficient may "
-                           "vanish, or an equation with no dt may have no solution");
-    return FAIL(state, r->span, "the solution cannot be continued past t = %.8g", time) ||
-           NOTE(state,
-                "it may blow up%s, or a term may become undefined, or a diffusivity negative",
-                place.text);
-}
 
 /* A run that blows up may only have been too loose, and one that is too long, too tight. */
 static bool make_first_run(marcher *m, one_run *run)
@@ -213,12 +46,22 @@ static bool make_first_run(marcher *m, one_run *run)
     }
 }
 
-/* Richardson's estimate for each unknown. Returns the largest. */
+/* Richardson's estimate of the finer run's error. A kink that travels gains little from a tighter
+ * tolerance. It makes the steps multiply, and its error falls only as fast as they shorten. */
+static double error_from(const one_run *fine, const one_run *coarse, double change)
+{
+    const double effort = (double)(fine->outcome.steps * fine->outcome.stages) /
+                          (double)at_least_one(coarse->outcome.steps * coarse->outcome.stages);
+    const double gain = pow(coarse->tolerance / fine->tolerance, LEAST_POWER);
+    const double smooth = change / fmin(gain - 1, 1 / TIGHTENING);
+    return fmin(fmax(smooth, effort > ROUGH_EFFORT ? ROUGH_MARGIN * change / (effort - 1) : 0), 1);
+}
+
+/* Sets each unknown's error, and returns the largest. */
 static profile_gap estimate(const marcher *m, const one_run *fine, const one_run *coarse,
                             solution *out)
 {
     const request *r = m->request;
-    const double gain = pow(coarse->tolerance / fine->tolerance, LEAST_POWER);
     const component *c = m->problem->form.components;
     profile_gap worst = {0, NAN};
     for (size_t k = 0; out; k++, out = out->next) {
@@ -228,7 +71,7 @@ static profile_gap estimate(const marcher *m, const one_run *fine, const one_run
             if (i % 2 && part == k)
                 continue;
             profile_gap gap = profiles_differ_by(&fine->kept[i / 2], &coarse->kept[i / 2], part);
-            gap.size = fmin(gap.size / fmin(gain - 1, 1 / TIGHTENING), 1);
+            gap.size = error_from(fine, coarse, gap.size);
             out->error = fmax(out->error, gap.size);
             worst = gap.size > worst.size ? gap : worst;
         }
@@ -256,8 +99,9 @@ static bool refine(marcher *m, one_run *best, one_run *other, profile_gap *error
         const double before = error->size;
         *error = estimate(m, best, other, out);
         explain(r, "error: about %.1e", error->size);
-        if (error->size <= r->tolerance || (runs > 2 && error->size > before / 2) ||
-            best->work > MOST_WORK / 2)
+        if (error->size <= r->tolerance ||
+            (runs > 2 && error->size > before / 2 && error->size < UNRESOLVED) ||
+            best->work > MOST_RUN_WORK / 2)
             return true;
         factor = fmin(fmax(r->tolerance / error->size / 4, MOST_TIGHTENING), LEAST_TIGHTENING);
     }
@@ -271,15 +115,32 @@ static bool refine(marcher *m, one_run *best, one_run *other, profile_gap *error
     return true;
 }
 
+/* An unknown that starts from zero would be followed through many orders of size, and each costs
+ * as much as the last where a kink persists. A loose run shows how large it gets. */
+static bool find_sizes(marcher *m, one_run *pilot)
+{
+    const request *r = m->request;
+    bool is_needed = false;
+    for (size_t k = 0; k < form_field_count(&m->problem->form); k++)
+        is_needed |= starts_from_zero(m, k);
+    if (!is_needed || !is_hyperbolic(&m->problem->form) || m->step > 0 || takes_exponential(r))
+        return true;
+    REQUIRE(run_once(m, LOOSEST, pilot));
+    run_free(r, pilot);
+    return pilot->status == SOLVER_OK || pilot->status == SOLVER_NOT_CONVERGED ||
+           pilot->status == SOLVER_TOO_LARGE || fail_to_march(m, pilot);
+}
+
 static bool solve(marcher *m, one_run *best, one_run *other, solution *out)
 {
     const request *r = m->request;
     profile_gap error;
-    REQUIRE(make_first_run(m, best) && refine(m, best, other, &error, out) &&
+    REQUIRE(find_sizes(m, best) && make_first_run(m, best) && refine(m, best, other, &error, out) &&
             judge_balance(r, m->problem, best->imbalance, error.size));
     out->steps = best->outcome.steps;
-    (void)snprintf(out->method, sizeof out->method, "%.100s and sdc(order = %zu)",
-                   best->grid_name.text, 2 * best->outcome.stages - 1);
+    (void)snprintf(out->method, sizeof out->method, "%.150s", best->name.text);
+    for (size_t k = 0; k < form_field_count(&m->problem->form); k++)
+        memcpy(solution_for(out, k)->visited, best->visited[k], sizeof out->visited);
     if (error.size > r->tolerance)
         plan_warn(r, r->span,
                   "tol = %g is out of reach; the estimated error is %.1e with %s, and is largest "
@@ -290,7 +151,7 @@ static bool solve(marcher *m, one_run *best, one_run *other, solution *out)
 
 bool interval_march(const request *r, const interval_problem *p, double stretch, solution *out)
 {
-    const double step = scheme_is(r->time, "sdc") ? scheme_number(r->time, SDC_STEP) : NAN;
+    const double step = scheme_number(r->time, takes_exponential(r) ? WAVE_STEP : SDC_STEP);
     marcher m = {.request = r, .problem = p, .step = isnan(step) ? 0 : stretch * step};
     for (size_t k = 0; k < MAX_UNKNOWNS; k++)
         for (size_t order = 0; order < MAX_TIME_ORDER; order++)

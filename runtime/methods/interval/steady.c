@@ -33,7 +33,11 @@ static bool open_grid(steady_run *s, const attempt *how, const interval_system *
     grid_close(&s->grid);
     free(s->search.states.values);
     s->search.states.values = NULL;
-    if (!grid_open(r, s->problem, system, guess, r->tolerance, GUESS_RESOLUTION, &s->grid))
+    const grid_request grid = {.system = system,
+                               .start = guess,
+                               .tolerance = r->tolerance,
+                               .resolution = GUESS_RESOLUTION};
+    if (!grid_open(r, s->problem, &grid, &s->grid))
         return s->grid.is_too_large &&
                FAIL(r->state, r->span,
                     "the data or the guess vary too fast for the pieces that there is room for");
@@ -60,6 +64,7 @@ static bool compile_path(steady_run *s, path_kind kind, const start_formulas *gu
     compiled_system_free(&s->path);
     const bool compiled =
         make_path(kind, guess, form) && system_compile(form, FOR_PIECES, &s->path);
+    s->path.system.levels = s->problem->compiled.system.levels;
     free(form);
     return compiled;
 }
@@ -127,7 +132,7 @@ static bool fail_singular(const request *r)
                           "conditions may repeat or leave the solution free");
 }
 
-static bool fail_to_solve(const steady_run *s)
+static bool fail_to_solve(steady_run *s)
 {
     const request *r = s->request;
     const interval_form *form = &s->problem->form;
@@ -136,12 +141,13 @@ static bool fail_to_solve(const steady_run *s)
     if (!steady_may_recover(s->status) && s->status != SOLVER_TOO_LARGE)
         return check_solver(r->state, s->status, r->span);
     blame_grid(r);
-    if (s->first_status == SOLVER_UNSTABLE &&
-        (system->linear || r->guesses[0] || s->status == SOLVER_UNSTABLE))
-        return FAIL(r->state, span, "a term of this problem is not finite%s",
-                    system->linear ? " somewhere on the interval" : " at the guess") ||
-               (!system->linear &&
-                NOTE(r->state, "give a guess at which every term is defined: guess = ..."));
+    if (s->first_status == SOLVER_UNSTABLE) {
+        start_formulas guess;
+        REQUIRE(system->linear || (make_guess(r, form, GUESS_PLAIN, &guess) &&
+                                   open_grid(s, &(attempt){0}, system, &guess)));
+        REQUIRE(check_defined(r, s->problem, &s->grid, 1, s->search.states.values,
+                              system->linear ? "" : " at the first guess"));
+    }
     if (s->first_status == SOLVER_TOO_LARGE)
         return FAIL(
                    r->state, span,
@@ -152,7 +158,7 @@ static bool fail_to_solve(const steady_run *s)
     if (has_all_conditions_at_one_end(system) && s->reached > form->low && s->reached < form->high)
         return FAIL(r->state, span, "the solution cannot be continued past x = %.8g", s->reached) ||
                NOTE(r->state, "it may blow up there, or a term may become undefined");
-    return FAIL(r->state, span, "Newton's method found no solution, even by continuation") ||
+    return FAIL(r->state, span, "Newton's method did not converge, even by continuation") ||
            NOTE(r->state,
                 "there may be none, as past a fold; otherwise give a%s guess = ..., such as "
                 "the solution for milder parameters",

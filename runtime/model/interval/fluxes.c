@@ -42,7 +42,7 @@ static bool add_flux_parts(const interval_form *form, const linear_form *equatio
         bool rough = false;
         REQUIRE(form_read(form->state, flux, equation->line, &inner) &&
                 has_rough_coefficient(form, flux, &rough));
-        d->is_wanted |= rough || (inner.nonlinear && form_order(&inner) > 0);
+        d->is_wanted |= rough;
         d->must |= rough && flux->uses & USES_JUMP;
         if (form_order(&inner) + 1 == form_order(equation))
             d->common = weight;

@@ -1,5 +1,5 @@
-/* Fluxes as components of their own. That is needed where a coefficient jumps, and it is better
- * where one depends on the solution, as the flux is then smoother than the gradient. */
+/* Fluxes as components of their own. That is needed where a coefficient is not smooth, as only the
+ * flux then has a derivative. */
 #ifndef RUNTIME_INTERVAL_FLUXES_H
 #define RUNTIME_INTERVAL_FLUXES_H
 

@@ -105,8 +105,9 @@ static bool add_integral(interval_form *form, const formula *integrand, const fo
 {
     formula_pool *pool = &form->state->formulas;
     size_t k = 0;
-    return form_add_component(form, false, NUMBER(0), &k) &&
-           form_add_equation(form, MINUS(form_leaf(form, k, 1), integrand), span) &&
+    REQUIRE(form_add_component(form, false, NUMBER(0), &k));
+    form->determined[form->equation_count] = k;
+    return form_add_equation(form, MINUS(form_leaf(form, k, 1), integrand), span) &&
            form_add_condition(form, form_leaf(form, k, 0), span, form->low) &&
            form_add_condition(form, MINUS(form_leaf(form, k, 0), total), span, form->high);
 }

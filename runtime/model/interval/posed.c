@@ -124,9 +124,10 @@ static bool fail_for_end(const interval_form *form, size_t side, const size_t ne
                     "this condition is at the outflow end; give it at the inflow, on the %s",
                     names[side]);
     return FAIL(form->state, wrong->span,
-                "this condition is at the wrong end: the problem takes %zu on the %s, where waves "
-                "flow in, but there %s %zu",
-                needed[side], names[side], given == 1 ? "is" : "are", given);
+                "this condition is at the wrong end: the problem takes %zu on the %s, and has %zu",
+                needed[side], names[side], given) ||
+           NOTE(form->state,
+                "each wave that flows in, and each layer, needs a condition where it starts");
 }
 
 static bool check_ends_with(freezer *f)

@@ -152,7 +152,7 @@ solver_status pieces_linearise(implicit_operator *base, double time, motion at)
     double sizes[MOST_COMPONENTS];
     for (size_t k = 0; k < system->size; k++)
         sizes[k] = size_of(op, (derivative_id){.component = k}, at);
-    scales_imply(&op->scales, system, terms, op->terms, sizes);
+    scales_imply(&op->scales, system, time, terms, op->terms, sizes);
     return SOLVER_OK;
 }
 

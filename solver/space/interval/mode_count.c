@@ -56,7 +56,7 @@ static size_t choose_points(const mode_operator *op, const regrid_request *how)
 {
     const double points = (double)op->points;
     const double share = how->goal == REGRID_AHEAD ? GROW_AHEAD : 1;
-    if (op->settings.is_fixed)
+    if (op->settings.is_fixed || how->goal == REGRID_NOTHING)
         return op->points;
     if (op->base.roughness > share * how->tolerance || how->goal == REGRID_ALL)
         return fast_points(GROWTH * points);
@@ -71,6 +71,10 @@ solver_status modes_regrid(implicit_operator *base, const regrid_request *how, b
 {
     mode_operator *op = (mode_operator *)base;
     modes_note_imbalance(op);
+    if (is_accepted(how))
+        scales_accept(&op->scales, op->system);
+    if (how->goal == REGRID_AHEAD && !base->linear)
+        modes_note_values(op, how->judged);
     base->roughness = roughness(op, how->judged);
     base->roughest_place = NAN;
     const size_t points = choose_points(op, how), size = op->system->size;
@@ -89,6 +93,18 @@ solver_status modes_regrid(implicit_operator *base, const regrid_request *how, b
     return modes_resize(op, points);
 }
 
+static void respect(mode_operator *op, const double *modes, double allowed)
+{
+    const double needed = 2 * (double)modes_needed(op, modes, allowed) / USED_PART;
+    op->settings.least_points = larger(op->settings.least_points, (size_t)needed);
+}
+
+void modes_respect(mode_operator *op, const double *state, double tolerance)
+{
+    for (const double *modes = state; modes < state + op->base.size; modes += op->points)
+        respect(op, modes, tolerance * vector_largest(op->points, modes));
+}
+
 /* With the inputs held at values that are special in no way, all that varies is the data. */
 solver_status modes_respect_data(mode_operator *op, double time, double tolerance)
 {
@@ -105,8 +121,7 @@ solver_status modes_respect_data(mode_operator *op, double time, double toleranc
         if (!isfinite(size))
             continue;
         modes_analyse(op, values, values);
-        const double needed = 2 * (double)modes_needed(op, values, tolerance * size) / USED_PART;
-        op->settings.least_points = larger(op->settings.least_points, (size_t)needed);
+        respect(op, values, tolerance * size);
     }
     return SOLVER_OK;
 }
@@ -146,6 +161,6 @@ solver_status profile_of_modes(mode_operator *op, const double *state, profile *
                     profile_series(out, k, i)[j] += transform[j] * values[i * PIECE_CELLS];
         }
     }
-    memcpy(out->scales, op->scales.of, system->size * sizeof *out->scales);
+    memcpy(out->scales, op->scales.reported, system->size * sizeof *out->scales);
     return SOLVER_OK;
 }

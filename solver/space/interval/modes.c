@@ -81,7 +81,7 @@ static double size_of(const mode_operator *op, derivative_id id, motion at)
     return y ? sum_of_modes(op, id.space, y + id.component * op->points) : 0;
 }
 
-static void imply_scales(mode_operator *op, motion at)
+static void imply_scales(mode_operator *op, double time, motion at)
 {
     const interval_system *system = op->system;
     double sizes[MOST_COMPONENTS];
@@ -93,7 +93,7 @@ static void imply_scales(mode_operator *op, motion at)
                 op->sizes[count++] =
                     (term_size){row, t->of, fabs(t->coefficient), size_of(op, t->of, at)};
     }
-    scales_imply(&op->scales, system, count, op->sizes, sizes);
+    scales_imply(&op->scales, system, time, count, op->sizes, sizes);
 }
 
 static solver_status linearise(implicit_operator *base, double time, motion at)
@@ -108,7 +108,7 @@ static solver_status linearise(implicit_operator *base, double time, motion at)
         op->terms[op->system->term_count + s] = (constant_term){
             f->slopes[s].row, f->inputs[f->slopes[s].input], sum / (double)op->points};
     }
-    imply_scales(op, at);
+    imply_scales(op, time, at);
     return SOLVER_OK;
 }
 
@@ -140,6 +140,32 @@ static double norm(const implicit_operator *base, const double *change, norm_sco
     return largest;
 }
 
+static solver_status finds_leap(implicit_operator *base, size_t count, const double *states,
+                                bool *leapt)
+{
+    mode_operator *op = (mode_operator *)base;
+    *leapt = false;
+    for (size_t k = 0; k < op->system->size && !base->linear; k++) {
+        TRY(levels_cover(&op->system->levels, k, op->scales.of[k], &op->levels[k]));
+        for (size_t i = 0; i < count && has_bands(&op->levels[k]); i++) {
+            synthesise(op, (derivative_id){.component = k}, states + i * base->size,
+                       op->planes + i % 2 * op->points);
+            *leapt |= i > 0 && levels_are_leapt(&op->levels[k], op->points, op->planes,
+                                                op->planes + op->points);
+        }
+    }
+    return SOLVER_OK;
+}
+
+void modes_note_values(mode_operator *op, const double *state)
+{
+    for (size_t k = 0; k < op->system->size; k++) {
+        synthesise(op, (derivative_id){.component = k}, state, op->planes);
+        scales_visit(&op->scales, k, op->points, op->planes);
+    }
+    op->scales.has_visited = true;
+}
+
 static void free_planes(mode_operator *op)
 {
     free(op->x);
@@ -159,7 +185,7 @@ solver_status modes_resize(mode_operator *op, size_t points)
     op->base.size = system->size * points;
     op->plan = real_plan_for(points);
     op->x = vector_reserve(points);
-    op->planes = vector_new((f->input_count + results) * points);
+    op->planes = vector_new(larger(f->input_count + results, 2) * points);
     op->spectrum = vector_new(points + SPECTRUM_PADDING);
     op->powers = vector_reserve((HIGHEST_ORDER + 1) * points);
     if (!op->plan || !op->x || !op->planes || !op->spectrum || !op->powers)
@@ -198,6 +224,7 @@ solver_status modes_new(const interval_system *system, const mode_settings *sett
                                    .solve = modes_solve,
                                    .measure = measure,
                                    .norm = norm,
+                                   .finds_leap = finds_leap,
                                    .regrid = modes_regrid};
     op->arrays = calloc(MAX_DIMENSION + system->equations.input_count, sizeof(const double *));
     op->results = calloc(system->size + system->equations.slope_count, sizeof(double *));
@@ -215,6 +242,8 @@ void modes_free(mode_operator *op)
         return;
     for (size_t slot = 0; slot < FACTOR_SLOTS; slot++)
         free(op->factors[slot].inverses);
+    for (size_t k = 0; k < MOST_MODE_COMPONENTS; k++)
+        free(op->levels[k].x);
     free_planes(op);
     free(op->terms);
     free(op->sizes);

@@ -41,6 +41,7 @@ typedef struct {
     const double **arrays;
     double **results;
     component_scales scales;
+    break_list levels[MOST_MODE_COMPONENTS];
     mode_factors factors[FACTOR_SLOTS];
     double imbalance; /* the largest relative miss so far */
 } mode_operator;
@@ -54,7 +55,10 @@ void modes_free(mode_operator *op);
  * vector_new. */
 void modes_analyse(const mode_operator *op, double *values, double *modes);
 
-/* Raises the least count of points to what the equations' own dependence on x needs at a time. */
+/* Raises the least count of points to what a state needs. */
+void modes_respect(mode_operator *op, const double *state, double tolerance);
+
+/* The same for what the equations' own dependence on x needs at a time. */
 solver_status modes_respect_data(mode_operator *op, double time, double tolerance);
 
 /* Free it whatever the status. */
@@ -65,6 +69,7 @@ solver_status modes_resize(mode_operator *op, size_t points);
 solver_status modes_regrid(implicit_operator *base, const regrid_request *how, bool *changed);
 solver_status modes_factor(implicit_operator *base, size_t slot, double complex shift);
 void modes_solve(implicit_operator *base, size_t slot, double *real, double *imaginary);
+void modes_note_values(mode_operator *op, const double *state);
 void modes_note_imbalance(mode_operator *op);
 
 static inline size_t mode_term_count(const interval_system *system)

@@ -39,6 +39,42 @@ static double norm(const implicit_operator *base, const double *change, norm_sco
     return largest;
 }
 
+static solver_status finds_leap(implicit_operator *base, size_t count, const double *states,
+                                bool *leapt)
+{
+    piece_operator *op = (piece_operator *)base;
+    *leapt = false;
+    TRY(pieces_cover_levels(op));
+    for (size_t k = 0; k < op->system->size; k++) {
+        const double *values = states + nodes_at(op, k, 0, 0);
+        for (size_t i = 1; i < count; i++, values += base->size)
+            *leapt |= levels_are_leapt(&op->levels[k], plane_size(op), values, values + base->size);
+    }
+    return SOLVER_OK;
+}
+
+bool pieces_find_undefined(const piece_operator *op, const double *residual, size_t *index,
+                           double *x)
+{
+    const interval_system *system = op->system;
+    for (size_t k = 0; k < system->size; k++) {
+        const component *c = &system->components[k];
+        for (size_t j = 0; j < plane_size(op) && !c->is_constant; j++) {
+            *index = op->row_of[k];
+            *x = op->x[j];
+            if (!isfinite(residual[nodes_at(op, k, c->order, 0) + j]))
+                return true;
+        }
+    }
+    for (size_t c = 0; c < system->condition_count; c++) {
+        *index = system->equations.rows + c;
+        *x = system->conditions[c].place;
+        if (!isfinite(residual[edge_at(op, op->count) + c]))
+            return true;
+    }
+    return false;
+}
+
 void pieces_fill_edges(const piece_operator *op, double *state)
 {
     for (size_t i = 0; i <= op->count; i++) {
@@ -166,6 +202,7 @@ solver_status pieces_new(const interval_system *system, const piece_settings *se
                                    .solve = pieces_solve,
                                    .measure = measure,
                                    .norm = norm,
+                                   .finds_leap = finds_leap,
                                    .regrid = pieces_regrid,
                                    .soften_start = pieces_soften_start};
     lay_out_components(op);
@@ -181,6 +218,8 @@ void pieces_free(piece_operator *op)
         free(op->factors[slot].imaginary);
         staircase_free(&op->factors[slot].edges);
     }
+    for (size_t k = 0; k < MOST_COMPONENTS; k++)
+        free(op->levels[k].x);
     free_planes(op);
     free(op->pieces);
     free(op->holders);

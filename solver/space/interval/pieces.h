@@ -59,6 +59,7 @@ typedef struct {
     double *x, *zeros;
     double *slopes, *condition_slopes;
     component_scales scales;
+    break_list levels[MOST_COMPONENTS];
     piece_factors factors[FACTOR_SLOTS];
 
     /* See soften_start. There is a jump for each break and component. */
@@ -78,6 +79,11 @@ void pieces_free(piece_operator *op);
 
 /* Takes over an array of pieces, whatever the status. */
 solver_status pieces_adopt(piece_operator *op, size_t count, interval_piece *pieces);
+
+/* Where an equation, or else a condition, is not finite in a residual. The second's index follows
+ * those of the equations. */
+bool pieces_find_undefined(const piece_operator *op, const double *residual, size_t *index,
+                           double *x);
 
 /* Completes a state whose planes have been filled. */
 void pieces_fill_edges(const piece_operator *op, double *state);

@@ -48,7 +48,7 @@ solver_status profile_of_pieces(const piece_operator *op, size_t components, con
             expand(op, k, i, state, profile_series(out, k, i));
     }
     out->edges[op->count] = op->system->high;
-    memcpy(out->scales, op->scales.of, components * sizeof *out->scales);
+    memcpy(out->scales, op->scales.reported, components * sizeof *out->scales);
     return SOLVER_OK;
 }
 

@@ -24,10 +24,12 @@
 #define NARROWEST (4096 * DBL_EPSILON) /* of x; the nodes of a narrower piece would be rounded */
 
 enum { DEEPEST = 62, MERGE = -1 };
+enum { MERGED_STRIDE = 5 }; /* the most nodes of two halves that lie between two of the whole's */
 
 typedef struct {
     double tail, ripple; /* relative to the scales */
-    int halvings;        /* or MERGE, for both of a pair */
+    bool leaps;
+    int halvings; /* or MERGE, for both of a pair */
 } verdict;
 
 solver_status add_halves(piece_list *list, interval_piece whole, size_t halvings)
@@ -51,9 +53,25 @@ static double tail_of(size_t count, const double *last, const double *before, co
                 TERM_DECAY * fabs(weighted_sum(count, before, values)));
 }
 
-static bool is_judged(const component *c)
+solver_status pieces_cover_levels(piece_operator *op)
 {
-    return c->is_wanted && !c->is_constant;
+    for (size_t k = 0; k < op->system->size && !op->base.linear; k++)
+        if (is_wanted_field(&op->system->components[k]))
+            TRY(levels_cover(&op->system->levels, k, op->scales.of[k], &op->levels[k]));
+    return SOLVER_OK;
+}
+
+/* Between nodes that are so many apart, in a piece or across its edges. */
+static bool leaps_a_band(const piece_operator *op, size_t piece, size_t stride, const double *state)
+{
+    const size_t n = op->rule.count, first = larger(piece * n, stride) - stride;
+    const size_t end = smaller((piece + 1) * n, plane_size(op) - stride);
+    bool leaps = false;
+    for (size_t k = 0; k < op->system->size && !op->base.linear; k++) {
+        const double *values = state + nodes_at(op, k, 0, 0) + first;
+        leaps |= levels_are_leapt(&op->levels[k], end - first, values, values + stride);
+    }
+    return leaps;
 }
 
 static verdict judge(const piece_operator *op, size_t piece, const double *state)
@@ -61,9 +79,9 @@ static verdict judge(const piece_operator *op, size_t piece, const double *state
     const gauss_rule *rule = &op->rule;
     const size_t n = rule->count;
     const double integration = piece_length(&op->pieces[piece]) / (double)(4 * n - 2);
-    verdict found = {0};
+    verdict found = {.leaps = leaps_a_band(op, piece, 1, state)};
     for (size_t k = 0; k < op->system->size; k++) {
-        if (!is_judged(&op->system->components[k]))
+        if (!is_wanted_field(&op->system->components[k]))
             continue;
         const double *values = state + nodes_at(op, k, 0, piece), unit = 1 / op->scales.of[k];
         found.tail = fmax(found.tail, unit * tail_of(n, rule->tails[0], rule->tails[1], values));
@@ -80,7 +98,7 @@ static double merged_tail(const piece_operator *op, size_t first, const double *
     const gauss_rule *rule = &op->rule;
     double largest = 0;
     for (size_t k = 0; k < op->system->size; k++)
-        if (is_judged(&op->system->components[k]))
+        if (is_wanted_field(&op->system->components[k]))
             largest =
                 fmax(largest, tail_of(2 * rule->count, rule->merged_tails[0], rule->merged_tails[1],
                                       state + nodes_at(op, k, 0, first)) /
@@ -101,28 +119,34 @@ static double own_error(const piece_operator *op, const verdict *all, size_t i, 
 {
     const verdict *own = &all[i];
     if (own->ripple <= fmax(RIPPLE_OVER_TAIL * own->tail, NOTABLE_RIPPLE * tolerance))
-        return own->tail;
+        return fmax(own->tail, own->leaps ? 2 * tolerance : 0);
     const bool starts_here = (i == 0 || own->ripple >= all[i - 1].ripple) &&
                              (i + 1 == op->count || own->ripple >= all[i + 1].ripple);
     return starts_here ? own->ripple : 0;
 }
 
-static void mark_splits(piece_operator *op, const regrid_request *how, verdict *all)
+/* Returns whether some piece misses the tolerance, and can be split. */
+static bool find_roughness(piece_operator *op, const verdict *all, double tolerance)
 {
-    /* A halving gains 2^n in the end, and much less at first. */
-    const double gain = exp2((double)op->rule.count);
     bool is_needed = false;
     op->base.roughness = 0;
     for (size_t i = 0; i < op->count; i++) {
-        const double error = own_error(op, all, i, how->tolerance);
-        is_needed |= error > how->tolerance && can_split(op, i, 1);
+        const double error = own_error(op, all, i, tolerance);
+        is_needed |= error > tolerance && can_split(op, i, 1);
         if (error > op->base.roughness) {
             op->base.roughness = error;
             op->base.roughest_place = op->pieces[i].low + piece_length(&op->pieces[i]) / 2;
         }
     }
+    return is_needed;
+}
+
+static void mark_splits(const piece_operator *op, const regrid_request *how, verdict *all)
+{
+    /* A halving gains 2^n in the end, and much less at first. */
+    const double gain = exp2((double)op->rule.count);
     const double share = how->goal == REGRID_AHEAD ? SPLIT_AHEAD : SPLIT_WITH_OTHERS;
-    for (size_t i = 0; i < op->count && (is_needed || how->goal != REGRID_IF_NEEDED); i++) {
+    for (size_t i = 0; i < op->count; i++) {
         const double excess = own_error(op, all, i, how->tolerance) / how->tolerance;
         all[i].halvings = (excess > share || how->goal == REGRID_ALL) && can_split(op, i, 1);
         if (excess > gain && how->goal == REGRID_IF_NEEDED && can_split(op, i, 2))
@@ -166,7 +190,9 @@ static void mark_merges(const piece_operator *op, const regrid_request *how, ver
             fmax(all[i].tail, all[i + 1].tail) > limit || length > op->settings.widest ||
             is_too_wide(op, all, length, i, i - 1) || is_too_wide(op, all, length, i, i + 2))
             continue;
-        if (merged_tail(op, i, how->judged) <= limit)
+        if (merged_tail(op, i, how->judged) <= limit &&
+            !leaps_a_band(op, i, MERGED_STRIDE, how->judged) &&
+            !leaps_a_band(op, i + 1, MERGED_STRIDE, how->judged))
             all[i].halvings = all[i + 1].halvings = MERGE;
     }
 }
@@ -187,16 +213,29 @@ static solver_status list_pieces(const piece_operator *op, const verdict *all, p
     return out->count > op->settings.most_pieces ? SOLVER_TOO_LARGE : SOLVER_OK;
 }
 
+static void accept(piece_operator *op, const double *state)
+{
+    for (size_t k = 0; k < op->system->size; k++)
+        scales_visit(&op->scales, k, plane_size(op), state + nodes_at(op, k, 0, 0));
+    op->scales.has_visited = true;
+    scales_accept(&op->scales, op->system);
+}
+
 solver_status pieces_regrid(implicit_operator *base, const regrid_request *how, bool *changed)
 {
     piece_operator *op = (piece_operator *)base;
     verdict *all = NULL;
+    TRY(pieces_cover_levels(op));
+    if (is_accepted(how))
+        accept(op, how->judged);
     if (!ALLOCATE(all, op->count))
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < op->count; i++)
         all[i] = judge(op, i, how->judged);
-    mark_splits(op, how, all);
-    if (base->time_order > 0)
+    const bool is_needed = find_roughness(op, all, how->tolerance);
+    if (how->goal == REGRID_IF_NEEDED ? is_needed : how->goal != REGRID_NOTHING)
+        mark_splits(op, how, all);
+    if (base->time_order > 0 && how->goal != REGRID_NOTHING)
         grade(op, all);
     if (how->goal == REGRID_AHEAD)
         mark_merges(op, how, all);

@@ -11,6 +11,9 @@ typedef LIST_OF(interval_piece) piece_list;
 /* Appends the parts of a piece that is halved so many times. */
 solver_status add_halves(piece_list *list, interval_piece whole, size_t halvings);
 
+/* Brings the levels up to the present scales. */
+solver_status pieces_cover_levels(piece_operator *op);
+
 solver_status pieces_regrid(implicit_operator *base, const regrid_request *how, bool *changed);
 
 #endif

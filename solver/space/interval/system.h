@@ -3,7 +3,7 @@
 #ifndef SOLVER_INTERVAL_SYSTEM_H
 #define SOLVER_INTERVAL_SYSTEM_H
 
-#include "base/base.h"
+#include "operator/levels.h"
 
 enum { MOST_COMPONENTS = 96, HIGHEST_ORDER = 8 };
 
@@ -39,6 +39,7 @@ typedef struct {
     size_t time_order; /* likewise */
     bool is_constant;  /* then its order is 1, and it has no equation */
     bool is_wanted;    /* the tolerance is on it; the others only serve the method */
+    size_t equation;   /* that determines it */
     size_t partner;    /* that shares its scale, as the parts of a complex unknown do; or itself */
 } component;
 
@@ -51,10 +52,11 @@ typedef struct {
 
 typedef struct {
     double low, high;
-    double duration; /* of the run, if it evolves */
+    double start, duration; /* of the run, if it evolves */
     bool linear, fixed_jacobian;
     size_t size;
     component components[MOST_COMPONENTS];
+    level_source levels;          /* of the wanted components that are not constants */
     pointwise_function equations; /* one for each component that is not a constant */
 
     /* For pieces: in the order of their places, and as many as the sum of the orders. */
@@ -65,6 +67,11 @@ typedef struct {
     size_t term_count;
     const constant_term *terms;
 } interval_system;
+
+static inline bool is_wanted_field(const component *c)
+{
+    return c->is_wanted && !c->is_constant;
+}
 
 static inline size_t system_time_order(const interval_system *system)
 {

@@ -19,9 +19,11 @@ enum { MOST_FORCED_STEPS = 30, SLOW_ITERATIONS = 9, MOST_REGRIDS = 80 };
 /* The next step is the usual safe part of what its error suggests, within limits. */
 #define STEP_SAFETY 0.85
 #define MOST_SHRINKING 0.1
+#define LEAST_ORDER 1.0
 #define MOST_GROWTH 4.0
 #define WORTH_GROWING 1.3 /* less does not repay new factors */
 #define AFTER_FAILURE 0.4
+#define AFTER_LEAP 0.5
 #define STRETCH 1.1 /* a step may be this much too long, to leave no sliver */
 
 #define FIRST_STEP 1e-3 /* parts of the run */
@@ -39,8 +41,8 @@ typedef struct {
     implicit_outcome *out;
     stage_solver stages;
     double span, delay, tail_tolerance;
-    double reach;    /* the longest step that should pass */
-    double rejected; /* the error of the try before, or infinity */
+    double reach;                     /* the longest step that should pass */
+    double rejected, rejected_length; /* the error of the try before, or infinity */
     size_t kept, stop, forced;
 } marcher;
 
@@ -118,9 +120,12 @@ static solver_status solve_step(marcher *m, double *error)
     stages_guess(s);
     bool changed = true;
     for (size_t grids = 0; changed; grids++) {
-        bool converged = false;
+        bool converged = false, leapt = false;
         TRY(stages_solve(s, &converged));
         *error = converged ? stages_tail(s) / m->tail_tolerance : INFINITY;
+        if (*error <= 1)
+            TRY(stages_find_leap(s, &leapt));
+        *error = leapt ? pow(1 / AFTER_LEAP, (double)s->rule.stages) : *error;
         if (!converged || (*error > 1 && !must_pass(m, *error)) || grids == MOST_REGRIDS)
             break;
         TRY(regrid(m, REGRID_IF_NEEDED, stages_end(s, 0), &changed));
@@ -149,7 +154,12 @@ static double growth(const marcher *m, double error)
     const stage_solver *s = &m->stages;
     if (isinf(error))
         return AFTER_FAILURE;
-    const double wanted = STEP_SAFETY * pow(error, -1 / (double)s->rule.stages);
+    double order = (double)s->rule.stages;
+    if (error > 1 && m->rejected < DBL_MAX) /* at a corner, shorter steps gain much less */
+        order = fmin(fmax(log(m->rejected / error) / log(m->rejected_length / (s->end - s->time)),
+                          LEAST_ORDER),
+                     order);
+    const double wanted = pow(STEP_SAFETY, (double)s->rule.stages / order) * pow(error, -1 / order);
     const double factor = fmin(fmax(wanted, MOST_SHRINKING), MOST_GROWTH);
     const bool holds = s->iterations >= SLOW_ITERATIONS || isfinite(m->rejected) ||
                        (s->op->fixed_jacobian && factor < WORTH_GROWING);
@@ -173,6 +183,7 @@ static solver_status try_step(marcher *m)
     }
     m->reach = next;
     m->rejected = fmin(error, DBL_MAX);
+    m->rejected_length = length;
     if (isinf(error))
         vector_clear(s->op->size, stages_carried(s, TREND));
     const bool is_stuck = m->run->step > 0 && s->is_searching;

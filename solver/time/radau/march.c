@@ -21,6 +21,7 @@ enum {
 #define MOST_SHRINKING 0.1
 #define MOST_GROWTH 6.0
 #define AFTER_FAILURE 0.25
+#define AFTER_LEAP 0.4
 #define STRETCH 1.1 /* a step may be this much too long, to leave no sliver */
 
 /* Parts of the run. */
@@ -43,8 +44,9 @@ typedef struct {
     const ode_problem *problem;
     radau_step *step;
     trajectory *out;
-    double reach;            /* the longest step that should pass */
-    size_t stop;             /* the next */
+    double reach; /* the longest step that should pass */
+    size_t stop;  /* the next */
+    break_list levels[MOST_ODE_UNKNOWNS];
     size_t failures, forced; /* in a row */
     bool searching; /* nothing is known of the algebraic unknowns yet, or they may have jumped */
 } marcher;
@@ -93,6 +95,18 @@ static double step_error(const marcher *m)
         error = fmax(error, tail / radau_step_allowance(s, j));
     }
     return error;
+}
+
+static solver_status find_leap(marcher *m, bool *leapt)
+{
+    const radau_step *s = m->step;
+    for (size_t j = 0; j < s->system->size; j++) {
+        const double *values = s->jets[j][0];
+        TRY(levels_cover(&m->problem->levels, j, s->sizes[j], &m->levels[j]));
+        *leapt |= levels_are_leapt(&m->levels[j], s->rule.stages - 1, values, values + 1) ||
+                  levels_are_leapt(&m->levels[j], s->system->orders[j] > 0, s->start[j], values);
+    }
+    return SOLVER_OK;
 }
 
 /* Steps that chatter about a switch would take for ever. */
@@ -167,6 +181,12 @@ static solver_status try_step(marcher *m)
         guess_again(m);
         return SOLVER_OK;
     }
+    bool leapt = false;
+    TRY(find_leap(m, &leapt));
+    if (leapt && error <= 1 && !is_shortest) {
+        m->reach = AFTER_LEAP * length;
+        return SOLVER_OK;
+    }
     const double factor = STEP_SAFETY * pow(error, -1 / (double)s->rule.stages);
     const double next = length * fmin(fmax(factor, MOST_SHRINKING), MOST_GROWTH);
     const bool cut_short = length < m->reach / 2 && error <= 1;
@@ -207,6 +227,8 @@ solver_status radau_march(const solver_context *solver, const ode_problem *probl
     if (status == SOLVER_OK)
         status = march(solver, &m);
     radau_step_free(m.step);
+    for (size_t j = 0; j < MOST_ODE_UNKNOWNS; j++)
+        free(m.levels[j].x);
     return status;
 }
 

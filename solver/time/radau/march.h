@@ -3,6 +3,7 @@
 #define SOLVER_RADAU_MARCH_H
 
 #include "base/list.h"
+#include "operator/levels.h"
 #include "time/radau/system.h"
 
 typedef struct {
@@ -11,7 +12,8 @@ typedef struct {
     double initial[MOST_ODE_UNKNOWNS][ODE_JET]; /* the derivatives below each unknown's highest */
     size_t stop_count;
     const double *stops; /* rising times that no step may cross */
-    double room;         /* the bytes that one run's series may take */
+    level_source levels;
+    double room; /* the bytes that one run's series may take */
 } ode_problem;
 
 /* A Chebyshev series for each unknown on each step. */

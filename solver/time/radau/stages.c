@@ -11,6 +11,7 @@
 enum { MOST_ITERATIONS = 16, SEARCH_ITERATIONS = 60 };
 
 #define SLOW_CONTRACTION 0.25 /* worse than this, and the Jacobian is taken again, once */
+#define SETTLED 0.01          /* after a smaller correction, the scales stay as they are */
 #define NOISE 1e-11           /* corrections that stall below this are rounding error */
 #define TERM_DECAY                                                                                 \
     0.03 /* of the term before the last, which shows if the last is zero by chance                 \
@@ -161,7 +162,8 @@ static solver_status refactor(stage_solver *s)
     return SOLVER_OK;
 }
 
-/* Its size is infinite if F is not finite. */
+/* The size of the correction before is replaced by this one's, which is infinite if F is not
+ * finite. */
 static solver_status correct(stage_solver *s, double *size)
 {
     implicit_operator *op = s->op;
@@ -177,7 +179,7 @@ static solver_status correct(stage_solver *s, double *size)
     mix(s, (const double *)s->from_modes, 1, modes, false, residuals);
     vector_combine(1, stages * op->size, -1, residuals, 1, stages_carried(s, FIRST_STAGE));
     find_motion(s);
-    if (s->iterations == 0 || s->is_searching)
+    if (*size > SETTLED)
         op->measure(op, 1 + stages, s->work.values);
     *size = 0;
     for (size_t i = 0; i < stages; i++)
@@ -220,7 +222,7 @@ static solver_status iterate(stage_solver *s, bool *converged)
     bool is_stale = true, may_refresh = !s->op->linear;
     double before = INFINITY;
     for (s->iterations = 0; s->iterations < most; s->iterations++) {
-        double size = 0;
+        double size = before;
         if (is_stale)
             TRY(refactor(s));
         TRY(correct(s, &size));
@@ -263,6 +265,13 @@ double stages_tail(const stage_solver *s)
     const double before = s->op->norm(s->op, terms, EVOLVING_UNKNOWNS);
     const double last = s->op->norm(s->op, terms + size, EVOLVING_UNKNOWNS);
     return (s->end - s->time) * fmax(last, TERM_DECAY * before);
+}
+
+solver_status stages_find_leap(const stage_solver *s, bool *leapt)
+{
+    const size_t first = s->is_searching; /* the start may be only a guess */
+    return s->op->finds_leap(s->op, 1 + s->rule.stages - first,
+                             s->work.values + first * s->op->size, leapt);
 }
 
 /* The trend leaves out the start, which is only a guess for some unknowns. */

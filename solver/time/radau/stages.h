@@ -48,6 +48,7 @@ solver_status stages_solve(stage_solver *s, bool *converged);
  * its series in time. */
 const double *stages_end(const stage_solver *s, size_t order);
 double stages_tail(const stage_solver *s);
+solver_status stages_find_leap(const stage_solver *s, bool *leapt);
 
 /* Makes the end the start of the next step. */
 void stages_advance(stage_solver *s);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "time/rexi/bessel.h"
 #include "time/rexi/forcing.h"
 
 /* The most radians of the fastest wave in one series. Forcing is sampled series by series. */
@@ -21,30 +22,10 @@ typedef struct {
     double *exponential, *integral, *sums[2], *work;
 } polyexp;
 
-static size_t terms_for(double angle, double error)
-{
-    const double digits = -log(fmin(fmax(error, 1e-17), 1e-4));
-    return (size_t)(angle + 1.04 * cbrt(angle * digits * digits) + digits / 4) + 2;
-}
-
-/* Miller's backward recurrence, scaled by J_0 + 2 J_2 + 2 J_4 + ... = 1. */
 static void expand(const void *context, double time, double *coefficients)
 {
     const polyexp *self = context;
-    const double angle = fmax(time * self->base.run->highest, 1e-18);
-    const size_t terms = self->forcing.expansion.terms;
-    double above = 0, here = 1e-250, total = 0;
-    memset(coefficients, 0, terms * sizeof *coefficients);
-    for (size_t k = terms_for(angle, 0) + 8; k-- > 0;) {
-        const double coefficient = k ? 2 * here : here,
-                     below = 2 * (double)k / angle * here - above;
-        if (k < terms)
-            coefficients[k] = coefficient;
-        total += k % 2 ? 0 : coefficient;
-        above = here;
-        here = below;
-    }
-    vector_combine(1, terms, 1 / total, coefficients, 0, coefficients);
+    bessel_series(time * self->base.run->highest, self->forcing.expansion.terms, coefficients);
 }
 
 /* The integral of J_k is 2 (J_(k+1) + J_(k+3) + ...). */
@@ -67,7 +48,8 @@ static solver_status sum_series(polyexp *self, double time, double span, double 
     expand(self, span, self->exponential);
     integrate(self);
     memset(self->sums[0], 0, 2 * size * sizeof *state);
-    for (size_t k = smaller(terms_for(span * run->highest, error), f->expansion.terms); k-- > 0;) {
+    for (size_t k = smaller(bessel_terms(span * run->highest, error), f->expansion.terms);
+         k-- > 0;) {
         double *sum = self->sums[k % 2];
         vector_combine(1, size, self->exponential[k], state, 1, sum);
         if (run->steady)
@@ -111,7 +93,8 @@ solver_status polyexp_new(const skew_run *run, double step, stepper **out)
         return SOLVER_NO_MEMORY;
     self->base = (stepper){run, step, .advance = advance, destroy};
     self->longest = fmin(step, (run_is_driven(run) ? LONGEST_DRIVEN : LONGEST_FREE) / run->highest);
-    const size_t size = state_size(run->system), terms = terms_for(self->longest * run->highest, 0);
+    const size_t size = state_size(run->system),
+                 terms = bessel_terms(self->longest * run->highest, 0);
     self->forcing = (step_forcing){&self->base, {terms, run->highest, expand, self}};
     self->sums[0] = vector_new(3 * size);
     if (!self->sums[0] || !ALLOCATE(self->exponential, 2 * terms))

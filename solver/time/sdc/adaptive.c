@@ -20,7 +20,6 @@ enum { MOST_SWEEPS = 40, MOST_STEPS = 1000000 };
 #define SHORTEST_STEP 1e-30  /* of the run */
 #define END_ERROR_MARGIN 4.0 /* on the filtered defect */
 #define SETTLING_TIMES 300.0 /* of the fastest mode, in which the grid's rough error decays */
-#define LEVEL_RANGE 3.0      /* levels are sought this far beyond u, so seldom again */
 #define SWEEP_NOISE 10.0     /* an error within this many times what the sweeps left says nothing */
 
 typedef struct {
@@ -30,8 +29,7 @@ typedef struct {
     double reach, inner_reach; /* the longest steps that should pass each test */
     double target;             /* the end of the step under way */
     double errors[2];          /* of its end and its inside, over what is allowed */
-    size_t level_count;
-    const double *levels;
+    break_list levels;
 } controller;
 
 /* Ends on a stop or a kept time where one is near, and leaves no sliver before it. */
@@ -108,13 +106,8 @@ static solver_status check_levels(controller *c, bool *leapt)
     const level_source *source = &c->problem->levels;
     const size_t n = s->op->size, total = s->rule->stages * n;
     const double *u = s->u[0], size = team_largest(s->op->team, total + n, u);
-    if (size > (c->levels ? c->levels[c->level_count - 1] : 0))
-        TRY(source->find(source->context, -LEVEL_RANGE * size, LEVEL_RANGE * size, &c->level_count,
-                         &c->levels));
-    for (size_t i = 0; c->levels && c->level_count > 3 && i < total && !*leapt; i++) {
-        const size_t gap = interval_holding(c->level_count - 1, c->levels, fmin(u[i], u[i + n]));
-        *leapt = gap + 2 < c->level_count && c->levels[gap + 2] < fmax(u[i], u[i + n]);
-    }
+    TRY(levels_cover(source, 0, size, &c->levels));
+    *leapt = levels_are_leapt(&c->levels, total, u, u + n);
     *leapt = team_max(s->op->team, *leapt) > 0;
     return SOLVER_OK;
 }
@@ -177,38 +170,48 @@ static void accept_step(controller *c)
     s->done = (s->time - p->start) / (p->end - p->start);
 }
 
+static solver_status march(controller *c)
+{
+    sdc_step *s = c->s;
+    const sdc_problem *problem = c->problem;
+    const double span = problem->end - problem->start, stages = (double)s->rule->stages;
+    s->time = problem->start;
+    for (; c->kept < problem->kept_count && problem->kept_times[c->kept] <= s->time; c->kept++)
+        sdc_combine(s, 1, s->u[0], 0, problem->kept[c->kept]);
+    for (bool moved = true; c->kept < problem->kept_count;) {
+        while (c->stop < problem->stop_count && problem->stops[c->stop] <= s->time)
+            c->stop++;
+        if (c->reach < 200 * DBL_EPSILON * fabs(s->time) + SHORTEST_STEP * span ||
+            s->result->steps == MOST_STEPS)
+            return SOLVER_NOT_CONVERGED;
+        choose_target(c);
+        if (moved)
+            TRY(sdc_linearise(s));
+        double left = 0;
+        TRY(try_step(c, &left));
+        const bool spans_kept = problem->kept_times[c->kept] < c->target,
+                   cut_short = s->step < c->reach / 2 && c->errors[0] < 1;
+        moved = c->errors[0] <= 1 && (!spans_kept || c->errors[1] <= 1);
+        c->reach = fmax(cut_short * c->reach, s->step * step_factor(c->errors[0], stages + 1));
+        c->inner_reach = s->step * step_factor(c->errors[1], stages);
+        if (moved) {
+            accept_step(c);
+            hold_step(c);
+            s->result->left = fmax(s->result->left, left);
+        }
+    }
+    return SOLVER_OK;
+}
+
 solver_status march_adaptively(sdc_step *s, const sdc_problem *problem)
 {
-    const double span = problem->end - problem->start, stages = (double)s->rule->stages;
+    const double span = problem->end - problem->start;
     controller c = {.s = s, .problem = problem, .reach = span};
     if (s->op->linearise)
         c.reach = span / NONLINEAR_START;
     else if (problem->first_step > 0)
         c.reach = problem->first_step;
-    s->time = problem->start;
-    for (; c.kept < problem->kept_count && problem->kept_times[c.kept] <= s->time; c.kept++)
-        sdc_combine(s, 1, s->u[0], 0, problem->kept[c.kept]);
-    for (bool moved = true; c.kept < problem->kept_count;) {
-        while (c.stop < problem->stop_count && problem->stops[c.stop] <= s->time)
-            c.stop++;
-        if (c.reach < 200 * DBL_EPSILON * fabs(s->time) + SHORTEST_STEP * span ||
-            s->result->steps == MOST_STEPS)
-            return SOLVER_NOT_CONVERGED;
-        choose_target(&c);
-        if (moved)
-            TRY(sdc_linearise(s));
-        double left = 0;
-        TRY(try_step(&c, &left));
-        const bool spans_kept = problem->kept_times[c.kept] < c.target,
-                   cut_short = s->step < c.reach / 2 && c.errors[0] < 1;
-        moved = c.errors[0] <= 1 && (!spans_kept || c.errors[1] <= 1);
-        c.reach = fmax(cut_short * c.reach, s->step * step_factor(c.errors[0], stages + 1));
-        c.inner_reach = s->step * step_factor(c.errors[1], stages);
-        if (moved) {
-            accept_step(&c);
-            hold_step(&c);
-            s->result->left = fmax(s->result->left, left);
-        }
-    }
-    return SOLVER_OK;
+    const solver_status status = march(&c);
+    free(c.levels.x);
+    return status;
 }

@@ -3,16 +3,9 @@
 #ifndef SOLVER_SDC_H
 #define SOLVER_SDC_H
 
+#include "operator/levels.h"
 #include "operator/operator.h"
 #include "time/sdc/rule.h"
-
-/* Rising values of u around which F changes fast. Adaptive steps put a node in each gap between
- * them that u crosses. `find` gives those of a range, ends included, in an array that it owns. */
-typedef struct {
-    solver_status (*find)(void *context, double low, double high, size_t *count,
-                          const double **levels);
-    void *context;
-} level_source;
 
 typedef struct {
     const sdc_rule *rule;
