@@ -67,6 +67,16 @@ bool check_memory(const request *r, double bytes, const char *format, ...)
                 users.text, bytes / 1e9, available / 1e9);
 }
 
+static double read_gauge(void *state)
+{
+    return memory_available(state);
+}
+
+memory_gauge request_memory(const request *r)
+{
+    return (memory_gauge){.available = read_gauge, .context = r->state};
+}
+
 static solver_status give_levels(const void *context, size_t unknown, double reach, break_list *out)
 {
     const request *r = context;

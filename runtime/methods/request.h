@@ -60,6 +60,8 @@ static inline void blame_grid(const request *r)
  */
 bool check_memory(const request *r, double bytes, const char *format, ...) PRINTF_LIKE(3, 4);
 
+memory_gauge request_memory(const request *r);
+
 /* Those of its model. The request must outlive them. */
 level_source request_levels(const request *r);
 

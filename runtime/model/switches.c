@@ -79,11 +79,11 @@ static solver_status bisect(const kernel *k, sample low, sample high, double pre
 
 /* Looks between even samples and the hints, to which it adds those. */
 static solver_status search(formula_pool *pool, const formula *signature, range extent,
-                            break_list *hints, break_list *out)
+                            size_t cells, break_list *hints, break_list *out)
 {
     const double length = extent.high - extent.low;
-    for (size_t j = 1; j < CELLS; j++)
-        TRY(breaks_add(hints, extent.low + length * (double)j / CELLS));
+    for (size_t j = 1; j < cells; j++)
+        TRY(breaks_add(hints, extent.low + length * (double)j / (double)cells));
     TRY(breaks_tidy(hints, extent.low, extent.high));
     const double *x = hints->x;
     double *values = NULL;
@@ -106,13 +106,15 @@ static solver_status search_signature(formula_pool *pool, const formula *signatu
 {
     break_list turns = {0}, none = {0};
     solver_status status = SOLVER_OK;
+    bool is_linear = false;
     if (signature->op == F_LESS || signature->op == F_LESS_EQUAL) {
         const formula *slope =
             formula_derivative(pool, MINUS(signature->operands[0], signature->operands[1]),
                                formula_leaf(pool, F_COORDINATE, axis));
-        if (!slope || slope->op != F_CONSTANT)
-            status =
-                search(pool, formula_binary(pool, F_LESS, slope, NUMBER(0)), extent, &none, &turns);
+        is_linear = slope && slope->op == F_CONSTANT;
+        if (!is_linear)
+            status = search(pool, formula_binary(pool, F_LESS, slope, NUMBER(0)), extent, CELLS,
+                            &none, &turns);
     }
     unsigned inner = 0;
     for (size_t k = 0; k < operand_count(signature); k++)
@@ -120,8 +122,9 @@ static solver_status search_signature(formula_pool *pool, const formula *signatu
     for (size_t i = 0; inner & USES_JUMP && status == SOLVER_OK && i < 2 * out->count; i++)
         status = breaks_add(&turns, out->x[i / 2] + (i % 2 ? BESIDE_SWITCH : -BESIDE_SWITCH) *
                                                         (extent.high - extent.low));
+    const bool switches_once = is_linear && !(inner & USES_JUMP);
     if (status == SOLVER_OK)
-        status = search(pool, signature, extent, &turns, out);
+        status = search(pool, signature, extent, switches_once ? 1 : CELLS, &turns, out);
     free(turns.x);
     free(none.x);
     return status;

@@ -94,6 +94,18 @@ static inline solver_status report_progress(const solver_context *solver, double
     return solver->progress ? solver->progress(solver->context, fraction) : SOLVER_OK;
 }
 
+/* Says how many bytes are to be had. That takes longer than a small solve, so it is asked late. */
+typedef struct {
+    double (*available)(void *context);
+    void *context;
+} memory_gauge;
+
+static inline bool memory_suffices(const memory_gauge *gauge, double bytes)
+{
+    const double modest = 4e6;
+    return bytes < modest || !gauge->available || bytes < gauge->available(gauge->context);
+}
+
 /* Points whose coordinates are produced on demand, a block at a time, from any thread. */
 typedef struct {
     size_t count;

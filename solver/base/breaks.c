@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/vector.h"
 
@@ -29,7 +30,13 @@ double narrowest_gap(double length, double x)
 solver_status breaks_tidy(break_list *breaks, double low, double high)
 {
     TRY(breaks_add(breaks, low));
-    vector_sort(breaks->count, breaks->x);
+    memmove(breaks->x + 1, breaks->x, (breaks->count - 1) * sizeof *breaks->x);
+    breaks->x[0] = low;
+    size_t sorted = 1;
+    while (sorted < breaks->count && breaks->x[sorted - 1] <= breaks->x[sorted])
+        sorted++;
+    if (sorted < breaks->count)
+        vector_sort(breaks->count, breaks->x);
     size_t kept = 0;
     for (size_t i = 0; i < breaks->count; i++) {
         const double x = breaks->x[i], room = narrowest_gap(high - low, x);

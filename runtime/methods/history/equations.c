@@ -23,14 +23,16 @@ static const formula *input_rule(formula_pool *pool, const formula *node,
     return formula_rebuild(pool, node, images);
 }
 
-static solver_status evaluate(const void *context, size_t count, const double *times,
-                              const double *const *jets, double *const *results)
+static solver_status evaluate(const void *context, bool with_entries, size_t count,
+                              const double *times, const double *const *jets,
+                              double *const *results)
 {
     const time_equations *e = context;
-    const double *arrays[MAX_DIMENSION + JETS] = {times};
+    const double *arrays[MAX_DIMENSION + JETS];
+    arrays[0] = times;
     for (size_t k = 0; k < ODE_JET * e->system.size; k++)
         arrays[MAX_DIMENSION + k] = jets[k];
-    return kernel_run_all(&e->compiled, count, arrays, 0, results);
+    return kernel_run_all(with_entries ? &e->compiled : &e->residuals, count, arrays, 0, results);
 }
 
 static bool check_all_appear(const time_equations *e)
@@ -70,12 +72,15 @@ bool time_equations_init(time_equations *e, fcs_state *state, const model *m)
         REQUIRE((results[k] = formula_rewrite(pool, results[k], input_rule, NULL)) ||
                 NO_MEMORY(state));
     return check_all_appear(e) &&
-           (kernel_compile_all(pool, count, results, &e->compiled) || NO_MEMORY(state));
+           ((kernel_compile_all(pool, count, results, &e->compiled) &&
+             kernel_compile_all(pool, system->size, results, &e->residuals)) ||
+            NO_MEMORY(state));
 }
 
 void time_equations_free(time_equations *e)
 {
     kernel_free(&e->compiled);
+    kernel_free(&e->residuals);
 }
 
 bool read_initial_values(const time_equations *e, double initial[][ODE_JET])
@@ -101,7 +106,8 @@ static bool evaluate_once(const time_equations *e, double time, const double sta
         jets[k] = &state[k];
     for (size_t k = 0; k < MOST_RESULTS; k++)
         results[k] = &values[k];
-    return check_solver(e->state, evaluate(e, 1, &time, jets, results), e->model->problem->span);
+    return check_solver(e->state, evaluate(e, true, 1, &time, jets, results),
+                        e->model->problem->span);
 }
 
 /* Near the start, at a point that is special in no way, lest a coefficient vanish by chance. */

@@ -9,7 +9,7 @@
 typedef struct {
     fcs_state *state;
     const model *model;
-    kernel compiled;
+    kernel compiled, residuals; /* the first has the derivatives too */
     ode_system system;
 } time_equations;
 

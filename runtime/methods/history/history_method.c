@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "base/vector.h"
-#include "core/resources.h"
 #include "interp/builtin.h"
 #include "methods/history/equations.h"
 #include "methods/method.h"
@@ -12,7 +11,6 @@
 #include "time/radau/refine.h"
 #include "values/solution.h"
 
-#define COPIES 6.0  /* of a run's series that are held at once, with their room to grow */
 #define BLOW_UP 1e3 /* an unknown that ends so many times its size of a moment before */
 #define MOMENT 1e-3 /* of the run so far */
 
@@ -107,6 +105,7 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     ode_problem march = {.system = &h->equations.system,
                          .start = r->model->start,
                          .end = r->times[r->time_count - 1],
+                         .memory = request_memory(r),
                          .levels = request_levels(r),
                          .stop_count = h->stops.count,
                          .stops = h->stops.x};
@@ -115,7 +114,6 @@ static bool run(const request *r, void *context, grade *at, solution *out)
             check_consistency(&h->equations, &march, r->tolerance));
     if (r->state->check)
         return true;
-    march.room = memory_available(r->state) / COPIES;
     out->setup_seconds = wall_seconds() - r->started;
     ode_accuracy accuracy;
     const solver_status status =

@@ -1,13 +1,11 @@
 #include "methods/interval/grid.h"
 
 #include "base/vector.h"
-#include "core/resources.h"
 #include "formula/algebra.h"
 #include "model/unknowns.h"
 #include "values/solution.h"
 
 enum {
-    MOST_PIECES = 20000,
     FEWEST_MODES = 32,
     FIRST_MODES = 1280, /* so many that data are not mistaken for their aliases */
     MOST_MODES = 40000,
@@ -15,24 +13,22 @@ enum {
     MOST_SAMPLINGS = 80
 };
 
-#define FEW_DIGITS 1e-5    /* a tolerance for which short series are the cheapest */
-#define VECTORS_HELD 100.0 /* of a state's size, in a run with the most stages */
+/* Tolerances down to which short series are the cheaper: a piece costs the cube of all its terms.
+ */
+#define FEW_DIGITS 1e-5
+#define FEW_DIGITS_IN_SYSTEMS 5e-8
 
 static piece_settings settings_for_pieces(const request *r, const interval_problem *p,
                                           const grid_request *how)
 {
-    piece_settings settings = {.nodes = how->tolerance >= FEW_DIGITS ? 2 * QUAD : 3 * QUAD,
+    const double few_digits = p->form.equation_count > 1 ? FEW_DIGITS_IN_SYSTEMS : FEW_DIGITS;
+    piece_settings settings = {.memory = request_memory(r),
+                               .nodes = how->tolerance >= few_digits ? 2 * QUAD : 3 * QUAD,
                                .breaks = &p->breaks,
                                .widest = how->widest > 0 ? how->widest : p->widest,
                                .is_fixed = p->points > 0};
     if (settings.is_fixed)
         settings.nodes = smaller((p->points + QUAD - 2) / QUAD * QUAD, MOST_NODES);
-    const double inside = (double)(p->form.equation_count * settings.nodes);
-    const double width = (double)form_width(&p->form);
-    const double numbers = FACTOR_SLOTS * 3 * (inside * (inside + width) + 4 * width * width) +
-                           VECTORS_HELD * (inside + width * (double)settings.nodes);
-    settings.most_pieces =
-        (size_t)fmin(MOST_PIECES, memory_available(r->state) / (sizeof(double) * numbers));
     return settings;
 }
 

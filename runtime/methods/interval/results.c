@@ -89,8 +89,8 @@ static bool make_fields(const request *r, const interval_problem *p, const profi
                         const break_list *edges, solution *out)
 {
     const size_t times = at_least_one(r->time_count), points = (edges->count - 1) * all->terms;
-    REQUIRE(check_memory(r, sizeof(double) * (double)((all->components + 1) * 2 * times * points),
-                         "its %zu kept times", times));
+    const double bytes = sizeof(double) * (double)((all->components + 1) * 2 * times * points);
+    REQUIRE(times == 1 || check_memory(r, bytes, "its %zu kept times", times));
     for (size_t k = 0; out; k++, out = out->next)
         REQUIRE(check_solver(r->state,
                              field_of_profiles(out->has_rates ? 2 * times : times, all, k, edges,

@@ -93,7 +93,7 @@ static solver_status collect(window_march *m, const piece_operator *op, const do
     note_edge(m, op, state, m->is_forward);
     m->system.conditions = m->conditions;
     m->whole->scales = op->scales;
-    return m->pieces.count > m->whole->settings.most_pieces ? SOLVER_TOO_LARGE : SOLVER_OK;
+    return pieces_fit(op, (double)m->pieces.count) ? SOLVER_OK : SOLVER_TOO_LARGE;
 }
 
 static solver_status solve_window(window_march *m, double from, double to, bool *was_easy)

@@ -5,6 +5,19 @@
 #include "space/interval/condense.h"
 #include "space/interval/regrid.h"
 
+#define MOST_PIECES 2e4
+#define VECTORS_HELD 100.0 /* of a state's size, in a run with the most stages */
+
+bool pieces_fit(const piece_operator *op, double count)
+{
+    const size_t inside = inside_size(op), width = op->width;
+    const size_t factors =
+        3 * (size_t)FACTOR_SLOTS * (inside * (inside + width) + 4 * width * width);
+    const double numbers = (double)factors + VECTORS_HELD * (double)(op->planes * op->rule.count);
+    return count <= MOST_PIECES &&
+           memory_suffices(&op->settings.memory, sizeof(double) * numbers * count);
+}
+
 static double largest_value(const piece_operator *op, size_t k, const double *state)
 {
     double largest = vector_largest(plane_size(op), state + nodes_at(op, k, 0, 0));
@@ -140,9 +153,9 @@ static solver_status lay_first_pieces(piece_operator *op)
     for (size_t i = 0; i + 1 < breaks->count && status == SOLVER_OK; i++) {
         const interval_piece whole = {.low = breaks->x[i], .high = breaks->x[i + 1], .segment = i};
         const double halvings = fmax(ceil(log2(piece_length(&whole) / op->settings.widest)), 0);
-        status = (double)list.count + exp2(halvings) > (double)op->settings.most_pieces
-                     ? SOLVER_TOO_LARGE
-                     : add_halves(&list, whole, (size_t)halvings);
+        status = pieces_fit(op, (double)list.count + exp2(halvings))
+                     ? add_halves(&list, whole, (size_t)halvings)
+                     : SOLVER_TOO_LARGE;
     }
     if (status == SOLVER_OK)
         return pieces_adopt(op, list.count, list.items);

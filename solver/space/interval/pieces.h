@@ -30,7 +30,7 @@ typedef struct {
     size_t nodes;
     const break_list *breaks; /* the ends, the conditions' places, and any others that must stay */
     double widest;            /* that a piece may be */
-    size_t most_pieces;
+    memory_gauge memory;
     bool is_fixed; /* no piece is ever split or merged */
 } piece_settings;
 
@@ -76,6 +76,9 @@ typedef struct {
 solver_status pieces_new(const interval_system *system, const piece_settings *settings,
                          piece_operator **out);
 void pieces_free(piece_operator *op);
+
+/* Whether there is time and memory for so many. */
+bool pieces_fit(const piece_operator *op, double count);
 
 /* Takes over an array of pieces, whatever the status. */
 solver_status pieces_adopt(piece_operator *op, size_t count, interval_piece *pieces);

@@ -210,7 +210,8 @@ static solver_status list_pieces(const piece_operator *op, const verdict *all, p
         own.number /= 2;
         PUSH(*out, own);
     }
-    return out->count > op->settings.most_pieces ? SOLVER_TOO_LARGE : SOLVER_OK;
+    return out->count <= op->capacity || pieces_fit(op, (double)out->count) ? SOLVER_OK
+                                                                            : SOLVER_TOO_LARGE;
 }
 
 static void accept(piece_operator *op, const double *state)

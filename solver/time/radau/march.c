@@ -8,9 +8,9 @@
 #include "time/radau/step.h"
 
 enum {
-    STEP_ITERATIONS = 8,
-    SEARCH_ITERATIONS = 100, /* where an algebraic unknown may be far from its guess */
-    MOST_FORCED_STEPS = 30,  /* in a row; one that jumps needs a few */
+    STEP_MATRICES = 4,
+    SEARCH_MATRICES = 100,  /* where an algebraic unknown may be far from its guess */
+    MOST_FORCED_STEPS = 30, /* in a row; one that jumps needs a few */
     MOST_STEPS = 2000000,
     STALLED_STEPS = 10000,
     REPORT_EVERY = 256
@@ -30,6 +30,7 @@ enum {
 #define ONSET_STEP 1e-20 /* from zero, a high power of t looks the same on all scales */
 #define SHORTEST_STEP 1e-40
 
+#define COPIES 6.0        /* of a run's series that are held at once, with their room to grow */
 #define STALLED_PART 2e-3 /* of the time so far: less than MOST_STEPS even steps would gain */
 
 /* An unknown that has decayed may grow again, so it keeps its digits down to this part of its size.
@@ -123,7 +124,9 @@ static solver_status accept_step(marcher *m)
     radau_step *s = m->step;
     trajectory *out = m->out;
     const double bytes = sizeof(double) * (double)(out->times.count * out->size * out->terms);
-    if (out->times.count > MOST_STEPS || bytes > m->problem->room || has_stalled(out))
+    if (out->times.count > MOST_STEPS || has_stalled(out) ||
+        (out->times.count % REPORT_EVERY == 0 &&
+         !memory_suffices(&m->problem->memory, COPIES * bytes)))
         return SOLVER_TOO_LARGE;
     for (size_t j = 0; j < out->size; j++) {
         double series[MOST_STAGES + 1];
@@ -132,6 +135,9 @@ static solver_status accept_step(marcher *m)
             PUSH(out->series[j], series[n]);
         for (size_t order = 0; order < ODE_JET; order++)
             s->start[j][order] = s->jets[j][order][s->rule.stages - 1];
+        const double *highest = s->jets[j][s->system->orders[j]] + s->rule.stages - 1;
+        const double gap = (s->end - s->time) * (1 - s->rule.nodes[s->rule.stages - 2]);
+        s->trends[j] = m->searching || m->forced > 0 ? 0 : (highest[0] - highest[-1]) / gap;
         out->sizes[j] = fmax(out->sizes[j], s->sizes[j]);
         out->rounding[j] += s->rounding[j];
         out->last[j] = s->start[j][0];
@@ -153,6 +159,7 @@ static void guess_again(marcher *m)
     m->failures++;
     for (size_t j = 0; j < s->system->size; j++) {
         const size_t order = s->system->orders[j];
+        s->trends[j] = 0;
         if (is_first)
             s->start[j][order] = guesses[m->failures % (sizeof guesses / sizeof *guesses)];
         else if (order > 0 && m->failures == 2)
@@ -170,7 +177,7 @@ static solver_status try_step(marcher *m)
     for (size_t j = 0; j < s->system->size; j++)
         s->least_sizes[j] = (is_shortest ? 1 : DEEPEST_DIP) * m->out->sizes[j];
     bool converged = false;
-    TRY(radau_step_solve(s, m->searching || is_shortest ? SEARCH_ITERATIONS : STEP_ITERATIONS,
+    TRY(radau_step_solve(s, m->searching || is_shortest ? SEARCH_MATRICES : STEP_MATRICES,
                          &converged));
     const double error = converged ? step_error(m) : INFINITY;
     m->forced = is_shortest ? m->forced + 1 : 0;

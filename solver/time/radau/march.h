@@ -13,7 +13,7 @@ typedef struct {
     size_t stop_count;
     const double *stops; /* rising times that no step may cross */
     level_source levels;
-    double room; /* the bytes that one run's series may take */
+    memory_gauge memory;
 } ode_problem;
 
 /* A Chebyshev series for each unknown on each step. */

@@ -6,8 +6,10 @@
 #include "base/vector.h"
 #include "linalg/clenshaw.h"
 
-#define LOOSEST 1e-4   /* two looser runs might agree by chance */
-#define TIGHTEST 1e-15 /* below this, rounding error takes over */
+#define LOOSEST 1e-4     /* two looser runs might agree by chance */
+#define TIGHTEST 1e-15   /* below this, rounding error takes over */
+#define FIRST_SHARE 30.0 /* of the tolerance; the last term of a series is far above its error */
+#define SURE_GAIN 5.0    /* of a run over the one before; as a rule it is about 100 */
 #define TIGHTENING 0.01
 #define UNRESOLVED 0.1 /* a larger difference does not say how much tighter to go */
 
@@ -48,7 +50,9 @@ static void compare(const trajectory *fine, const trajectory *coarse, double tol
             for (size_t j = 0; j < fine->size; j++) {
                 const double gap =
                     value_in_step(fine, j, step, time) - value_in_step(coarse, j, other, time);
-                out->errors[j] = fmax(out->errors[j], fabs(gap) / size_of(fine, j, tolerance));
+                const double change = fabs(gap) / size_of(fine, j, tolerance);
+                out->errors[j] =
+                    fmax(out->errors[j], change < UNRESOLVED ? change / SURE_GAIN : change);
             }
         }
         if (vector_largest(fine->size, out->errors) <= tolerance)
@@ -56,14 +60,13 @@ static void compare(const trajectory *fine, const trajectory *coarse, double tol
     }
 }
 
-/* The difference is about the coarser run's error, so it overstates the finer one's. */
 solver_status radau_solve(const solver_context *solver, const ode_problem *problem,
                           double tolerance, trajectory *out, ode_accuracy *accuracy)
 {
-    double local = fmax(fmin(tolerance, LOOSEST), TIGHTEST / TIGHTENING);
+    double local = fmax(fmin(FIRST_SHARE * tolerance, LOOSEST), TIGHTEST / TIGHTENING);
     *accuracy = (ode_accuracy){.runs = 1};
     TRY(radau_march(solver, problem, local, out));
-    for (double factor = TIGHTENING; local > TIGHTEST;) {
+    for (double factor = TIGHTENING; local > SURE_GAIN * SURE_GAIN * TIGHTEST;) {
         trajectory coarse = *out;
         local = fmax(factor * local, TIGHTEST);
         const solver_status status = radau_march(solver, problem, local, out);

@@ -19,9 +19,10 @@ typedef struct {
     ode_entry entries[MOST_ODE_ENTRIES];
 
     /* At several times at once. Derivative k of unknown j is in jets[ODE_JET * j + k]. The results
-     * are the residuals, and then the entries. */
-    solver_status (*evaluate)(const void *context, size_t count, const double *times,
-                              const double *const *jets, double *const *results);
+     * are the residuals, and then the entries if those are wanted. */
+    solver_status (*evaluate)(const void *context, bool with_entries, size_t count,
+                              const double *times, const double *const *jets,
+                              double *const *results);
     const void *context;
 } ode_system;
 

@@ -56,5 +56,8 @@ void tableau_init(tableau *t, size_t stages)
         for (size_t j = 0; j < stages; j++)
             for (size_t k = 0; k < stages; k++)
                 t->integrals[2][i][j] += t->integrals[1][i][k] * t->integrals[1][k][j];
+    for (size_t k = 0; k < ODE_JET; k++)
+        for (size_t i = 0; i < stages * stages; i++)
+            t->columns[k][i / stages][i % stages] = t->integrals[k][i % stages][i / stages];
     find_series(t, weights);
 }

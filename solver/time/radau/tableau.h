@@ -13,6 +13,7 @@ typedef struct {
     double nodes[MOST_STAGES];
     /* Matrix k integrates values at the nodes k times, from the start. */
     double integrals[ODE_JET][MOST_STAGES][MOST_STAGES];
+    double columns[ODE_JET][MOST_STAGES][MOST_STAGES]; /* the same, transposed */
     /* From values at the nodes to Chebyshev terms: of their polynomial, and of its integral. */
     double to_series[2][MOST_STAGES + 1][MOST_STAGES];
 } tableau;
