@@ -144,6 +144,11 @@ def load_gives_the_same_bits():
         let [u, w] = [solve(p), solve(p, space = chebyshev(points = 1025))]
         save([u, w], "u.h5"); let [a, b] = load("u.h5")
         assert(max(abs(u - a)) == 0 and w(0.37) == b(0.37) and a.error == u.error)""")
+    run("""problem p(u) on interval(0..2*pi, periodic = true) { dtt(u) = u'' - sin(u); [u, dt(u)] = [cos(x), 0] at t = 0 }
+        for pieces in [chebyshev(), fourier()] {
+            let u = solve(p, until = 1, keep = 2, space = pieces); save(u, "u.h5"); let v = load("u.h5")
+            for f in [u - v, dt(u - v), dx(u - v), (u - v)(t = 0.5)] { assert(max(abs(f)) == 0 and f(7) == 0) }
+        }""")
     run(RING + """save(u, "u.h5"); let hole = disk([0.1, 0], 0.3)
         assert(integral(dn(load("u.h5")), over = hole) == integral(dn(u), over = hole))""")
 

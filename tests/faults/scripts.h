@@ -62,6 +62,14 @@ static const char *const scripts[] = {
     "save(u + 1i*u, \"w.h5\"); let w = load(\"w.h5\"); save(w, \"w.npy\"); save(c, \"c.csv\")\n"
     "print(w, c.error, mean(u + 1i), asin(1i*x), format(\"%g\", w(0.5))); plot([w, [1, 2i]])\n"
     "print(interpolate([0, 1], [1, 1i])(0.5))",
+    "problem p(u) on interval(0..1) { unknown c; dx((1 + abs(x - 0.5)) * u') = c * exp(u); u = 0 "
+    "on "
+    "left; u' = 1 on right; integral(u) = 0.2 }; solve(p, tol = 1e-2)",
+    "problem p(u) on interval(0..1) { u' = u^2; u = 0.1 on left }; solve(p, tol = 1e-1)",
+    "problem p(u) on interval(0..1) { dt(u) + u' = 0; u = x - t on left; u = x at t = 0 }\n"
+    "save(solve(p, until = 0.1, keep = 1, tol = 1e-2), \"u.h5\"); load(\"u.h5\")",
+    "problem p(u) on interval(0..2*pi, periodic = true) { dt(u) = u'; u = sin(x) at t = 0 }\n"
+    "solve(p, until = 0.1, tol = 1e-2, time = rexi())",
     PROBLEM(DART, "lap(u) = 1; u = 0 on boundary") "solve(p, space = elements(), tol = 3e-2)",
     PROBLEM(DISK, "lap(u) + dx(u) = u^3; dn(u) = 1 - u on boundary") "solve(p, " COARSE
                                                                      ", tol = 1e-2)",
