@@ -19,6 +19,7 @@ from problems import (
     in_time,
     kinks,
     materials,
+    on_interval,
     operators,
     properties,
     singular,
@@ -102,7 +103,19 @@ FAMILIES = {
     "elements-sector-wave": on_elements(evolving.sector_wave, ROUNDED),
     "elements-drum": on_elements(evolving.drum, TIGHT),
     "elements-travelling": on_elements(evolving.travelling, TIGHT),
+    "line-two-point": Family(on_interval.two_point, TIGHT, routine=4),
+    "line-layer": Family(on_interval.layer, TIGHT, routine=6),
+    "line-constrained": Family(on_interval.constrained, TIGHT, routine=6),
+    "line-jump": Family(on_interval.jump, TIGHT, routine=6),
+    "line-front": Family(on_interval.front, TIGHT, routine=6),
+    "line-incompatible": Family(on_interval.incompatible, TIGHT, routine=2),
+    "line-quasistatic": Family(on_interval.quasistatic, TIGHT, routine=2),
+    "line-transport": Family(on_interval.transport, TIGHT, routine=2),
+    "line-beam": Family(on_interval.cantilever, TIGHT, routine=2),
+    "line-soliton": Family(on_interval.soliton, TIGHT, routine=2),
+    "line-rexi": Family(on_interval.by_rexi, TIGHT, routine=3),
 }
+GROUPS = ["elements", "line"]  # each names the families that start so
 VERDICTS = ["within tol", "within u.error", "missed", "failed"]
 USUAL_COUNT = 8  # of problems in a family that is named
 SLOW_SECONDS = 5  # a run that takes longer is mentioned
@@ -171,7 +184,7 @@ def parse_options():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("fcs", help="the command to test")
     parser.add_argument("families", nargs="*", metavar="family",
-                        help=f"all, elements for those that start so, or any of {', '.join(FAMILIES)}; with none, the routine subset")
+                        help=f"all, {' or '.join(GROUPS)} for those that start so, or any of {', '.join(FAMILIES)}; with none, the routine subset")
     parser.add_argument("-n", "--problems", type=int, help=f"problems of each family ({USUAL_COUNT})")
     parser.add_argument("-t", "--tolerances", type=int, default=1, help="tolerances for each problem (1)")
     parser.add_argument("-j", "--jobs", type=int, default=1, help="runs at a time (1)")
@@ -181,7 +194,7 @@ def parse_options():
     parser.add_argument("--show", action="store_true", help="print the scripts and run nothing")
     options = parser.parse_intermixed_args()
     for name in options.families:
-        if name not in FAMILIES and name not in ("all", "elements"):
+        if name not in FAMILIES and name not in ("all", *GROUPS):
             parser.error(f"there is no family '{name}'")
     return options
 
@@ -191,8 +204,9 @@ def main():
     names = options.families or [name for name, family in FAMILIES.items() if family.routine]
     if "all" in names:
         names = list(FAMILIES)
-    elif "elements" in names:
-        names = [name for name in FAMILIES if name in names or name.startswith("elements-")]
+    elif any(group in names for group in GROUPS):
+        starts = tuple(f"{group}-" for group in GROUPS if group in names)
+        names = [name for name in FAMILIES if name in names or name.startswith(starts)]
     if options.show:
         print("\n".join(run.script() for name in names for run in planned_runs(name, options)))
         return 0
