@@ -21,8 +21,8 @@ static bool steps_in_unknown(const formula *node)
 static bool read_node(fcs_state *state, const formula *residual, const formula *node,
                       linear_form *form)
 {
-    form->switches_on_unknown |= steps_in_unknown(node);
-    form->nonlinear |= form->switches_on_unknown;
+    form->switches_on_unknown |= steps_in_unknown(node) && node->op != F_SIGN;
+    form->nonlinear |= steps_in_unknown(node);
     if ((node->op == F_FLUX && form->flux_count == MAX_FLUXES) ||
         (node->op == F_UNKNOWN && form->count == MAX_TERMS))
         return FAIL(state, form->line->span, "this equation has too many different derivatives");

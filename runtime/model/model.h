@@ -19,7 +19,8 @@ typedef struct {
     term terms[MAX_TERMS];
     size_t count;
     const formula *rest;
-    bool nonlinear, switches_on_unknown;
+    bool nonlinear;
+    bool switches_on_unknown; /* other than by sign, which mostly comes from a derivative of abs */
     const formula *fluxes[MAX_FLUXES]; /* the F_FLUX nodes, such as dx(k*dx(u)) */
     size_t flux_count;
 } linear_form;

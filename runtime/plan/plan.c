@@ -7,6 +7,7 @@
 #include "interp/print.h"
 #include "linalg/blas.h"
 #include "methods/iterate.h"
+#include "methods/poles.h"
 #include "plan/choose.h"
 #include "plan/compare.h"
 #include "plan/coverage.h"
@@ -86,7 +87,7 @@ static void try_method(const request *r, const method *m, const char *reason, at
     own.coarse = &result->own_fault;
     *result = (attempt){.solved = false};
     explain(r, "method: %s, %s", m->scheme->name, reason);
-    result->solved = drive(&own, m, out);
+    result->solved = drive(&own, m, out) && (r->state->check || check_no_pole_crossed(&own, out));
     result->error = r->state->error;
 }
 

@@ -9,8 +9,8 @@
 #define AFTER_UNDEFINED 0.3
 #define LENGTHENING 4.0
 #define VANISHED 1e-20 /* of the guess */
-#define FADING                                                                                     \
-    0.9 /* a step that shrinks the state so much is on the way to that, and is not counted */
+/* A step that shrinks the state so much is on the way to that, and is not counted. */
+#define FADING 0.9
 #define KEEP_FACTORS 0.05 /* a contraction so good that new factors would not repay their cost */
 
 /* The first two are adjacent, to be measured together. */

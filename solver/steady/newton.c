@@ -25,6 +25,11 @@ enum { MAX_STEPS = 50, MAX_PSEUDO_STEPS = 120, RESTART = 80, MOST_ITERATIONS = 2
 #define HUGE_RESIDUAL 1e140 /* whose square would be near overflow */
 #define HUGE_STATE 1e100
 
+/* Once u has grown by the first factor from the guess, its residual must have shrunk by the second.
+ */
+#define RUNAWAY 1e4
+#define LEAST_GAIN 0.1
+
 /* Steps toward u = 0 never become small beside u. Once u is this part of the guess, zero is tried:
  * at once for the first, which no choice of units explains, and on failure for the second. */
 #define VANISHED 1e-40
@@ -40,7 +45,7 @@ enum { MAX_STEPS = 50, MAX_PSEUDO_STEPS = 120, RESTART = 80, MOST_ITERATIONS = 2
 typedef struct {
     const solver_context *solver;
     discrete_operator *op;
-    double tolerance, shift, guess_size;
+    double tolerance, shift, guess_size, guess_residual;
     newton_result *result;
     double *residual, *step, *trial, *next, *guess;
 } newton;
@@ -157,9 +162,29 @@ static solver_status take_damped_steps(newton *n, double *u)
     return SOLVER_NOT_CONVERGED;
 }
 
+/* A nearly singular Jacobian may throw u so far that every later step looks small beside it. Then
+ * the residual stays large, even when the steps are taken down to rounding. */
+static solver_status refuse_runaway(newton *n, double *u)
+{
+    if (!(operator_norm(n->op, u) > RUNAWAY * n->guess_size))
+        return SOLVER_OK;
+    const double expected = LEAST_GAIN * n->guess_residual, tolerance = n->tolerance;
+    TRY(find_residual(n, u));
+    if (operator_norm(n->op, n->residual) <= expected)
+        return SOLVER_OK;
+    n->tolerance = fmin(tolerance, NEAR_ROUNDING);
+    const solver_status status = take_damped_steps(n, u);
+    n->tolerance = tolerance;
+    TRY(status);
+    TRY(find_residual(n, u));
+    return operator_norm(n->op, n->residual) <= expected ? SOLVER_OK : SOLVER_SINGULAR;
+}
+
 static solver_status take_steps(newton *n, double *u)
 {
-    const solver_status status = take_damped_steps(n, u);
+    solver_status status = take_damped_steps(n, u);
+    if (status == SOLVER_OK)
+        status = refuse_runaway(n, u);
     const bool failed = status == SOLVER_NOT_CONVERGED || status == SOLVER_SINGULAR;
     return failed && has_shrunk(n, u, DWINDLED) ? try_zero(n, u) : status;
 }
@@ -194,7 +219,8 @@ static solver_status continue_in_pseudo_time(newton *n, double *u)
 static solver_status run(newton *n, double *u)
 {
     TRY(find_residual(n, u));
-    if (isinf(operator_norm(n->op, n->residual)))
+    n->guess_residual = operator_norm(n->op, n->residual);
+    if (isinf(n->guess_residual))
         return SOLVER_UNSTABLE;
     combine(n, 1, u, 0, n->guess);
     n->guess_size = operator_norm(n->op, u);

@@ -4,6 +4,7 @@
 #include "methods/elements/adapt.h"
 
 #include "base/vector.h"
+#include "methods/poles.h"
 #include "values/solution.h"
 
 enum { MOST_RUNS = 40, PATIENCE = 4 };
@@ -110,6 +111,16 @@ static solver_status estimate(adaptation *a)
     return SOLVER_OK;
 }
 
+/* No refinement brings an answer back from beyond a pole. */
+static bool check_poles(const adaptation *a)
+{
+    range values = {0, 0};
+    if (!scalar_equation(a->request->model)->nonlinear)
+        return true;
+    expansion_range(&a->now.answer, 0, &values.low, &values.high);
+    return check_no_pole_within(a->request, values);
+}
+
 /* An early run need not be more exact in time than it is in space. */
 static bool run_stage(adaptation *a, double expected, const solution *blank)
 {
@@ -124,7 +135,7 @@ static bool run_stage(adaptation *a, double expected, const solution *blank)
     const bool solved = solve_on_mesh(a->problem, a->runs ? &a->before.answer : NULL,
                                       &a->now.answer, &a->now.other_error, &a->now.facts);
     a->problem->request = a->request;
-    return solved && check_solver(own.state, estimate(a), own.span);
+    return solved && check_poles(a) && check_solver(own.state, estimate(a), own.span);
 }
 
 static bool should_stop(adaptation *a)

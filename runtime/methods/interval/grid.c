@@ -73,14 +73,15 @@ static bool sampler_init(sampler *s, const interval_grid *g, const start_formula
     s->formulas = calloc(2 * s->planes, sizeof(const formula *));
     s->results = calloc(2 * s->planes, sizeof(double *));
     REQUIRE(s->formulas && s->results);
-    for (size_t i = 0, plane = 0; i < 2 * form->size; i++) {
-        const size_t k = i % form->size;
-        const formula *f = k < own ? start->of[i / form->size][k] : NULL;
-        if (i < form->size && form->meanings[k])
-            f = formula_with_unknowns(pool, form->meanings[k], own, values, 0);
-        f = f && !(f->uses & USES_UNKNOWN) ? f : NUMBER(0);
-        for (size_t d = 0; d < planes_of(g, &form->components[k]); d++)
-            REQUIRE(s->formulas[plane++] = f = formula_derived(pool, f, d > 0, 0));
+    for (size_t order = 0, plane = 0; order < 2; order++) {
+        for (size_t k = 0; k < form->size; k++) {
+            const formula *f = k < own ? start->of[order][k] : NULL;
+            if (order == 0 && form->meanings[k])
+                f = formula_with_unknowns(pool, form->meanings[k], own, values, 0);
+            f = f && !(f->uses & USES_UNKNOWN) ? f : NUMBER(0);
+            for (size_t d = 0; d < planes_of(g, &form->components[k]); d++)
+                REQUIRE(s->formulas[plane++] = f = formula_derived(pool, f, d > 0, 0));
+        }
     }
     return kernel_compile_all(pool, 2 * s->planes, s->formulas, &s->compiled);
 }

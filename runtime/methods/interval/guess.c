@@ -28,10 +28,12 @@ static bool find_given(const interval_form *form, size_t k, given_values *out)
         REQUIRE(solved || NO_MEMORY(form->state));
         double number = NAN;
         if (!((solved->uses | slope->uses) & USES_UNKNOWN))
-            REQUIRE(check_solver(form->state,
-                                 formula_evaluate(solved, (const double[AXES]){c->place}, &number,
-                                                  &(stray_point){0}),
-                                 c->span));
+            REQUIRE(check_solver(
+                form->state,
+                formula_evaluate(solved,
+                                 (const double[AXES]){c->place, [AXIS_T] = form->model->start},
+                                 &number, &(stray_point){0}),
+                c->span));
         if (!isfinite(number) || (out->count > 0 && out->places[0] == c->place))
             continue;
         const size_t last = out->count > 0;
@@ -62,6 +64,23 @@ static const formula *guess_from(const interval_form *form, const given_values *
     const double direction = given->places[0] == form->high ? -1 : 1;
     const formula *hump = APPLY(F_SIN, TIMES(NUMBER(direction * M_PI / gap), offset));
     return PLUS(PLUS(NUMBER(given->values[0]), TIMES(NUMBER(slope), offset)), TIMES(height, hump));
+}
+
+bool make_start(const request *r, const interval_form *form, start_formulas *out)
+{
+    if (!r->model->evolves)
+        return make_guess(r, form, GUESS_PLAIN, out);
+    *out = (start_formulas){{{0}}};
+    for (size_t k = 0; k < MAX_UNKNOWNS; k++)
+        for (size_t order = 0; order < MAX_TIME_ORDER; order++)
+            out->of[order][k] = r->model->initial[k][order].state;
+    for (size_t k = 0; k < form_field_count(form); k++) {
+        given_values given = {.count = 0};
+        REQUIRE(out->of[0][k] || find_given(form, k, &given));
+        if (given.values[0] != 0 || given.values[1] != 0)
+            REQUIRE((out->of[0][k] = guess_from(form, &given, GUESS_PLAIN)) || NO_MEMORY(r->state));
+    }
+    return true;
 }
 
 bool make_guess(const request *r, const interval_form *form, guess_kind kind, start_formulas *out)

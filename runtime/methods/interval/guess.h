@@ -10,6 +10,9 @@ typedef enum {
     GUESS_RAISED /* that line with a hump, for problems that are singular or undefined on it */
 } guess_kind;
 
+/* The initial state, or the first guess. An unknown that does not evolve gets a guess too. */
+bool make_start(const request *r, const interval_form *form, start_formulas *out);
+
 bool make_guess(const request *r, const interval_form *form, guess_kind kind, start_formulas *out);
 
 /* Each has t for its parameter, and is the real problem at t = 1. */

@@ -1,7 +1,9 @@
 /* Any system on an interval: space = chebyshev on pieces, or space = fourier if it is periodic. */
 #include "methods/box/box_scheme.h"
 #include "methods/chebyshev/chebyshev_scheme.h"
+#include "methods/interval/guess.h"
 #include "methods/interval/run.h"
+#include "methods/poles.h"
 #include "methods/scheme.h"
 #include "model/features.h"
 #include "space/chebyshev/series_field.h"
@@ -174,6 +176,10 @@ static bool prepare(const request *r, system_use use, interval_problem *p, strat
     REQUIRE(find_breaks(r, p));
     REQUIRE(!m->evolves ||
             find_stops(r->state, m, (range){m->start, m->start + duration}, &p->stops));
+    start_formulas start;
+    REQUIRE(make_start(r, &p->form, &start));
+    for (size_t e = 0; e < p->form.equation_count; e++)
+        REQUIRE(fence_poles(r->state, m, start.of[0], &p->form.equations[e].residual));
     REQUIRE(system_compile(&p->form, use, &p->compiled));
     p->compiled.system.levels = request_levels(r);
     return true;

@@ -2,6 +2,7 @@
  * tighter and tighter tolerances are compared until the error of the whole is within tol. */
 #include <string.h>
 
+#include "methods/interval/guess.h"
 #include "methods/interval/one_run.h"
 #include "methods/interval/run.h"
 #include "methods/scheme.h"
@@ -131,12 +132,51 @@ static bool find_sizes(marcher *m, one_run *pilot)
            pilot->status == SOLVER_TOO_LARGE || fail_to_march(m, pilot);
 }
 
+/* Whether any unknown that has dwindled is yet to be given up as dead. */
+static bool give_up_dwindled(marcher *m)
+{
+    bool any = false;
+    for (size_t k = 0; k < form_field_count(&m->problem->form); k++) {
+        any |= m->has_dwindled[k] && !m->has_died[k];
+        m->has_died[k] |= m->has_dwindled[k];
+    }
+    return any;
+}
+
+/* What is left of an unknown that has decayed far may be the errors that it made at its height, or
+ * the rounding errors of the others. If tol cannot be met beside that, it is met beside the peak.
+ */
+static bool reach_tolerance(marcher *m, one_run *best, one_run *other, profile_gap *error,
+                            solution *out)
+{
+    const request *r = m->request;
+    for (;;) {
+        const bool solved = make_first_run(m, best) && refine(m, best, other, error, out);
+        const bool is_met = solved && error->size <= r->tolerance;
+        if (is_met || (!solved && r->state->status != FCS_ERROR) || !give_up_dwindled(m))
+            return solved;
+        run_free(r, best);
+        run_free(r, other);
+    }
+}
+
+static void warn_of_deaths(const marcher *m, const one_run *run)
+{
+    const request *r = m->request;
+    for (size_t k = 0; k < form_field_count(&m->problem->form); k++)
+        if (run->has_died[k] && m->problem->form.components[k].partner >= k)
+            plan_warn(r, r->span,
+                      "%s dies away into the errors of the run, so tol is relative to its peak",
+                      r->model->problem->unknowns[k]);
+}
+
 static bool solve(marcher *m, one_run *best, one_run *other, solution *out)
 {
     const request *r = m->request;
-    profile_gap error;
-    REQUIRE(find_sizes(m, best) && make_first_run(m, best) && refine(m, best, other, &error, out) &&
+    profile_gap error = {INFINITY, NAN};
+    REQUIRE(find_sizes(m, best) && reach_tolerance(m, best, other, &error, out) &&
             judge_balance(r, m->problem, best->imbalance, error.size));
+    warn_of_deaths(m, best);
     out->steps = best->outcome.steps;
     (void)snprintf(out->method, sizeof out->method, "%.150s", best->name.text);
     for (size_t k = 0; k < form_field_count(&m->problem->form); k++)
@@ -153,9 +193,7 @@ bool interval_march(const request *r, const interval_problem *p, double stretch,
 {
     const double step = scheme_number(r->time, takes_exponential(r) ? WAVE_STEP : SDC_STEP);
     marcher m = {.request = r, .problem = p, .step = isnan(step) ? 0 : stretch * step};
-    for (size_t k = 0; k < MAX_UNKNOWNS; k++)
-        for (size_t order = 0; order < MAX_TIME_ORDER; order++)
-            m.start.of[order][k] = r->model->initial[k][order].state;
+    REQUIRE(make_start(r, &p->form, &m.start));
     one_run best = {.kept = NULL}, other = {.kept = NULL};
     const bool solved = solve(&m, &best, &other, out);
     run_free(r, &best);

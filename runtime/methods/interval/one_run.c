@@ -173,8 +173,10 @@ bool run_once(marcher *m, double tolerance, one_run *run)
         return true;
     m->skipped = keeps_start;
     const component_scales first = *grid_scales(&m->grid);
-    for (size_t k = 0; k < MAX_UNKNOWNS; k++)
+    for (size_t k = 0; k < MAX_UNKNOWNS; k++) {
         grid_scales(&m->grid)->floors[k] = m->least_scales[k];
+        grid_scales(&m->grid)->may_die[k] = m->has_died[k];
+    }
     run->status = evolve(m);
     if (run->status == SOLVER_OK)
         note_least_scales(m);
@@ -182,8 +184,11 @@ bool run_once(marcher *m, double tolerance, one_run *run)
     run->roughest_place = m->grid.op->roughest_place;
     const component_scales *last = grid_scales(&m->grid);
     for (size_t k = form_field_count(&m->problem->form); k-- > 0;) {
-        if (first.peaks[k] > 0 && last->sizes[k] > BLOW_UP * first.peaks[k])
+        if (first.peaks[k] > 0 && last->peaks[k] > BLOW_UP * first.peaks[k])
             run->grown = k;
+        run->has_died[k] = last->may_die[k] && last->has_dwindled[k];
+        m->has_died[k] |= run->has_died[k];
+        m->has_dwindled[k] |= last->has_dwindled[k];
         for (size_t side = 0; side < 2; side++)
             run->visited[k][side] = last->has_visited ? last->visited[k][side] : NAN;
     }
@@ -195,8 +200,11 @@ bool run_once(marcher *m, double tolerance, one_run *run)
 bool is_hyperbolic(const interval_form *form)
 {
     bool is = !form->model->problem->is_complex;
-    for (size_t e = 0; e < form_field_count(form); e++)
-        is &= form_order(form->model->equations[e]) <= larger(model_time_order(form->model), 1);
+    for (size_t k = 0; k < form_field_count(form); k++) {
+        const component *c = &form->components[k];
+        is &= form_order(form->model->equations[k]) <= larger(model_time_order(form->model), 1);
+        is &= c->time_order > 0 || c->order == 0; /* or else it may be a diffusive flux */
+    }
     return is;
 }
 
@@ -217,7 +225,7 @@ bool fail_to_march(const marcher *m, const one_run *run)
         message_add(&place, " near x = %.4g", run->roughest_place);
     const bool is_shock = !m->problem->compiled.system.linear && is_hyperbolic(&m->problem->form) &&
                           run->outcome.steps > 0;
-    if ((run->status == SOLVER_TOO_LARGE && !is_shock) || run->outcome.steps == 0)
+    if (!is_shock)
         blame_grid(r);
     if (m->step > 0 && run->status == SOLVER_NOT_CONVERGED)
         return FAIL(state, r->span, "Newton's method failed in the step from t = %.8g", time) ||

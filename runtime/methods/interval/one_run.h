@@ -15,6 +15,7 @@ typedef struct {
     message name;
     double work, imbalance, roughest_place;
     double visited[MAX_UNKNOWNS][2];
+    bool has_died[MAX_UNKNOWNS];
     size_t grown; /* an unknown that has grown hugely, or NO_INDEX */
 } one_run;
 
@@ -24,8 +25,9 @@ typedef struct {
     double step;
     double widest; /* that an exponential's pieces may be; 0 until the first run has set it */
     start_formulas start;
-    double
-        least_scales[MAX_UNKNOWNS]; /* from the run before, for the unknowns that start from zero */
+    /* From the run before, for the unknowns that start from zero. */
+    double least_scales[MAX_UNKNOWNS];
+    bool has_dwindled[MAX_UNKNOWNS], has_died[MAX_UNKNOWNS]; /* in any run so far */
     interval_grid grid;
     one_run *run;
     size_t skipped; /* 1 if the start itself is kept */

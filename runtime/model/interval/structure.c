@@ -181,7 +181,8 @@ bool reduce_index(interval_form *form)
                         "this constraint determines no unknown's highest derivative as it stands, "
                         "so the problem's index is above 1") ||
                    NOTE(form->state,
-                        "differentiate it until it does, or eliminate an unknown with it");
+                        "differentiate it until it does, eliminate an unknown with it, or make a "
+                        "flux, such as the whole stress, an unknown");
         REQUIRE(match_highest(form, &unmatched));
     }
     for (size_t i = 0; rounds > 0 && i < form->equation_count; i++)

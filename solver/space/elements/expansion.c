@@ -93,3 +93,20 @@ void modes_select(size_t degree, const double *modes, size_t least, size_t new_d
         modes += i <= degree ? degree + 1 - i : 0;
     }
 }
+
+void expansion_range(const expansion *f, size_t snapshot, double *low, double *high)
+{
+    mode_recurrences recurrences;
+    mode_recurrences_init(&recurrences);
+    *low = INFINITY;
+    *high = -INFINITY;
+    for (size_t i = 0; i < f->mesh.elements.count; i++) {
+        const element *e = &f->mesh.elements.items[i];
+        if (!is_leaf(e))
+            continue;
+        const double *modes = expansion_modes(f, snapshot) + f->first[i];
+        const double centre = modes_sum(&recurrences, e->degree, modes, 1 / 3.0, 1 / 3.0);
+        *low = fmin(*low, centre);
+        *high = fmax(*high, centre);
+    }
+}

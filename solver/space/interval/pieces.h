@@ -59,6 +59,7 @@ typedef struct {
     double *x, *zeros;
     double *slopes, *condition_slopes;
     component_scales scales;
+    size_t most_needed; /* pieces, while no component had dwindled */
     break_list levels[MOST_COMPONENTS];
     piece_factors factors[FACTOR_SLOTS];
 

@@ -5,13 +5,11 @@
 #include "space/interval/carry.h"
 
 /* Parts of the tolerance. */
-#define SPLIT_WITH_OTHERS 0.25 /* once some piece must be split, so are those above this */
-#define SPLIT_AHEAD 0.25
+#define SPLIT_EARLY 0.25 /* ahead of a step, or once some other piece must be split */
 #define MERGE_BELOW 0.05
 
-#define TERM_DECAY                                                                                 \
-    0.3 /* of the term before the last, which shows if the last is zero by chance                  \
-         */
+/* Of the term before the last, which shows if the last is zero by chance. */
+#define TERM_DECAY 0.3
 
 /* Gauss collocation does not damp a layer that it has not resolved. It passes it on as a ripple in
  * the term that vanishes at the nodes. Only the piece where the ripple starts needs splitting. */
@@ -23,6 +21,9 @@
          */
 #define NARROWEST (4096 * DBL_EPSILON) /* of x; the nodes of a narrower piece would be rounded */
 
+enum {
+    NOISY_GROWTH = 2
+}; /* of the pieces, which shows that they follow noise, if a component has dwindled */
 enum { DEEPEST = 62, MERGE = -1 };
 enum { MERGED_STRIDE = 5 }; /* the most nodes of two halves that lie between two of the whole's */
 
@@ -145,10 +146,9 @@ static void mark_splits(const piece_operator *op, const regrid_request *how, ver
 {
     /* A halving gains 2^n in the end, and much less at first. */
     const double gain = exp2((double)op->rule.count);
-    const double share = how->goal == REGRID_AHEAD ? SPLIT_AHEAD : SPLIT_WITH_OTHERS;
     for (size_t i = 0; i < op->count; i++) {
         const double excess = own_error(op, all, i, how->tolerance) / how->tolerance;
-        all[i].halvings = (excess > share || how->goal == REGRID_ALL) && can_split(op, i, 1);
+        all[i].halvings = (excess > SPLIT_EARLY || how->goal == REGRID_ALL) && can_split(op, i, 1);
         if (excess > gain && how->goal == REGRID_IF_NEEDED && can_split(op, i, 2))
             all[i].halvings = 2;
     }
@@ -220,6 +220,13 @@ static void accept(piece_operator *op, const double *state)
         scales_visit(&op->scales, k, plane_size(op), state + nodes_at(op, k, 0, 0));
     op->scales.has_visited = true;
     scales_accept(&op->scales, op->system);
+    bool has_dwindled = false;
+    for (size_t k = 0; k < op->system->size; k++)
+        has_dwindled |= op->scales.has_dwindled[k];
+    if (!has_dwindled)
+        op->most_needed = larger(op->most_needed, op->count);
+    else if (op->count > NOISY_GROWTH * op->most_needed && op->base.time_order > 0)
+        scales_give_up(&op->scales, op->system);
 }
 
 solver_status pieces_regrid(implicit_operator *base, const regrid_request *how, bool *changed)

@@ -3,9 +3,9 @@
 #include <math.h>
 
 #define NEARLY_ZERO 1e-4 /* of the implied size */
-#define DEEPEST_DIP                                                                                \
-    1e-30                  /* of its peak, down to which a component that decays keeps its digits  \
-                            */
+/* Parts of a component's peak. One that decays keeps its digits down to the second. */
+#define DWINDLED 1e-4
+#define DEEPEST_DIP 1e-30
 #define LEAST_SCALE 1e-280 /* so that an error of zero in a component of zero is no error */
 #define AT_NODE 0.03       /* of the size that it will soon have again */
 #define SOON 0.01          /* of the run */
@@ -102,7 +102,8 @@ void scales_set(component_scales *scales, const interval_system *system, const d
         const size_t partner = system->components[k].partner;
         const double implied = fmin(scales->implied[k], scales->implied[partner]);
         const double impending = fmin(scales->impending[k], scales->impending[partner]);
-        const double least = fmax(NEARLY_ZERO * implied, DEEPEST_DIP * scales->peaks[k]);
+        const double dip = scales->may_die[k] && scales->has_dwindled[k] ? 1 : DEEPEST_DIP;
+        const double least = fmax(NEARLY_ZERO * implied, dip * scales->peaks[k]);
         const double expected = scales->is_early ? impending : fmin(impending, scales->peaks[k]);
         scales->sizes[k] = fmax(sizes[k], sizes[partner]);
         const bool is_at_node = scales->sizes[k] < AT_NODE * expected && !scales->is_early;
@@ -114,15 +115,22 @@ void scales_set(component_scales *scales, const interval_system *system, const d
 
 void scales_accept(component_scales *scales, const interval_system *system)
 {
-    for (size_t k = 0; k < system->size; k++)
+    for (size_t k = 0; k < system->size; k++) {
         scales->peaks[k] = fmax(scales->peaks[k], scales->sizes[k]);
+        scales->has_dwindled[k] = scales->sizes[k] < DWINDLED * scales->peaks[k];
+    }
+}
+
+void scales_give_up(component_scales *scales, const interval_system *system)
+{
+    for (size_t k = 0; k < system->size; k++)
+        scales->may_die[k] |= scales->has_dwindled[k];
 }
 
 void scales_visit(component_scales *scales, size_t k, size_t count, const double *values)
 {
     double low = scales->has_visited ? scales->visited[k][0] : values[0];
     double high = scales->has_visited ? scales->visited[k][1] : values[0];
-#pragma omp simd reduction(min : low) reduction(max : high)
     for (size_t i = 0; i < count; i++) {
         low = values[i] < low ? values[i] : low;
         high = values[i] > high ? values[i] : high;

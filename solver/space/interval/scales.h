@@ -21,8 +21,11 @@ typedef struct {
     double floors[MOST_COMPONENTS]; /* that the caller may set, to the same end */
     double of[MOST_COMPONENTS];     /* what the error of a step is relative to */
 
-    double visited[MOST_COMPONENTS]
-                  [2]; /* the least and the greatest value that the grid has followed */
+    /* A component that may die is judged by its peak while it is far below that. */
+    bool has_dwindled[MOST_COMPONENTS], may_die[MOST_COMPONENTS];
+
+    /* The least and the greatest value that the grid has followed. */
+    double visited[MOST_COMPONENTS][2];
     bool has_visited;
 } component_scales;
 
@@ -41,6 +44,9 @@ void scales_set(component_scales *scales, const interval_system *system, const d
 
 /* The sizes that were set last are those of a solution, and not of a trial. */
 void scales_accept(component_scales *scales, const interval_system *system);
+
+/* Lets the components that have dwindled die. */
+void scales_give_up(component_scales *scales, const interval_system *system);
 
 void scales_visit(component_scales *scales, size_t k, size_t count, const double *values);
 

@@ -13,10 +13,12 @@ enum { MOST_ITERATIONS = 16, SEARCH_ITERATIONS = 60 };
 #define SLOW_CONTRACTION 0.25 /* worse than this, and the Jacobian is taken again, once */
 #define SETTLED 0.01          /* after a smaller correction, the scales stay as they are */
 #define NOISE 1e-11           /* corrections that stall below this are rounding error */
-#define TERM_DECAY                                                                                 \
-    0.03 /* of the term before the last, which shows if the last is zero by chance                 \
-          */
-#define MIXING_WORK 1e-10 /* for each number and each pair of stages */
+#define MIXING_WORK 1e-10     /* for each number and each pair of stages */
+
+/* Of the term before the last, which shows if the last is zero by chance. */
+#define TERM_DECAY 0.03
+/* In one step. Newton's method may run away to a state beside which its errors look small. */
+#define MOST_SWELLING 1e3
 
 /* The work space: the start, and then so many vectors for each stage. */
 enum { VALUES, RATES, ACCELERATIONS, RESIDUALS, MODES, GROUPS };
@@ -269,6 +271,11 @@ double stages_tail(const stage_solver *s)
 
 solver_status stages_find_leap(const stage_solver *s, bool *leapt)
 {
+    const double before = s->op->norm(s->op, stages_carried(s, START), EVOLVING_UNKNOWNS);
+    const double after = s->op->norm(s->op, stages_end(s, 0), EVOLVING_UNKNOWNS);
+    *leapt = !s->op->linear && before > 0 && after > MOST_SWELLING * before;
+    if (*leapt)
+        return SOLVER_OK;
     const size_t first = s->is_searching; /* the start may be only a guess */
     return s->op->finds_leap(s->op, 1 + s->rule.stages - first,
                              s->work.values + first * s->op->size, leapt);

@@ -119,6 +119,7 @@ VECTOR_PART void assemble(radau_step *s)
 VECTOR_PART double effect_of(const radau_step *s, size_t unknown, const double *change)
 {
     const size_t order = s->system->orders[unknown];
+    INVARIANT(order < ODE_JET);
     const double powers[ODE_JET] = {1, length_of(s), length_of(s) * length_of(s)};
     double effects[MOST_STAGES];
     integrate(&s->rule, order, 0, powers[order], change, effects);
