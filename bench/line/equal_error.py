@@ -44,7 +44,7 @@ def time_fcs(program: str, problem: str, arguments: str, places: Array, exact: A
 def time_peer(solve: Callable[[Setting], Array], settings: Iterable[Setting], exact: Array, target: float) -> float:
     """The best time of the first setting that meets the target, or infinity."""
     for setting in settings:
-        times = []
+        times: list[float] = []
         while len(times) < REPEATS and sum(times) < 2:
             start = time.perf_counter()
             values = solve(setting)
