@@ -14,6 +14,7 @@
 /* These only rank the two methods among the others. */
 #define MODE_COST 1e-9
 #define PIECE_COST 2e-9
+#define SECOND_OPINION_COST 1.0 /* low enough to be tried when the first method stalls */
 #define FALLBACK_COST 1e3
 
 static bool has_arguments(const scheme *s)
@@ -89,8 +90,12 @@ static bool is_classical(const request *r)
 
 static double cost_of_pieces(const request *r)
 {
-    return has_arguments(r->time) || has_arguments(r->space) || is_classical(r) ? FALLBACK_COST
-                                                                                : PIECE_COST;
+    if (has_arguments(r->time) || has_arguments(r->space))
+        return FALLBACK_COST;
+    if (!is_classical(r))
+        return PIECE_COST;
+    const bool has_no_rival = !r->model->evolves && form_order(scalar_equation(r->model)) > 2;
+    return has_no_rival ? SECOND_OPINION_COST : FALLBACK_COST;
 }
 
 /* Modes suit smooth data, and a mean coefficient must stand for each highest derivative's. */

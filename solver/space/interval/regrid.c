@@ -171,7 +171,8 @@ static void grade(const piece_operator *op, verdict *all)
 {
     for (size_t pass = 0; pass < 2; pass++) {
         for (size_t j = 1; j < op->count; j++) {
-            const size_t i = pass ? op->count - 1 - j : j, before = pass ? i + 1 : i - 1;
+            const size_t i = pass ? op->count - 1 - j : j;
+            const size_t before = pass ? i + 1 : i - 1;
             while (is_too_wide(op, all, next_length(op, all, i), i, before) &&
                    can_split(op, i, (size_t)all[i].halvings + 1))
                 all[i].halvings++;
