@@ -48,11 +48,7 @@ VECTORISED static void combine(size_t count, double a, const double *x, double b
 
 VECTORISED static double dot(size_t count, const double *x, const double *y)
 {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < count; i++)
-        sum += x[i] * y[i];
-    return sum;
+    return weighted_sum(count, x, y);
 }
 
 static size_t part_start(size_t count, size_t part)

@@ -30,4 +30,14 @@ double vector_largest(size_t count, const double *x);
 /* Into rising order. No element is NaN. */
 void vector_sort(size_t count, double *x);
 
+/* On one thread, and inline, for short vectors. */
+static inline double weighted_sum(size_t count, const double *weights, const double *values)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t j = 0; j < count; j++)
+        sum += weights[j] * values[j];
+    return sum;
+}
+
 #endif

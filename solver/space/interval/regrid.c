@@ -21,9 +21,9 @@
          */
 #define NARROWEST (4096 * DBL_EPSILON) /* of x; the nodes of a narrower piece would be rounded */
 
-enum {
-    NOISY_GROWTH = 2
-}; /* of the pieces, which shows that they follow noise, if a component has dwindled */
+/* Pieces that multiply by this after a component has dwindled are following noise. */
+enum { NOISY_GROWTH = 2 };
+
 enum { DEEPEST = 62, MERGE = -1 };
 enum { MERGED_STRIDE = 5 }; /* the most nodes of two halves that lie between two of the whole's */
 

@@ -2,6 +2,7 @@
 #ifndef SOLVER_INTERVAL_RULE_H
 #define SOLVER_INTERVAL_RULE_H
 
+#include "base/vector.h"
 #include "space/interval/system.h"
 
 enum { MOST_NODES = 32, TAIL_TERMS = 2 };
@@ -29,14 +30,5 @@ void gauss_rule_init(gauss_rule *rule, size_t count, size_t highest_order);
 
 /* The weights of the value at x. */
 void gauss_rule_interpolate(const gauss_rule *rule, double x, double *weights);
-
-static inline double weighted_sum(size_t count, const double *weights, const double *values)
-{
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t j = 0; j < count; j++)
-        sum += weights[j] * values[j];
-    return sum;
-}
 
 #endif

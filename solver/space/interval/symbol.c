@@ -24,15 +24,21 @@ typedef struct {
     double largest, growth; /* of the rates' sizes, and of their notable real parts */
 } rate_bounds;
 
+/* Entry j of row or column i, through the three matrices in turn. */
+static double complex *line_entry(size_t size, polynomial p, bool rows, size_t i, size_t j)
+{
+    const size_t power = j / size, along = j % size;
+    return rows ? &p[power][i][along] : &p[power][along][i];
+}
+
 static void equilibrate(size_t size, polynomial p, bool rows)
 {
     for (size_t i = 0; i < size; i++) {
         double largest = 0;
         for (size_t j = 0; j < 3 * size; j++)
-            largest =
-                fmax(largest, cabs(rows ? p[j / size][i][j % size] : p[j / size][j % size][i]));
+            largest = fmax(largest, cabs(*line_entry(size, p, rows, i, j)));
         for (size_t j = 0; j < 3 * size && largest > 0; j++)
-            *(rows ? &p[j / size][i][j % size] : &p[j / size][j % size][i]) /= largest;
+            *line_entry(size, p, rows, i, j) /= largest;
     }
 }
 
