@@ -135,30 +135,57 @@ static bool names_clash(const saved_array *a, const saved_array *b)
 }
 
 /* Names that would repeat are numbered, unless the user gave them. */
+static bool part_names(const invocation *call, save_request *r, size_t i)
+{
+    char *name = r->arrays[i].name;
+    for (size_t j = 0; j < i; j++) {
+        if (!names_clash(&r->arrays[i], &r->arrays[j]))
+            continue;
+        if (is_given(call, NAMES))
+            return FAIL(r->state, call->arguments[NAMES].span, "the name '%s' is given twice",
+                        name);
+        (void)snprintf(name + strlen(name), sizeof r->arrays->name - strlen(name), "_%zu", i + 1);
+    }
+    return true;
+}
+
+/* The components of a vector are named as its items. */
+static bool give_name(const invocation *call, value name, saved_array *a, bool is_vector)
+{
+    if (name.kind != VALUE_STRING || name.string->length == 0 || name.string->length > 120)
+        return WRONG_ARGUMENT(call, NAMES, "a list of strings of 1 to 120 bytes");
+    memcpy(is_vector ? a->vector_name : a->name, name.string->text, name.string->length + 1);
+    for (size_t k = 0; is_vector && k < a->vector_length; k++)
+        (void)snprintf(a[k].name, sizeof a->name, "%.120s[%c]", name.string->text, "012"[k]);
+    return true;
+}
+
+static void name_vector(saved_array *a)
+{
+    message name = {.length = 0};
+    for (size_t k = 0; k < a->vector_length; k++)
+        message_add(&name, "%s%.36s", k ? ", " : "[", a[k].name);
+    (void)snprintf(a->vector_name, sizeof a->vector_name, "%.120s]", name.text);
+}
+
 static bool read_names(const invocation *call, save_request *r)
 {
     const value names = call->arguments[NAMES].value;
+    const size_t items = r->listed ? call->arguments[WHAT].value.list->count : 1;
     const bool given = is_given(call, NAMES);
-    if (given && (names.kind == VALUE_LIST ? names.list->count : 1) != r->count)
+    if (given && (names.kind == VALUE_LIST ? names.list->count : 1) != items)
         return WRONG_ARGUMENT(call, NAMES, "a list with one string for each array");
-    for (size_t i = 0; i < r->count; i++) {
-        char *name = r->arrays[i].name;
-        const value own = names.kind == VALUE_LIST ? names.list->items[i] : names;
-        if (given &&
-            (own.kind != VALUE_STRING || own.string->length == 0 || own.string->length > 120))
-            return WRONG_ARGUMENT(call, NAMES, "a list of strings of 1 to 120 bytes");
-        if (given)
-            memcpy(name, own.string->text, own.string->length + 1);
-        for (size_t j = 0; j < i; j++) {
-            if (!names_clash(&r->arrays[i], &r->arrays[j]))
-                continue;
-            if (given)
-                return FAIL(r->state, call->arguments[NAMES].span, "the name '%s' is given twice",
-                            name);
-            (void)snprintf(name + strlen(name), sizeof r->arrays->name - strlen(name), "_%zu",
-                           i + 1);
-        }
-    }
+    saved_array *a = r->arrays;
+    for (size_t i = 0; given && i < items; i++, a += at_least_one(a->vector_length))
+        REQUIRE(give_name(call, names.kind == VALUE_LIST ? names.list->items[i] : names, a,
+                          a->vector_length > 0));
+    for (size_t i = 0; i < r->count; i++)
+        REQUIRE(part_names(call, r, i));
+    if (!r->nested && r->view.of && r->count > 1 && r->count == r->view.dimension)
+        r->arrays->vector_length = r->count;
+    for (a = r->arrays; a < r->arrays + r->count; a++)
+        if (a->vector_length > 0 && !a->vector_name[0])
+            name_vector(a);
     return true;
 }
 
@@ -184,6 +211,8 @@ static bool save_arrays(const invocation *call, save_request *r)
         if (r->view.of && r->view.of->in_time && !formats[i].takes_numbers)
             return FAIL(r->state, r->span,
                         "functions of t alone can be saved only as .csv or .npy");
+        if (r->nested && formats[i].write == save_h5)
+            return FAIL(r->state, r->span, "an .h5 file takes a field, or one flat list of fields");
         output_file file;
         return r->state->check || !is_first_rank(r->state) ||
                output_end(&file,
@@ -193,6 +222,27 @@ static bool save_arrays(const invocation *call, save_request *r)
     return WRONG_ARGUMENT(call, PATH, "a name that ends in .csv, .npy, .vtu, .pvd or .h5");
 }
 
+/* A list of two or three formulas, which need not all be fields. */
+static bool is_vector(value v)
+{
+    bool has_formula = false;
+    for (size_t k = 0; v.kind == VALUE_LIST && k < v.list->count; k++)
+        has_formula |= is_scalar(v.list->items[k]) && !is_scalar_number(v.list->items[k]);
+    return has_formula && v.list->count >= 2 && v.list->count <= MAX_DIMENSION;
+}
+
+static void spread_items(value what, save_request *r)
+{
+    for (size_t i = 0; i < (r->listed ? what.list->count : 1); i++) {
+        const value item = r->listed ? what.list->items[i] : what;
+        const size_t length = r->listed && is_vector(item) ? item.list->count : 0;
+        r->nested |= length > 0;
+        r->arrays[r->count].vector_length = length;
+        for (size_t k = 0; k < at_least_one(length); k++)
+            r->arrays[r->count++].item = length ? item.list->items[k] : item;
+    }
+}
+
 static bool save(const invocation *call, value *out)
 {
     (void)out;
@@ -200,12 +250,12 @@ static bool save(const invocation *call, value *out)
     save_request r = {call->state, call->arguments[WHAT].span, ""};
     for (size_t i = 0; what.kind == VALUE_LIST && i < what.list->count; i++)
         r.listed |= !is_scalar_number(what.list->items[i]);
-    r.count = r.listed ? what.list->count : 1;
-    if (r.count > MAX_SAVED)
+    const size_t items = r.listed ? what.list->count : 1;
+    if (items > MAX_SAVED)
         return FAIL(r.state, r.span, "at most %d arrays go in one file", MAX_SAVED);
-    REQUIRE(need_text(call, PATH, &r.path) && (ALLOCATE(r.arrays, r.count) || NO_MEMORY(r.state)));
-    for (size_t i = 0; i < r.count; i++)
-        r.arrays[i].item = r.listed ? what.list->items[i] : what;
+    REQUIRE(need_text(call, PATH, &r.path) &&
+            (ALLOCATE(r.arrays, MAX_DIMENSION * items) || NO_MEMORY(r.state)));
+    spread_items(what, &r);
     const bool saved = save_arrays(call, &r);
     free(r.arrays);
     return saved && ranks_meet(r.state);

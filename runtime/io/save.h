@@ -13,6 +13,9 @@ typedef struct {
     char name[SAVED_NAME_SIZE];
     value item; /* a real or complex formula, or a sequence of numbers */
     bool is_complex;
+    /* If it is the first component of a vector: their count, and the vector's name. Otherwise 0. */
+    size_t vector_length;
+    char vector_name[SAVED_NAME_SIZE];
 } saved_array;
 
 static inline size_t saved_parts(const saved_array *a)
@@ -34,6 +37,7 @@ typedef struct {
     saved_array *arrays;
     size_t count;
     bool listed; /* they were given as a list, though perhaps of one */
+    bool nested; /* and some of its items were lists of fields, which are spread out here */
     size_t rows; /* of each, if they are numbers */
     view view;   /* if they are formulas */
 } save_request;

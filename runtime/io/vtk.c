@@ -108,6 +108,34 @@ static void start_file(const char *type, FILE *out)
             type, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "Big" : "Little", type);
 }
 
+/* VTK's vectors always have three components. `values` has room for one, and then for all. */
+static bool write_vector(const save_request *r, size_t first, const cell_mesh *m, double time,
+                         double *values, FILE *out)
+{
+    const size_t count = m->points.count, length = r->arrays[first].vector_length;
+    double *vectors = values + count;
+    saved_array whole = {.is_complex = false};
+    memcpy(whole.name, r->arrays[first].vector_name, sizeof whole.name);
+    for (size_t k = 0; k < length; k++)
+        whole.is_complex |= r->arrays[first + k].is_complex;
+    for (size_t part = 0; part < saved_parts(&whole); part++) {
+        for (size_t k = 0; k < MAX_DIMENSION; k++) {
+            const bool has = k < length && part < saved_parts(&r->arrays[first + k]);
+            REQUIRE(!has ||
+                    save_sample(r, first + k, part, time, points_as_set(&m->points), values));
+            for (size_t i = 0; i < count; i++)
+                vectors[MAX_DIMENSION * i + k] = has ? values[i] : 0;
+        }
+        const column_name name = saved_part_name(&whole, part);
+        REQUIRE(write_array(r->state,
+                            (data_array){"Float64", name.text, MAX_DIMENSION,
+                                         (const unsigned char *)vectors,
+                                         MAX_DIMENSION * count * sizeof *vectors},
+                            out));
+    }
+    return true;
+}
+
 static bool write_grid(const save_request *r, const cell_mesh *m, double time, FILE *out)
 {
     const size_t count = m->points.count;
@@ -120,7 +148,8 @@ static bool write_grid(const save_request *r, const cell_mesh *m, double time, F
                                      count * sizeof *m->points.x},
                         out));
     fputs("</Points>\n", out);
-    REQUIRE(write_cells(r, m, out) && (ALLOCATE(values, count) || NO_MEMORY(r->state)));
+    REQUIRE(write_cells(r, m, out) &&
+            (ALLOCATE(values, (1 + MAX_DIMENSION) * count) || NO_MEMORY(r->state)));
     fputs("<PointData Scalars=\"", out);
     write_xml_text(out, saved_part_name(r->arrays, REAL_PART).text);
     fputs("\">\n", out);
@@ -136,6 +165,8 @@ static bool write_grid(const save_request *r, const cell_mesh *m, double time, F
                             out);
         }
     }
+    for (size_t i = 0; written && i < r->count; i++)
+        written = r->arrays[i].vector_length == 0 || write_vector(r, i, m, time, values, out);
     fputs("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", out);
     free(values);
     return written;
