@@ -66,7 +66,7 @@ static const ast_list no_items = {NULL, NULL};
 %token AND "'and'" OR "'or'" NOT "'not'" TRUE "'true'" FALSE "'false'"
 %token UNKNOWN "'unknown'"
 
-%type <node> statement definition block conditional pattern parameter equation qualifier part argument link
+%type <node> statement definition block conditional pattern parameter equation qualifier coordinates part argument link
 %type <node> expression disjunction conjunction negation comparison range sum product unary power
 %type <node> postfix primary
 %type <list> statements ended_statements patterns parameters some_parameters names equations
@@ -177,7 +177,11 @@ qualifier:
   ON parts                  { NODE($$, AST_ON, @$, $2.first, NULL, NULL); }
 | ON parts WHERE expression { NODE($$, AST_ON, @$, $2.first, $4, NULL); }
 | ELSEWHERE                 { NODE($$, AST_ELSEWHERE, @$, NULL, NULL, NULL); }
-| AT NAME '=' expression    { NODE($$, AST_AT, @$, $2, $4, NULL); };
+| AT coordinates            { $$ = $2; $$->span = @$; };
+
+coordinates:
+  NAME '=' expression                 { NODE($$, AST_AT, @$, $1, $3, NULL); }
+| NAME '=' expression ',' coordinates { NODE($$, AST_AT, @$, $1, $3, $5); };
 
 parts:
   part           { $$ = parser_append(no_items, $1); }

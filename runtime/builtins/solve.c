@@ -108,11 +108,16 @@ static bool real_result(const invocation *call, const solution *s, bool is_const
 {
     formula_pool *pool = &call->state->formulas;
     const formula *f = formula_field(pool, s, at_least_one(s->time_count) - 1);
-    const formula *coordinate =
-        is_constant ? NUMBER(s->shape->low[0]) : formula_leaf(pool, F_COORDINATE, AXIS_T);
-    REQUIRE(coordinate || NO_MEMORY(call->state));
-    if (is_constant || s->in_time)
-        f = formula_substitute(pool, f, (const formula *const[AXES]){coordinate});
+    const formula *coordinates[AXES] = {0};
+    double point[MAX_DIMENSION] = {s->shape->low[0]};
+    if (is_constant && s->field->dimension > 1)
+        point_set_get(&s->field->samples, 0, point);
+    for (size_t k = 0; k < s->field->dimension && (is_constant || s->in_time); k++) {
+        coordinates[k] = is_constant ? NUMBER(point[k]) : formula_leaf(pool, F_COORDINATE, AXIS_T);
+        REQUIRE(coordinates[k] || NO_MEMORY(call->state));
+    }
+    if (coordinates[0])
+        f = formula_substitute(pool, f, coordinates);
     return from_formula(call->state, f, false, call->span, out);
 }
 

@@ -132,10 +132,27 @@ static bool read_at(declarer *d, const ast *qualifier, problem_line *line)
                 name);
 }
 
+/* at x = a, y = b */
+static bool read_point(declarer *d, const ast *qualifier, problem_line *line)
+{
+    unsigned given = 0;
+    size_t count = 0;
+    for (const ast *own = qualifier; own; own = own->c, count++) {
+        REQUIRE(read_at(d, own, line));
+        given |= 1U << line->axis;
+        if (line->axis != AXIS_T)
+            line->point[line->axis] = line->at;
+    }
+    line->kind = LINE_POINT;
+    return (count == d->problem->dimension && given + 1 == 1U << count) ||
+           FAIL(d->state, qualifier->span,
+                "a point needs each of the domain's coordinates once, as in: at x = 0, y = 0");
+}
+
 static bool read_place(declarer *d, const ast *qualifier, problem_line *line)
 {
     if (qualifier->kind == AST_AT)
-        return read_at(d, qualifier, line);
+        return qualifier->c ? read_point(d, qualifier, line) : read_at(d, qualifier, line);
     if (d->problem->dimension == 0)
         return FAIL(d->state, qualifier->span,
                     "this problem has no domain, so it has no boundary") ||

@@ -54,7 +54,7 @@ typedef struct {
 } inspection;
 
 /* Outside this, a method is not even asked, so that its refusal hides no better one. */
-typedef enum { ON_ANY_DOMAIN, ON_INTERVALS, IN_TIME_ALONE } method_reach;
+typedef enum { ON_ANY_DOMAIN, ON_INTERVALS, ON_PERIODS, IN_TIME_ALONE } method_reach;
 
 typedef struct {
     const builtin *scheme; /* that names it after space = */
@@ -62,6 +62,7 @@ typedef struct {
     const field_kind *fields;
     bool shares_ranks;
     bool takes_constants; /* unknown ones, and integrals of the unknowns */
+    bool covers_plane;    /* it is meant for any problem there, so its refusal says the most */
     method_reach reach;
 
     bool (*accepts)(const request *r, refusal *why);

@@ -32,7 +32,7 @@ static inline double request_span(const request *r)
 /* A wave keeps its velocity too, in as many snapshots again. */
 static inline size_t request_snapshots(const request *r)
 {
-    return at_least_one(r->time_count) * (r->model->time_order[0] == 2 ? 2 : 1);
+    return at_least_one(r->time_count) * (model_time_order(r->model) == 2 ? 2 : 1);
 }
 
 /* The fewest equal steps that span the run and are no longer than this, to rounding. NaN for NaN.

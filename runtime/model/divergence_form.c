@@ -1,5 +1,5 @@
 /* The typed equation is a sum of terms w d(G)/dx_k, and a rest. A bare second derivative is such a
- * term too. After division by the weight W of the first,
+ * term too. After division by a weight W, which is mostly that of the first,
  *
  *     F_k = sum of (w / W) G,    S = rest / W - sum of G d(w / W)/dx_k. */
 #include "model/divergence_form.h"
@@ -9,6 +9,7 @@
 #include "formula/algebra.h"
 #include "formula/walk.h"
 #include "model/state_inputs.h"
+#include "model/unknowns.h"
 
 typedef struct {
     const formula *weight, *carried;
@@ -18,6 +19,7 @@ typedef struct {
 typedef struct {
     flux_term terms[MAX_FLUXES + 2 * MAX_TERMS];
     size_t count;
+    const formula *divisor; /* W */
 } flux_terms;
 
 /* A derivative of something smooth that has no derivative in it is the same, expanded. */
@@ -106,12 +108,15 @@ static const formula *ratio_of(formula_pool *pool, const formula *a, const formu
                                                                   : OVER(a, b);
 }
 
-static bool sum_terms(fcs_state *state, const flux_terms *all, source_span span,
-                      divergence_form *out, refusal *why)
+static bool sum_terms(fcs_state *state, const flux_terms *all, const formula *outer,
+                      source_span span, divergence_form *out, refusal *why)
 {
     formula_pool *pool = &state->formulas;
+    REQUIRE(all->divisor || NO_MEMORY(state));
+    *out = (divergence_form){.flux = {NUMBER(0), NUMBER(0), NUMBER(0)},
+                             .source = OVER(without_second_order(pool, outer), all->divisor)};
     for (const flux_term *t = all->terms; t < all->terms + all->count; t++) {
-        const formula *share = t->weight ? ratio_of(pool, t->weight, all->terms->weight) : NULL;
+        const formula *share = t->weight ? ratio_of(pool, t->weight, all->divisor) : NULL;
         const formula *plain_weight = without_second_order(pool, t->weight);
         REQUIRE((share && plain_weight && t->carried) || NO_MEMORY(state));
         if (plain_weight != t->weight || share->uses & USES_DERIVATIVE)
@@ -174,32 +179,68 @@ bool divergence_form_read(fcs_state *state, const model *m, const linear_form *e
     list_terms(pool, equation, outer, &all);
     if (all.count == 0)
         return REFUSE(why, span, "it has no second derivative");
-    *out = (divergence_form){.flux = {NUMBER(0), NUMBER(0), NUMBER(0)},
-                             .source = OVER(without_second_order(pool, outer), all.terms->weight)};
+    all.divisor = all.terms->weight;
     double sign = 1;
-    REQUIRE(sum_terms(state, &all, span, out, why) && diffusive_sign(state, m, out, &sign));
-    bool built = (out->source = TIMES(NUMBER(sign), out->source)) != NULL;
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        built &= (out->flux[k] = TIMES(NUMBER(sign), out->flux[k])) != NULL;
-    return built || NO_MEMORY(state);
+    return sum_terms(state, &all, outer, span, out, why) && diffusive_sign(state, m, out, &sign) &&
+           (divergence_form_scale(pool, sign, out) || NO_MEMORY(state));
 }
 
-const formula *normal_part(formula_pool *pool, const model *m, const formula *f)
+/* A weight that the terms do not share is not divided out, as it may vanish. A constant one stays,
+ * and so does any symmetry between the equations. */
+static const formula *system_divisor(formula_pool *pool, const flux_terms *all)
 {
-    const formula *sum = NUMBER(0);
-    for (size_t k = 0; k < m->dimension; k++)
-        sum = PLUS(sum, TIMES(formula_leaf(pool, F_NORMAL, k),
-                              formula_derivative(pool, f, scalar_derivative(pool, m, k, 1))));
+    if (all->count == 0 || !all->terms->weight || all->terms->weight->op == F_CONSTANT)
+        return NUMBER(1);
+    double factor = 1;
+    const formula *first = without_factor(all->terms->weight, &factor);
+    bool is_shared = true;
+    for (const flux_term *t = all->terms; t < all->terms + all->count; t++)
+        is_shared &= t->weight && without_factor(t->weight, &factor) == first;
+    return is_shared || first->uses & (USES_JUMP | USES_DERIVATIVE) ? first : NUMBER(1);
+}
+
+static bool sign_in_system(const probe *p, const divergence_form *form, const formula *unknown,
+                           double *sign)
+{
+    formula_pool *pool = &p->state->formulas;
+    *sign = 0;
+    for (size_t order = 0; order <= MAX_TIME_ORDER && !(fabs(*sign) > 0); order++)
+        REQUIRE(probe_slope(p, form->flux[0], leaf_derived(pool, unknown, 1, 0, order), sign));
+    for (size_t order = MAX_TIME_ORDER + 1; order-- > 0 && !(fabs(*sign) > 0);)
+        REQUIRE(
+            probe_slope(p, NEGATIVE(form->source), leaf_derived(pool, unknown, 0, 0, order), sign));
+    *sign = *sign < 0 ? -1 : 1;
+    return true;
+}
+
+bool divergence_form_in_system(const probe *p, const linear_form *equation, const formula *unknown,
+                               divergence_form *out, refusal *why)
+{
+    formula_pool *pool = &p->state->formulas;
+    const formula *outer = formula_rewrite(pool, equation->line->residual, hide_rule, equation);
+    flux_terms all = {.count = 0};
+    REQUIRE(outer || NO_MEMORY(p->state));
+    list_terms(pool, equation, outer, &all);
+    all.divisor = system_divisor(pool, &all);
+    double sign = 1;
+    return sum_terms(p->state, &all, outer, equation->line->span, out, why) &&
+           sign_in_system(p, out, unknown, &sign) &&
+           (divergence_form_scale(pool, sign, out) || NO_MEMORY(p->state));
+}
+
+const formula *divergence_form_expanded(formula_pool *pool, const divergence_form *form)
+{
+    const formula *sum = form->source;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        sum =
+            PLUS(sum, formula_derivative(pool, form->flux[k], formula_leaf(pool, F_COORDINATE, k)));
     return sum;
 }
 
-const formula *boundary_flux(formula_pool *pool, const model *m, const divergence_form *form,
-                             const formula *condition)
+bool divergence_form_scale(formula_pool *pool, double factor, divergence_form *form)
 {
-    const formula *outward = NUMBER(0);
-    for (size_t k = 0; k < m->dimension; k++)
-        outward = PLUS(outward, TIMES(formula_leaf(pool, F_NORMAL, k), form->flux[k]));
-    return MINUS(
-        outward,
-        TIMES(OVER(normal_part(pool, m, outward), normal_part(pool, m, condition)), condition));
+    bool built = (form->source = TIMES(NUMBER(factor), form->source)) != NULL;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        built &= (form->flux[k] = TIMES(NUMBER(factor), form->flux[k])) != NULL;
+    return built;
 }

@@ -3,7 +3,7 @@
 #ifndef RUNTIME_DIVERGENCE_FORM_H
 #define RUNTIME_DIVERGENCE_FORM_H
 
-#include "model/model.h"
+#include "model/probe.h"
 
 typedef struct {
     const formula *flux[MAX_DIMENSION], *source;
@@ -14,13 +14,15 @@ typedef struct {
 bool divergence_form_read(fcs_state *state, const model *m, const linear_form *equation,
                           divergence_form *out, refusal *why);
 
-/* What stands for F . n in the weak form, on a wall where the residual B of a condition is zero:
- * F . n - A B / C, where A and C are the derivatives of F . n and of B with respect to du/dn. It is
- * F . n for the solution, and has no normal derivative left. For one unknown. */
-const formula *boundary_flux(formula_pool *pool, const model *m, const divergence_form *form,
-                             const formula *condition);
+/* The same for one equation of a system, which may have no flux at all. Its sign is such that the
+ * unknown that it determines diffuses, or else has a positive mass. */
+bool divergence_form_in_system(const probe *p, const linear_form *equation, const formula *unknown,
+                               divergence_form *out, refusal *why);
 
-/* The derivative of a formula with respect to that of the unknown along the normal. */
-const formula *normal_part(formula_pool *pool, const model *m, const formula *f);
+/* div F + S */
+const formula *divergence_form_expanded(formula_pool *pool, const divergence_form *form);
+
+/* False when memory runs out. */
+bool divergence_form_scale(formula_pool *pool, double factor, divergence_form *form);
 
 #endif

@@ -49,6 +49,38 @@ const formula *formula_replace(formula_pool *pool, const formula *f, const formu
     return node ? formula_rewrite(pool, f, replace_rule, &(replacement){node, image}) : NULL;
 }
 
+const formula *leaf_derived(formula_pool *pool, const formula *leaf, size_t along_x, size_t along_y,
+                            size_t in_time)
+{
+    if (!leaf)
+        return NULL;
+    formula derived = *leaf;
+    derived.orders[0] += (unsigned char)along_x;
+    derived.orders[1] += (unsigned char)along_y;
+    derived.orders[AXIS_T] += (unsigned char)in_time;
+    return formula_intern(pool, &derived);
+}
+
+message leaf_text(const formula *leaf)
+{
+    message text = {.length = 0};
+    for (size_t axis = 0; axis < AXES; axis++) {
+        const char name = "xyzt"[axis];
+        if (leaf->orders[axis] == 2)
+            message_add(&text, "d%c%c(", name, name);
+        else if (leaf->orders[axis] > 0)
+            message_add(&text, "d%c(", name);
+    }
+    message_add(&text, "%s", leaf->name);
+    for (size_t axis = AXES; axis-- > 0;) {
+        if (leaf->orders[axis] > 2)
+            message_add(&text, ", %d", leaf->orders[axis]);
+        if (leaf->orders[axis] > 0)
+            message_add(&text, ")");
+    }
+    return text;
+}
+
 const formula *formula_derived(formula_pool *pool, const formula *f, size_t along_x, size_t in_time)
 {
     for (size_t i = 0; i < along_x + in_time; i++)
@@ -68,8 +100,11 @@ static const formula *unknown_rule(formula_pool *pool, const formula *node,
     if (node->op != F_UNKNOWN || node->index >= given->count || !given->entries[node->index] ||
         node->orders[0] < given->least_order)
         return formula_rebuild(pool, node, images);
-    return formula_derived(pool, given->entries[node->index], node->orders[0],
-                           node->orders[AXIS_T]);
+    const formula *f = given->entries[node->index];
+    for (size_t axis = 0; axis < AXES; axis++)
+        for (size_t i = 0; i < node->orders[axis]; i++)
+            f = formula_derivative(pool, f, formula_leaf(pool, F_COORDINATE, axis));
+    return f;
 }
 
 const formula *formula_with_unknowns(formula_pool *pool, const formula *f, size_t count,

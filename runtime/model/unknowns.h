@@ -2,6 +2,7 @@
 #ifndef RUNTIME_UNKNOWNS_H
 #define RUNTIME_UNKNOWNS_H
 
+#include "core/state.h"
 #include "formula/formula.h"
 
 typedef struct {
@@ -18,12 +19,18 @@ const formula *formula_expanded(formula_pool *pool, const formula *f);
 const formula *formula_replace(formula_pool *pool, const formula *f, const formula *node,
                                const formula *image);
 
+/* The leaf for a further derivative of an unknown. */
+const formula *leaf_derived(formula_pool *pool, const formula *leaf, size_t along_x, size_t along_y,
+                            size_t in_time);
+
+/* As it would be typed. */
+message leaf_text(const formula *leaf);
+
 /* So many derivatives along x, and so many in time. */
 const formula *formula_derived(formula_pool *pool, const formula *f, size_t along_x,
                                size_t in_time);
 
-/* On an interval: replaces each unknown that has an entry, and its derivatives along x from this
- * order up. */
+/* Replaces each unknown that has an entry, and its derivatives, from this order along x up. */
 const formula *formula_with_unknowns(formula_pool *pool, const formula *f, size_t count,
                                      const formula *const *entries, size_t least_order);
 

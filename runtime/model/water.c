@@ -90,8 +90,7 @@ bool water_read(const model *m, water_form *out, refusal *why)
     const char *const *names = m->problem->unknowns;
     if (m->problem->unknown_count != WATER_PARTS || m->dimension != 2)
         return REFUSE(why, model_equation_span(m),
-                      "it has more than one unknown, and the only such system that fcs solves is "
-                      "linear shallow water, with three unknowns in 2D");
+                      "it has more than one unknown, and is not linear shallow water in 2D");
     first_order f = {{0}};
     for (size_t i = 0; i < WATER_PARTS; i++)
         REQUIRE(read_equation(m->equations[i], &f, why));

@@ -21,6 +21,9 @@ static bool is_named(const request *r, const method *m)
 static bool suits_domain(const request *r, const method *m)
 {
     const size_t dimension = r->model->dimension;
+    const bool *periodic = r->model->problem->domain->shape.periodic;
+    if (m->reach == ON_PERIODS)
+        return dimension == 1 || (dimension == 2 && periodic[0] && periodic[1]);
     return m->reach == ON_INTERVALS ? dimension == 1
                                     : (m->reach == IN_TIME_ALONE) == (dimension == 0);
 }
@@ -30,6 +33,9 @@ static bool accepts(const request *r, const method *m, refusal *why)
     const problem *p = r->model->problem;
     if (p->constant_count > 0 && !m->takes_constants)
         return REFUSE(why, p->span, "it has an unknown constant, or an integral of an unknown");
+    for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++)
+        if (line->kind == LINE_POINT && !m->takes_constants)
+            return REFUSE(why, line->span, "it has a value at a point");
     return m->accepts(r, why);
 }
 
@@ -76,6 +82,7 @@ bool choose_methods(const request *r, const method *chosen[MOST_METHODS])
     const method *refuser = NULL;
     double costs[MOST_METHODS];
     size_t count = 0;
+    bool is_final = false;
     for (size_t i = 0; methods[i]; i++) {
         const method *m = methods[i];
         INVARIANT(i + 1 < MOST_METHODS);
@@ -96,8 +103,13 @@ bool choose_methods(const request *r, const method *chosen[MOST_METHODS])
         if (count == 0)
             explain(r, "not %s: %s", m->scheme->name, why.reason.text);
         const bool same_space = refuser && refuser->scheme == m->scheme;
-        if (!refuser || (best.span.begin == r->model->problem->span.begin &&
-                         !(same_space && model_time_order(r->model) == 2))) {
+        const bool is_general = m->covers_plane && r->model->dimension == 2 && !r->time;
+        if (is_final)
+            continue;
+        is_final = is_general;
+        if (!refuser || is_general ||
+            (best.span.begin == r->model->problem->span.begin &&
+             !(same_space && model_time_order(r->model) == 2))) {
             refuser = m;
             best = why;
         }

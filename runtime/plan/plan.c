@@ -20,7 +20,8 @@ static bool explain_model(const request *r)
 {
     static const char *const kinds[] = {
         [LINE_EQUATION] = "equation", [LINE_INITIAL] = "initially", [LINE_SCALAR] = "constants",
-        [LINE_ON] = "boundary",       [LINE_AT] = "boundary",       [LINE_ELSEWHERE] = "boundary"};
+        [LINE_POINT] = "at a point",  [LINE_ON] = "boundary",       [LINE_AT] = "boundary",
+        [LINE_ELSEWHERE] = "boundary"};
     const problem *p = r->model->problem;
     text_stream out;
     value text;

@@ -10,6 +10,7 @@ typedef enum {
     LINE_EQUATION,
     LINE_INITIAL,
     LINE_SCALAR, /* an equation whose unknowns are all constants */
+    LINE_POINT,  /* a value at a point of a domain in 2D or 3D */
     LINE_ON,
     LINE_AT,
     LINE_ELSEWHERE
@@ -36,6 +37,7 @@ typedef struct {
 
     size_t axis; /* at: the coordinate, and its value */
     double at;
+    double point[MAX_DIMENSION];
 } problem_line;
 
 struct problem {

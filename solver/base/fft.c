@@ -10,7 +10,7 @@
 typedef enum { COMPLEX_TRANSFORM, COSINE_TRANSFORM, REAL_TRANSFORM } transform_kind;
 
 struct fft_plan {
-    size_t length;
+    size_t length, rows;
     transform_kind kind;
     fftw_plan forward, backward;
     fft_plan *next;
@@ -34,23 +34,26 @@ size_t fft_fast_length(size_t count)
 }
 
 /* FFTW_ESTIMATE picks the same algorithm in every run, so results repeat to the bit. */
-static fft_plan *make_plan(size_t length, transform_kind kind)
+static fft_plan *make_plan(size_t length, size_t rows, transform_kind kind)
 {
     fft_plan *plan = calloc(1, sizeof *plan);
-    double *in = vector_new(2 * length), *out = vector_new(2 * length);
+    double *in = vector_new(2 * length * rows), *out = vector_new(2 * length * rows);
     if (plan && in && kind == COSINE_TRANSFORM) {
         const unsigned flags = FFTW_ESTIMATE | FFTW_UNALIGNED;
-        *plan = (fft_plan){length, kind, fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT10, flags),
+        *plan = (fft_plan){length, rows, kind,
+                           fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT10, flags),
                            fftw_plan_r2r_1d((int)length, in, in, FFTW_REDFT01, flags)};
     } else if (plan && in && out && kind == REAL_TRANSFORM) {
         const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
         fftw_complex *spectrum = (fftw_complex *)out;
-        *plan = (fft_plan){length, kind, fftw_plan_dft_r2c_1d((int)length, in, spectrum, flags),
-                           fftw_plan_dft_c2r_1d((int)length, spectrum, in, flags)};
+        *plan = (fft_plan){length, rows, kind,
+                           fftw_plan_dft_r2c_2d((int)rows, (int)length, in, spectrum, flags),
+                           fftw_plan_dft_c2r_2d((int)rows, (int)length, spectrum, in, flags)};
     } else if (plan && in && out) {
         const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
         fftw_complex *from = (fftw_complex *)in, *to = (fftw_complex *)out;
         plan->length = length;
+        plan->rows = rows;
         plan->forward = fftw_plan_dft_1d((int)length, from, to, FFTW_FORWARD, flags);
         plan->backward = fftw_plan_dft_1d((int)length, to, from, FFTW_BACKWARD, flags);
     }
@@ -64,15 +67,15 @@ static fft_plan *make_plan(size_t length, transform_kind kind)
     return NULL;
 }
 
-static const fft_plan *find_plan(size_t length, transform_kind kind)
+static const fft_plan *find_plan(size_t length, size_t rows, transform_kind kind)
 {
-    if (length > INT_MAX || pthread_mutex_lock(&cache.lock) != 0)
+    if (length > INT_MAX / rows || pthread_mutex_lock(&cache.lock) != 0)
         return NULL;
     fft_plan *plan = cache.plans;
-    while (plan && (plan->length != length || plan->kind != kind))
+    while (plan && (plan->length != length || plan->rows != rows || plan->kind != kind))
         plan = plan->next;
     if (!plan) {
-        plan = make_plan(length, kind);
+        plan = make_plan(length, rows, kind);
         if (plan) {
             plan->next = cache.plans;
             cache.plans = plan;
@@ -83,17 +86,17 @@ static const fft_plan *find_plan(size_t length, transform_kind kind)
 
 const fft_plan *fft_plan_for(size_t length)
 {
-    return find_plan(length, COMPLEX_TRANSFORM);
+    return find_plan(length, 1, COMPLEX_TRANSFORM);
 }
 
 const fft_plan *cosine_plan_for(size_t length)
 {
-    return find_plan(length, COSINE_TRANSFORM);
+    return find_plan(length, 1, COSINE_TRANSFORM);
 }
 
-const fft_plan *real_plan_for(size_t length)
+const fft_plan *real_plan_for(size_t length, size_t rows)
 {
-    return find_plan(length, REAL_TRANSFORM);
+    return find_plan(length, rows, REAL_TRANSFORM);
 }
 
 void real_analyse(const fft_plan *plan, double *values, double *spectrum)

@@ -28,10 +28,10 @@ void cosine_analyse(const fft_plan *plan, double *values);
 void cosine_synthesise(const fft_plan *plan, double *coefficients);
 
 /* As fft_plan_for, for the two transforms below, whose arrays are aligned as by vector_new. A
- * spectrum has length / 2 + 1 complex numbers. */
-const fft_plan *real_plan_for(size_t length);
+ * spectrum has length / 2 + 1 complex numbers in each row. They transform across the rows too. */
+const fft_plan *real_plan_for(size_t length, size_t rows);
 
-/* The spectrum comes out multiplied by the length. Both destroy their input. */
+/* The spectrum comes out multiplied by the count of values. Both destroy their input. */
 void real_analyse(const fft_plan *plan, double *values, double *spectrum);
 void real_synthesise(const fft_plan *plan, double *spectrum, double *values);
 

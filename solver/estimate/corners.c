@@ -8,7 +8,8 @@
 
 typedef struct {
     double angle, first_material_angle;
-    size_t walls, dirichlet_walls, interfaces;
+    size_t walls, interfaces;
+    unsigned dirichlet_once; /* the components that only one of the walls gives */
     size_t material;
     const root_side *wall;
     bool walls_differ;
@@ -26,12 +27,12 @@ static void note_side(const weak_form *form, const root_side *side, surroundings
                                              around->wall->label.owner != side->label.owner);
     around->wall = side;
     around->walls++;
-    around->dirichlet_walls += form->parts[side->part].dirichlet != 0;
+    around->dirichlet_once ^= form->parts[side->part].dirichlet;
 }
 
 static double wedge_exponent(const surroundings *around)
 {
-    return M_PI / around->angle / (around->dirichlet_walls == 1 ? 2 : 1);
+    return M_PI / around->angle / (around->dirichlet_once ? 2 : 1);
 }
 
 /* An interface is seen from both its sides, and so is counted twice. */

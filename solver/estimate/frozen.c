@@ -1,25 +1,18 @@
 #include "estimate/frozen.h"
 
-enum { MOST_ENTRIES = TEST_SIZE * JET_SIZE };
-
 static xy axis_of(size_t derivative)
 {
     return xy_of(derivative == JET_X, derivative == JET_Y);
 }
 
-solver_status freeze_operator(const integrand *material, xy at, double time, frozen_operator *out)
+static void add_entries(const integrand *material, size_t component, const double *values,
+                        frozen_operator *out)
 {
-    const double x = creal(at), y = cimag(at), zero = 0;
-    const double *const arrays[ARRAY_JETS + JET_SIZE] = {
-        &x, &y, [ARRAY_JETS] = &zero, &zero, &zero, &zero, &zero};
-    double values[MOST_ENTRIES], *results[MOST_ENTRIES];
-    for (size_t i = 0; i < MOST_ENTRIES; i++)
-        results[i] = &values[i];
-    TRY(material->evaluate(material->context, RESULT_JACOBIAN, 1, arrays, time, results));
-    *out = (frozen_operator){.absorption = 0};
     for (size_t i = 0; i < material->entry_count; i++) {
-        const size_t row = material->entries[i].row, column = material->entries[i].column;
-        if (column >= TEST_SIZE)
+        const jacobian_entry entry = material->entries[i];
+        const size_t row = entry.row % TEST_SIZE, column = entry.column % JET_SIZE;
+        if (column >= TEST_SIZE || entry.row / TEST_SIZE != component ||
+            entry.column / JET_SIZE != component)
             continue;
         if (row == JET_VALUE && column == JET_VALUE)
             out->absorption += values[i];
@@ -30,7 +23,29 @@ solver_status freeze_operator(const integrand *material, xy at, double time, fro
         else
             out->conductivity[row - JET_X][column - JET_X] += values[i];
     }
-    return SOLVER_OK;
+}
+
+solver_status freeze_operator(const integrand *material, size_t component, xy at, double time,
+                              frozen_operator *out)
+{
+    const double x = creal(at), y = cimag(at), zero = 0;
+    const double *arrays[MAX_ARRAYS] = {&x, &y};
+    for (size_t i = ARRAY_SPACING; i < MAX_ARRAYS; i++)
+        arrays[i] = &zero;
+    *out = (frozen_operator){.absorption = 0};
+    double *values = NULL,
+           **results = calloc(at_least_one(material->entry_count), sizeof(double *));
+    solver_status status =
+        results && ALLOCATE(values, material->entry_count) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    for (size_t i = 0; status == SOLVER_OK && i < material->entry_count; i++)
+        results[i] = &values[i];
+    if (status == SOLVER_OK)
+        status = material->evaluate(material->context, RESULT_JACOBIAN, 1, arrays, time, results);
+    if (status == SOLVER_OK)
+        add_entries(material, component, values, out);
+    free(values);
+    free(results);
+    return status;
 }
 
 double conductivity_along(const frozen_operator *op, xy direction)

@@ -1,5 +1,5 @@
-/* A scalar operator with its coefficients frozen at a point, -div(K grad u) + b . grad u + c u,
- * from which the scales of a solution can be foreseen. */
+/* A component's own terms in its equation, with their coefficients frozen at a point, -div(K grad
+ * u) + b . grad u + c u, from which the scales of a solution can be foreseen. */
 #ifndef SOLVER_FROZEN_H
 #define SOLVER_FROZEN_H
 
@@ -12,8 +12,9 @@ typedef struct {
     double absorption;
 } frozen_operator;
 
-/* The operator must be linear. */
-solver_status freeze_operator(const integrand *material, xy at, double time, frozen_operator *out);
+/* They are taken at a state of zero. */
+solver_status freeze_operator(const integrand *material, size_t component, xy at, double time,
+                              frozen_operator *out);
 
 /* n . K n */
 double conductivity_along(const frozen_operator *op, xy direction);

@@ -180,26 +180,32 @@ static double error_of(const mesh *m, const element *e, const error_measure *how
     return fmax(smooth, allowance * largest_of(table, tail));
 }
 
+/* Near a jump, a derivative's error grows as the inverse of the distance, so its weight counts
+ * twice. */
 static solver_status indicate(const expansion *f, size_t index, const error_measure *how,
-                              indicator *out)
+                              double weight, indicator *out)
 {
-    const element *e = &f->mesh.elements.items[index];
-    const basis_table *table = NULL;
-    TRY(closed_table(how->references, e->degree, &table));
-    const double *worst = NULL;
     for (size_t k = 0; k < f->snapshots; k++) {
-        const double *modes = expansion_modes(f, k) + f->first[index];
-        if (!how->counted[k] || !(how->sizes[k] > 0))
+        const snapshot_measure *own = &how->snapshots[k];
+        if (!(own->size > 0))
             continue;
-        double decay = 0;
-        const double error = error_of(&f->mesh, e, how, table, modes, &decay) / how->sizes[k];
+        element e = f->mesh.elements.items[index];
+        const double *modes = expansion_modes(f, k) + f->first[index];
+        double lowered[MAX_SHAPES], decay = 0;
+        if (own->is_derivative && e.degree > 1) {
+            modes_select(e.degree, modes, 0, e.degree - 1, lowered);
+            modes = lowered;
+            e.degree--;
+        }
+        const basis_table *table = NULL;
+        TRY(closed_table(how->references, e.degree, &table));
+        const double error = error_of(&f->mesh, &e, how, table, modes, &decay) / own->size *
+                             (own->is_derivative ? weight : 1);
         if (error > out->error) {
             *out = (indicator){.error = error, .decay = decay};
-            worst = modes;
+            diagnose(table, e.degree, modes, out);
         }
     }
-    if (worst)
-        diagnose(table, e->degree, worst, out);
     return SOLVER_OK;
 }
 
@@ -224,9 +230,10 @@ solver_status find_indicators(const expansion *f, const error_measure *how, indi
         const element *e = &f->mesh.elements.items[i];
         if (!is_leaf(e))
             continue;
-        status = indicate(f, i, how, &out[i]);
+        const double weight = weight_of(&f->mesh, e, how, &jumps);
+        status = indicate(f, i, how, weight, &out[i]);
         out[i].error = fmax(out[i].error, dirichlet_defect(&f->mesh, e, how));
-        out[i].error *= weight_of(&f->mesh, e, how, &jumps);
+        out[i].error *= weight;
     }
     free(jumps.items);
     return status;
@@ -274,10 +281,11 @@ static solver_status change_in_leaf(const comparison *c, size_t index, double *c
     TRY(closed_table(c->how->references, degree, &table));
     *change = 0;
     for (size_t k = 0; k < c->fine->snapshots; k++) {
-        if (!c->how->counted[k] || !(c->how->sizes[k] > 0))
+        const double size = c->how->snapshots[k].size;
+        if (!(size > 0))
             continue;
         if (ancestor != index) {
-            *change = fmax(*change, change_in_part(c, index, ancestor, k) / c->how->sizes[k]);
+            *change = fmax(*change, change_in_part(c, index, ancestor, k) / size);
             continue;
         }
         double gap[MAX_SHAPES], before[MAX_SHAPES];
@@ -285,7 +293,7 @@ static solver_status change_in_leaf(const comparison *c, size_t index, double *c
         modes_select(old, expansion_modes(c->coarse, k) + c->coarse->first[index], 0, degree,
                      before);
         vector_combine(1, table->count, -1, before, 1, gap);
-        *change = fmax(*change, largest_of(table, gap) / c->how->sizes[k]);
+        *change = fmax(*change, largest_of(table, gap) / size);
     }
     return SOLVER_OK;
 }

@@ -18,12 +18,18 @@ typedef struct {
 } indicator;
 
 typedef struct {
+    double size; /* that errors are relative to; with 0, they do not count */
+    /* It is like a derivative of the solution, as a pressure is: of one degree less, and more
+     * singular. */
+    bool is_derivative;
+} snapshot_measure;
+
+typedef struct {
     reference_set *references;
     corner *corners;
-    double length;       /* the size of the domain */
-    xy periods;          /* along each axis, or zero */
-    const bool *counted; /* for each snapshot */
-    const double *sizes;
+    double length; /* the size of the domain */
+    xy periods;    /* along each axis, or zero */
+    const snapshot_measure *snapshots;
     bool is_data; /* and not a solution, so corners mean nothing to it */
 } error_measure;
 

@@ -13,11 +13,14 @@ static solver_status phase_across(const mesh *m, const element *e, const weak_fo
                                   double *phase)
 {
     const xy centre = triangle_point(root_shape(m, e), &e->part, 1 / 3.0, 1 / 3.0, NULL);
-    frozen_operator op;
-    TRY(freeze_operator(&form->materials[m->roots.items[e->root].material], centre, 0, &op));
-    const double least = fmin(op.conductivity[0][0], op.conductivity[1][1]);
-    const double square = -op.absorption / least;
-    *phase = square > 0 && isfinite(square) ? sqrt(square) * element_diameter(m, e) : 0;
+    *phase = 0;
+    for (size_t k = 0; k < form->components; k++) {
+        frozen_operator op;
+        TRY(freeze_operator(&form->materials[m->roots.items[e->root].material], k, centre, 0, &op));
+        const double square = -op.absorption / fmin(op.conductivity[0][0], op.conductivity[1][1]);
+        if (square > 0 && isfinite(square))
+            *phase = fmax(*phase, sqrt(square) * element_diameter(m, e));
+    }
     return SOLVER_OK;
 }
 

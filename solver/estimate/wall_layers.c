@@ -34,9 +34,14 @@ static solver_status count_layers(const mesh *m, size_t edge, const weak_form *f
                        middle[1] + inward * (1 / 3.0 - middle[1]), d);
     const double height = xy_cross(d[0], d[1]) / cabs(side_tangent(side, d[0], d[1]));
     const xy normal = -xy_left(xy_unit(side_tangent(side, d[0], d[1])));
-    frozen_operator op;
-    TRY(freeze_operator(&form->materials[m->roots.items[e->root].material], at, time, &op));
-    const double width = layer_width(&op, normal, length);
+    double width = INFINITY;
+    for (size_t k = 0; k < form->components; k++) {
+        if (!(form->parts[edge_part(m, edge)].dirichlet >> k & 1))
+            continue;
+        frozen_operator op;
+        TRY(freeze_operator(&form->materials[m->roots.items[e->root].material], k, at, time, &op));
+        width = fmin(width, layer_width(&op, normal, length));
+    }
     /* A leaf resolves about as many widths as twice its degree. */
     const double excess = height / (2 * (double)e->degree * width);
     *layers = excess > 1 ? (size_t)fmin(ceil(log(excess) / -log(LAYER_RATIO)), MOST_LAYERS) : 0;

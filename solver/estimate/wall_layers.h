@@ -6,7 +6,7 @@
 #include "geometry/plane/mesh.h"
 #include "space/elements/weak_form.h"
 
-/* For a linear form of one component. */
+/* For a linear form. */
 solver_status add_wall_layers(mesh *m, const weak_form *form, double time, double length);
 
 #endif

@@ -4,7 +4,7 @@
 #ifndef SOLVER_SMALL_H
 #define SOLVER_SMALL_H
 
-#include "base/base.h"
+#include "linalg/split.h"
 
 /* A right factor, and a matrix to eliminate in, must be followed by so many readable numbers. */
 enum { OVERREAD = 8 };
@@ -30,5 +30,8 @@ enum { PANEL = 8 };
  * [inverse(A), inverse(A) B; -C inverse(A), D - C inverse(A) B]. `work` holds 2 PANEL (size + 1)
  * numbers. Returns whether every pivot was positive. */
 bool small_eliminate(size_t size, size_t count, double *matrix, double *work);
+
+/* The same for a complex matrix, with twice the work space. */
+void small_eliminate_complex(size_t size, size_t count, split_array matrix, double *work);
 
 #endif

@@ -46,9 +46,10 @@ typedef struct implicit_operator implicit_operator;
 struct implicit_operator {
     size_t size;
     size_t time_order;
-    bool linear;         /* in y and its derivatives, */
-    bool fixed_jacobian; /* with coefficients that do not depend on t */
-    double work;         /* so far, in seconds of a nominal machine */
+    bool linear;           /* in y and its derivatives, */
+    bool fixed_jacobian;   /* with coefficients that do not depend on t */
+    bool has_dear_factors; /* worth many solves, so they are kept from step to step */
+    double work;           /* so far, in seconds of a nominal machine */
 
     /* The relative error that the latest regrid found in the judged state, and its place. */
     double roughness, roughest_place;

@@ -51,7 +51,7 @@ typedef enum {
     AST_ON,         /* on a... where b, where b may be NULL */
     AST_BOUNDARY,   /* */
     AST_ELSEWHERE,  /* */
-    AST_AT          /* at a = b */
+    AST_AT          /* at a = b, and c is the next coordinate of a point */
 } ast_kind;
 
 typedef enum {

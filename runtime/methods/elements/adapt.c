@@ -3,7 +3,10 @@
  * the earlier one's true error, and so gives the factor. */
 #include "methods/elements/adapt.h"
 
-#include "base/vector.h"
+#include <float.h>
+
+#include "methods/elements/continuation.h"
+#include "methods/elements/motions.h"
 #include "methods/poles.h"
 #include "values/solution.h"
 
@@ -17,95 +20,40 @@ enum { MOST_RUNS = 40, PATIENCE = 4 };
 #define TIME_SHARE 0.2    /* of the tolerance, for the steps or for Newton's method */
 #define NOISE_MARGIN 5.0  /* on the error that a run is expected to have */
 #define ROUNDING 5e-14
-#define LEAST_WAVE_SIZE 0.01 /* of its largest, where it passes through zero */
+#define BALANCE_MARGIN 30.0 /* on the error, before an imbalance is taken as real */
+#define LEAST_IMBALANCE 1e-9
 
 /* The work of one run, in seconds of a nominal machine: at most, and once progress is slow. */
 #define FULL_BUDGET 30.0
 #define SMALL_BUDGET 0.3
 
 typedef struct {
-    expansion answer;
-    indicator *indicators;
-    double largest; /* of those */
-    size_t worst;   /* the element that has it */
-    double other_error;
-    message warnings;
-    solution facts;
-} stage;
-
-typedef struct {
     mesh_problem *problem;
     const request *request;
+    const marking *limits;
     stage now, before;
-    bool *counted;
-    double *sizes;
     double factor, error, best;
     size_t runs, since_best;
 } adaptation;
 
-static void stage_free(stage *s)
-{
-    expansion_free(&s->answer);
-    free(s->indicators);
-    s->indicators = NULL;
-}
-
-static error_measure measure_of(const adaptation *a)
-{
-    mesh_problem *p = a->problem;
-    return (error_measure){.references = &p->references,
-                           .corners = p->corners,
-                           .length = p->layout.length,
-                           .periods = p->layout.periods,
-                           .counted = a->counted,
-                           .sizes = a->sizes};
-}
-
-/* Each kept time has its own size, and a probe the largest. */
-static solver_status find_sizes(adaptation *a)
-{
-    const request *r = a->request;
-    const expansion *f = &a->now.answer;
-    const error_measure measure = measure_of(a);
-    const size_t kept = at_least_one(r->time_count), asked = request_snapshots(r);
-    for (size_t k = 0; k < f->snapshots; k++) {
-        a->counted[k] = k < kept || k >= asked;
-        a->sizes[k] = 0;
-        if (a->counted[k])
-            TRY(expansion_size(f, k, &measure, &a->sizes[k]));
-    }
-    const double largest = vector_largest(f->snapshots, a->sizes);
-    a->now.facts.least_size = model_time_order(r->model) == 2 ? LEAST_WAVE_SIZE * largest : 0;
-    for (size_t k = 0; k < f->snapshots; k++)
-        a->sizes[k] = k >= asked ? largest : fmax(a->sizes[k], a->now.facts.least_size);
-    return isfinite(largest) ? SOLVER_OK : SOLVER_UNSTABLE;
-}
-
 static solver_status estimate(adaptation *a)
 {
     stage *now = &a->now;
-    const size_t count = now->answer.mesh.elements.count;
-    if (!ALLOCATE(now->indicators, count))
-        return SOLVER_NO_MEMORY;
-    TRY(find_sizes(a));
-    const error_measure measure = measure_of(a);
-    TRY(find_indicators(&now->answer, &measure, now->indicators));
-    for (size_t i = 0; i < count; i++)
-        now->worst = now->indicators[i].error > now->indicators[now->worst].error ? i : now->worst;
-    now->largest = now->indicators[now->worst].error;
+    TRY(stage_judge(a->problem, now, a->runs > 0 ? &a->before : NULL));
+    const error_measure measure = stage_measure(a->problem, now);
     a->error = 1;
     if (a->runs++ == 0)
         return SOLVER_OK;
     double change = 0;
     TRY(expansion_change(&now->answer, &a->before.answer, &measure, &change));
-    const double explained = fmax(change - a->before.other_error, 0);
+    const double explained = fmax(change - a->before.findings.other_error, 0);
     const double left = fmin(now->largest / fmax(a->before.largest, ROUNDING), 0.5);
     const double factor = fmax(explained / fmax(a->before.largest, ROUNDING) / (1 - left), 1);
     a->factor = left < CONVINCING || a->runs == 2 ? factor : fmax(factor, a->factor);
     const double in_space = SAFETY_FACTOR * a->factor * now->largest;
     a->error = change > RESOLVED && in_space < change
                    ? change
-                   : fmin(fmax(in_space + now->other_error, ROUNDING), 1);
+                   : fmin(fmax(in_space + now->findings.other_error, ROUNDING), 1);
     explain(a->request, "error: about %.1e, from a change of %.1e and indicators of %.1e", a->error,
             change, now->largest);
     return SOLVER_OK;
@@ -115,27 +63,37 @@ static solver_status estimate(adaptation *a)
 static bool check_poles(const adaptation *a)
 {
     range values = {0, 0};
-    if (!scalar_equation(a->request->model)->nonlinear)
+    if (!model_is_scalar(a->request->model) || !scalar_equation(a->request->model)->nonlinear)
         return true;
     expansion_range(&a->now.answer, 0, &values.low, &values.high);
     return check_no_pole_within(a->request, values);
 }
 
-/* An early run need not be more exact in time than it is in space. */
-static bool run_stage(adaptation *a, double expected, const solution *blank)
+/* An early run need not be more exact in time than it is in space. Steps whose errors add up are
+ * held to the indicators' goal, as the same factor serves both. */
+static double stage_tolerance(const adaptation *a, double goal)
 {
-    request own = *a->request;
-    own.tolerance = fmax(TIME_SHARE * fmin(fmax(own.tolerance, expected), 1e-2), ROUNDING);
-    own.warnings = &a->now.warnings;
-    own.solver.context = &own;
-    a->now = (stage){.facts = *blank};
-    a->problem->request = &own;
-    const bool may_be_last = expected < a->request->tolerance;
-    a->problem->noise = may_be_last ? a->request->tolerance / 2 : NOISE_MARGIN * expected;
-    const bool solved = solve_on_mesh(a->problem, a->runs ? &a->before.answer : NULL,
-                                      &a->now.answer, &a->now.other_error, &a->now.facts);
-    a->problem->request = a->request;
-    return solved && check_poles(a) && check_solver(own.state, estimate(a), own.span);
+    const double expected = a->runs > 0 ? goal * a->factor : goal;
+    const double wanted =
+        marches_coupled(a->problem) ? goal / TIME_SHARE / 2 : fmax(a->request->tolerance, expected);
+    return fmax(TIME_SHARE * fmin(wanted, 1e-2), ROUNDING);
+}
+
+/* After a continuation, the answers so far may have been of another branch, and are forgotten. */
+static bool run_stage(adaptation *a, double goal, const solution *blank)
+{
+    mesh_problem *p = a->problem;
+    const request *r = a->request;
+    const double expected = a->runs > 0 ? goal * a->factor : goal,
+                 tolerance = stage_tolerance(a, goal);
+    p->noise = expected < r->tolerance ? r->tolerance / 2 : NOISE_MARGIN * expected;
+    if (!stage_run(p, tolerance, a->runs ? &a->before : NULL, blank, &a->now)) {
+        REQUIRE(p->has_diverged && !r->model->evolves && (a->runs < 2 || a->error > RESOLVED));
+        stage_release(&a->now);
+        a->runs = 0;
+        REQUIRE(continue_from_linear(p, a->limits, tolerance, blank, &a->now));
+    }
+    return check_poles(a) && check_solver(r->state, estimate(a), r->span);
 }
 
 static bool should_stop(adaptation *a)
@@ -209,13 +167,14 @@ static bool adapt(adaptation *a, marking how, const solution *blank)
                              refine_mesh(&a->problem->layout.mesh, a->now.indicators,
                                          a->problem->corners, &how, &changed),
                              r->span));
-        if (!changed && a->now.other_error <= r->tolerance / 2)
+        if (!changed && a->now.findings.other_error <= r->tolerance / 2 &&
+            a->now.findings.step_error <= how.goal)
             break;
-        stage_free(&a->before);
+        stage_release(&a->before);
         a->before = a->now;
-        if (run_stage(a, how.goal * a->factor, blank))
+        if (run_stage(a, how.goal, blank))
             continue;
-        stage_free(&a->now);
+        stage_release(&a->now);
         a->now = a->before;
         a->before = (stage){.worst = 0};
         REQUIRE(a->runs > 1 && r->state->status == FCS_ERROR);
@@ -225,29 +184,56 @@ static bool adapt(adaptation *a, marking how, const solution *blank)
     return true;
 }
 
-bool solve_adaptively(mesh_problem *p, const marking *limits, expansion *answer, solution *out)
+/* The mesh's own error upsets the balance a little. */
+static bool check_balance(const adaptation *a)
+{
+    const request *r = a->request;
+    const double imbalance = stage_imbalance(a->problem, &a->now);
+    const double allowed =
+        fmax(isnan(a->error) ? 1e-3 : fmin(BALANCE_MARGIN * a->error, 1 / BALANCE_MARGIN),
+             fmin(r->tolerance, 1e-3));
+    return imbalance <= fmax(allowed, LEAST_IMBALANCE) ||
+           fail_to_balance(r, &a->problem->layout, imbalance);
+}
+
+static bool solve_once(adaptation *a, const solution *blank)
+{
+    mesh_problem *p = a->problem;
+    const request *r = a->request;
+    p->noise = 1e-2;
+    a->error = NAN;
+    for (size_t k = 0; k < MAX_UNKNOWNS; k++)
+        p->floors[k] = r->model->evolves ? 0 : DBL_MIN;
+    if (!stage_run(p, r->tolerance, NULL, blank, &a->now)) {
+        REQUIRE(p->has_diverged && !r->model->evolves);
+        stage_release(&a->now);
+        REQUIRE(continue_from_linear(p, NULL, r->tolerance, blank, &a->now));
+    }
+    pass_on_warnings(r, &a->now.warnings);
+    return check_solver(r->state, stage_judge(p, &a->now, NULL), r->span);
+}
+
+bool solve_on_meshes(mesh_problem *p, const marking *limits, expansion *answer, double *other_error,
+                     solution *out)
 {
     const request *r = p->request;
-    const size_t snapshots = request_snapshots(r) + probe_count(p);
     adaptation *a = NULL;
     *answer = (expansion){0};
     REQUIRE(ALLOCATE(a, 1) || NO_MEMORY(r->state));
-    *a = (adaptation){.problem = p, .request = r, .factor = FIRST_FACTOR, .best = INFINITY};
-    const bool solved = ((ALLOCATE(a->counted, snapshots) && ALLOCATE(a->sizes, snapshots)) ||
-                         NO_MEMORY(r->state)) &&
-                        adapt(a, *limits, out);
+    *a = (adaptation){
+        .problem = p, .request = r, .limits = limits, .factor = FIRST_FACTOR, .best = INFINITY};
+    const bool solved = (limits ? adapt(a, *limits, out) : solve_once(a, out)) && check_balance(a);
     if (solved) {
         const object header = out->header;
         *out = a->now.facts;
         out->header = header;
         out->error = a->error;
+        *other_error = limits ? 0 : a->now.findings.other_error + a->now.findings.step_error;
         *answer = a->now.answer;
         a->now.answer = (expansion){0};
     }
-    stage_free(&a->now);
-    stage_free(&a->before);
-    free(a->counted);
-    free(a->sizes);
+    stage_release(&a->now);
+    stage_release(&a->before);
     free(a);
     return solved;
 }

@@ -2,10 +2,12 @@
 
 #include "formula/walk.h"
 #include "methods/scheme.h"
+#include "model/plane/system.h"
 
 #define EFFECTIVE_ORDER                                                                            \
     11.0                   /* of the error in the points along an axis, as the degree rises too    \
                             */
+#define LAST_RESORT 1e3    /* a method that takes any other problem is made for it */
 #define UNFITTED_ORDER 0.7 /* the same, beside a jump that the mesh does not follow */
 #define POINT_WORK 1e-6    /* seconds of a nominal machine */
 #define STEPPING_WORK 30.0 /* of many steps with their own factors, over one projection */
@@ -61,6 +63,8 @@ static bool takes_many_steps(const request *r)
 
 double elements_cost(const request *r)
 {
+    if (!is_classical_in_plane(r->model))
+        return LAST_RESORT;
     const bool unfitted = has_unfitted_jump(scalar_equation(r->model)->line->residual);
     const double point_work = takes_many_steps(r) ? STEPPING_WORK * POINT_WORK : POINT_WORK;
     return predicted_work(r, unfitted ? UNFITTED_ORDER : EFFECTIVE_ORDER, point_work);

@@ -1,9 +1,12 @@
 /* space = elements, with time = sdc or rexi. */
+#include "geometry/plane/grading.h"
 #include "methods/elements/adapt.h"
+#include "methods/elements/closure.h"
 #include "methods/elements/cost.h"
-#include "methods/elements/oblique.h"
+#include "methods/elements/results.h"
 #include "methods/elements/wavelength.h"
 #include "methods/scheme.h"
+#include "model/plane/posed.h"
 #include "space/elements/element_field.h"
 #include "values/solution.h"
 
@@ -14,28 +17,18 @@ enum { MOST_LAYERS = 150 }; /* the smallest elements' areas must not underflow *
  * for many elements. */
 enum { FIRST_DEGREE = 6, LOW_FIRST_DEGREE = 4, MANY_ELEMENTS = 1000 };
 
-typedef struct {
-    divergence_form equation;
-    mesh_problem problem;
-} element_settings;
-
-static bool terms_fit(const linear_form *form, refusal *why)
+/* For one unknown the exponential takes any data, and for a system any damping is found in the run.
+ */
+static bool exponential_fits(const model *m, const linear_form *form, refusal *why)
 {
-    const source_span span = form->line->span;
-    const bool on_wall = is_boundary_line(form->line);
-    for (const term *t = form->terms; t < form->terms + form->count; t++) {
-        if (space_order(t->of) > (on_wall ? 1 : 2))
-            return REFUSE(why, span, "this is of order %zu in space, and the limit is %d",
-                          space_order(t->of), on_wall ? 1 : 2);
-        if (space_order(t->of) > 0 && t->of->orders[AXIS_T] > 0)
-            return REFUSE(why, span, "it has a mixed derivative in space and time");
-        if (on_wall && space_order(t->of) > 0 && t->coefficient->uses & USES_DERIVATIVE)
-            return REFUSE(why, span, "this condition is nonlinear in a derivative");
+    const bool is_classical = is_classical_in_plane(m);
+    bool fits = !form->nonlinear && (is_classical || !(form->line->residual->uses & USES_TIME));
+    for (const term *t = form->terms; t < form->terms + form->count && is_classical; t++) {
+        const bool damps = t->of->orders[AXIS_T] == 1 && model_time_order(m) == 2;
+        fits &= !damps && (!(t->coefficient->uses & USES_TIME) || form_is_dirichlet(form));
     }
-    return !on_wall || form_is_flux(form) || form_is_dirichlet(form) ||
-           REFUSE(why, span,
-                  "this condition neither gives the value of the unknown, nor has a derivative "
-                  "across the wall");
+    return fits || REFUSE(why, form->line->span, "it is nonlinear or damped, or %s depends on t",
+                          is_classical ? "a coefficient" : "this");
 }
 
 static bool time_fits(const request *r, refusal *why)
@@ -48,49 +41,33 @@ static bool time_fits(const request *r, refusal *why)
     if (!sdc_rule_adapts(&rule))
         return REFUSE(why, span, "on elements, sdc takes only Radau's nodes and LU sweeps");
     for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
-        for (const term *t = form->terms; t < form->terms + form->count; t++) {
+        for (const term *t = form->terms; t < form->terms + form->count; t++)
             if (t->of->orders[AXIS_T] > model_time_order(m))
                 return REFUSE(
                     why, form->line->span,
                     "this condition has a derivative in time that the equation does not reach");
-            const bool damps = t->of->orders[AXIS_T] == 1 && model_time_order(m) == 2 &&
-                               form->line->kind != LINE_INITIAL;
-            if (scheme_is(r->time, "rexi") &&
-                (form->nonlinear || damps ||
-                 (t->coefficient->uses & USES_TIME && !form_is_dirichlet(form))))
-                return REFUSE(why, form->line->span,
-                              "it is nonlinear or damped, or a coefficient depends on t");
-        }
+        REQUIRE(!scheme_is(r->time, "rexi") || form->line->kind == LINE_INITIAL ||
+                exponential_fits(m, form, why));
     }
     return !scheme_is(r->time, "rexi") || r->space || model_time_order(m) == 2 ||
-           REFUSE(why, span, "it is not a wave equation");
+           !is_classical_in_plane(m) || REFUSE(why, span, "it is not a wave equation");
 }
 
-static bool read_equation(const request *r, divergence_form *out, refusal *why)
+static bool read_system(const request *r, plane_system *out, refusal *why)
 {
     const model *m = r->model;
     if (m->dimension != 2)
         return REFUSE(why, m->problem->span, "its domain is not in the plane");
-    if (!model_is_scalar(m))
-        return REFUSE(why, m->problem->span, "it has more than one unknown");
-    bool diffuses[2] = {false};
-    for (const term *t = scalar_equation(m)->terms;
-         t < scalar_equation(m)->terms + scalar_equation(m)->count; t++)
-        for (size_t k = 0; k < 2; k++)
-            diffuses[k] |= t->of->orders[k] == 2;
-    for (size_t i = 0; i < m->problem->line_count; i++)
-        REQUIRE(terms_fit(&m->forms[i], why));
-    if (!diffuses[0] || !diffuses[1])
-        return REFUSE(why, model_equation_span(m), "it has no second derivative in %c",
-                      diffuses[0] ? 'y' : 'x');
-    (void)REFUSE(why, m->problem->span, "its equation could not be read");
-    return time_fits(r, why) && divergence_form_read(r->state, m, scalar_equation(m), out, why);
+    return time_fits(r, why) &&
+           plane_system_read(r->state, m, m->evolves ? request_span(r) : 1, out, why);
 }
 
 static bool accepts(const request *r, refusal *why)
 {
-    divergence_form equation;
-    return read_equation(r, &equation, why);
+    plane_system system = {.size = 0};
+    const bool accepted = read_system(r, &system, why);
+    plane_system_free(&system);
+    return accepted;
 }
 
 static bool is_fixed(const request *r)
@@ -101,14 +78,17 @@ static bool is_fixed(const request *r)
 
 static bool prepare(const request *r, void *context, strategy *out)
 {
-    element_settings *settings = context;
+    plane_system *system = &((mesh_problem *)context)->layout.system;
     *out = (strategy){.grid = is_fixed(r) ? GRID_GIVEN : GRID_ADAPTS,
                       .step = r->model->evolves ? STEP_OWN : STEP_NONE};
     if (scheme_is(r->time, "sdc") && !isnan(scheme_number(r->time, SDC_STEP)))
         out->step = STEP_GIVEN;
     if (scheme_is(r->time, "rexi") && !isnan(scheme_number(r->time, WAVE_STEP)))
         out->step = STEP_GIVEN_EXACT;
-    return read_equation(r, &settings->equation, &(refusal){.span = {0}});
+    REQUIRE(read_system(r, system, &(refusal){.span = {0}}));
+    return system->is_classical ||
+           ((!r->model->evolves || check_growth(r->state, r->model, system->duration)) &&
+            check_ellipticity(system));
 }
 
 /* Each digit takes a little more than one degree, and beyond that smaller elements are cheaper. */
@@ -123,9 +103,8 @@ static marking limits_of(const mesh_problem *p)
 }
 
 /* A fixed mesh has as many layers as its degree, unless they are given. */
-static bool lay_out(element_settings *settings)
+static bool lay_out(mesh_problem *p)
 {
-    mesh_problem *p = &settings->problem;
     const request *r = p->request;
     const double degree = scheme_number(r->space, ELEMENTS_DEGREE),
                  layers = scheme_number(r->space, ELEMENTS_LAYERS);
@@ -135,16 +114,19 @@ static bool lay_out(element_settings *settings)
     p->given_size = scheme_number(r->space, ELEMENTS_SIZE);
     compiled_form *form = NULL;
     REQUIRE(model_time_order(r->model) < 2 || is_fixed(r) || size_for_wave(r, wave_degree, &size));
-    REQUIRE(element_layout_init(&p->layout, r, &settings->equation, fmin(p->given_size, size)) &&
-            check_oblique_conditions(r, &p->layout) && problem_form(p, FORM_EQUATION, &form));
+    REQUIRE(element_layout_mesh(&p->layout, r, fmin(p->given_size, size)) &&
+            close_system(r, &p->layout) && problem_form(p, FORM_EQUATION, &form));
     mesh *m = &p->layout.mesh;
+    REQUIRE(!plane_components_in_role(&p->layout.system, ROLE_PRESSURE) ||
+            check_solver(r->state, mesh_split_ears(m), r->span));
     size_t first_degree = m->roots.count > MANY_ELEMENTS ? LOW_FIRST_DEGREE : FIRST_DEGREE;
     first_degree = isfinite(size) ? larger(first_degree, (size_t)wave_degree - 1) : first_degree;
     for (size_t i = 0; i < m->elements.count; i++)
         m->elements.items[i].degree = isnan(degree) ? first_degree : (size_t)degree;
     explain(r, "outline: %zu coarse elements, in %zu material%s", m->roots.count,
             p->layout.materials.count, p->layout.materials.count == 1 ? "" : "s");
-    REQUIRE(check_solver(r->state, find_corners(m, &form->form, &p->corners), r->span));
+    REQUIRE(check_solver(r->state, find_corners(m, &form->form, &p->corners), r->span) &&
+            check_plate_corners(&p->layout, p->corners));
     if (isnan(layers) && !is_fixed(r))
         return true;
     return check_solver(
@@ -162,30 +144,26 @@ static void vary(mesh_problem *p, variation how)
 
 static bool run(const request *r, void *context, grade *at, solution *out)
 {
-    mesh_problem *p = &((element_settings *)context)->problem;
+    mesh_problem *p = context;
     p->request = r;
     vary(p, at->vary);
-    REQUIRE(at->vary != VARY_NOTHING || lay_out(context));
+    REQUIRE(at->vary != VARY_NOTHING || lay_out(p));
     const marking limits = limits_of(p);
     const bool adapts = at->vary == VARY_NOTHING && !is_fixed(r);
     REQUIRE(!adapts || prepare_mesh(p, &limits));
     if (r->state->check)
         return true;
     expansion answer;
-    p->noise = adapts ? p->noise : 1e-2;
     const bool solved =
-        (adapts ? solve_adaptively(p, &limits, &answer, out)
-                : solve_on_mesh(p, NULL, &answer, &at->shared_error, out)) &&
-        check_solver(r->state,
-                     element_field_new(&answer, request_snapshots(r), out->shape, &out->field),
-                     r->span);
+        solve_on_meshes(p, adapts ? &limits : NULL, &answer, &at->shared_error, out) &&
+        make_fields(p, &answer, out);
     expansion_free(&answer);
     return solved;
 }
 
 static void release(void *context)
 {
-    mesh_problem_free(&((element_settings *)context)->problem);
+    mesh_problem_free(context);
 }
 
 static bool elements(const invocation *call, value *out)
@@ -203,9 +181,11 @@ static const builtin elements_scheme = {
 const method elements_method = {.scheme = &elements_scheme,
                                 .times = {"sdc", "rexi"},
                                 .fields = &element_field_kind,
+                                .takes_constants = true,
+                                .covers_plane = true,
                                 .accepts = accepts,
                                 .cost = elements_cost,
-                                .context_size = sizeof(element_settings),
+                                .context_size = sizeof(mesh_problem),
                                 .prepare = prepare,
                                 .run = run,
                                 .release = release};

@@ -5,44 +5,91 @@
 #include "methods/elements/levels.h"
 #include "model/boundary.h"
 #include "model/branches.h"
+#include "values/solution.h"
 
 typedef struct {
     const request *request;
-    const divergence_form *equation;
     element_layout *layout;
+    const formula *equations; /* the sum of them all */
     boundary conditions;
     guides inner, on_walls; /* the second only divide walls */
 } labeller;
 
-static bool is_same_material(const material *a, const material *b)
+static bool is_same_material(const material *a, const material *b, size_t size)
 {
-    return a->equation.source == b->equation.source && a->equation.flux[0] == b->equation.flux[0] &&
-           a->equation.flux[1] == b->equation.flux[1] && a->initial[0] == b->initial[0] &&
-           a->initial[1] == b->initial[1] && is_same_cell(&a->cell, &b->cell);
+    bool same = is_same_cell(&a->cell, &b->cell);
+    for (size_t k = 0; same && k < size; k++) {
+        const divergence_form *own = &a->equations[k], *other = &b->equations[k];
+        same = own->source == other->source && own->flux[0] == other->flux[0] &&
+               own->flux[1] == other->flux[1] && a->initial[k][0] == b->initial[k][0] &&
+               a->initial[k][1] == b->initial[k][1];
+    }
+    return same;
+}
+
+/* In place. No formula stays none. */
+static bool localise(formula_pool *pool, xy at, const formula **f)
+{
+    return !*f || (*f = formula_near(pool, *f,
+                                     (const double[MAX_DIMENSION]){creal(at), cimag(at)})) != NULL;
 }
 
 static solver_status label_material(void *context, xy inside, size_t *out)
 {
     const labeller *l = context;
-    const model *m = l->request->model;
+    const plane_system *s = &l->layout->system;
     formula_pool *pool = &l->request->state->formulas;
-    const double point[MAX_DIMENSION] = {creal(inside), cimag(inside)};
-    material own = {.equation.source = formula_near(pool, l->equation->source, point)};
+    material own = {.inside = inside};
     TRY(guides_locate(&l->inner, pool, inside, &own.cell));
-    bool built = own.equation.source != NULL;
-    for (size_t k = 0; k < 2; k++) {
-        own.equation.flux[k] = formula_near(pool, l->equation->flux[k], point);
-        own.initial[k] =
-            k < model_time_order(m) ? formula_near(pool, scalar_initial(m, k)->state, point) : NULL;
-        built &= own.equation.flux[k] && (own.initial[k] || k >= model_time_order(m));
+    bool built = true;
+    for (size_t k = 0; k < s->size; k++) {
+        own.equations[k] = s->equations[k];
+        built &= localise(pool, inside, &own.equations[k].source);
+        for (size_t i = 0; i < 2; i++) {
+            own.initial[k][i] = s->components[k].initial[i];
+            built &= localise(pool, inside, &own.equations[k].flux[i]) &&
+                     localise(pool, inside, &own.initial[k][i]);
+        }
     }
     if (!built)
         return SOLVER_NO_MEMORY;
     for (*out = 0; *out < l->layout->materials.count; ++*out)
-        if (is_same_material(&l->layout->materials.items[*out], &own))
+        if (is_same_material(&l->layout->materials.items[*out], &own, s->size))
             return SOLVER_OK;
     PUSH(l->layout->materials, own);
     return SOLVER_OK;
+}
+
+static solver_status find_conditions(const labeller *l, const wall *w, size_t axis, xy inside,
+                                     wall_conditions *out)
+{
+    const plane_system *s = &l->layout->system;
+    size_t lines[MOST_WALL_CONDITIONS] = {0};
+    out->count = 1;
+    if (s->is_classical
+            ? !boundary_choose(&l->conditions, w, axis, lines)
+            : !boundary_match(&l->conditions, w, axis, MOST_WALL_CONDITIONS, lines, &out->count))
+        return SOLVER_STOPPED;
+    out->count = smaller(out->count, MOST_WALL_CONDITIONS);
+    for (size_t i = 0; i < out->count; i++) {
+        out->lines[i] = &s->lines[lines[i]];
+        out->residuals[i] =
+            formula_along_wall(&s->state->formulas, out->lines[i]->residual, l->equations, w->x,
+                               (const double[MAX_DIMENSION]){creal(inside), cimag(inside)});
+        if (!out->residuals[i])
+            return SOLVER_NO_MEMORY;
+    }
+    return SOLVER_OK;
+}
+
+static bool is_same_part(const boundary_part *a, const boundary_part *b)
+{
+    bool same = a->material == b->material && a->conditions.count == b->conditions.count &&
+                is_same_cell(&a->cell, &b->cell);
+    for (size_t i = 0; same && i < a->conditions.count; i++)
+        same = a->conditions.lines[i] == b->conditions.lines[i] &&
+               a->conditions.residuals[i] == b->conditions.residuals[i];
+    return same;
 }
 
 static solver_status label_part(void *context, xy on_wall, xy inside, wall_label label, size_t axis,
@@ -50,26 +97,13 @@ static solver_status label_part(void *context, xy on_wall, xy inside, wall_label
 {
     const labeller *l = context;
     boundary_part own = {.material = 0};
-    size_t line = 0;
     TRY(label_material(context, inside, &own.material));
-    if (!boundary_choose(&l->conditions, &(wall){{creal(on_wall), cimag(on_wall)}, label}, axis,
-                         &line))
-        return SOLVER_STOPPED;
-    own.line = &l->request->model->problem->lines[line];
-    own.condition =
-        formula_along_wall(&l->request->state->formulas, own.line->residual,
-                           scalar_equation(l->request->model)->line->residual,
-                           (const double[MAX_DIMENSION]){creal(on_wall), cimag(on_wall)},
-                           (const double[MAX_DIMENSION]){creal(inside), cimag(inside)});
+    TRY(find_conditions(l, &(wall){{creal(on_wall), cimag(on_wall)}, label}, axis, inside,
+                        &own.conditions));
     TRY(guides_locate(&l->on_walls, &l->request->state->formulas, on_wall, &own.cell));
-    if (!own.condition)
-        return SOLVER_NO_MEMORY;
-    for (*out = 0; *out < l->layout->parts.count; ++*out) {
-        const boundary_part *known = &l->layout->parts.items[*out];
-        if (known->material == own.material && known->line == own.line &&
-            known->condition == own.condition && is_same_cell(&known->cell, &own.cell))
+    for (*out = 0; *out < l->layout->parts.count; ++*out)
+        if (is_same_part(&l->layout->parts.items[*out], &own))
             return SOLVER_OK;
-    }
     PUSH(l->layout->parts, own);
     return SOLVER_OK;
 }
@@ -87,6 +121,9 @@ static const formula *all_formulas(formula_pool *pool, const model *m, bool on_w
                                                    : line->residual);
         all = line->where ? PLUS(all, line->where) : all;
     }
+    for (size_t i = 0; i < m->problem->constant_count && !on_walls; i++)
+        if (m->problem->constants[i].integrand)
+            all = PLUS(all, m->problem->constants[i].integrand);
     return all;
 }
 
@@ -129,13 +166,27 @@ static xy periods_of(const shape *box)
                  box->periodic[1] ? box->high[1] - box->low[1] : 0);
 }
 
-bool element_layout_init(element_layout *layout, const request *r, const divergence_form *equation,
-                         double longest)
+static solver_status list_sides(element_layout *layout)
 {
-    labeller l = {.request = r, .equation = equation, .layout = layout};
+    for (size_t i = 0; i < 3 * layout->mesh.roots.count; i++) {
+        const size_t part = layout->mesh.roots.items[i / 3].sides[i % 3].part;
+        if (part != NO_INDEX)
+            PUSH(layout->parts.items[part].sides, i);
+    }
+    return SOLVER_OK;
+}
+
+bool element_layout_mesh(element_layout *layout, const request *r, double longest)
+{
+    formula_pool *pool = &r->state->formulas;
+    labeller l = {.request = r, .layout = layout, .equations = NUMBER(0)};
+    for (size_t k = 0; k < r->model->problem->unknown_count; k++)
+        l.equations = PLUS(l.equations, r->model->equations[k]->line->residual);
+    REQUIRE(l.equations || NO_MEMORY(r->state));
     sketch s = sketch_of(&r->model->problem->domain->shape);
     outline o = {0};
-    *layout = (element_layout){.length = xy_box_size(s.box), .periods = periods_of(s.domain)};
+    layout->length = xy_box_size(s.box);
+    layout->periods = periods_of(s.domain);
     solver_status status = boundary_init(r->state, r->model->problem, &l.conditions)
                                ? draw_sketch(&l, &s)
                                : SOLVER_STOPPED;
@@ -146,6 +197,8 @@ bool element_layout_init(element_layout *layout, const request *r, const diverge
     const double for_features = fmin(l.inner.longest_side, l.on_walls.longest_side);
     if (status == SOLVER_OK)
         status = mesh_outline(&s, &o, fmin(longest, for_features), &r->solver, &layout->mesh);
+    if (status == SOLVER_OK)
+        status = list_sides(layout);
     const bool meshed = report(r, &s, status) && boundary_check_used(&l.conditions);
     outline_free(&o);
     sketch_free(&s);
@@ -157,7 +210,40 @@ bool element_layout_init(element_layout *layout, const request *r, const diverge
 
 void element_layout_free(element_layout *layout)
 {
+    for (size_t i = 0; i < layout->parts.count; i++)
+        free(layout->parts.items[i].sides.items);
+    plane_system_free(&layout->system);
     free(layout->materials.items);
     free(layout->parts.items);
     mesh_free(&layout->mesh);
+}
+
+/* A normal that misses an axis by rounding error lies along it. */
+probe wall_probe(const element_layout *layout, const boundary_part *part, size_t side, double along)
+{
+    const double rounding = 1e-12;
+    const size_t which = part->sides.items[side];
+    const xy place = side_place(which % 3, along);
+    xy d[2];
+    const xy at = triangle_point(&layout->mesh.roots.items[which / 3].shape, &whole_triangle,
+                                 creal(place), cimag(place), d);
+    const xy normal = -xy_left(xy_unit(side_tangent(which % 3, d[0], d[1])));
+    probe p = {.state = layout->system.state,
+               .at = {creal(at), cimag(at), [AXIS_T] = layout->system.model->start}};
+    for (size_t axis = 0; axis < 2; axis++)
+        p.normal[axis] = fabs(xy_part(normal, axis)) < rounding ? 0 : xy_part(normal, axis);
+    return p;
+}
+
+message wall_place(const element_layout *layout, const boundary_part *part, size_t side,
+                   const probe *p)
+{
+    const size_t which = part->sides.items[side];
+    const wall_label label = layout->mesh.roots.items[which / 3].sides[which % 3].label;
+    message text = {.length = 0};
+    if (label.face != NO_FACE &&
+        label.owner == domain_face_owner(layout->system.model->problem->domain))
+        message_add(&text, "on the face '%s' ", face_name(label.face));
+    message_add(&text, "near %s", point_text(2, p->at).text);
+    return text;
 }

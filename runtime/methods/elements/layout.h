@@ -5,33 +5,47 @@
 #include "geometry/plane/mesh.h"
 #include "methods/elements/guides.h"
 #include "methods/request.h"
-#include "model/divergence_form.h"
+#include "model/plane/walls.h"
+#include "space/elements/weak_form.h"
 
 /* The formulas as they are in one material, with no switches left. */
 typedef struct {
-    divergence_form equation;
-    const formula *initial[MAX_TIME_ORDER]; /* or NULL */
+    divergence_form equations[MAX_UNKNOWNS];
+    const formula *initial[MAX_UNKNOWNS][MAX_TIME_ORDER]; /* or NULL */
     guide_cell cell;
+    xy inside;
 } material;
 
 typedef struct {
     size_t material;
-    const problem_line *line;
-    const formula *condition; /* its residual there */
+    wall_conditions conditions;
+    wall_terms terms;
     guide_cell cell;
+    size_list sides; /* 3 root + side */
 } boundary_part;
 
 typedef struct {
+    plane_system system;
     LIST_OF(material) materials;
     LIST_OF(boundary_part) parts;
     mesh mesh;
     xy periods;    /* along each axis, or zero */
     double length; /* the size of the domain */
+    size_t motion_count;
+    free_motion motions[MAX_UNKNOWNS];
+    size_t first_multiplier; /* the components from here on remove free motions */
 } element_layout;
 
-/* No side is much longer than `longest`. Free the layout whatever the result. */
-bool element_layout_init(element_layout *layout, const request *r, const divergence_form *equation,
-                         double longest);
+/* Its system has been read. No side is much longer than `longest`. */
+bool element_layout_mesh(element_layout *layout, const request *r, double longest);
 void element_layout_free(element_layout *layout);
+
+/* At a fraction of the way along one of a part's sides, at the start of the run. */
+probe wall_probe(const element_layout *layout, const boundary_part *part, size_t side,
+                 double along);
+
+/* That place, in words. */
+message wall_place(const element_layout *layout, const boundary_part *part, size_t side,
+                   const probe *p);
 
 #endif

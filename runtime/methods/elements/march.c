@@ -19,36 +19,14 @@
 typedef struct {
     mesh_run *run;
     element_equation equation;
-    size_t count;
-    double *times;     /* the kept ones and the probes, rising */
-    size_t *snapshots; /* for each */
-    double *state;     /* two vectors */
+    run_times when;
+    double *state; /* two vectors */
 } marcher;
-
-/* The probes are at no simple part of the run, where a wave might be at rest. */
-static bool merge_times(marcher *m)
-{
-    const request *r = m->run->problem->request;
-    const size_t probes = probe_count(m->run->problem);
-    m->count = r->time_count + probes;
-    REQUIRE((ALLOCATE(m->times, m->count) && ALLOCATE(m->snapshots, m->count)) ||
-            NO_MEMORY(r->state));
-    for (size_t kept = 0, probe = 0; kept < r->time_count;) {
-        const double time =
-            r->model->start + request_span(r) * ((double)probe + 0.618) / ((double)probes + 0.5);
-        const bool is_probe = probe < probes && time < r->times[kept];
-        m->times[kept + probe] = is_probe ? time : r->times[kept];
-        m->snapshots[kept + probe] = is_probe ? request_snapshots(r) + probe : kept;
-        probe += is_probe;
-        kept += !is_probe;
-    }
-    return true;
-}
 
 static solver_status keep(void *context, size_t index, const double *u, const double *velocity)
 {
     const marcher *m = context;
-    const size_t snapshot = m->snapshots[index], kept = m->run->problem->request->time_count;
+    const size_t snapshot = m->when.snapshots[index], kept = m->run->problem->request->time_count;
     space_to_modes(&m->run->space, u, 0, expansion_modes(m->run->answer, snapshot));
     if (velocity && snapshot < kept)
         space_to_modes(&m->run->space, velocity, 0,
@@ -69,13 +47,6 @@ static bool initial_moments(const marcher *m, size_t order, double *out)
         out[i] = system.dirichlet[i] ? 0 : out[i];
     element_system_free(&system);
     return check_form(form, status);
-}
-
-static void name_scheme(solution *out, const char *name)
-{
-    message text = {.length = 0};
-    message_add(&text, "%s and %s", out->method, name);
-    (void)snprintf(out->method, sizeof out->method, "%.150s", text.text);
 }
 
 /* Sets `declines_projection` if it does not converge. */
@@ -102,8 +73,8 @@ static bool project(marcher *m)
         .moments = {m->state, m->state + n},
         .stop_count = stops.count,
         .stops = stops.x,
-        .kept_count = m->count,
-        .kept_times = m->times,
+        .kept_count = m->when.count,
+        .kept_times = m->when.times,
         .keep = keep,
         .context = m};
     projection_result result = {0};
@@ -115,12 +86,12 @@ static bool project(marcher *m)
         return true;
     REQUIRE(check_factors(m->run, form, status, m->equation.wanted));
     solution *out = m->run->out;
-    name_scheme(out, "rexi()");
+    name_time_scheme(out, "rexi()");
     explain(r, "run: %s, with %zu solves in %zu step%s", out->method, result.solves, result.windows,
             result.windows == 1 ? "" : "s");
     out->steps = result.windows;
     out->work *= 1 + SOLVE_WORK * (double)result.solves;
-    m->run->other_error = result.error;
+    m->run->findings->other_error = result.error;
     return true;
 }
 
@@ -144,8 +115,8 @@ static bool correct(marcher *m, double *const *kept)
     REQUIRE(read_corrections(m, &time));
     vector_combine(1, wave ? n : 0, m->equation.time_scale, m->state + n, 0, m->state + n);
     request all_times = *run->problem->request;
-    all_times.time_count = m->count;
-    all_times.times = m->times;
+    all_times.time_count = m->when.count;
+    all_times.times = m->when.times;
     sdc_problem march = {.rule = &time.rule,
                          .steps = (size_t)time.steps,
                          .initial = m->state,
@@ -157,8 +128,8 @@ static bool correct(marcher *m, double *const *kept)
         NAN; /* those were of coefficients, not of values */
     run->out->work =
         work * (1 + SWEEP_WORK * (double)(run->out->steps * time.rule.stages * time.rule.order));
-    run->other_error = time.fixed ? 0 : all_times.tolerance;
-    for (size_t i = 0; i < m->count; i++) {
+    run->findings->other_error = time.fixed ? 0 : all_times.tolerance;
+    for (size_t i = 0; i < m->when.count; i++) {
         vector_combine(1, wave ? n : 0, 1 / m->equation.time_scale, kept[i] + n, 0, kept[i] + n);
         (void)keep(m, i, kept[i], wave ? kept[i] + n : NULL);
     }
@@ -168,8 +139,9 @@ static bool correct(marcher *m, double *const *kept)
 static bool march_by_corrections(marcher *m)
 {
     const size_t size = m->equation.base.size;
-    double *storage = vector_new(m->count * size), **kept = calloc(m->count, sizeof(double *));
-    for (size_t i = 0; storage && kept && i < m->count; i++)
+    double *storage = vector_new(m->when.count * size),
+           **kept = calloc(m->when.count, sizeof(double *));
+    for (size_t i = 0; storage && kept && i < m->when.count; i++)
         kept[i] = storage + i * size;
     const bool marched =
         ((storage && kept) || NO_MEMORY(m->run->problem->request->state)) && correct(m, kept);
@@ -186,23 +158,6 @@ static bool find_initial_state(const marcher *m)
             solve_form(m->run, FORM_INITIAL_RATE, m->state + n));
 }
 
-/* A kept time at the start has the data as they were given. */
-static bool keep_start(const marcher *m)
-{
-    mesh_problem *p = m->run->problem;
-    const request *r = p->request;
-    for (size_t order = 0; r->times[0] == r->model->start && order < model_time_order(r->model);
-         order++) {
-        compiled_form *form = NULL;
-        REQUIRE(problem_form(p, order ? FORM_RATE_VALUES : FORM_STATE_VALUES, &form));
-        vector_clear(m->run->answer->mode_count,
-                     expansion_modes(m->run->answer, order * r->time_count));
-        REQUIRE(check_form(form, expansion_of_load(m->run->answer, order * r->time_count,
-                                                   &p->references, &form->form, r->model->start)));
-    }
-    return true;
-}
-
 static bool march(marcher *m)
 {
     mesh_run *run = m->run;
@@ -210,7 +165,7 @@ static bool march(marcher *m)
     const request *r = p->request;
     const compiled_form *form = &p->forms[FORM_EQUATION];
     const size_t order = form->form.time_order;
-    REQUIRE(merge_times(m) && (!form->varies || find_initial_state(m)));
+    REQUIRE(run_times_init(p, &m->when) && (!form->varies || find_initial_state(m)));
     const element_state start = {
         {m->state, order == 2 ? m->state + space_size(&run->space) : NULL}};
     REQUIRE(check_form(form,
@@ -225,7 +180,7 @@ static bool march(marcher *m)
     if (suits && !p->declines_projection && !scheme_is(r->time, "sdc")) {
         REQUIRE(project(m));
         if (!p->declines_projection)
-            return keep_start(m);
+            return keep_initial_data(run);
     }
     if (scheme_is(r->time, "rexi"))
         return FAIL(r->state, r->span, "rexi cannot solve this problem: %s",
@@ -233,7 +188,8 @@ static bool march(marcher *m)
                           : "it has a first derivative in x or y, or an oblique condition, so its "
                             "operator is not skew-adjoint") ||
                NOTE(r->state, "it can be solved with time = sdc()");
-    return (form->varies || find_initial_state(m)) && march_by_corrections(m) && keep_start(m);
+    return (form->varies || find_initial_state(m)) && march_by_corrections(m) &&
+           keep_initial_data(run);
 }
 
 bool march_on_mesh(mesh_run *run)
@@ -242,7 +198,7 @@ bool march_on_mesh(mesh_run *run)
     const bool marched = (m.state || NO_MEMORY(run->problem->request->state)) && march(&m);
     element_equation_free(&m.equation);
     free(m.state);
-    free(m.times);
-    free(m.snapshots);
+    free(m.when.times);
+    free(m.when.snapshots);
     return marched;
 }

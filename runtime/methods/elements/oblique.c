@@ -12,23 +12,21 @@ static const formula *sine_formula(formula_pool *pool, const model *m, const for
 {
     const formula *in_x = formula_derivative(pool, condition, scalar_derivative(pool, m, 0, 1));
     const formula *in_y = formula_derivative(pool, condition, scalar_derivative(pool, m, 1, 1));
-    const formula *sine =
-        OVER(normal_part(pool, m, condition), formula_binary(pool, F_HYPOT, in_x, in_y));
+    const formula *sine = OVER(PLUS(TIMES(formula_leaf(pool, F_NORMAL, 0), in_x),
+                                    TIMES(formula_leaf(pool, F_NORMAL, 1), in_y)),
+                               formula_binary(pool, F_HYPOT, in_x, in_y));
     return formula_of_state(pool, sine);
 }
 
 /* A sine of 0 / 0, where the condition has no derivative at all, passes. */
-static bool check_side(const request *r, const kernel *k, const triangle *t, size_t side,
-                       source_span span)
+static bool check_side(const request *r, const kernel *k, const element_layout *layout,
+                       const boundary_part *part, size_t side)
 {
+    const source_span span = part->terms.span;
     double before = NAN;
     for (size_t i = 0; i < SAMPLES; i++) {
-        const xy place = side_place(side, (double)i / (SAMPLES - 1));
-        xy d[2];
-        const xy at = triangle_point(t, &whole_triangle, creal(place), cimag(place), d);
-        const xy normal = -xy_left(xy_unit(side_tangent(side, d[0], d[1])));
-        const double x[] = {creal(at), cimag(at), 0}, n[] = {creal(normal), cimag(normal), 0},
-                     one = 1;
+        const probe p = wall_probe(layout, part, side, (double)i / (SAMPLES - 1));
+        const double *x = p.at, *n = p.normal, one = 1;
         const double *const arrays[MAX_DIMENSION + STATE_INPUTS] = {
             x, x + 1, x + 2, &one, [MAX_DIMENSION + STATE_NORMAL] = n, n + 1, n + 2, &one};
         double sine = NAN;
@@ -43,22 +41,50 @@ static bool check_side(const request *r, const kernel *k, const triangle *t, siz
     return true;
 }
 
-bool check_oblique_conditions(const request *r, const element_layout *layout)
+static bool check_one_condition(const request *r, const element_layout *layout,
+                                const boundary_part *part)
 {
     formula_pool *pool = &r->state->formulas;
-    const mesh *m = &layout->mesh;
-    for (size_t part = 0; part < layout->parts.count; part++) {
-        const boundary_part *own = &layout->parts.items[part];
-        if (!form_is_flux(&r->model->forms[own->line - r->model->problem->lines]))
-            continue;
-        kernel k;
-        bool sound = kernel_compile(pool, sine_formula(pool, r->model, own->condition), &k) ||
-                     NO_MEMORY(r->state);
-        for (size_t i = 0; sound && i < 3 * m->roots.count; i++)
-            if (m->roots.items[i / 3].sides[i % 3].part == part)
-                sound = check_side(r, &k, &m->roots.items[i / 3].shape, i % 3, own->line->span);
-        kernel_free(&k);
-        REQUIRE(sound);
+    kernel k;
+    bool sound =
+        kernel_compile(pool, sine_formula(pool, r->model, part->conditions.residuals[0]), &k) ||
+        NO_MEMORY(r->state);
+    for (size_t side = 0; sound && side < part->sides.count; side++)
+        sound = check_side(r, &k, layout, part, side);
+    kernel_free(&k);
+    return sound;
+}
+
+static bool check_determinant(const element_layout *layout, const boundary_part *part,
+                              const formula *determinant)
+{
+    static const double places[] = {0.02, 0.5, 0.98};
+    for (size_t side = 0; side < part->sides.count; side++) {
+        double before = NAN, size = 0;
+        for (size_t i = 0; i < sizeof places / sizeof *places; i++, before = size) {
+            const probe p = wall_probe(layout, part, side, places[i]);
+            REQUIRE(probe_value(&p, determinant, &size));
+            if (size == 0 || size * before < 0)
+                return FAIL(p.state, part->terms.span,
+                            "%s the conditions do not determine every derivative across the wall, "
+                            "so this problem is ill-posed",
+                            wall_place(layout, part, side, &p).text);
+        }
+    }
+    return true;
+}
+
+bool check_oblique_conditions(const request *r, const element_layout *layout)
+{
+    for (const boundary_part *part = layout->parts.items;
+         part < layout->parts.items + layout->parts.count; part++) {
+        const formula *const *determinants = part->terms.determinants;
+        for (size_t k = 0; k < layout->system.size; k++) {
+            if (!determinants[k] || (k > 0 && determinants[k] == determinants[k - 1]))
+                continue;
+            REQUIRE(layout->system.is_classical ? check_one_condition(r, layout, part)
+                                                : check_determinant(layout, part, determinants[k]));
+        }
     }
     return true;
 }

@@ -14,6 +14,7 @@ enum { MOST_ROUNDS = 6, SOURCE_ROUNDS = 2, MOST_ELEMENTS = 20000 };
 #define FIRST_RUN_SLACK 20.0
 
 #define LEAST_JUMP 1e-11          /* of the Dirichlet values: a smaller one may be rounding error */
+#define ROUNDING 1e-14            /* the same, of any component's */
 #define FIRST_GUESS_OF_ERROR 1e-3 /* of any other first run */
 
 /* The largest indicator of a form's load. Refines the mesh if that is above the goal. */
@@ -22,23 +23,25 @@ static solver_status resolve_once(mesh_problem *p, const weak_form *form, double
 {
     expansion load;
     indicator *indicators = NULL;
-    double size = 0;
-    solver_status status = expansion_init(&load, &p->layout.mesh, 1);
-    if (status == SOLVER_OK)
-        status = ALLOCATE(indicators, load.mesh.elements.count)
-                     ? expansion_of_load(&load, 0, &p->references, form, time)
-                     : SOLVER_NO_MEMORY;
+    snapshot_measure sizes[MAX_UNKNOWNS] = {{0}};
     const error_measure measure = {.references = &p->references,
                                    .corners = p->corners,
                                    .length = p->layout.length,
                                    .periods = p->layout.periods,
-                                   .counted = &(bool){true},
-                                   .sizes = &size,
+                                   .snapshots = sizes,
                                    .is_data = true};
+    solver_status status = expansion_init(&load, &p->layout.mesh, form->components);
+    for (size_t k = 0; status == SOLVER_OK && k < form->components; k++) {
+        if (!p->layout.system.components[k].is_wanted && form != &p->forms[FORM_EQUATION].form)
+            continue;
+        status = expansion_of_load(&load, k, &p->references, form, k, time);
+        if (status == SOLVER_OK)
+            status = expansion_size(&load, k, &measure, &sizes[k].size);
+    }
     if (status == SOLVER_OK)
-        status = expansion_size(&load, 0, &measure, &size);
-    if (status == SOLVER_OK)
-        status = find_indicators(&load, &measure, indicators);
+        status = ALLOCATE(indicators, load.mesh.elements.count)
+                     ? find_indicators(&load, &measure, indicators)
+                     : SOLVER_NO_MEMORY;
     *error = 0;
     for (size_t i = 0; status == SOLVER_OK && i < load.mesh.elements.count; i++)
         *error = fmax(*error, indicators[i].error);
@@ -66,25 +69,42 @@ static bool resolve(mesh_problem *p, form_kind kind, double time, marking how, s
     return true;
 }
 
-/* `values` has room for a vector, and then for the jump at each vertex. */
+static double largest_of_component(const element_space *space, const double *values, size_t k)
+{
+    double largest = 0;
+    for (size_t i = 0; i < space->skeleton; i++)
+        largest = fmax(largest, fabs(values[i * space->components + k]));
+    return largest;
+}
+
+static void mark_component(mesh_problem *p, const element_space *space, const double *values,
+                           size_t k)
+{
+    const double *jumps = values + space_size(space);
+    const double largest = largest_of_component(space, values, k);
+    const double least = fmax(fmax(p->request->tolerance, LEAST_JUMP) * largest,
+                              ROUNDING * vector_largest(space_size(space), values));
+    for (size_t v = 0; v < p->layout.mesh.root_vertices; v++) {
+        corner *c = &p->corners[v];
+        const double jump = jumps[space->vertex_functions[v] * space->components + k];
+        if (jump > least)
+            *c = (corner){.at = c->at,
+                          .exponent = 1,
+                          .known = true,
+                          .jumps = true,
+                          .gap = fmax(c->gap, jump / fmax(largest, jump))};
+    }
+}
+
+/* `values` has room for two vectors. */
 static solver_status mark_jumps(mesh_problem *p, element_system *system, double *values)
 {
     const request *r = p->request;
-    const size_t n = space_size(system->space);
     for (size_t i = 0; i < at_least_one(r->time_count); i += 1 + r->time_count / 4) {
         TRY(dirichlet_values(system, r->time_count ? r->times[r->time_count - 1 - i] : 0, values,
-                             values + n));
-        const double largest = vector_largest(n, values);
-        for (size_t v = 0; v < p->layout.mesh.root_vertices; v++) {
-            corner *c = &p->corners[v];
-            const double jump = values[n + v];
-            if (jump > fmax(r->tolerance, LEAST_JUMP) * largest)
-                *c = (corner){.at = c->at,
-                              .exponent = 1,
-                              .known = true,
-                              .jumps = true,
-                              .gap = fmax(c->gap, jump / fmax(largest, jump))};
-        }
+                             values + space_size(system->space)));
+        for (size_t k = 0; k < system->space->components; k++)
+            mark_component(p, system->space, values, k);
     }
     return SOLVER_OK;
 }
@@ -100,13 +120,13 @@ static bool find_jumps(mesh_problem *p, const compiled_form *form)
     element_space space;
     element_system system = {0};
     double *values = NULL;
-    solver_status status = element_space_init(&space, &p->layout.mesh, &p->references, 1);
+    solver_status status =
+        element_space_init(&space, &p->layout.mesh, &p->references, form->form.components);
     if (status == SOLVER_OK)
         status = element_system_init(&system, &p->request->solver, &space, &form->form);
     if (status == SOLVER_OK)
-        status = ALLOCATE(values, space_size(&space) + mesh_vertex_count(space.mesh))
-                     ? mark_jumps(p, &system, values)
-                     : SOLVER_NO_MEMORY;
+        status = ALLOCATE(values, 2 * space_size(&space)) ? mark_jumps(p, &system, values)
+                                                          : SOLVER_NO_MEMORY;
     free(values);
     element_system_free(&system);
     element_space_free(&space);
@@ -135,6 +155,8 @@ bool prepare_mesh(mesh_problem *p, const marking *limits)
         error = fmax(error, own);
     }
     p->noise = order == 2 ? fmax(how.goal, error) : FIRST_GUESS_OF_ERROR;
+    if (marches_coupled(p))
+        p->noise = fmax(p->noise, FIRST_RUN_SLACK * r->tolerance);
     how.goal = SEEN;
     return resolve(p, FORM_EQUATION, r->model->start + request_span(r), how, SOURCE_ROUNDS, &error);
 }

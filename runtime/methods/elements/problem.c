@@ -1,10 +1,12 @@
 #include "methods/elements/problem.h"
 
 #include "core/resources.h"
+#include "methods/elements/coupled.h"
 #include "space/elements/steady.h"
 #include "values/solution.h"
 
-enum { PROBES = 3, VECTORS = 40 }; /* the second is about how many a run has beside its matrices */
+enum { PROBES = 3, MOVING_PROBES = 12 };
+enum { VECTORS = 40 }; /* about how many a run has beside its matrices */
 
 /* Seconds of a nominal machine, for each entry of the cells' matrices. */
 #define ENTRY_WORK 1.5e-8
@@ -14,7 +16,10 @@ bool problem_form(mesh_problem *p, form_kind kind, compiled_form **out)
     *out = &p->forms[kind];
     (*out)->request = p->request;
     atomic_store(&(*out)->faulty, false);
-    if ((*out)->compiled || compiled_form_init(*out, p->request, &p->layout, kind))
+    if ((*out)->compiled || compiled_form_init(*out, &(form_source){.request = p->request,
+                                                                    .layout = &p->layout,
+                                                                    .kind = kind,
+                                                                    .rest = p->rest}))
         return true;
     compiled_form_free(*out);
     return false;
@@ -29,17 +34,34 @@ void mesh_problem_free(mesh_problem *p)
     free(p->corners);
 }
 
-/* What only diffuses, under steady data, leaves no trace of how it was resolved on the way. */
-size_t probe_count(mesh_problem *p)
+static bool has_drift(const integrand *own)
+{
+    bool has = false;
+    for (const jacobian_entry *e = own->entries; e < own->entries + own->entry_count; e++)
+        has |= e->column < JET_RATE && (e->row == JET_VALUE) != (e->column == JET_VALUE);
+    return has;
+}
+
+bool marches_coupled(const mesh_problem *p)
 {
     const compiled_form *f = &p->forms[FORM_EQUATION];
+    bool drifts = false;
+    for (size_t i = 0; i < p->layout.materials.count; i++)
+        drifts |= has_drift(&f->form.materials[i]);
+    const bool cannot_project = f->varies || drifts;
+    return p->request->model->evolves &&
+           (!p->layout.system.is_classical || (cannot_project && !p->request->time));
+}
+
+/* What only diffuses, under steady data, leaves no trace of how it was resolved on the way. */
+size_t probe_count(const mesh_problem *p)
+{
+    if (marches_coupled(p))
+        return MOVING_PROBES;
+    const compiled_form *f = &p->forms[FORM_EQUATION];
     bool only_diffuses = model_time_order(p->request->model) == 1 && f->steady_data && !f->varies;
-    for (size_t i = 0; i < p->layout.materials.count; i++) {
-        const integrand *own = &f->form.materials[i];
-        for (const jacobian_entry *e = own->entries; e < own->entries + own->entry_count; e++)
-            only_diffuses &=
-                e->column >= JET_RATE || (e->row == JET_VALUE) == (e->column == JET_VALUE);
-    }
+    for (size_t i = 0; i < p->layout.materials.count; i++)
+        only_diffuses &= !has_drift(&f->form.materials[i]);
     return !p->request->model->evolves || only_diffuses ? 0 : PROBES;
 }
 
@@ -91,12 +113,15 @@ static bool run_on_space(mesh_run *run, const expansion *before)
     mesh_problem *p = run->problem;
     const request *r = p->request;
     compiled_form *form = NULL;
-    REQUIRE(problem_form(p, FORM_EQUATION, &form));
-    const size_t snapshots = request_snapshots(r) + probe_count(p);
+    REQUIRE(problem_form(p, p->shortfall > 0 ? FORM_HOMOTOPY : FORM_EQUATION, &form));
+    REQUIRE(p->layout.system.is_classical ||
+            problem_form(p, FORM_DEFINITIONS, &(compiled_form *){NULL}));
+    const size_t snapshots = snapshots_each(p) * form->form.components;
     const double matrix = element_matrix_bytes(&run->space);
     const double fixed =
         (double)(form->form.time_order + 1) * matrix +
-        sizeof(double) * (double)(run->space.link_count * (VECTORS + 2 * snapshots));
+        sizeof(double) *
+            (double)(run->space.link_count * (VECTORS * form->form.components + 2 * snapshots));
     REQUIRE(check_memory(r, fixed + matrix, "its %zu elements", run->space.cell_count));
     run->room = memory_available(r->state) - fixed;
     run->out->work = ENTRY_WORK * matrix / sizeof(double);
@@ -109,21 +134,26 @@ static bool run_on_space(mesh_run *run, const expansion *before)
                      r->span) &&
         check_solver(r->state, expansion_init(run->answer, run->space.mesh, snapshots), r->span));
     run->out->setup_seconds = wall_seconds() - r->started;
-    return r->model->evolves ? march_on_mesh(run) : solve_steady_on_mesh(run, before);
+    if (r->model->evolves)
+        return marches_coupled(p) ? march_coupled(run) : march_on_mesh(run);
+    return p->layout.system.is_classical ? solve_steady_on_mesh(run, before)
+                                         : solve_coupled(run, before);
 }
 
-bool solve_on_mesh(mesh_problem *p, const expansion *before, expansion *answer, double *other_error,
-                   solution *out)
+bool solve_on_mesh(mesh_problem *p, const expansion *before, expansion *answer,
+                   run_findings *findings, solution *out)
 {
     const request *r = p->request;
-    mesh_run run = {.problem = p, .answer = answer, .out = out};
+    mesh_run run = {.problem = p, .answer = answer, .findings = findings, .out = out};
     *answer = (expansion){0};
-    const bool solved =
-        check_solver(r->state, element_space_init(&run.space, &p->layout.mesh, &p->references, 1),
-                     r->span) &&
-        run_on_space(&run, before);
+    *findings = (run_findings){.other_error = 0};
+    p->has_diverged = false;
+    const bool solved = check_solver(r->state,
+                                     element_space_init(&run.space, &p->layout.mesh, &p->references,
+                                                        p->layout.system.size),
+                                     r->span) &&
+                        run_on_space(&run, before);
     answer->unknowns = space_size(&run.space);
-    *other_error = run.other_error;
     element_system_free(&run.system);
     element_space_free(&run.space);
     return solved;

@@ -18,17 +18,31 @@ typedef struct {
     double step_factor;       /* multiplies a step that was given */
     double noise;             /* the error that the run under way is expected to have in space */
     bool declines_projection; /* it has been found not to suit */
+
+    /* For the coupled operator. */
+    double floors[MAX_UNKNOWNS]; /* the least scale of each component, from the run before; or 0 */
+    double rest[MAX_UNKNOWNS];   /* where Newton's method starts with no guess */
+    double shortfall;            /* the part of the nonlinear terms that a homotopy leaves out */
+    bool has_diverged;           /* Newton's method has, in the latest run */
 } mesh_problem;
 
-/* One solve. Its snapshots are those of the request, and then some at other times, by which the
- * error is judged too. */
+typedef struct {
+    double other_error; /* that no finer mesh would remove */
+    double step_error;  /* the tolerance of steps whose errors may add up */
+    strength_table strengths;
+    double imbalances[MAX_UNKNOWNS]; /* what the multipliers of free motions change each component
+                                        by */
+} run_findings;
+
+/* One solve. Each component's snapshots are those of the request, and then some at other times, by
+ * which the error is judged too. */
 typedef struct {
     mesh_problem *problem;
     element_space space;
     element_system system;
     double room; /* the bytes left for factors */
     expansion *answer;
-    double other_error; /* that no finer mesh would remove */
+    run_findings *findings;
     solution *out;
 } mesh_run;
 
@@ -36,12 +50,20 @@ bool problem_form(mesh_problem *p, form_kind kind, compiled_form **out);
 void mesh_problem_free(mesh_problem *p);
 
 /* The count of snapshots at times that were not asked for. */
-size_t probe_count(mesh_problem *p);
+size_t probe_count(const mesh_problem *p);
+
+static inline size_t snapshots_each(const mesh_problem *p)
+{
+    return request_snapshots(p->request) + probe_count(p);
+}
+
+/* Whether a run in time is by the coupled operator, and not by a method for one unknown. */
+bool marches_coupled(const mesh_problem *p);
 
 /* Sets the solution's method, steps and work. `before` is the answer on an earlier stage of the
  * mesh, or NULL. Free *answer whatever the result. */
-bool solve_on_mesh(mesh_problem *p, const expansion *before, expansion *answer, double *other_error,
-                   solution *out);
+bool solve_on_mesh(mesh_problem *p, const expansion *before, expansion *answer,
+                   run_findings *findings, solution *out);
 
 /* Solves a linear form that has no time in it, on the run's space. */
 bool solve_form(mesh_run *run, form_kind kind, double *u);
@@ -52,5 +74,20 @@ bool check_factors(const mesh_run *run, const compiled_form *form, solver_status
 
 bool solve_steady_on_mesh(mesh_run *run, const expansion *before);
 bool march_on_mesh(mesh_run *run);
+
+/* The kept times and the probes, rising, with the snapshot of each. Free both whatever the result.
+ */
+typedef struct {
+    size_t count;
+    double *times;
+    size_t *snapshots;
+} run_times;
+
+bool run_times_init(const mesh_problem *p, run_times *out);
+
+/* A kept time at the start has the data as they were given. */
+bool keep_initial_data(const mesh_run *run);
+
+void name_time_scheme(solution *out, const char *name);
 
 #endif

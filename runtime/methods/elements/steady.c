@@ -72,7 +72,7 @@ static bool solve_linear(mesh_run *run, double *u)
         remove_mean(&run->space, sink, u);
     out->imbalance = outcome.imbalance;
     out->steps = 1;
-    run->other_error = outcome.rounding;
+    run->findings->other_error = outcome.rounding;
     return true;
 }
 

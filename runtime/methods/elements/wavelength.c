@@ -38,9 +38,9 @@ bool size_for_wave(const request *r, double degree, double *size)
     const formula *x = formula_leaf(pool, F_COORDINATE, 0),
                   *y = formula_leaf(pool, F_COORDINATE, 1);
     double k = 0;
-    for (size_t order = 0; order < 2; order++) {
-        const formula *f = scalar_initial(r->model, order)->state;
-        if (f->uses & USES_FIELD || !(f->uses & USES_SPACE))
+    for (size_t i = 0; i < MAX_TIME_ORDER * r->model->problem->unknown_count; i++) {
+        const formula *f = r->model->initial[i / MAX_TIME_ORDER][i % MAX_TIME_ORDER].state;
+        if (!f || f->uses & USES_FIELD || !(f->uses & USES_SPACE))
             continue;
         const formula *in_x = formula_derivative(pool, f, x),
                       *in_y = formula_derivative(pool, f, y);

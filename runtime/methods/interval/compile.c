@@ -14,8 +14,10 @@ static solver_status evaluate(const void *context, evaluation_kind kind, double 
 
 static derivative_id id_of(const formula *leaf)
 {
-    return (derivative_id){
-        .component = leaf->index, .space = leaf->orders[0], .time = leaf->orders[AXIS_T]};
+    return (derivative_id){.component = leaf->index,
+                           .space = space_order(leaf),
+                           .time = leaf->orders[AXIS_T],
+                           .in_y = leaf->orders[1]};
 }
 
 static const formula *input_rule(formula_pool *pool, const formula *node,
@@ -131,14 +133,17 @@ bool system_compile(const interval_form *form, system_use use, compiled_system *
     bool linear = true;
     for (size_t i = 0; i < m->problem->line_count; i++)
         linear &= !m->forms[i].nonlinear;
-    *out = (compiled_system){.system = {.low = form->low,
-                                        .high = form->high,
-                                        .start = m->start,
-                                        .duration = form->duration,
-                                        .linear = linear,
-                                        .fixed_jacobian = linear,
-                                        .size = form->size,
-                                        .condition_count = form->condition_count}};
+    *out = (compiled_system){
+        .system = {.low = form->low,
+                   .high = form->high,
+                   .y_low = m->dimension == 2 ? m->problem->domain->shape.low[1] : 0,
+                   .y_high = m->dimension == 2 ? m->problem->domain->shape.high[1] : 0,
+                   .start = m->start,
+                   .duration = form->duration,
+                   .linear = linear,
+                   .fixed_jacobian = linear,
+                   .size = form->size,
+                   .condition_count = form->condition_count}};
     for (size_t k = 0; k < form->size; k++)
         out->system.components[k] = form->components[k];
     for (size_t e = 0; e < form->equation_count; e++)

@@ -3,11 +3,13 @@
 #include "base/vector.h"
 #include "formula/algebra.h"
 #include "model/unknowns.h"
+#include "space/legendre/tensor_field.h"
 #include "values/solution.h"
 
 enum {
     FEWEST_MODES = 32,
     FIRST_MODES = 1280, /* so many that data are not mistaken for their aliases */
+    FIRST_PLANE_MODES = 160,
     MOST_MODES = 40000,
     MODES_TO_A_FEATURE = 4,
     MOST_SAMPLINGS = 80
@@ -32,17 +34,25 @@ static piece_settings settings_for_pieces(const request *r, const interval_probl
     return settings;
 }
 
-static mode_settings settings_for_modes(const interval_problem *p)
+static mode_settings settings_for_modes(const request *r, const interval_problem *p)
 {
-    const size_t multiple = 8;
-    if (p->points > 0)
-        return (mode_settings){.points = (p->points + multiple - 1) / multiple * multiple,
-                               .is_fixed = true};
-    const double least =
-        fmin(MODES_TO_A_FEATURE * (p->form.high - p->form.low) / p->narrowest, MOST_MODES);
-    return (mode_settings){.points = fft_fast_length(larger(FIRST_MODES, (size_t)least)),
-                           .least_points = FEWEST_MODES,
-                           .most_points = MOST_MODES};
+    const size_t multiple = 8, axes = r->model->dimension;
+    const shape *box = &r->model->problem->domain->shape;
+    mode_settings settings = {.first = {{1, 1}},
+                              .most_points = axes == 1 ? MOST_MODES : MAX_RING_POINTS,
+                              .is_fixed = p->points > 0,
+                              .memory = request_memory(r)};
+    for (size_t axis = 0; axis < axes; axis++) {
+        const double least =
+            fmin(MODES_TO_A_FEATURE * (box->high[axis] - box->low[axis]) / p->narrowest,
+                 (double)settings.most_points);
+        settings.first.along[axis] =
+            settings.is_fixed ? (p->points + multiple - 1) / multiple * multiple
+                              : fft_fast_length(larger(axes == 1 ? FIRST_MODES : FIRST_PLANE_MODES,
+                                                       (size_t)least));
+        settings.least.along[axis] = FEWEST_MODES / axes;
+    }
+    return settings;
 }
 
 /* A formula for each plane of the state and of its rate. */
@@ -88,14 +98,15 @@ static bool sampler_init(sampler *s, const interval_grid *g, const start_formula
 
 /* Only the values that the user gave need be finite. The rest merely start an iteration. */
 static bool check_plane(const sampler *s, size_t plane, const initial_data *given, size_t count,
-                        const double *x)
+                        const double *const x[2])
 {
     double *values = s->results[plane];
     if (isfinite(vector_largest(count, values)))
         return true;
     for (size_t i = 0; i < count; i++) {
         if (!isfinite(values[i]) && given) {
-            report_not_finite(s->form->state, s->formulas[plane], 1, (const double[AXES]){x[i]},
+            report_not_finite(s->form->state, s->formulas[plane], s->form->model->dimension,
+                              (const double[AXES]){x[0][i], x[1][i]},
                               given->state ? "the initial state" : "the guess",
                               given->state ? given->span : s->request->span);
             return false;
@@ -121,11 +132,12 @@ static bool sample(const sampler *s, interval_grid *g)
 {
     const interval_form *form = s->form;
     const size_t count = g->modes ? g->modes->points : plane_size(g->pieces);
-    const double *x = g->modes ? g->modes->x : g->pieces->x;
+    const double *const x[2] = {g->modes ? g->modes->x[0] : g->pieces->x,
+                                g->modes ? g->modes->x[1] : g->pieces->x};
     for (size_t i = 0; i < 2 * s->planes; i++)
         s->results[i] = g->start.values + i / s->planes * g->op->size + i % s->planes * count;
     REQUIRE(check_solver(form->state,
-                         kernel_run_all(&s->compiled, count, &x, form->model->start, s->results),
+                         kernel_run_all(&s->compiled, count, x, form->model->start, s->results),
                          s->request->span));
     for (size_t i = 0, plane = 0; i < 2 * form->size; i++) {
         const size_t k = i % form->size;
@@ -135,7 +147,7 @@ static bool sample(const sampler *s, interval_grid *g)
                 c->is_wanted && d == 0 ? &form->model->initial[k][i / form->size] : NULL;
             REQUIRE(check_plane(s, plane, given, count, x));
             if (g->modes)
-                modes_analyse(g->modes, s->results[plane], s->results[plane]);
+                transform_analyse(&g->modes->fourier, s->results[plane], s->results[plane]);
             else if (c->is_constant)
                 average(g->pieces, s->results[plane]);
         }
@@ -193,7 +205,7 @@ static solver_status make_operator(const request *r, const interval_problem *p,
         g->op = &g->pieces->base;
         return SOLVER_OK;
     }
-    const mode_settings settings = settings_for_modes(p);
+    const mode_settings settings = settings_for_modes(r, p);
     TRY(modes_new(how->system, &settings, &g->modes));
     g->op = &g->modes->base;
     return modes_respect_data(g->modes, r->model->start + ordinary_part * p->form.duration,

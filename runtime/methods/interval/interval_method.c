@@ -1,4 +1,5 @@
-/* Any system on an interval: space = chebyshev on pieces, or space = fourier if it is periodic. */
+/* Any system on an interval: space = chebyshev on pieces, or space = fourier if it is periodic. The
+ * second takes periodic rectangles too. */
 #include "methods/box/box_scheme.h"
 #include "methods/chebyshev/chebyshev_scheme.h"
 #include "methods/interval/guess.h"
@@ -16,6 +17,7 @@
 #define PIECE_COST 2e-9
 #define SECOND_OPINION_COST 1.0 /* low enough to be tried when the first method stalls */
 #define FALLBACK_COST 1e3
+#define PLANE_FALLBACK_COST 500.0 /* after the methods for linear problems, but before elements */
 
 static bool has_arguments(const scheme *s)
 {
@@ -44,7 +46,7 @@ static bool accepts_pieces(const request *r, refusal *why)
 {
     const model *m = r->model;
     if (m->problem->domain->shape.kind != SHAPE_BOX)
-        return REFUSE(why, m->problem->span, "it is not a problem on one interval");
+        return REFUSE(why, m->problem->span, "it is not a problem on one interval or rectangle");
     if (scheme_is(r->time, "sdc") && (r->time->arguments[SDC_NODES].kind != VALUE_NOTHING ||
                                       r->time->arguments[SDC_SWEEP].kind != VALUE_NOTHING))
         return REFUSE(why, m->problem->span,
@@ -102,13 +104,17 @@ static double cost_of_pieces(const request *r)
 static double cost_of_modes(const request *r)
 {
     const model *m = r->model;
-    bool suits = !r->space || cost_of_pieces(r) < FALLBACK_COST;
+    bool suits = !r->space || (m->dimension == 1 && cost_of_pieces(r) < FALLBACK_COST),
+         is_linear = true;
     for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
+        is_linear &= !form->nonlinear;
         suits &= !(form->line->residual->uses & (USES_JUMP | USES_KINK));
         for (const term *t = form->terms; t < form->terms + form->count; t++)
             if (space_order(t->of) >= larger(form_order(form), 2) || t->of->orders[AXIS_T] > 0)
                 suits &= !(t->coefficient->uses & (USES_SPACE | USES_UNKNOWN));
     }
+    if (suits && m->dimension == 2)
+        return is_linear || r->time ? PLANE_FALLBACK_COST : MODE_COST;
     return suits ? cost_of_pieces(r) * (MODE_COST / PIECE_COST) : INFINITY;
 }
 
@@ -134,6 +140,20 @@ static bool add_line_breaks(const request *r, const problem_line *line, interval
         find_switches(r->state, f, 0, (range){p->form.low, p->form.high}, line->span, &switches);
     p->breaks = switches.places;
     return added;
+}
+
+static bool find_narrowest_in_plane(const request *r, interval_problem *p)
+{
+    const model *m = r->model;
+    for (size_t axis = 0; axis < 2; axis++) {
+        axis_features features;
+        const bool found = find_features(r->state, m, axis,
+                                         (range){m->start, m->start + request_span(r)}, &features);
+        free(features.places.x);
+        REQUIRE(found);
+        p->narrowest = fmin(p->narrowest, fmin(features.narrowest, features.narrowest_moving));
+    }
+    return true;
 }
 
 static bool find_breaks(const request *r, interval_problem *p)
@@ -178,7 +198,7 @@ static bool prepare(const request *r, system_use use, interval_problem *p, strat
     REQUIRE(use == FOR_MODES ? interval_form_read_plainly(r->state, m, duration, &p->form)
                              : interval_form_read(r->state, m, duration, &p->form));
     read_points(r, p);
-    REQUIRE(find_breaks(r, p));
+    REQUIRE(m->dimension == 1 ? find_breaks(r, p) : find_narrowest_in_plane(r, p));
     REQUIRE(!m->evolves ||
             find_stops(r->state, m, (range){m->start, m->start + duration}, &p->stops));
     start_formulas start;
@@ -257,7 +277,7 @@ const method piece_method = {.scheme = &chebyshev_scheme,
 const method mode_method = {.scheme = &fourier_scheme,
                             .times = {"sdc", "rexi", "polyexp"},
                             .fields = &series_run_kind,
-                            .reach = ON_INTERVALS,
+                            .reach = ON_PERIODS,
                             .accepts = accepts_modes,
                             .cost = cost_of_modes,
                             .context_size = sizeof(interval_problem),

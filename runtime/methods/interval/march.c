@@ -6,6 +6,7 @@
 #include "methods/interval/one_run.h"
 #include "methods/interval/run.h"
 #include "methods/scheme.h"
+#include "space/interval/plane_profile.h"
 #include "values/solution.h"
 
 enum { MOST_RUNS = 8, MOST_FAILURES = 3 };
@@ -58,9 +59,17 @@ static double error_from(const one_run *fine, const one_run *coarse, double chan
     return fmin(fmax(smooth, effort > ROUGH_EFFORT ? ROUGH_MARGIN * change / (effort - 1) : 0), 1);
 }
 
-/* Sets each unknown's error, and returns the largest. */
-static profile_gap estimate(const marcher *m, const one_run *fine, const one_run *coarse,
-                            solution *out)
+static bool find_gap(const request *r, const profile *fine, const profile *coarse, size_t k,
+                     profile_gap *gap)
+{
+    *gap = r->model->dimension == 1 ? profiles_differ_by(fine, coarse, k) : (profile_gap){0, NAN};
+    return r->model->dimension == 1 ||
+           check_solver(r->state, spectra_differ_by(fine, coarse, k, &gap->size), r->span);
+}
+
+/* Sets each unknown's error, and finds the largest. */
+static bool estimate(const marcher *m, const one_run *fine, const one_run *coarse,
+                     profile_gap *largest, solution *out)
 {
     const request *r = m->request;
     const component *c = m->problem->form.components;
@@ -71,14 +80,16 @@ static profile_gap estimate(const marcher *m, const one_run *fine, const one_run
             const size_t part = i % 2 ? c[k].partner : k;
             if (i % 2 && part == k)
                 continue;
-            profile_gap gap = profiles_differ_by(&fine->kept[i / 2], &coarse->kept[i / 2], part);
+            profile_gap gap;
+            REQUIRE(find_gap(r, &fine->kept[i / 2], &coarse->kept[i / 2], part, &gap));
             gap.size = error_from(fine, coarse, gap.size);
             out->error = fmax(out->error, gap.size);
             worst = gap.size > worst.size ? gap : worst;
         }
         worst.size = fmax(worst.size, fmin(out->error, 1));
     }
-    return worst;
+    *largest = worst;
+    return true;
 }
 
 /* Leaves the best run in `best`. If no tighter one can be made, a looser one gives the estimate. */
@@ -98,11 +109,11 @@ static bool refine(marcher *m, one_run *best, one_run *other, profile_gap *error
         *best = *other;
         *other = coarse;
         const double before = error->size;
-        *error = estimate(m, best, other, out);
+        REQUIRE(estimate(m, best, other, error, out));
         explain(r, "error: about %.1e", error->size);
         if (error->size <= r->tolerance ||
             (runs > 2 && error->size > before / 2 && error->size < UNRESOLVED) ||
-            best->work > MOST_RUN_WORK / 2)
+            best->work > most_run_work(r) / 2)
             return true;
         factor = fmin(fmax(r->tolerance / error->size / 4, MOST_TIGHTENING), LEAST_TIGHTENING);
     }
@@ -112,8 +123,7 @@ static bool refine(marcher *m, one_run *best, one_run *other, profile_gap *error
     run_free(r, other);
     REQUIRE(run_once(m, fmin(best->tolerance / TIGHTENING, 10 * DESPERATE), other));
     REQUIRE(other->status == SOLVER_OK || fail_to_march(m, &refused));
-    *error = estimate(m, best, other, out);
-    return true;
+    return estimate(m, best, other, error, out);
 }
 
 /* An unknown that starts from zero would be followed through many orders of size, and each costs
@@ -181,11 +191,12 @@ static bool solve(marcher *m, one_run *best, one_run *other, solution *out)
     (void)snprintf(out->method, sizeof out->method, "%.150s", best->name.text);
     for (size_t k = 0; k < form_field_count(&m->problem->form); k++)
         memcpy(solution_for(out, k)->visited, best->visited[k], sizeof out->visited);
+    message place = {.length = 0};
+    if (isfinite(error.place))
+        message_add(&place, ", and is largest near x = %.6g", error.place);
     if (error.size > r->tolerance)
-        plan_warn(r, r->span,
-                  "tol = %g is out of reach; the estimated error is %.1e with %s, and is largest "
-                  "near x = %.6g",
-                  r->tolerance, error.size, out->method, error.place);
+        plan_warn(r, r->span, "tol = %g is out of reach; the estimated error is %.1e with %s%s",
+                  r->tolerance, error.size, out->method, place.text);
     return keep_profiles(r, m->problem, best->kept, out);
 }
 

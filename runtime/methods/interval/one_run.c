@@ -65,7 +65,7 @@ static implicit_run plan_run(marcher *m)
         .tolerance = m->run->tolerance,
         .step = m->step,
         .most_work =
-            r->time && (m->step > 0 || takes_exponential(r)) ? MOST_NAMED_WORK : MOST_RUN_WORK,
+            r->time && (m->step > 0 || takes_exponential(r)) ? MOST_NAMED_WORK : most_run_work(r),
         .stages = isnan(order) ? 0 : smaller((size_t)order / 2 + 1, MOST_IMPLICIT_STAGES),
         .stop_count = m->problem->stops.count,
         .stops = m->problem->stops.x};

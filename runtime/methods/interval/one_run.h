@@ -5,7 +5,11 @@
 #include "methods/interval/grid.h"
 #include "time/implicit_run.h"
 
-#define MOST_RUN_WORK 10.0 /* nominal seconds */
+/* In nominal seconds. */
+static inline double most_run_work(const request *r)
+{
+    return r->model->dimension == 1 ? 10 : 150;
+}
 
 typedef struct {
     double tolerance;

@@ -2,6 +2,7 @@
 
 #include "formula/algebra.h"
 #include "model/unknowns.h"
+#include "space/interval/plane_profile.h"
 #include "values/solution.h"
 
 /* If it is not finite with the unknowns at 1 either, the data are taken to be at fault. */
@@ -59,7 +60,8 @@ void grid_describe(const interval_grid *g, message *out)
 {
     message_clear(out);
     if (g->modes)
-        message_add(out, "fourier(points = %zu)", g->modes->points);
+        message_add(out, "fourier(points = %zu)",
+                    larger(g->modes->fourier.counts.along[0], g->modes->fourier.counts.along[1]));
     else
         message_add(out, "chebyshev(points = %zu) on %zu piece%s", g->pieces->rule.count + 1,
                     g->pieces->count, g->pieces->count == 1 ? "" : "s");
@@ -99,8 +101,24 @@ static bool make_fields(const request *r, const interval_problem *p, const profi
     return true;
 }
 
+static bool make_plane_fields(const request *r, const profile *all, solution *out)
+{
+    const size_t times = r->time_count, points = point_total(spectra_common_counts(times, all));
+    REQUIRE(check_memory(r,
+                         sizeof(double) * (double)(all->components * request_snapshots(r) * points),
+                         "its %zu kept times", times));
+    for (size_t k = 0; out; k++, out = out->next)
+        REQUIRE(check_solver(
+            r->state,
+            field_of_spectra(out->has_rates ? 2 * times : times, all, k, out->shape, &out->field),
+            r->span));
+    return true;
+}
+
 bool keep_profiles(const request *r, const interval_problem *p, const profile *all, solution *out)
 {
+    if (r->model->dimension == 2)
+        return make_plane_fields(r, all, out);
     break_list edges;
     const bool kept =
         check_solver(r->state, profiles_common_edges(at_least_one(r->time_count), all, &edges),

@@ -5,6 +5,7 @@
 #include "model/interval/fluxes.h"
 #include "model/interval/posed.h"
 #include "model/interval/structure.h"
+#include "model/plane/posed.h"
 #include "model/unknowns.h"
 
 const formula *form_leaf(const interval_form *form, size_t k, size_t order)
@@ -163,7 +164,7 @@ bool interval_form_read_plainly(fcs_state *state, const model *m, double duratio
                                 interval_form *out)
 {
     return start_form(state, m, duration, out) && expand_all(out) && read_conditions(out) &&
-           check_sign(out);
+           (m->dimension == 1 ? check_sign(out) : check_growth(state, m, duration));
 }
 
 bool interval_form_read(fcs_state *state, const model *m, double duration, interval_form *out)

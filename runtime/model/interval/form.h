@@ -40,7 +40,8 @@ typedef struct {
     size_t multipliers[MAX_UNKNOWNS]; /* 0 for none */
 } interval_form;
 
-/* The equations as they stand, with no conditions, for a periodic problem with no constants. */
+/* The equations as they stand, with no conditions, for a periodic problem with no constants. It may
+ * be on a rectangle. */
 bool interval_form_read_plainly(fcs_state *state, const model *m, double duration,
                                 interval_form *out);
 

@@ -88,7 +88,7 @@ bool find_orders(interval_form *form)
         REQUIRE(find_unknowns(1, &e->residual, &leaves) || NO_MEMORY(form->state));
         for (size_t i = 0; i < leaves.count; i++) {
             component *c = &form->components[leaves.items[i]->index];
-            c->order = larger(c->order, leaves.items[i]->orders[0]);
+            c->order = larger(c->order, space_order(leaves.items[i]));
             highest = larger(highest, c->order);
         }
         free(leaves.items);

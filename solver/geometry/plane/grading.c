@@ -110,3 +110,19 @@ solver_status mesh_add_edge_layers(mesh *m, const size_t *layers, size_t count)
     free(hot);
     return status;
 }
+
+solver_status mesh_split_ears(mesh *m)
+{
+    for (size_t i = 0; i < m->elements.count; i++) {
+        const element *e = &m->elements.items[i];
+        size_t walls = 0, opposite = 0;
+        for (size_t side = 0; side < 3 && is_leaf(e); side++) {
+            const bool is_wall = edge_part(m, e->edges[side]) != NO_INDEX;
+            walls += is_wall;
+            opposite = is_wall ? opposite : side;
+        }
+        if (walls >= 2)
+            TRY(mesh_split_edge(m, e->edges[opposite], 0.5));
+    }
+    return SOLVER_OK;
+}

@@ -24,4 +24,8 @@ solver_status mesh_isolate(mesh *m, const bool *hot, size_t count);
 /* So many layers along each of the first edges. */
 solver_status mesh_add_edge_layers(mesh *m, const size_t *layers, size_t count);
 
+/* Splits each leaf that has two sides on walls, through the corner between them. With the velocity
+ * given on both, a pressure would be all but free there. */
+solver_status mesh_split_ears(mesh *m);
+
 #endif

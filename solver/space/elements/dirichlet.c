@@ -5,23 +5,28 @@
 enum { END_POINTS = 4, EDGE_POINTS = MAX_GRID_SIDE + END_POINTS };
 #define STAND_IN 1e-12
 
+static void mark_function(element_system *s, const integrand *wall, size_t function)
+{
+    for (size_t k = 0; k < s->space->components; k++) {
+        const size_t unknown = function * s->space->components + k;
+        s->dirichlet[unknown] |= wall->dirichlet >> k & 1;
+        if (wall->heirs[k])
+            s->heirs[unknown] = wall->heirs[k];
+    }
+}
+
 void dirichlet_mark(element_system *s)
 {
     const element_space *space = s->space;
     for (size_t i = 0; i < 3 * space->cell_count; i++) {
         const element *e = space->cells[i / 3].element;
         const integrand *wall = wall_integrand(s, &space->cells[i / 3], i % 3);
-        for (size_t k = 0; wall && k < space->components; k++) {
-            if (!(wall->dirichlet >> k & 1))
-                continue;
-            for (size_t end = 0; end < 2; end++)
-                s->dirichlet[space->vertex_functions[e->vertices[(i + end) % 3]] *
-                                 space->components +
-                             k] = true;
-            for (size_t j = 0; j + 2 <= e->degree; j++)
-                s->dirichlet[(space->edge_functions[e->edges[i % 3]] + j) * space->components + k] =
-                    true;
-        }
+        if (!wall)
+            continue;
+        for (size_t end = 0; end < 2; end++)
+            mark_function(s, wall, space->vertex_functions[e->vertices[(i + end) % 3]]);
+        for (size_t j = 0; j + 2 <= e->degree; j++)
+            mark_function(s, wall, space->edge_functions[e->edges[i % 3]] + j);
     }
 }
 
@@ -74,7 +79,7 @@ static solver_status give_edge(const element_system *s, const cell *c, size_t si
                          i = space->vertex_functions[v] * space->components + k;
             ends[end] = isfinite(at_ends[end]) ? at_ends[end] : at_ends[end + 2];
             if (jumps && shares[i] > 0)
-                jumps[v] = fmax(jumps[v], fabs(ends[end] - vector[i]));
+                jumps[i] = fmax(jumps[i], fabs(ends[end] - vector[i]));
             vector[i] = shares[i]++ > 0 ? (vector[i] + ends[end]) / 2 : ends[end];
         }
         reference_project_side(

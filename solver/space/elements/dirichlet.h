@@ -4,11 +4,11 @@
 
 #include "space/elements/system.h"
 
-/* Fills s->dirichlet. */
+/* Fills s->dirichlet and s->heirs. */
 void dirichlet_mark(element_system *s);
 
 /* Writes those entries of a vector. A vertex takes the mean of what its walls give. Unless `jumps`
- * is NULL, each vertex's entry there is raised to how far they disagree. */
+ * is NULL, each vertex's entry in that vector is raised to how far they disagree. */
 solver_status dirichlet_values(element_system *s, double time, double *vector, double *jumps);
 
 #endif

@@ -129,7 +129,8 @@ static bool is_near(double a, double b)
 static solver_status use_factors(element_equation *e, const double weights[TIME_ORDERS])
 {
     for (element_factors *f = e->factors; f < e->factors + KEPT_FACTORS; f++) {
-        if (f->system && is_near(f->weights[1], weights[1]) && is_near(f->weights[2], weights[2])) {
+        if (f->system && is_near(creal(f->weights[1]), weights[1]) &&
+            is_near(creal(f->weights[2]), weights[2])) {
             e->current = f;
             return SOLVER_OK;
         }
@@ -137,7 +138,8 @@ static solver_status use_factors(element_equation *e, const double weights[TIME_
     element_factors *f = e->current = &e->factors[e->next_factors++ % e->most_factors];
     element_factors_free(f);
     const solver_status status = element_factors_init(
-        f, e->system, weights, e->room - element_matrix_bytes(e->system->space));
+        f, e->system, (const double complex[]){weights[0], weights[1], weights[2]},
+        e->room - element_matrix_bytes(e->system->space));
     e->wanted = f->bytes;
     e->flops += f->flops;
     if (status == SOLVER_OK)

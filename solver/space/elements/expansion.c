@@ -1,5 +1,7 @@
 #include "space/elements/expansion.h"
 
+#include <string.h>
+
 solver_status expansion_init(expansion *f, const mesh *m, size_t snapshots)
 {
     *f = (expansion){.snapshots = snapshots};
@@ -14,6 +16,14 @@ solver_status expansion_init(expansion *f, const mesh *m, size_t snapshots)
     return ALLOCATE(f->modes, snapshots * f->mode_count) ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
 
+solver_status expansion_extract(const expansion *f, size_t first, size_t snapshots, expansion *out)
+{
+    TRY(expansion_init(out, &f->mesh, snapshots));
+    out->unknowns = f->unknowns;
+    memcpy(out->modes, expansion_modes(f, first), snapshots * f->mode_count * sizeof *f->modes);
+    return SOLVER_OK;
+}
+
 void expansion_free(expansion *f)
 {
     mesh_free(&f->mesh);
@@ -25,6 +35,7 @@ void expansion_free(expansion *f)
 typedef struct {
     element_geometry geometry;
     double values[TEST_SIZE][MAX_GRID_POINTS], zeros[MAX_GRID_POINTS];
+    size_t component;
 } leaf_work;
 
 static solver_status project_leaf(const expansion *f, const element *e, reference_set *references,
@@ -36,11 +47,13 @@ static solver_status project_leaf(const expansion *f, const element *e, referenc
     TRY(references_need(references, e->degree, BASIS_MODES, GRID_INSIDE));
     const reference *ref = references->degrees[e->degree];
     geometry_of(&f->mesh, e, ref, GRID_INSIDE, &w->geometry);
-    const double *arrays[ARRAY_JETS + JET_SIZE] = {w->geometry.x[0], w->geometry.x[1]};
-    for (size_t i = 0; i < JET_SIZE; i++)
-        arrays[ARRAY_JETS + i] = w->zeros;
-    TRY(own->evaluate(own->context, RESULT_RESIDUAL, w->geometry.count, arrays, time,
-                      (double *const[]){w->values[0], w->values[1], w->values[2]}));
+    const double *arrays[MAX_ARRAYS] = {w->geometry.x[0], w->geometry.x[1]};
+    double *results[MAX_COMPONENTS * TEST_SIZE];
+    for (size_t i = ARRAY_SPACING; i < MAX_ARRAYS; i++)
+        arrays[i] = w->zeros;
+    for (size_t i = 0; i < form->components * TEST_SIZE; i++)
+        results[i] = w->values[i != w->component * TEST_SIZE];
+    TRY(own->evaluate(own->context, RESULT_RESIDUAL, w->geometry.count, arrays, time, results));
     for (size_t i = 0; i < w->geometry.count; i++)
         w->values[0][i] = isfinite(w->values[0][i]) ? w->values[0][i] : 0;
     reference_project(ref, w->values[0], modes);
@@ -48,11 +61,13 @@ static solver_status project_leaf(const expansion *f, const element *e, referenc
 }
 
 solver_status expansion_of_load(expansion *f, size_t snapshot, reference_set *references,
-                                const weak_form *form, double time)
+                                const weak_form *form, size_t component, double time)
 {
-    INVARIANT(form->components == 1);
     leaf_work *w = NULL;
-    solver_status status = ALLOCATE(w, 1) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    if (!ALLOCATE(w, 1))
+        return SOLVER_NO_MEMORY;
+    w->component = component;
+    solver_status status = SOLVER_OK;
     for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++)
         if (is_leaf(&f->mesh.elements.items[i]))
             status = project_leaf(f, &f->mesh.elements.items[i], references, form, time, w,

@@ -23,10 +23,13 @@ static inline double *expansion_modes(const expansion *f, size_t snapshot)
     return f->modes + snapshot * f->mode_count;
 }
 
-/* Sets a snapshot to the load r0 of a form's first component. Values that are not finite count as
+/* So many snapshots from one on, as an expansion of their own. Free it whatever the status. */
+solver_status expansion_extract(const expansion *f, size_t first, size_t snapshots, expansion *out);
+
+/* Sets a snapshot to the load r0 of one of a form's components. Values that are not finite count as
  * 0. */
 solver_status expansion_of_load(expansion *f, size_t snapshot, reference_set *references,
-                                const weak_form *form, double time);
+                                const weak_form *form, size_t component, double time);
 
 /* The derivative of a snapshot's modes along an axis, projected on the same polynomials. */
 solver_status expansion_derivative(const expansion *f, const double *modes, size_t axis,

@@ -5,6 +5,7 @@
 #define SOLVER_ELEMENT_FACTORS_H
 
 #include "linalg/sparse.h"
+#include "linalg/split.h"
 #include "space/elements/system.h"
 
 /* A cell's unknowns: those inside, and then those of the skeleton that its edges have. */
@@ -16,11 +17,12 @@ typedef struct {
 
 typedef struct {
     element_system *system;
-    double weights[TIME_ORDERS];
+    double complex weights[TIME_ORDERS];
     condensed_cell *cells;
     uint32_t *unknowns;
-    double *blocks; /* each cell's transposed matrix, after small_eliminate */
-    long *rows;     /* in the sparse matrix, of each unknown of the skeleton; -1 if it is given */
+    uint16_t *places;   /* of the same, in the cell's own vectors */
+    split_array blocks; /* each cell's transposed matrix, after small_eliminate */
+    long *rows;         /* in the sparse matrix, of each unknown of the skeleton; or -1 */
     size_t row_count;
     double *skeleton; /* work */
     sparse_factors *sparse;
@@ -31,10 +33,12 @@ typedef struct {
 /* If the sparse factors would take more than `room` bytes, the status is SOLVER_TOO_LARGE, and
  * f->bytes says how many. Free the factors whatever the status. */
 solver_status element_factors_init(element_factors *f, element_system *s,
-                                   const double weights[TIME_ORDERS], double room);
+                                   const double complex weights[TIME_ORDERS], double room);
 void element_factors_free(element_factors *f);
 
-/* For vectors that follow one another; x may be b. Dirichlet unknowns take their entries of b. */
+/* For vectors that follow one another; x may be b. Dirichlet unknowns, and those that are left out,
+ * take their entries of b. Complex factors take one vector, as two columns: its real and imaginary
+ * parts. */
 solver_status element_factors_solve(element_factors *f, size_t columns, const double *b, double *x);
 
 #endif

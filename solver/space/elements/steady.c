@@ -61,8 +61,8 @@ static solver_status refine(steady_solver *s, double time, double *u, steady_out
         s->pinned = choose_pinned(s->system->space, s->how->sink);
         s->system->dirichlet[s->pinned] = true;
     }
-    const solver_status status =
-        element_factors_init(&s->factors, s->system, (const double[]){1, 0, 0}, s->how->room);
+    const solver_status status = element_factors_init(
+        &s->factors, s->system, (const double complex[]){1, 0, 0}, s->how->room);
     *out = (steady_outcome){.rounding = INFINITY,
                             .bytes = s->factors.bytes,
                             .flops = s->factors.flops,

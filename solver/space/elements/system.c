@@ -29,18 +29,42 @@ static solver_status scratch_init(const element_system *s, cell_scratch *out)
     out->jets = vector_new(JET_SIZE * components * points);
     out->results = vector_new(results * points);
     out->collapsed = vector_new((size_t)SLOTS * SLOTS * points);
-    out->work = vector_new(larger(table_work_size(degree), 2 * (size + 1) * PANEL + OVERREAD));
-    return out->own && out->jets && out->results && out->collapsed && out->work ? SOLVER_OK
-                                                                                : SOLVER_NO_MEMORY;
+    out->work = vector_new(larger(table_work_size(degree), 4 * (size + 1) * PANEL + OVERREAD));
+    out->result_arrays = calloc(results, sizeof(double *));
+    return out->result_arrays && out->own && out->jets && out->results && out->collapsed &&
+                   out->work
+               ? SOLVER_OK
+               : SOLVER_NO_MEMORY;
+}
+
+static bool is_left_out(component_space space, shape_role role, size_t degree)
+{
+    if (space == SPACE_LOWERED)
+        return role.owner != SHAPE_OF_CORNER && role.order == degree;
+    return space != SPACE_FULL;
+}
+
+static void mark_left_out(element_system *s, size_t component)
+{
+    const element_space *space = s->space;
+    for (const cell *c = space->cells; c < space->cells + space->cell_count; c++) {
+        for (size_t i = 0; i < c->reference->count; i++) {
+            const shape_link link = space->links[c->first + i];
+            if (link.sign != 0 && is_left_out(s->form->spaces[component], c->reference->roles[i],
+                                              c->reference->degree))
+                s->left_out[link.function * space->components + component] = true;
+        }
+    }
 }
 
 solver_status element_system_init(element_system *s, const solver_context *solver,
                                   const element_space *space, const weak_form *form)
 {
-    *s = (element_system){.solver = solver, .space = space, .form = form};
+    *s = (element_system){
+        .solver = solver, .space = space, .form = form, .length = 1, .duration = 1};
     INVARIANT(form->components == space->components && form->components <= MAX_COMPONENTS);
-    if (!ALLOCATE(s->dirichlet, space_size(space)) ||
-        !ALLOCATE(s->scratch, (size_t)solver->threads) ||
+    if (!ALLOCATE(s->dirichlet, space_size(space)) || !ALLOCATE(s->left_out, space_size(space)) ||
+        !ALLOCATE(s->heirs, space_size(space)) || !ALLOCATE(s->scratch, (size_t)solver->threads) ||
         !ALLOCATE(s->matrix_starts, space->cell_count + 1) ||
         !ALLOCATE(s->cell_vectors, space->link_count * space->components))
         return SOLVER_NO_MEMORY;
@@ -49,6 +73,9 @@ solver_status element_system_init(element_system *s, const solver_context *solve
     for (size_t i = 0; i < space->cell_count; i++)
         s->matrix_starts[i + 1] = s->matrix_starts[i] + cell_size(space, &space->cells[i]) *
                                                             cell_size(space, &space->cells[i]);
+    for (size_t k = 0; k < form->components; k++)
+        if (form->spaces[k] != SPACE_FULL)
+            mark_left_out(s, k);
     dirichlet_mark(s);
     return SOLVER_OK;
 }
@@ -61,14 +88,24 @@ void element_system_free(element_system *s)
         free(s->scratch[i].results);
         free(s->scratch[i].collapsed);
         free(s->scratch[i].work);
+        free(s->scratch[i].result_arrays);
     }
     for (size_t k = 0; k < TIME_ORDERS; k++)
         free(s->matrices[k]);
     free(s->scratch);
     free(s->dirichlet);
+    free(s->left_out);
+    free(s->heirs);
     free(s->cell_vectors);
     free(s->matrix_starts);
     *s = (element_system){0};
+}
+
+void element_system_confine(const element_system *s, double *vector)
+{
+    for (size_t i = 0; i < space_size(s->space); i++)
+        if (s->left_out[i] && s->form->spaces[i % s->space->components] == SPACE_LOWERED)
+            vector[i] = 0;
 }
 
 static void apply_cell(const element_system *s, size_t index, const double weights[TIME_ORDERS],

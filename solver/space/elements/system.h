@@ -14,17 +14,32 @@ typedef struct {
     const double *orders[TIME_ORDERS];
 } element_state;
 
+/* How strongly each equation depends on each component: the largest of its coefficients, each over
+ * the powers of the domain's size and the run's length that its derivatives call for. */
+typedef struct {
+    double of[MAX_COMPONENTS][MAX_COMPONENTS];
+} strength_table;
+
 /* A thread's work arrays. */
 typedef struct {
     element_geometry geometry;
     double *own, *jets, *results, *collapsed, *work;
+    double **result_arrays;
+    double spacing[MAX_GRID_POINTS];
+    strength_table strengths;
 } cell_scratch;
 
 typedef struct {
     const solver_context *solver;
     const element_space *space;
     const weak_form *form;
-    bool *dirichlet; /* for each unknown */
+    double length, duration; /* for the strengths; 1 unless the caller sets them */
+
+    /* For each unknown. */
+    bool *dirichlet;
+    bool *left_out;       /* of the factors */
+    unsigned char *heirs; /* as an integrand's */
+
     cell_scratch *scratch;
     double *cell_vectors; /* one for each cell, at its first link */
 
@@ -32,6 +47,7 @@ typedef struct {
      * matrix_starts[cell]. */
     double *matrices[TIME_ORDERS];
     size_t *matrix_starts;
+    strength_table strengths;
     bool symmetric;
     bool uses_order[TIME_ORDERS]; /* the matrix is not zero */
 } element_system;
@@ -47,6 +63,14 @@ double element_matrix_bytes(const element_space *space);
 solver_status element_system_residual(element_system *s, double time, element_state state,
                                       double *out);
 solver_status element_system_linearise(element_system *s, double time, element_state state);
+
+/* Writes the modes of a component's r0 in another form, cell after cell. They need not be
+ * continuous. */
+solver_status element_system_sample(const element_system *s, const weak_form *form, double time,
+                                    const double *state, size_t component, double *modes);
+
+/* Clears the functions that a lowered component lacks. */
+void element_system_confine(const element_system *s, double *vector);
 
 /* y = (sum of weights[k] times matrix k) x, for vectors that follow one another. A Dirichlet row of
  * matrix 0 is the identity's, and those of the others are zero. */

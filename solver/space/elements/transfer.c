@@ -7,6 +7,7 @@
 typedef struct {
     const element_space *space;
     const expansion *from;
+    size_t component;
     mode_recurrences recurrences;
     double *inverses[MAX_ELEMENT_DEGREE + 1]; /* of the mass matrix of the inner functions */
     double *work;
@@ -37,7 +38,8 @@ static double value_at(const source *from, double r, double s)
         at[k] = (1 - r - s) * from->part.corners[0][k] + r * from->part.corners[1][k] +
                 s * from->part.corners[2][k];
     return modes_sum(&from->transfer->recurrences, f->mesh.elements.items[from->ancestor].degree,
-                     f->modes + f->first[from->ancestor], at[1], at[2]);
+                     expansion_modes(f, from->transfer->component) + f->first[from->ancestor],
+                     at[1], at[2]);
 }
 
 static void transfer_skeleton(const transfer *t, const cell *c, double *out)
@@ -92,7 +94,8 @@ static solver_status transfer_inside(transfer *t, const cell *c, double *out)
     if (!t->inverses[ref->degree])
         TRY(invert_mass(t, ref));
     double own[MAX_SHAPES], moments[MAX_SHAPES] = {0}, values[MAX_GRID_POINTS];
-    cell_gather(t->space, c, out, own);
+    for (size_t i = 0; i < ref->count; i++)
+        own[i] = t->space->links[c->first + i].sign * out[t->space->links[c->first + i].function];
     table_values(&ref->tables[BASIS_SHAPES][GRID_INSIDE], own, (double *const[SLOTS]){values});
     for (size_t i = 0; i < grid->count; i++)
         values[i] = grid->weights[i] * (value_at(&from, grid->r[i], grid->s[i]) - values[i]);
@@ -105,19 +108,31 @@ static solver_status transfer_inside(transfer *t, const cell *c, double *out)
     return SOLVER_OK;
 }
 
+static solver_status transfer_component(transfer *t, double *own, double *out)
+{
+    const element_space *s = t->space;
+    vector_clear(s->functions, own);
+    for (size_t i = 0; i < s->cell_count; i++)
+        transfer_skeleton(t, &s->cells[i], own);
+    for (size_t i = 0; i < s->cell_count; i++)
+        TRY(transfer_inside(t, &s->cells[i], own));
+    for (size_t i = 0; i < s->functions; i++)
+        out[i * s->components + t->component] = own[i];
+    return SOLVER_OK;
+}
+
 solver_status space_from_expansion(const element_space *s, const expansion *f, double *out)
 {
     const size_t most = polynomial_count(s->highest_degree);
     transfer t = {.space = s,
                   .from = f,
                   .work = vector_new(table_work_size(s->highest_degree) + 2 * (most + 1) * PANEL)};
-    solver_status status = t.work ? SOLVER_OK : SOLVER_NO_MEMORY;
+    double *own = vector_reserve(s->functions);
+    solver_status status = t.work && own ? SOLVER_OK : SOLVER_NO_MEMORY;
     mode_recurrences_init(&t.recurrences);
-    vector_clear(space_size(s), out);
-    for (size_t i = 0; i < s->cell_count; i++)
-        transfer_skeleton(&t, &s->cells[i], out);
-    for (size_t i = 0; status == SOLVER_OK && i < s->cell_count; i++)
-        status = transfer_inside(&t, &s->cells[i], out);
+    for (; status == SOLVER_OK && t.component < s->components; t.component++)
+        status = transfer_component(&t, own, out);
+    free(own);
     for (size_t degree = 0; degree <= MAX_ELEMENT_DEGREE; degree++)
         free(t.inverses[degree]);
     free(t.work);

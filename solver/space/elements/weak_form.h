@@ -11,14 +11,25 @@
 
 enum { MAX_COMPONENTS = 16 };
 
-/* A component's jet. The first three are also what a test function has. */
-enum { JET_VALUE, JET_X, JET_Y, JET_RATE, JET_ACCELERATION, JET_SIZE, TEST_SIZE = JET_RATE };
+/* A component's jet: the three slots that a test function has too, and then the same of its first
+ * and second derivatives in time. */
+enum {
+    JET_VALUE,
+    JET_X,
+    JET_Y,
+    TEST_SIZE,
+    JET_RATE = TEST_SIZE,
+    JET_ACCELERATION = 2 * TEST_SIZE,
+    JET_SIZE = 3 * TEST_SIZE
+};
 
-/* The arrays at points: coordinates, the normal on a wall, and one jet after another. */
+/* The arrays at points: coordinates, the normal on a wall, the least length that the cell resolves,
+ * and one jet after another. That length is h / p inside, and h / p^2 across a wall. */
 enum {
     ARRAY_X,
     ARRAY_NORMAL = MAX_DIMENSION,
-    ARRAY_JETS = 2 * MAX_DIMENSION,
+    ARRAY_SPACING = 2 * MAX_DIMENSION,
+    ARRAY_JETS,
     MAX_ARRAYS = ARRAY_JETS + MAX_COMPONENTS * JET_SIZE
 };
 
@@ -37,7 +48,10 @@ typedef enum {
 /* The form in one material, or on one part of the boundary. */
 typedef struct {
     unsigned dirichlet; /* a bit for each component whose value a wall gives */
-    bool has_load;      /* the residual is not zero where the jets are */
+    /* One more than the component whose test functions on this wall give up their equation for that
+     * of a Dirichlet component, or 0. So a clamped plate can have both its conditions on w. */
+    unsigned char heirs[MAX_COMPONENTS];
+    bool has_load; /* the residual is not zero where the jets are */
     size_t entry_count;
     const jacobian_entry *entries;
     /* Safe to call from several threads. */
@@ -46,8 +60,26 @@ typedef struct {
     const void *context;
 } integrand;
 
+/* The functions that a component is made of. */
+typedef enum {
+    SPACE_FULL,
+    SPACE_LOWERED, /* of one degree less, as a pressure must be */
+    SPACE_UNIFORM, /* a constant */
+    SPACE_NONE     /* it is not solved for */
+} component_space;
+
+/* A state that the derivative of the residual takes to zero, once the uniform components are left
+ * out. Each component is a + b x + c y. */
+typedef struct {
+    double terms[MAX_COMPONENTS][TEST_SIZE];
+} free_motion;
+
 typedef struct {
     size_t components;
+    component_space spaces[MAX_COMPONENTS];
+    size_t motion_count;
+    const free_motion *motions;
+    bool reads_spacing, reads_rate_gradients;
     size_t time_order;
     bool damped;                        /* some entry is in a rate, though the order is 2 */
     size_t most_entries;                /* of any integrand */

@@ -3,12 +3,15 @@
 
 #include "base/vector.h"
 #include "space/interval/modes.h"
+#include "space/interval/plane_profile.h"
 
 #define USED_PART 0.8  /* of the modes; the rest must be negligible */
 #define GROWTH 1.2     /* at the least, when they do not suffice */
 #define SHRINKING 0.6  /* at the least, to be worth a change */
 #define GROW_AHEAD 0.3 /* parts of the tolerance */
 #define SHRINK_BELOW 0.01
+
+enum { VECTORS = 100 }; /* about how many states a run holds */
 
 /* A piece of so many cells holds at most two wavelengths, which this many terms resolve. */
 enum { PIECE_CELLS = 4, PIECE_TERMS = 21 };
@@ -19,52 +22,63 @@ static size_t fast_points(double least)
     return 4 * quarter;
 }
 
-/* The fewest modes that leave out no more than so much. */
-static size_t modes_needed(const mode_operator *op, const double *modes, double allowed)
+/* The fewest points along an axis whose modes leave out no more than so much. */
+static double points_for(const mode_operator *op, const double *modes, size_t axis, double allowed)
 {
-    size_t count = op->points / 2;
+    size_t count = op->fourier.counts.along[axis] / 2;
+    spectrum_marginal(op->fourier.counts, modes, axis, op->spectrum);
     for (double sum = 0; count > 1; count--) {
-        sum += M_SQRT2 * (fabs(modes[2 * count - 2]) + fabs(modes[2 * count - 1]));
+        sum += op->spectrum[count - 1];
         if (!(sum <= allowed))
             break;
     }
-    return count;
-}
-
-static double points_needed(const mode_operator *op, const double *state, double tolerance)
-{
-    size_t count = 0;
-    for (size_t k = 0; k < op->system->size; k++)
-        count =
-            larger(count, modes_needed(op, state + k * op->points, tolerance * op->scales.of[k]));
     return 2 * (double)count / USED_PART;
 }
 
-static double roughness(const mode_operator *op, const double *state)
+static double roughness(const mode_operator *op, const double *state, size_t axis)
 {
+    const size_t count = op->fourier.counts.along[axis] / 2;
     double largest = 0;
     for (size_t k = 0; k < op->system->size; k++) {
         double sum = 0;
-        for (size_t j = (size_t)(USED_PART * (double)op->points); j < op->points; j++)
-            sum += M_SQRT2 * fabs(state[k * op->points + j]);
+        spectrum_marginal(op->fourier.counts, state + k * op->points, axis, op->spectrum);
+        for (size_t j = (size_t)(USED_PART * (double)count); j < count; j++)
+            sum += op->spectrum[j];
         largest = fmax(largest, sum / op->scales.of[k]);
     }
     return largest;
 }
 
-static size_t choose_points(const mode_operator *op, const regrid_request *how)
+static size_t choose_points(const mode_operator *op, const regrid_request *how, size_t axis,
+                            double rough)
 {
-    const double points = (double)op->points;
+    const size_t points = op->fourier.counts.along[axis];
     const double share = how->goal == REGRID_AHEAD ? GROW_AHEAD : 1;
     if (op->settings.is_fixed || how->goal == REGRID_NOTHING)
-        return op->points;
-    if (op->base.roughness > share * how->tolerance || how->goal == REGRID_ALL)
-        return fast_points(GROWTH * points);
+        return points;
+    if (rough > share * how->tolerance || how->goal == REGRID_ALL)
+        return fast_points(GROWTH * (double)points);
     if (how->goal != REGRID_AHEAD)
-        return op->points;
-    const double needed = points_needed(op, how->judged, SHRINK_BELOW * how->tolerance);
-    const size_t fewer = fast_points(fmax(needed, (double)op->settings.least_points));
-    return (double)fewer < SHRINKING * points ? fewer : op->points;
+        return points;
+    double needed = (double)op->settings.least.along[axis];
+    for (size_t k = 0; k < op->system->size; k++)
+        needed = fmax(needed, points_for(op, how->judged + k * op->points, axis,
+                                         SHRINK_BELOW * how->tolerance * op->scales.of[k]));
+    const size_t fewer = fast_points(needed);
+    return (double)fewer < SHRINKING * (double)points ? fewer : points;
+}
+
+static solver_status carry(const mode_operator *op, point_counts counts, state_block *carried)
+{
+    const size_t size = op->system->size, points = point_total(counts);
+    state_block moved;
+    TRY(state_block_new(carried->count, size * points, &moved));
+    for (size_t i = 0; i < moved.count * size; i++)
+        spectrum_resample(op->fourier.counts, carried->values + i * op->points, counts,
+                          moved.values + i * points);
+    free(carried->values);
+    *carried = moved;
+    return SOLVER_OK;
 }
 
 solver_status modes_regrid(implicit_operator *base, const regrid_request *how, bool *changed)
@@ -75,28 +89,33 @@ solver_status modes_regrid(implicit_operator *base, const regrid_request *how, b
         scales_accept(&op->scales, op->system);
     if (how->goal == REGRID_AHEAD && !base->linear)
         modes_note_values(op, how->judged);
-    base->roughness = roughness(op, how->judged);
+    base->roughness = 0;
     base->roughest_place = NAN;
-    const size_t points = choose_points(op, how), size = op->system->size;
-    *changed = points != op->points;
+    point_counts counts = op->fourier.counts;
+    *changed = false;
+    for (size_t axis = 0; axis < mode_axes(op->system); axis++) {
+        const double rough = roughness(op, how->judged, axis);
+        base->roughness = fmax(base->roughness, rough);
+        counts.along[axis] = choose_points(op, how, axis, rough);
+        *changed |= counts.along[axis] != op->fourier.counts.along[axis];
+    }
     if (!*changed)
         return SOLVER_OK;
-    if (points > op->settings.most_points)
+    const double bytes = sizeof(double) * (double)(op->system->size * point_total(counts)) *
+                         (VECTORS + 2 * FACTOR_SLOTS * (double)op->system->size);
+    if (larger(counts.along[0], counts.along[1]) > op->settings.most_points ||
+        !memory_suffices(&op->settings.memory, bytes))
         return SOLVER_TOO_LARGE;
-    state_block moved;
-    TRY(state_block_new(how->carried->count, size * points, &moved));
-    for (size_t i = 0; i < moved.count * size; i++)
-        memcpy(moved.values + i * points, how->carried->values + i * op->points,
-               smaller(points, op->points) * sizeof(double));
-    free(how->carried->values);
-    *how->carried = moved;
-    return modes_resize(op, points);
+    TRY(carry(op, counts, how->carried));
+    return modes_resize(op, counts);
 }
 
 static void respect(mode_operator *op, const double *modes, double allowed)
 {
-    const double needed = 2 * (double)modes_needed(op, modes, allowed) / USED_PART;
-    op->settings.least_points = larger(op->settings.least_points, (size_t)needed);
+    for (size_t axis = 0; axis < mode_axes(op->system); axis++) {
+        size_t *least = &op->settings.least.along[axis];
+        *least = larger(*least, (size_t)points_for(op, modes, axis, allowed));
+    }
 }
 
 void modes_respect(mode_operator *op, const double *state, double tolerance)
@@ -120,7 +139,7 @@ solver_status modes_respect_data(mode_operator *op, double time, double toleranc
         const double size = vector_largest(op->points, values);
         if (!isfinite(size))
             continue;
-        modes_analyse(op, values, values);
+        transform_analyse(&op->fourier, values, values);
         respect(op, values, tolerance * size);
     }
     return SOLVER_OK;
@@ -129,20 +148,22 @@ solver_status modes_respect_data(mode_operator *op, double time, double toleranc
 /* The values at one place in every piece, from the transform of the shifted modes. */
 static const double *shifted_values(const mode_operator *op, const double *modes, double cells)
 {
-    op->spectrum[op->points] = op->spectrum[op->points + 1] = 0;
     for (size_t j = 0; j < op->points; j += 2) {
         const double angle = M_PI * cells * (double)j / (double)op->points;
         const double cosine = cos(angle), sine = sin(angle);
         op->spectrum[j] = modes[j] * cosine - modes[j + 1] * sine;
         op->spectrum[j + 1] = modes[j] * sine + modes[j + 1] * cosine;
     }
-    real_synthesise(op->plan, op->spectrum, op->planes);
+    transform_synthesise(&op->fourier, op->spectrum, op->planes);
     return op->planes;
 }
 
 solver_status profile_of_modes(mode_operator *op, const double *state, profile *out)
 {
     const interval_system *system = op->system;
+    if (mode_axes(system) == 2)
+        return profile_of_spectra(system->size, op->fourier.counts, state, op->scales.reported,
+                                  out);
     TRY(profile_new(system->size, op->points / PIECE_CELLS, PIECE_TERMS, out));
     for (size_t i = 0; i < out->count; i++)
         out->edges[i] =
@@ -150,15 +171,15 @@ solver_status profile_of_modes(mode_operator *op, const double *state, profile *
     out->edges[out->count] = system->high;
     for (size_t m = 0; m < PIECE_TERMS; m++) {
         const double angle = M_PI * ((double)m + 0.5) / PIECE_TERMS;
-        double transform[PIECE_TERMS];
+        double weights[PIECE_TERMS];
         for (size_t j = 0; j < PIECE_TERMS; j++)
-            transform[j] = (j > 0 ? 2 : 1) * cos((double)j * angle) / PIECE_TERMS;
+            weights[j] = (j > 0 ? 2 : 1) * cos((double)j * angle) / PIECE_TERMS;
         for (size_t k = 0; k < system->size; k++) {
             const double *values =
                 shifted_values(op, state + k * op->points, PIECE_CELLS * (1 + cos(angle)) / 2);
             for (size_t i = 0; i < out->count; i++)
                 for (size_t j = 0; j < PIECE_TERMS; j++)
-                    profile_series(out, k, i)[j] += transform[j] * values[i * PIECE_CELLS];
+                    profile_series(out, k, i)[j] += weights[j] * values[i * PIECE_CELLS];
         }
     }
     memcpy(out->scales, op->scales.reported, system->size * sizeof *out->scales);

@@ -20,8 +20,7 @@ static void assemble(const mode_operator *op, const mode_factors *f, double comp
         f->inverses[i] = 0;
     for (const constant_term *t = op->terms; t < op->terms + mode_term_count(op->system); t++) {
         const double complex factor = t->coefficient * powers[t->of.time] * turns[t->of.space % 4];
-        const double sign = t->of.space % 2 ? -1 : 1,
-                     *sizes = op->powers + t->of.space * op->points;
+        const double sign = t->of.space % 2 ? -1 : 1, *sizes = op->powers[t->of.space][t->of.in_y];
         double complex *entries = entries_of(op, f, t->row, t->of.component);
         for (size_t j = 0; j < op->points; j += 2) {
             entries[j] += sizes[j] * factor;
@@ -166,6 +165,11 @@ void modes_solve(implicit_operator *base, size_t slot, double *real, double *ima
     mode_operator *op = (mode_operator *)base;
     base->work += ENTRY_WORK * (double)(op->system->size * base->size);
     solve_each_mode(op, &op->factors[slot], (split_array){real, imaginary});
+    for (size_t k = 0; k < op->system->size; k++) {
+        spectrum_keep_real(op->fourier.counts, real + k * op->points);
+        if (imaginary)
+            spectrum_keep_real(op->fourier.counts, imaginary + k * op->points);
+    }
 }
 
 /* A miss is relative to the terms of the equations that it comes from. */

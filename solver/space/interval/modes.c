@@ -5,13 +5,12 @@
 #define POINT_WORK 4e-9 /* for each transform */
 #define CALL_WORK 1e-6
 
-enum { SPECTRUM_PADDING = 8 }; /* room for the mode that is left out, and planes stay aligned */
-
 /* out += factor * (i k)^order * modes. */
-VECTORISED static void add_derivative(const mode_operator *op, double factor, size_t order,
+VECTORISED static void add_derivative(const mode_operator *op, double factor, derivative_id id,
                                       const double *restrict modes, double *restrict out)
 {
-    const double *powers = op->powers + order * op->points;
+    const size_t order = id.space;
+    const double *powers = op->powers[order][id.in_y];
     const double signed_factor = order % 4 < 2 ? factor : -factor;
     if (order % 2 == 0) {
         for (size_t j = 0; j < op->points; j++)
@@ -26,17 +25,17 @@ VECTORISED static void add_derivative(const mode_operator *op, double factor, si
 
 static void synthesise(mode_operator *op, derivative_id id, const double *state, double *values)
 {
-    vector_clear(op->points + SPECTRUM_PADDING, op->spectrum);
-    if (state)
-        add_derivative(op, 1, id.space, state + id.component * op->points, op->spectrum);
-    real_synthesise(op->plan, op->spectrum, values);
+    if (!state) {
+        vector_clear(op->points, values);
+        return;
+    }
+    const double *modes = state + id.component * op->points;
+    if (id.space > 0) {
+        vector_clear(op->points, op->spectrum);
+        add_derivative(op, 1, id, modes, op->spectrum);
+    }
+    transform_synthesise(&op->fourier, id.space > 0 ? op->spectrum : modes, values);
     op->base.work += POINT_WORK * (double)op->points;
-}
-
-void modes_analyse(const mode_operator *op, double *values, double *modes)
-{
-    real_analyse(op->plan, values, op->spectrum);
-    vector_combine(1, op->points, 1 / (double)op->points, op->spectrum, 0, modes);
 }
 
 static solver_status evaluate(mode_operator *op, evaluation_kind kind, double time, motion at)
@@ -54,10 +53,10 @@ static solver_status residual(implicit_operator *base, double time, motion at, d
     const interval_system *system = op->system;
     TRY(evaluate(op, EVALUATE_VALUES, time, at));
     for (size_t row = 0; row < system->size; row++)
-        modes_analyse(op, op->results[row], out + row * op->points);
+        transform_analyse(&op->fourier, op->results[row], out + row * op->points);
     for (const constant_term *t = system->terms; t < system->terms + system->term_count; t++)
         if (at.of[t->of.time])
-            add_derivative(op, t->coefficient, t->of.space,
+            add_derivative(op, t->coefficient, t->of,
                            at.of[t->of.time] + t->of.component * op->points,
                            out + t->row * op->points);
     return SOLVER_OK;
@@ -65,20 +64,21 @@ static solver_status residual(implicit_operator *base, double time, motion at, d
 
 /* The sum of the modes' sizes, which bounds a function and is near its size if they are in phase.
  */
-VECTORISED static double sum_of_modes(const mode_operator *op, size_t order, const double *modes)
+VECTORISED static double sum_of_modes(const mode_operator *op, derivative_id id,
+                                      const double *modes)
 {
-    const double *powers = op->powers + order * op->points;
+    const double *powers = op->powers[id.space][id.in_y];
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (size_t j = 0; j < op->points; j++)
-        sum += powers[j] * fabs(modes[j]);
+        sum += fabs(powers[j] * modes[j]);
     return M_SQRT2 * sum;
 }
 
 static double size_of(const mode_operator *op, derivative_id id, motion at)
 {
     const double *y = at.of[id.time];
-    return y ? sum_of_modes(op, id.space, y + id.component * op->points) : 0;
+    return y ? sum_of_modes(op, id, y + id.component * op->points) : 0;
 }
 
 static void imply_scales(mode_operator *op, double time, motion at)
@@ -134,7 +134,8 @@ static double norm(const implicit_operator *base, const double *change, norm_sco
     for (size_t k = 0; k < op->system->size; k++) {
         if (!component_counts(&op->system->components[k], among))
             continue;
-        const double size = sum_of_modes(op, 0, change + k * op->points);
+        const double size =
+            sum_of_modes(op, (derivative_id){.component = k}, change + k * op->points);
         largest = isfinite(size) ? fmax(largest, size / op->scales.of[k]) : INFINITY;
     }
     return largest;
@@ -168,37 +169,66 @@ void modes_note_values(mode_operator *op, const double *state)
 
 static void free_planes(mode_operator *op)
 {
-    free(op->x);
+    transform_free(&op->fourier);
+    free(op->x[0]);
+    free(op->x[1]);
     free(op->planes);
     free(op->spectrum);
-    free(op->powers);
+    for (size_t order = 0; order <= HIGHEST_ORDER; order++) {
+        for (size_t in_y = 0; in_y <= order; in_y++) {
+            free(op->powers[order][in_y]);
+            op->powers[order][in_y] = NULL;
+        }
+    }
 }
 
-solver_status modes_resize(mode_operator *op, size_t points)
+static solver_status need_powers(mode_operator *op, derivative_id id)
+{
+    const interval_system *system = op->system;
+    const point_counts counts = op->fourier.counts;
+    if (op->powers[id.space][id.in_y])
+        return SOLVER_OK;
+    double *powers = op->powers[id.space][id.in_y] = vector_reserve(op->points);
+    if (!powers)
+        return SOLVER_NO_MEMORY;
+    for (size_t j = 0; j < op->points; j++) {
+        const size_t in_x = j % counts.along[0] / 2;
+        const double in_y = (double)row_mode(counts, j / counts.along[0]);
+        powers[j] = 1;
+        for (size_t i = 0; i < id.space; i++)
+            powers[j] *= i < id.in_y ? 2 * M_PI * in_y / (system->y_high - system->y_low)
+                                     : first_wavenumber(system) * (double)in_x;
+    }
+    return SOLVER_OK;
+}
+
+solver_status modes_resize(mode_operator *op, point_counts counts)
 {
     const interval_system *system = op->system;
     const pointwise_function *f = &system->equations;
-    const size_t results = larger(f->rows, f->slope_count);
-    INVARIANT(points % SPECTRUM_PADDING == 0);
+    const size_t results = larger(f->rows, f->slope_count), points = point_total(counts);
     free_planes(op);
     op->points = points;
     op->base.size = system->size * points;
-    op->plan = real_plan_for(points);
-    op->x = vector_reserve(points);
+    op->arrays[0] = op->x[0] = vector_reserve(points);
+    op->arrays[1] = op->x[1] = vector_reserve(points);
     op->planes = vector_new(larger(f->input_count + results, 2) * points);
-    op->spectrum = vector_new(points + SPECTRUM_PADDING);
-    op->powers = vector_reserve((HIGHEST_ORDER + 1) * points);
-    if (!op->plan || !op->x || !op->planes || !op->spectrum || !op->powers)
+    op->spectrum = vector_new(points);
+    if (!op->x[0] || !op->x[1] || !op->planes || !op->spectrum)
         return SOLVER_NO_MEMORY;
+    TRY(transform_init(&op->fourier, counts));
     for (size_t j = 0; j < points; j++) {
-        const size_t mode = j / 2;
-        op->x[j] = system->low + (system->high - system->low) * (double)j / (double)points;
-        op->powers[j] = 1;
-        for (size_t order = 1; order <= HIGHEST_ORDER; order++)
-            op->powers[order * points + j] =
-                op->powers[(order - 1) * points + j] * first_wavenumber(system) * (double)mode;
+        const size_t column = j % counts.along[0], row = j / counts.along[0];
+        op->x[0][j] =
+            system->low + (system->high - system->low) * (double)column / (double)counts.along[0];
+        op->x[1][j] = system->y_low +
+                      (system->y_high - system->y_low) * (double)row / (double)counts.along[1];
     }
-    op->arrays[0] = op->x;
+    TRY(need_powers(op, (derivative_id){.space = 0}));
+    for (size_t j = 0; j < f->input_count; j++)
+        TRY(need_powers(op, f->inputs[j]));
+    for (size_t j = 0; j < system->term_count; j++)
+        TRY(need_powers(op, system->terms[j].of));
     for (size_t j = 0; j < f->input_count; j++)
         op->arrays[MAX_DIMENSION + j] = op->planes + j * points;
     for (size_t j = 0; j < results; j++)
@@ -233,7 +263,7 @@ solver_status modes_new(const interval_system *system, const mode_settings *sett
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < system->term_count; i++)
         op->terms[i] = system->terms[i];
-    return modes_resize(op, settings->points);
+    return modes_resize(op, settings->first);
 }
 
 void modes_free(mode_operator *op)

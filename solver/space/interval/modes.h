@@ -1,20 +1,22 @@
-/* Fourier modes for a periodic system. Terms with constant coefficients act on the modes, and the
- * rest at evenly spaced points, by FFT. The Jacobian that is factored has each coefficient replaced
- * by its mean, so that the modes part.
+/* Fourier modes for a system on a periodic interval or rectangle. Terms with constant coefficients
+ * act on the modes, and the rest at evenly spaced points, by FFT. The Jacobian that is factored has
+ * each coefficient replaced by its mean, so that the modes part.
  *
- * A state holds each component's modes from 0 up, as complex numbers. A residual holds the
+ * A state holds each component's spectrum. A residual holds the
  * equations' in the same way. */
 #ifndef SOLVER_INTERVAL_MODES_H
 #define SOLVER_INTERVAL_MODES_H
 
-#include "base/fft.h"
 #include "space/interval/profile.h"
+#include "space/interval/spectrum.h"
 
 enum { MOST_MODE_COMPONENTS = 16 };
 
 typedef struct {
-    size_t points, least_points, most_points; /* multiples of 8 */
+    point_counts first, least;
+    size_t most_points; /* along an axis */
     bool is_fixed;
+    memory_gauge memory;
 } mode_settings;
 
 typedef struct {
@@ -32,10 +34,12 @@ typedef struct {
     implicit_operator base;
     const interval_system *system;
     mode_settings settings;
-    const fft_plan *plan;
+    transform fourier;
     size_t points;
-    double *x, *planes, *spectrum;
-    double *powers;       /* of each wavenumber, twice over, for each order */
+    double *x[2], *planes, *spectrum;
+    /* The factor of each mode, twice over, for the derivatives in use: by their order, and then by
+     * that along y. */
+    double *powers[HIGHEST_ORDER + 1][HIGHEST_ORDER + 1];
     constant_term *terms; /* those of the system, and then the means of the slopes */
     term_size *sizes;
     const double **arrays;
@@ -51,10 +55,6 @@ solver_status modes_new(const interval_system *system, const mode_settings *sett
                         mode_operator **out);
 void modes_free(mode_operator *op);
 
-/* Sets a component's modes from its values at the points, which it destroys. They are aligned as by
- * vector_new. */
-void modes_analyse(const mode_operator *op, double *values, double *modes);
-
 /* Raises the least count of points to what a state needs. */
 void modes_respect(mode_operator *op, const double *state, double tolerance);
 
@@ -65,7 +65,7 @@ solver_status modes_respect_data(mode_operator *op, double time, double toleranc
 solver_status profile_of_modes(mode_operator *op, const double *state, profile *out);
 
 /* For the operator's own files. */
-solver_status modes_resize(mode_operator *op, size_t points);
+solver_status modes_resize(mode_operator *op, point_counts counts);
 solver_status modes_regrid(implicit_operator *base, const regrid_request *how, bool *changed);
 solver_status modes_factor(implicit_operator *base, size_t slot, double complex shift);
 void modes_solve(implicit_operator *base, size_t slot, double *real, double *imaginary);
@@ -75,6 +75,11 @@ void modes_note_imbalance(mode_operator *op);
 static inline size_t mode_term_count(const interval_system *system)
 {
     return system->term_count + system->equations.slope_count;
+}
+
+static inline size_t mode_axes(const interval_system *system)
+{
+    return system->y_high > system->y_low ? 2 : 1;
 }
 
 static inline double first_wavenumber(const interval_system *system)

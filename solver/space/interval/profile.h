@@ -1,4 +1,5 @@
-/* A system's wanted components at one time, as a Chebyshev series on each piece. */
+/* A system's wanted components at one time, as a Chebyshev series on each piece. On a rectangle the
+ * pieces are the rows of a spectrum. */
 #ifndef SOLVER_INTERVAL_PROFILE_H
 #define SOLVER_INTERVAL_PROFILE_H
 

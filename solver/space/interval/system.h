@@ -9,6 +9,7 @@ enum { MOST_COMPONENTS = 96, HIGHEST_ORDER = 8 };
 
 typedef struct {
     size_t component, space, time; /* the last two are orders */
+    size_t in_y;                   /* how much of the order in space is along y */
 } derivative_id;
 
 /* A partial derivative of a function that is not zero everywhere. */
@@ -22,8 +23,8 @@ typedef struct {
     size_t rows, input_count, slope_count;
     const derivative_id *inputs;
     const slope_id *slopes;
-    /* The arrays are x, two that are not read, and then the inputs. There is a result for each row,
-     * or for each slope. */
+    /* The arrays are x, y, one that is not read, and then the inputs. There is a result for each
+     * row, or for each slope. */
     solver_status (*evaluate)(const void *context, evaluation_kind kind, double time, size_t count,
                               const double *const *arrays, double *const *results);
     const void *context;
@@ -52,6 +53,7 @@ typedef struct {
 
 typedef struct {
     double low, high;
+    double y_low, y_high;   /* modes can take a rectangle too; these are equal on an interval */
     double start, duration; /* of the run, if it evolves */
     bool linear, fixed_jacobian;
     size_t size;

@@ -161,8 +161,9 @@ static double growth(const marcher *m, double error)
                      order);
     const double wanted = pow(STEP_SAFETY, (double)s->rule.stages / order) * pow(error, -1 / order);
     const double factor = fmin(fmax(wanted, MOST_SHRINKING), MOST_GROWTH);
-    const bool holds = s->iterations >= SLOW_ITERATIONS || isfinite(m->rejected) ||
-                       (s->op->fixed_jacobian && factor < WORTH_GROWING);
+    const bool holds =
+        s->iterations >= SLOW_ITERATIONS || isfinite(m->rejected) ||
+        ((s->op->fixed_jacobian || s->op->has_dear_factors) && factor < WORTH_GROWING);
     return holds && factor > STEP_SAFETY && error <= 1 ? 1 : factor;
 }
 

@@ -9,6 +9,7 @@
 #include "linalg/small.h"
 
 enum { MOST_ITERATIONS = 16, SEARCH_ITERATIONS = 60 };
+enum { STALE_ITERATIONS = 7 }; /* after so many in a step, even dear factors are worth renewing */
 
 #define SLOW_CONTRACTION 0.25 /* worse than this, and the Jacobian is taken again, once */
 #define SETTLED 0.01          /* after a smaller correction, the scales stay as they are */
@@ -148,14 +149,20 @@ static size_t mode_width(const stage_solver *s, size_t mode)
     return cimag(s->eigenvalues[mode]) != 0 ? 2 : 1;
 }
 
-static solver_status refactor(stage_solver *s)
+static bool has_factors_for_step(const stage_solver *s)
 {
     const double same_length = 1e-9; /* relative; even steps differ by rounding */
+    const double length = s->end - s->time;
+    return fabs(length - s->factored_length) <= same_length * length;
+}
+
+static solver_status refactor(stage_solver *s)
+{
     implicit_operator *op = s->op;
     const double length = s->end - s->time;
     const size_t middle = s->rule.stages / 2;
     TRY(op->linearise(op, time_at(s, middle), motion_at(s, middle)));
-    if (op->fixed_jacobian && fabs(length - s->factored_length) <= same_length * length)
+    if (op->fixed_jacobian && has_factors_for_step(s))
         return SOLVER_OK;
     s->factored_length = 0;
     for (size_t mode = 0, slot = 0; mode < s->rule.stages; mode += mode_width(s, mode))
@@ -221,7 +228,9 @@ static solver_status iterate(stage_solver *s, bool *converged)
 {
     const bool searches = s->is_searching && !s->op->linear;
     const size_t most = searches ? SEARCH_ITERATIONS : MOST_ITERATIONS;
-    bool is_stale = true, may_refresh = !s->op->linear;
+    const bool reuses = s->op->has_dear_factors && has_factors_for_step(s) && !searches &&
+                        s->iterations < STALE_ITERATIONS;
+    bool is_stale = !reuses, may_refresh = !s->op->linear || (reuses && !s->op->fixed_jacobian);
     double before = INFINITY;
     for (s->iterations = 0; s->iterations < most; s->iterations++) {
         double size = before;

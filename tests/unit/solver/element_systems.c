@@ -180,7 +180,7 @@ static void check_matrices(element_system *s, const double *u)
     assert_ok(element_system_apply(s, stiffness, 1, u, image));
     for (size_t i = 0; i < n; i++)
         assert_near(image[i], load[i], 1e-10);
-    assert_ok(element_factors_init(&factors, s, stiffness, INFINITY));
+    assert_ok(element_factors_init(&factors, s, (const double complex[TIME_ORDERS]){1}, INFINITY));
     assert_ok(element_factors_solve(&factors, 2, load, load));
     for (size_t i = 0; i < 2 * n; i++)
         assert_near(load[i], u[i % n], 1e-9);
