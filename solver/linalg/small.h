@@ -24,6 +24,16 @@ typedef struct {
 void small_multiply(const product_shape *shape, left_factor left, const double *right,
                     double *result);
 
+/* Where all three are real, or all complex. The left factor is stored by rows. It is changed, and
+ * then restored. */
+void small_multiply_split(const product_shape *shape, split_array left, size_t left_stride,
+                          split_array right, split_array result);
+
+/* The left factor is some vectors. If the right one is complex they are the two parts of one, and
+ * are destroyed. */
+void small_multiply_vectors(product_shape shape, double *vectors, size_t stride, split_array right,
+                            double *result);
+
 enum { PANEL = 8 };
 
 /* Gauss-Jordan elimination of the first `count` unknowns, in order. It turns [A B; C D] into

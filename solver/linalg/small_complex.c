@@ -1,4 +1,4 @@
-/* small_eliminate for a complex matrix. Each product is four real ones. */
+/* Products and elimination on complex matrices. Each product is four real ones. */
 #include <string.h>
 
 #include "linalg/small.h"
@@ -43,17 +43,43 @@ static void take_columns(size_t size, size_t first, size_t width, double *matrix
     }
 }
 
-/* The left factor is in rows of PANEL. Its imaginary part comes out negated. */
-static void multiply(product_shape shape, split_array left, split_array right, split_array result)
+static void negate(const product_shape *shape, size_t stride, double *left)
 {
-    small_multiply(&shape, (left_factor){left.real, PANEL, 1}, right.real, result.real);
-    small_multiply(&shape, (left_factor){left.real, PANEL, 1}, right.imaginary, result.imaginary);
+    for (size_t i = 0; i < shape->rows; i++)
+        for (size_t j = 0; j < shape->inner; j++)
+            left[i * stride + j] = -left[i * stride + j];
+}
+
+void small_multiply_split(const product_shape *shape, split_array left, size_t left_stride,
+                          split_array right, split_array result)
+{
+    const left_factor real = {left.real, left_stride, 1},
+                      imaginary = {left.imaginary, left_stride, 1};
+    small_multiply(shape, real, right.real, result.real);
+    if (!left.imaginary)
+        return;
+    small_multiply(shape, real, right.imaginary, result.imaginary);
+    product_shape adding = *shape;
+    adding.adds = true;
+    small_multiply(&adding, imaginary, right.real, result.imaginary);
+    negate(shape, left_stride, left.imaginary);
+    small_multiply(&adding, imaginary, right.imaginary, result.real);
+    negate(shape, left_stride, left.imaginary);
+}
+
+void small_multiply_vectors(product_shape shape, double *vectors, size_t stride, split_array right,
+                            double *result)
+{
+    small_multiply(&shape, (left_factor){vectors, stride, 1}, right.real, result);
+    if (!right.imaginary)
+        return;
+    for (size_t i = 0; i < shape.inner; i++) {
+        const double real = vectors[i];
+        vectors[i] = -vectors[stride + i];
+        vectors[stride + i] = real;
+    }
     shape.adds = true;
-    small_multiply(&shape, (left_factor){left.imaginary, PANEL, 1}, right.real, result.imaginary);
-    for (size_t i = 0; i < shape.rows; i++)
-        for (size_t j = 0; j < shape.inner; j++)
-            left.imaginary[i * PANEL + j] = -left.imaginary[i * PANEL + j];
-    small_multiply(&shape, (left_factor){left.imaginary, PANEL, 1}, right.imaginary, result.real);
+    small_multiply(&shape, (left_factor){vectors, stride, 1}, right.imaginary, result);
 }
 
 void small_eliminate_complex(size_t size, size_t count, split_array matrix, double *work)
@@ -80,10 +106,11 @@ void small_eliminate_complex(size_t size, size_t count, split_array matrix, doub
                                .columns = size,
                                .right_stride = size,
                                .result_stride = size};
-        multiply(shape, (split_array){block.real[0], block.imaginary[0]}, own, pivot_rows);
+        small_multiply_split(&shape, (split_array){block.real[0], block.imaginary[0]}, PANEL, own,
+                             pivot_rows);
         shape.rows = size;
         shape.adds = true;
-        multiply(shape, columns, pivot_rows, matrix);
+        small_multiply_split(&shape, columns, PANEL, pivot_rows, matrix);
         memcpy(own.real, pivot_rows.real, width * size * sizeof *own.real);
         memcpy(own.imaginary, pivot_rows.imaginary, width * size * sizeof *own.real);
     }

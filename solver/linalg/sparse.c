@@ -91,21 +91,16 @@ static solver_status analyse_lu(sparse_factors *f)
     const sparse_matrix *a = &f->matrix;
     TRY(analyse_cholesky(f));
     (void)cholmod_l_free_factor(&f->cholesky, &f->common);
-    f->bytes *= over_cholesky * (a->is_complex ? 2 : 1);
-    f->flops *= a->is_complex ? 8 : 2;
+    f->bytes *= over_cholesky;
+    f->flops *= 2;
     umfpack_dl_defaults(f->control);
     f->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     f->control[UMFPACK_ORDERING] = UMFPACK_ORDERING_NONE;
     f->control[UMFPACK_IRSTEP] = 0;
-    if (a->trusts_diagonal)
-        f->control[UMFPACK_SYM_PIVOT_TOLERANCE] = 0;
-    if (!ALLOCATE(f->right_side, 2 * a->size))
+    if (!ALLOCATE(f->right_side, a->size))
         return SOLVER_NO_MEMORY;
-    const long n = (long)a->size;
-    return umfpack_status(a->is_complex ? umfpack_zl_symbolic(n, n, a->starts, a->rows, a->values,
-                                                              NULL, &f->symbolic, f->control, NULL)
-                                        : umfpack_dl_symbolic(n, n, a->starts, a->rows, a->values,
-                                                              &f->symbolic, f->control, NULL));
+    return umfpack_status(umfpack_dl_symbolic((long)a->size, (long)a->size, a->starts, a->rows,
+                                              a->values, &f->symbolic, f->control, NULL));
 }
 
 solver_status sparse_analyse(sparse_matrix *a, sparse_factors **out)
@@ -147,9 +142,6 @@ static void factor(void *context)
         cholmod_sparse upper = upper_triangle(a);
         (void)cholmod_l_factorize(&upper, f->cholesky, &f->common);
         f->status = cholmod_status(&f->common);
-    } else if (a->is_complex) {
-        f->status = umfpack_status(umfpack_zl_numeric(a->starts, a->rows, a->values, NULL,
-                                                      f->symbolic, &f->numeric, f->control, NULL));
     } else {
         f->status = umfpack_status(umfpack_dl_numeric(a->starts, a->rows, a->values, f->symbolic,
                                                       &f->numeric, f->control, NULL));
@@ -195,14 +187,10 @@ solver_status sparse_solve(sparse_factors *f, size_t columns, double *x)
         memcpy(x, f->solution->x, n * columns * sizeof *x);
         return SOLVER_OK;
     }
-    const size_t length = f->matrix.is_complex ? 2 * n : n;
-    for (size_t j = 0; n > 0 && j < columns; j++, x += length) {
-        memcpy(f->right_side, x, length * sizeof *x);
-        TRY(umfpack_status(f->matrix.is_complex
-                               ? umfpack_zl_solve(UMFPACK_A, NULL, NULL, NULL, NULL, x, NULL,
-                                                  f->right_side, NULL, f->numeric, f->control, NULL)
-                               : umfpack_dl_solve(UMFPACK_A, NULL, NULL, NULL, x, f->right_side,
-                                                  f->numeric, f->control, NULL)));
+    for (size_t j = 0; n > 0 && j < columns; j++, x += n) {
+        memcpy(f->right_side, x, n * sizeof *x);
+        TRY(umfpack_status(umfpack_dl_solve(UMFPACK_A, NULL, NULL, NULL, x, f->right_side,
+                                            f->numeric, f->control, NULL)));
     }
     return SOLVER_OK;
 }
@@ -217,13 +205,8 @@ void sparse_free(sparse_factors *f)
     for (size_t i = 0; i < 2; i++)
         (void)cholmod_l_free_dense(&f->work[i], &f->common);
     (void)cholmod_l_finish(&f->common);
-    if (f->matrix.is_complex) {
-        umfpack_zl_free_symbolic(&f->symbolic);
-        umfpack_zl_free_numeric(&f->numeric);
-    } else {
-        umfpack_dl_free_symbolic(&f->symbolic);
-        umfpack_dl_free_numeric(&f->numeric);
-    }
+    umfpack_dl_free_symbolic(&f->symbolic);
+    umfpack_dl_free_numeric(&f->numeric);
     free(f->right_side);
     free(f);
 }

@@ -7,10 +7,7 @@
 /* By columns, with rising rows. Its unknowns are already in an order that keeps the fill low. */
 typedef struct {
     size_t size;
-    bool definite;   /* it is symmetric and may be definite, and only its upper triangle is here */
-    bool is_complex; /* then each entry, and each of a vector, is a pair of numbers */
-    /* Any pivot on the diagonal will do, unless it is zero. So units do not matter. */
-    bool trusts_diagonal;
+    bool definite; /* it is symmetric and may be definite, and only its upper triangle is here */
     long *starts, *rows;
     double *values;
 } sparse_matrix;

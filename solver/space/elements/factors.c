@@ -137,5 +137,6 @@ void element_factors_free(element_factors *f)
     free(f->rows);
     free(f->skeleton);
     sparse_free(f->sparse);
+    frontal_free(&f->frontal);
     *f = (element_factors){0};
 }

@@ -4,8 +4,8 @@
 #ifndef SOLVER_ELEMENT_FACTORS_H
 #define SOLVER_ELEMENT_FACTORS_H
 
+#include "linalg/frontal.h"
 #include "linalg/sparse.h"
-#include "linalg/split.h"
 #include "space/elements/system.h"
 
 /* A cell's unknowns: those inside, and then those of the skeleton that its edges have. */
@@ -24,8 +24,9 @@ typedef struct {
     split_array blocks; /* each cell's transposed matrix, after small_eliminate */
     long *rows;         /* in the sparse matrix, of each unknown of the skeleton; or -1 */
     size_t row_count;
-    double *skeleton; /* work */
-    sparse_factors *sparse;
+    double *skeleton;       /* work */
+    sparse_factors *sparse; /* or NULL, and then: */
+    frontal_factors frontal;
     bool definite;
     double bytes, flops;
 } element_factors;

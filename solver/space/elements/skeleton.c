@@ -2,9 +2,6 @@
 
 #include "base/vector.h"
 
-/* Below this degree a cell has too few inner functions to give a pressure its pivots. */
-enum { LEAST_TRUSTED_DEGREE = 4 };
-
 /* Where the cells have each row of the sparse matrix. */
 typedef struct {
     uint32_t cell, place;
@@ -52,8 +49,7 @@ static void fill_columns(const element_factors *f, const row_index *index, spars
         const long least = a->definite ? row : 0;
         for (size_t k = index->starts[row]; k < index->starts[row + 1]; k++) {
             const condensed_cell *c = &f->cells[index->items[k].cell];
-            const split_array entries =
-                split_from(f->blocks, c->first_entry + index->items[k].place);
+            const double *entries = f->blocks.real + c->first_entry + index->items[k].place;
             for (size_t j = c->inner; j < c->count; j++) {
                 const long column = f->rows[f->unknowns[c->first_unknown + j]];
                 if (column < least)
@@ -63,9 +59,7 @@ static void fill_columns(const element_factors *f, const row_index *index, spars
                 if (!a->values)
                     continue;
                 a->rows[place] = row;
-                a->values[place << a->is_complex] += entries.real[j * c->count];
-                if (entries.imaginary)
-                    a->values[2 * place + 1] += entries.imaginary[j * c->count];
+                a->values[place] += entries[j * c->count];
             }
         }
     }
@@ -79,27 +73,16 @@ static solver_status assemble_skeleton(const element_factors *f, const row_index
     fill_columns(f, index, a);
     for (size_t j = 0; j < a->size; j++)
         a->starts[j + 1] = a->starts[j] + index->ends[j];
-    const size_t count = (size_t)a->starts[a->size], numbers = count << a->is_complex;
-    if (!ALLOCATE(a->rows, count) || !ALLOCATE(a->values, numbers))
+    const size_t count = (size_t)a->starts[a->size];
+    if (!ALLOCATE(a->rows, count) || !ALLOCATE(a->values, count))
         return SOLVER_NO_MEMORY;
     fill_columns(f, index, a);
-    return isfinite(vector_largest(numbers, a->values)) ? SOLVER_OK : SOLVER_SINGULAR;
-}
-
-static bool trusts_diagonal(const element_space *s)
-{
-    bool trusts = s->components > 1;
-    for (size_t i = 0; i < s->cell_count; i++)
-        trusts &= s->cells[i].reference->degree >= LEAST_TRUSTED_DEGREE;
-    return trusts;
+    return isfinite(vector_largest(count, a->values)) ? SOLVER_OK : SOLVER_SINGULAR;
 }
 
 static solver_status factor_skeleton(element_factors *f, const row_index *index, double room)
 {
-    sparse_matrix a = {.size = f->row_count,
-                       .definite = f->definite,
-                       .is_complex = f->blocks.imaginary != NULL,
-                       .trusts_diagonal = trusts_diagonal(f->system->space)};
+    sparse_matrix a = {.size = f->row_count, .definite = f->definite};
     solver_status status = assemble_skeleton(f, index, &a);
     sparse_free(f->sparse);
     f->sparse = NULL;
@@ -113,8 +96,57 @@ static solver_status factor_skeleton(element_factors *f, const row_index *index,
                                           : SOLVER_TOO_LARGE;
 }
 
+static solver_status merge_pieces(element_factors *f, dense_piece *pieces, uint32_t *rows,
+                                  bool *is_late, double room)
+{
+    const element_space *s = f->system->space;
+    const size_t count = s->cell_count;
+    for (size_t i = 0; i < s->skeleton * s->components; i++)
+        if (f->rows[i] >= 0)
+            is_late[f->rows[i]] = f->system->form->spaces[i % s->components] == SPACE_LOWERED;
+    for (size_t index = 0; index < count; index++) {
+        const condensed_cell *c = &f->cells[index];
+        uint32_t *own = rows + c->first_unknown;
+        pieces[index] = (dense_piece){
+            .count = c->count - c->inner,
+            .stride = c->count,
+            .rows = own,
+            .entries = split_from(f->blocks, c->first_entry + c->inner * (c->count + 1))};
+        for (size_t i = c->inner; i < c->count; i++) {
+            const long row = f->rows[f->unknowns[c->first_unknown + i]];
+            *own++ = row < 0 ? NO_ROW : (uint32_t)row;
+        }
+    }
+    TRY(frontal_analyse(&f->frontal, f->row_count, count, pieces, is_late));
+    f->bytes += f->frontal.bytes;
+    f->flops += f->frontal.flops;
+    return f->frontal.bytes < room ? frontal_factor(f->system->solver, &f->frontal, pieces)
+                                   : SOLVER_TOO_LARGE;
+}
+
+static solver_status factor_by_fronts(element_factors *f, double room)
+{
+    const element_space *s = f->system->space;
+    dense_piece *pieces = NULL;
+    uint32_t *rows = NULL;
+    bool *is_late = NULL;
+    const solver_status status = ALLOCATE(pieces, s->cell_count) &&
+                                         ALLOCATE(rows, s->link_count * s->components) &&
+                                         ALLOCATE(is_late, f->row_count)
+                                     ? merge_pieces(f, pieces, rows, is_late, room)
+                                     : SOLVER_NO_MEMORY;
+    free(pieces);
+    free(rows);
+    free(is_late);
+    return status;
+}
+
 solver_status skeleton_factor(element_factors *f, double room)
 {
+    /* Fronts have no pivoting, so they need a caller that iterates. Those of systems and of complex
+     * shifts do. */
+    if (f->system->space->components > 1 || f->blocks.imaginary)
+        return factor_by_fronts(f, room);
     row_index index = {0};
     solver_status status = index_rows(f, &index);
     if (status == SOLVER_OK)

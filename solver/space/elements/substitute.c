@@ -4,24 +4,6 @@
 #include "linalg/small.h"
 #include "space/elements/factors.h"
 
-/* Multiplies rows by a part of a cell's block. With complex factors there are two rows, which it
- * destroys. */
-static void multiply(const element_factors *f, product_shape sizes, double *rows, size_t stride,
-                     size_t entry, double *result)
-{
-    const split_array block = split_from(f->blocks, entry);
-    small_multiply(&sizes, (left_factor){rows, stride, 1}, block.real, result);
-    if (!block.imaginary)
-        return;
-    for (size_t i = 0; i < sizes.inner; i++) {
-        const double real = rows[i];
-        rows[i] = -rows[stride + i];
-        rows[stride + i] = real;
-    }
-    sizes.adds = true;
-    small_multiply(&sizes, (left_factor){rows, stride, 1}, block.imaginary, result);
-}
-
 /* Solves inside a cell as if its skeleton were zero, and takes the effect from the skeleton's load,
  * with that of the Dirichlet values. */
 static void reduce_cell(const element_factors *f, const condensed_cell *c, size_t columns,
@@ -36,12 +18,13 @@ static void reduce_cell(const element_factors *f, const condensed_cell *c, size_
                 i < c->inner || f->rows[unknowns[i]] < 0 ? x[j * size + unknowns[i]] : 0;
     product_shape sizes = {
         .rows = columns, .inner = c->inner, .columns = n, .right_stride = n, .result_stride = n};
-    multiply(f, sizes, own, n, c->first_entry, image);
+    small_multiply_vectors(sizes, own, n, split_from(f->blocks, c->first_entry), image);
     if (c->touches_dirichlet) {
         sizes.inner = sizes.columns = n - c->inner;
         sizes.adds = true;
-        multiply(f, sizes, own + c->inner, n, c->first_entry + c->inner * (n + 1),
-                 image + c->inner);
+        small_multiply_vectors(sizes, own + c->inner, n,
+                               split_from(f->blocks, c->first_entry + c->inner * (n + 1)),
+                               image + c->inner);
     }
     for (size_t j = 0; j < columns; j++) {
         for (size_t i = 0; i < c->inner; i++)
@@ -68,16 +51,11 @@ static void extend_into_cell(const element_factors *f, const condensed_cell *c, 
                                  .columns = c->inner,
                                  .right_stride = n,
                                  .result_stride = n};
-    multiply(f, sizes, own, outer, c->first_entry + c->inner * n, image);
+    small_multiply_vectors(sizes, own, outer, split_from(f->blocks, c->first_entry + c->inner * n),
+                           image);
     for (size_t j = 0; j < columns; j++)
         for (size_t i = 0; i < c->inner; i++)
             x[j * size + unknowns[i]] += image[j * n + i];
-}
-
-static double *skeleton_entry(const element_factors *f, size_t column, size_t unknown)
-{
-    const size_t row = (size_t)f->rows[unknown];
-    return f->skeleton + (f->blocks.imaginary ? 2 * row + column : column * f->row_count + row);
 }
 
 static solver_status solve_columns(element_factors *f, size_t columns, double *x)
@@ -89,12 +67,15 @@ static solver_status solve_columns(element_factors *f, size_t columns, double *x
     for (size_t j = 0; j < columns; j++)
         for (size_t i = 0; i < skeleton; i++)
             if (f->rows[i] >= 0)
-                *skeleton_entry(f, j, i) = x[j * size + i];
-    TRY(sparse_solve(f->sparse, f->blocks.imaginary ? 1 : columns, f->skeleton));
+                f->skeleton[j * f->row_count + (size_t)f->rows[i]] = x[j * size + i];
+    if (!f->sparse)
+        frontal_solve(&f->frontal, columns, f->skeleton);
+    else
+        TRY(sparse_solve(f->sparse, columns, f->skeleton));
     for (size_t j = 0; j < columns; j++)
         for (size_t i = 0; i < skeleton; i++)
             if (f->rows[i] >= 0)
-                x[j * size + i] = *skeleton_entry(f, j, i);
+                x[j * size + i] = f->skeleton[j * f->row_count + (size_t)f->rows[i]];
     for (size_t i = 0; i < s->cell_count; i++)
         extend_into_cell(f, &f->cells[i], columns, x);
     return SOLVER_OK;
