@@ -282,7 +282,7 @@ static solver_status change_in_leaf(const comparison *c, size_t index, double *c
     *change = 0;
     for (size_t k = 0; k < c->fine->snapshots; k++) {
         const double size = c->how->snapshots[k].size;
-        if (!(size > 0))
+        if (!(size > 0) || c->how->snapshots[k].is_passing)
             continue;
         if (ancestor != index) {
             *change = fmax(*change, change_in_part(c, index, ancestor, k) / size);

@@ -22,6 +22,7 @@ typedef struct {
     /* It is like a derivative of the solution, as a pressure is: of one degree less, and more
      * singular. */
     bool is_derivative;
+    bool is_passing; /* its time differs from run to run, so it has no change */
 } snapshot_measure;
 
 typedef struct {

@@ -18,6 +18,8 @@ typedef struct {
     double most_work; /* it is SOLVER_TOO_LARGE if the operator's work is set to pass this */
 
     /* For Radau steps alone. */
+    /* Is given the state after each step, unless it is NULL. */
+    solver_status (*watch)(void *context, double time, const double *state);
     size_t stages;     /* 0 to suit the tolerance */
     double soft_delay; /* see soften_start; 0 to suit the tolerance */
     size_t stop_count;

@@ -8,6 +8,7 @@
 #include "methods/elements/continuation.h"
 #include "methods/elements/motions.h"
 #include "methods/poles.h"
+#include "space/elements/wall_flux.h"
 #include "values/solution.h"
 
 enum { MOST_RUNS = 40, PATIENCE = 4 };
@@ -20,7 +21,8 @@ enum { MOST_RUNS = 40, PATIENCE = 4 };
 #define TIME_SHARE 0.2    /* of the tolerance, for the steps or for Newton's method */
 #define NOISE_MARGIN 5.0  /* on the error that a run is expected to have */
 #define ROUNDING 5e-14
-#define BALANCE_MARGIN 30.0 /* on the error, before an imbalance is taken as real */
+#define BALANCE_MARGIN 30.0  /* on the error, before an imbalance is taken as real */
+#define CORRECTION_SHARE 0.4 /* of the tolerance, that better fluxes may change the values by */
 #define LEAST_IMBALANCE 1e-9
 
 /* The work of one run, in seconds of a nominal machine: at most, and once progress is slow. */
@@ -196,6 +198,18 @@ static bool check_balance(const adaptation *a)
            fail_to_balance(r, &a->problem->layout, imbalance);
 }
 
+static bool correct_fluxes(adaptation *a)
+{
+    stage *s = &a->now;
+    double limits[MAX_UNKNOWNS];
+    for (size_t k = 0; k < s->findings.corrections.snapshots; k++)
+        limits[k] = CORRECTION_SHARE * a->request->tolerance * s->measures[k].size;
+    return check_solver(a->request->state,
+                        add_small_corrections(&s->answer, &s->findings.corrections,
+                                              &a->problem->references, limits),
+                        a->request->span);
+}
+
 static bool solve_once(adaptation *a, const solution *blank)
 {
     mesh_problem *p = a->problem;
@@ -222,7 +236,8 @@ bool solve_on_meshes(mesh_problem *p, const marking *limits, expansion *answer, 
     REQUIRE(ALLOCATE(a, 1) || NO_MEMORY(r->state));
     *a = (adaptation){
         .problem = p, .request = r, .limits = limits, .factor = FIRST_FACTOR, .best = INFINITY};
-    const bool solved = (limits ? adapt(a, *limits, out) : solve_once(a, out)) && check_balance(a);
+    const bool solved = (limits ? adapt(a, *limits, out) : solve_once(a, out)) &&
+                        check_balance(a) && correct_fluxes(a);
     if (solved) {
         const object header = out->header;
         *out = a->now.facts;

@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "space/elements/dirichlet.h"
 #include "space/elements/transfer.h"
+#include "space/elements/wall_flux.h"
 #include "steady/resolve.h"
 
 #define NEWTON_SHARE 0.1 /* of the run's tolerance */
@@ -152,6 +153,13 @@ static bool fail_to_solve(mesh_run *run, const coupled_operator *op, solver_stat
            NOTE(r->state, "give solve(..., guess = ...), such as the solution of a milder problem");
 }
 
+static solver_status find_corrections(mesh_run *run, const double *state)
+{
+    expansion *added = &run->findings->corrections;
+    TRY(expansion_init(added, run->space.mesh, run->space.components));
+    return recover_wall_fluxes(&run->system, 1, state, added);
+}
+
 static bool solve_with(mesh_run *run, coupled_operator *op, const expansion *before, double *state)
 {
     mesh_problem *p = run->problem;
@@ -174,7 +182,8 @@ static bool solve_with(mesh_run *run, coupled_operator *op, const expansion *bef
         return fail_to_solve(run, op, status);
     if (form->nonlinear)
         explain(r, "Newton: %zu factorisations and %zu solves", op->factorisations, op->solves);
-    return check_form(&p->forms[FORM_DEFINITIONS], store_state(run, op, 0, 0, state));
+    return check_form(&p->forms[FORM_DEFINITIONS], store_state(run, op, 0, 0, state)) &&
+           (p->shortfall > 0 || check_form(form, find_corrections(run, state)));
 }
 
 bool solve_coupled(mesh_run *run, const expansion *before)

@@ -17,8 +17,8 @@
 typedef struct {
     mesh_run *run;
     coupled_operator op;
-    run_times when;
-    size_t skipped; /* 1 if the first of those is the start */
+    size_t skipped; /* 1 if the first kept time is the start */
+    size_t probes;  /* that have been taken */
     double start;
     double *state; /* and its rate */
     break_list stops;
@@ -29,18 +29,33 @@ static solver_status keep_at(marcher *m, size_t index, motion at)
 {
     mesh_run *run = m->run;
     const request *r = run->problem->request;
-    const size_t snapshot = m->when.snapshots[index], each = snapshots_each(run->problem);
-    for (size_t k = 0; snapshot < r->time_count && k < run->space.components; k++)
+    const size_t each = snapshots_each(run->problem);
+    for (size_t k = 0; k < run->space.components; k++)
         if (r->model->time_order[k] == 2)
             space_to_modes(&run->space, at.of[1], k,
-                           expansion_modes(run->answer, k * each + r->time_count + snapshot));
-    return store_state(run, &m->op, snapshot, m->when.times[index], at.of[0]);
+                           expansion_modes(run->answer, k * each + r->time_count + index));
+    return store_state(run, &m->op, index, r->times[index], at.of[0]);
 }
 
 static solver_status keep(void *context, size_t index, motion at)
 {
     marcher *m = context;
     return keep_at(m, m->skipped + index, at);
+}
+
+/* A probe is the end of the first step past its place in the run, so that it shortens no step. */
+static solver_status watch(void *context, double time, const double *state)
+{
+    marcher *m = context;
+    const mesh_problem *p = m->run->problem;
+    const request *r = p->request;
+    const size_t count = probe_count(p);
+    const size_t passed =
+        (size_t)((double)(count + 1) * (time - r->model->start) / request_span(r));
+    if (passed <= m->probes || passed > count)
+        return SOLVER_OK;
+    m->probes = passed;
+    return store_state(m->run, &m->op, request_snapshots(r) + passed - 1, time, state);
 }
 
 static solver_status restart_from(void *context, size_t index, motion at)
@@ -65,7 +80,7 @@ static bool has_algebraic_part(const plane_system *s)
 static solver_status settle(marcher *m)
 {
     const request *r = m->run->problem->request;
-    const double wait = m->when.times[m->skipped] - m->start;
+    const double wait = r->times[m->skipped] - m->start;
     const double step =
         fmax(fmax(BRIEF_SHARE * fmin(r->tolerance, 1e-4), BRIEFEST) * wait, 1e-12 * fabs(m->start));
     const double end = m->start + 2 * step;
@@ -98,9 +113,10 @@ static solver_status evolve(marcher *m)
     const implicit_run whole = {
         .start = m->start,
         .initial = m->state,
-        .kept_count = m->when.count - m->skipped,
-        .kept_times = m->when.times + m->skipped,
+        .kept_count = r->time_count - m->skipped,
+        .kept_times = r->times + m->skipped,
         .keep = keep,
+        .watch = watch,
         .context = m,
         .tolerance = r->tolerance,
         .step = isnan(step) ? 0 : p->step_factor * step,
@@ -154,7 +170,7 @@ static bool march(marcher *m)
     m->start = r->model->start;
     m->skipped = r->times[0] == m->start;
     REQUIRE(
-        run_times_init(p, &m->when) &&
+
         find_stops(r->state, r->model, (range){m->start, m->start + request_span(r)}, &m->stops));
     for (size_t order = 0; order < form->form.time_order; order++)
         REQUIRE(fit_state(run, order ? FORM_INITIAL_RATE : FORM_INITIAL_STATE,
@@ -185,8 +201,6 @@ bool march_coupled(mesh_run *run)
     coupled_operator_free(&m->op);
     free(m->state);
     free(m->stops.x);
-    free(m->when.times);
-    free(m->when.snapshots);
     free(m);
     return marched;
 }

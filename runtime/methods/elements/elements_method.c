@@ -113,9 +113,12 @@ static bool lay_out(mesh_problem *p)
     double size = INFINITY;
     p->given_size = scheme_number(r->space, ELEMENTS_SIZE);
     compiled_form *form = NULL;
-    REQUIRE(model_time_order(r->model) < 2 || is_fixed(r) || size_for_wave(r, wave_degree, &size));
+    REQUIRE(!r->model->evolves || is_fixed(r) ||
+            size_for_wave(r, &p->layout.system, wave_degree, &size));
     REQUIRE(element_layout_mesh(&p->layout, r, fmin(p->given_size, size)) &&
             close_system(r, &p->layout) && problem_form(p, FORM_EQUATION, &form));
+    if (marches_coupled(p))
+        element_layout_forget_guides(&p->layout);
     mesh *m = &p->layout.mesh;
     REQUIRE(!plane_components_in_role(&p->layout.system, ROLE_PRESSURE) ||
             check_solver(r->state, mesh_split_ears(m), r->span));

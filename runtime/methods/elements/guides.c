@@ -48,16 +48,18 @@ static solver_status add_spaced(axis_features *features, range extent, break_lis
     return SOLVER_OK;
 }
 
-static bool add_features(guides *g, const request *r, const formula *f, size_t axis)
+static bool add_features(guides *g, const request *r, const formula *f, size_t axis, double longest)
 {
     formula_pool *pool = &r->state->formulas;
     const model *m = r->model;
     const range extent = shape_extent(&m->problem->domain->shape, axis);
     const range times = {m->start, m->start + request_span(r)};
     axis_features features;
-    const bool found =
-        find_still_features(r->state, m, f, axis, times, &features) &&
-        check_solver(r->state, add_spaced(&features, extent, &g->lines[axis]), r->span);
+    bool found = find_still_features(r->state, m, f, axis, times, &features);
+    const bool are_seen = isfinite(longest) && longest <= WIDTHS_PER_ELEMENT * features.narrowest;
+    found =
+        found && (are_seen ||
+                  check_solver(r->state, add_spaced(&features, extent, &g->lines[axis]), r->span));
     free(features.places.x);
     const double least_side = LEAST_ELEMENT_PART * (extent.high - extent.low);
     const double side = fmax(WIDTHS_PER_ELEMENT * features.narrowest_moving, least_side);
@@ -67,7 +69,7 @@ static bool add_features(guides *g, const request *r, const formula *f, size_t a
     return found && (g->contours || NO_MEMORY(r->state));
 }
 
-bool guides_init(guides *g, const request *r, const formula *f, bool on_walls)
+bool guides_init(guides *g, const request *r, const formula *f, bool on_walls, double longest)
 {
     formula_pool *pool = &r->state->formulas;
     const shape *box = &r->model->problem->domain->shape;
@@ -76,7 +78,7 @@ bool guides_init(guides *g, const request *r, const formula *f, bool on_walls)
     for (size_t axis = 0; axis < 2; axis++) {
         break_list *lines = &g->lines[axis];
         lines->count = lines->count > MOST_LINES ? 0 : lines->count;
-        REQUIRE(add_knots(r, f, axis, lines) && add_features(g, r, f, axis));
+        REQUIRE(add_knots(r, f, axis, lines) && add_features(g, r, f, axis, longest));
         REQUIRE(
             check_solver(r->state, breaks_tidy(lines, box->low[axis], box->high[axis]), r->span));
     }

@@ -19,8 +19,8 @@ typedef struct {
     const formula *band;
 } guide_cell;
 
-/* Those of a formula. Free them whatever the result. */
-bool guides_init(guides *g, const request *r, const formula *f, bool on_walls);
+/* Those of a formula, for a mesh whose sides are at most so long. Free them whatever the result. */
+bool guides_init(guides *g, const request *r, const formula *f, bool on_walls, double longest);
 void guides_free(guides *g);
 
 solver_status guides_sketch(const guides *g, const request *r, sketch *s);

@@ -15,9 +15,9 @@ typedef struct {
     guides inner, on_walls; /* the second only divide walls */
 } labeller;
 
-static bool is_same_material(const material *a, const material *b, size_t size)
+static bool has_same_formulas(const material *a, const material *b, size_t size)
 {
-    bool same = is_same_cell(&a->cell, &b->cell);
+    bool same = true;
     for (size_t k = 0; same && k < size; k++) {
         const divergence_form *own = &a->equations[k], *other = &b->equations[k];
         same = own->source == other->source && own->flux[0] == other->flux[0] &&
@@ -54,7 +54,8 @@ static solver_status label_material(void *context, xy inside, size_t *out)
     if (!built)
         return SOLVER_NO_MEMORY;
     for (*out = 0; *out < l->layout->materials.count; ++*out)
-        if (is_same_material(&l->layout->materials.items[*out], &own, s->size))
+        if (is_same_cell(&l->layout->materials.items[*out].cell, &own.cell) &&
+            has_same_formulas(&l->layout->materials.items[*out], &own, s->size))
             return SOLVER_OK;
     PUSH(l->layout->materials, own);
     return SOLVER_OK;
@@ -127,7 +128,7 @@ static const formula *all_formulas(formula_pool *pool, const model *m, bool on_w
     return all;
 }
 
-static solver_status draw_sketch(labeller *l, sketch *s)
+static solver_status draw_sketch(labeller *l, double longest, sketch *s)
 {
     const request *r = l->request;
     TRY(sketch_domain(r->state, r->model->problem->domain, r->span, s));
@@ -135,7 +136,7 @@ static solver_status draw_sketch(labeller *l, sketch *s)
         const formula *all = all_formulas(&r->state->formulas, r->model, on_walls);
         guides *own = on_walls ? &l->on_walls : &l->inner;
         TRY(sketch_switches(r->state, all, r->span, s));
-        if (!guides_init(own, r, all, on_walls))
+        if (!guides_init(own, r, all, on_walls, longest))
             return SOLVER_STOPPED;
         TRY(guides_sketch(own, r, s));
     }
@@ -188,7 +189,7 @@ bool element_layout_mesh(element_layout *layout, const request *r, double longes
     layout->length = xy_box_size(s.box);
     layout->periods = periods_of(s.domain);
     solver_status status = boundary_init(r->state, r->model->problem, &l.conditions)
-                               ? draw_sketch(&l, &s)
+                               ? draw_sketch(&l, longest, &s)
                                : SOLVER_STOPPED;
     if (status == SOLVER_OK)
         status = outline_build(
@@ -206,6 +207,19 @@ bool element_layout_mesh(element_layout *layout, const request *r, double longes
     guides_free(&l.inner);
     guides_free(&l.on_walls);
     return meshed;
+}
+
+void element_layout_forget_guides(element_layout *layout)
+{
+    root_triangle *roots = layout->mesh.roots.items;
+    const material *materials = layout->materials.items;
+    for (size_t i = 0; i < 3 * layout->mesh.roots.count; i++) {
+        root_side *side = &roots[i / 3].sides[i % 3];
+        if (side->twin != NO_INDEX &&
+            has_same_formulas(&materials[roots[i / 3].material],
+                              &materials[roots[side->twin / 3].material], layout->system.size))
+            side->on_outline = false;
+    }
 }
 
 void element_layout_free(element_layout *layout)

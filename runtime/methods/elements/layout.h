@@ -38,6 +38,9 @@ typedef struct {
 
 /* Its system has been read. No side is much longer than `longest`. */
 bool element_layout_mesh(element_layout *layout, const request *r, double longest);
+
+/* Guides stop counting as interfaces, so that no layers grow along them. */
+void element_layout_forget_guides(element_layout *layout);
 void element_layout_free(element_layout *layout);
 
 /* At a fraction of the way along one of a part's sides, at the start of the run. */

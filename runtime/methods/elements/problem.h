@@ -27,8 +27,9 @@ typedef struct {
 } mesh_problem;
 
 typedef struct {
-    double other_error; /* that no finer mesh would remove */
-    double step_error;  /* the tolerance of steps whose errors may add up */
+    double other_error;    /* that no finer mesh would remove */
+    double step_error;     /* the tolerance of steps whose errors may add up */
+    expansion corrections; /* to the fluxes at the walls; it may be empty */
     strength_table strengths;
     double imbalances[MAX_UNKNOWNS]; /* what the multipliers of free motions change each component
                                         by */

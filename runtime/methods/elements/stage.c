@@ -39,6 +39,7 @@ bool stage_run(mesh_problem *p, double tolerance, const stage *before, const sol
 void stage_release(stage *s)
 {
     expansion_free(&s->answer);
+    expansion_free(&s->findings.corrections);
     free(s->sizes);
     free(s->measures);
     free(s->vanishes);
@@ -80,6 +81,7 @@ static solver_status find_sizes(mesh_problem *p, stage *s, double *peaks)
     for (size_t i = 0; i < s->answer.snapshots; i++) {
         const component_role role = system->components[i / each].role;
         s->measures[i].is_derivative = role == ROLE_PRESSURE || role == ROLE_DEFINED;
+        s->measures[i].is_passing = i % each >= request_snapshots(p->request) && marches_coupled(p);
         if (!is_rate(p, i % each))
             TRY(expansion_size(&s->answer, i, &measure, &s->sizes[i]));
     }

@@ -30,8 +30,36 @@ static solver_status sample_wave_number(const request *r, const kernel *squares,
     return SOLVER_OK;
 }
 
+#define LEAST_PECLET 3.0 /* over a radian of the data, for them to outlast their passage */
+
+/* The sums of the sizes of an equation's coefficients, by their order in space. */
+static bool sum_coefficients(const probe *p, const linear_form *form, double sums[3])
+{
+    for (const term *t = form->terms; t < form->terms + form->count; t++) {
+        double size = 0;
+        REQUIRE(probe_value(p, t->coefficient, &size));
+        sums[smaller(space_order(t->of), 2)] += isfinite(size) ? fabs(size) : 0;
+    }
+    return true;
+}
+
+/* Whether data of this wave number travel, as in a wave or a flow, and do not just diffuse. */
+static bool is_carried(const plane_system *s, double k, bool *is)
+{
+    const model *m = s->model;
+    *is = model_time_order(m) == 2 || m->problem->is_complex;
+    for (size_t e = 0; e < m->problem->unknown_count && !plane_components_in_role(s, ROLE_PRESSURE);
+         e++) {
+        probe p;
+        double sums[3] = {0};
+        REQUIRE(probe_inside(s->state, m, 0, &p) && sum_coefficients(&p, m->equations[e], sums));
+        *is |= sums[1] > LEAST_PECLET * k * sums[2];
+    }
+    return true;
+}
+
 /* Degree p misses a wave on an element of size h by about (k h / 1.7 p)^p. */
-bool size_for_wave(const request *r, double degree, double *size)
+bool size_for_wave(const request *r, const plane_system *s, double degree, double *size)
 {
     formula_pool *pool = &r->state->formulas;
     const shape *box = &r->model->problem->domain->shape;
@@ -54,6 +82,11 @@ bool size_for_wave(const request *r, double degree, double *size)
         kernel_free(&both);
         REQUIRE(check_solver(r->state, status, r->span));
     }
+    bool carries = false;
+    REQUIRE(is_carried(s, k, &carries));
+    *size = INFINITY;
+    if (!carries)
+        return true;
     const double area = (box->high[0] - box->low[0]) * (box->high[1] - box->low[1]);
     *size = fmax(1.7 * degree / k * pow(r->tolerance, 1 / degree), sqrt(area) / MOST_ACROSS);
     return true;

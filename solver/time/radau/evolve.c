@@ -26,7 +26,14 @@ enum { MOST_FORCED_STEPS = 30, SLOW_ITERATIONS = 9, MOST_REGRIDS = 80 };
 #define AFTER_LEAP 0.5
 #define STRETCH 1.1 /* a step may be this much too long, to leave no sliver */
 
-#define FIRST_STEP 1e-3 /* parts of the run */
+#define SLACK (1 + 1e-9) /* or only by rounding, to keep its factors */
+
+/* With dear factors, a step changes only for this much gain, and then leaves this much room. */
+#define WORTH_DEAR_GROWING 1.7
+#define DEAR_SAFETY 0.85
+
+#define FIRST_STEP 1e-3      /* parts of the run */
+#define FIRST_DEAR_STEP 0.03 /* a failure costs less than the factors on the way up */
 #define LONGEST_STEP 0.25
 #define SHORTEST_STEP 1e-40
 
@@ -86,8 +93,12 @@ static solver_status choose_end(marcher *m)
     double goal = run->kept_times[m->kept];
     if (m->stop < run->stop_count && run->stops[m->stop] < goal - slack)
         goal = run->stops[m->stop];
+    const double stretch =
+        fabs(m->reach - s->factored_length) <= (SLACK - 1) * m->reach && s->op->has_dear_factors
+            ? SLACK
+            : STRETCH;
     const double longest =
-        run->step > 0 ? run->step * (1 + 1e-9) : STRETCH * fmin(m->reach, LONGEST_STEP * m->span);
+        run->step > 0 ? run->step * SLACK : stretch * fmin(m->reach, LONGEST_STEP * m->span);
     const double parts = ceil((goal - s->time) / longest);
     s->end = parts <= 1 ? goal : s->time + (goal - s->time) / parts;
     return SOLVER_OK;
@@ -141,6 +152,8 @@ static solver_status accept_step(marcher *m)
         TRY(m->run->keep(m->run->context, m->kept++,
                          (motion){{stages_end(s, 0), stages_end(s, 1)}}));
     }
+    if (m->run->watch)
+        TRY(m->run->watch(m->run->context, s->end, stages_end(s, 0)));
     stages_advance(s);
     s->is_searching = false;
     m->rejected = INFINITY;
@@ -161,9 +174,13 @@ static double growth(const marcher *m, double error)
                      order);
     const double wanted = pow(STEP_SAFETY, (double)s->rule.stages / order) * pow(error, -1 / order);
     const double factor = fmin(fmax(wanted, MOST_SHRINKING), MOST_GROWTH);
-    const bool holds =
-        s->iterations >= SLOW_ITERATIONS || isfinite(m->rejected) ||
-        ((s->op->fixed_jacobian || s->op->has_dear_factors) && factor < WORTH_GROWING);
+    if (s->op->has_dear_factors) {
+        const bool grows = factor >= WORTH_DEAR_GROWING && s->iterations < SLOW_ITERATIONS &&
+                           !isfinite(m->rejected);
+        return error > 1 || grows ? DEAR_SAFETY * factor : 1;
+    }
+    const bool holds = s->iterations >= SLOW_ITERATIONS || isfinite(m->rejected) ||
+                       (s->op->fixed_jacobian && factor < WORTH_GROWING);
     return holds && factor > STEP_SAFETY && error <= 1 ? 1 : factor;
 }
 
@@ -224,7 +241,7 @@ solver_status radau_evolve(const solver_context *solver, implicit_operator *op,
                  .out = out,
                  .span = span,
                  .tail_tolerance = TAIL_FACTOR * pow(run->tolerance, TAIL_POWER),
-                 .reach = FIRST_STEP * span,
+                 .reach = (op->has_dear_factors ? FIRST_DEAR_STEP : FIRST_STEP) * span,
                  .rejected = INFINITY};
     solver_status status = stage_solver_init(&m.stages, op, out->stages, run->initial);
     m.stages.time = run->start;
