@@ -21,6 +21,7 @@ typedef struct {
     /* Is given the state after each step, unless it is NULL. */
     solver_status (*watch)(void *context, double time, const double *state);
     size_t stages;     /* 0 to suit the tolerance */
+    bool travels;      /* as a wave does, whose errors add up, so that more stages pay */
     double soft_delay; /* see soften_start; 0 to suit the tolerance */
     size_t stop_count;
     const double *stops; /* rising times that no step may cross */

@@ -7,9 +7,12 @@
 #include "methods/box/box_state.h"
 #include "methods/corrections.h"
 #include "methods/scheme.h"
+#include "model/probe.h"
 
 /* Each round of splitting counts as twice as fine, and gains about a digit. */
 #define SPLITTING_ORDER 3.0
+
+#define FAR_OUTWEIGHS 500.0 /* a Peclet or Damkohler number at which direct solves are faster */
 
 enum { TRIAL_POINTS_PART = 8 }; /* a coarser trial drops one point, and one more in so many */
 
@@ -44,9 +47,35 @@ static bool legendre_accepts(const request *r, refusal *why)
     return true;
 }
 
+/* Whether a term that does not separate along the axes far outweighs diffusion across the domain.
+ * There are then thin fronts, and alternating directions converge slowly. */
+static bool splits_badly(const request *r)
+{
+    const model *m = r->model;
+    const shape *box = &m->problem->domain->shape;
+    const linear_form *equation = scalar_equation(m);
+    const double length = fmax(box->high[0] - box->low[0], box->high[1] - box->low[1]);
+    double diffusion = 0, varying = 0;
+    probe p;
+    REQUIRE(m->dimension == 2 && m->evolves && probe_inside(r->state, m, 0, &p));
+    for (const term *t = equation->terms; t < equation->terms + equation->count; t++) {
+        const size_t order = space_order(t->of);
+        double size = 0;
+        REQUIRE(probe_value(&p, t->coefficient, &size));
+        size = fabs(size) / pow(length, (double)order);
+        if (order == 2)
+            diffusion = fmax(diffusion, size);
+        else if (t->of->orders[AXIS_T] == 0 && t->coefficient->uses & (USES_SPACE | USES_UNKNOWN))
+            varying = fmax(varying, size);
+    }
+    return varying > FAR_OUTWEIGHS * diffusion;
+}
+
 static double legendre_cost(const request *r)
 {
-    return predicted_work(r, box_expected_order(r), 5e-7);
+    const double point_work = 5e-7, bad_splitting = 100;
+    return predicted_work(r, box_expected_order(r),
+                          splits_badly(r) ? bad_splitting * point_work : point_work);
 }
 
 /* Elements do as well on a periodic box, and can put an edge where data switch. */

@@ -122,6 +122,7 @@ static solver_status evolve(marcher *m)
         .step = isnan(step) ? 0 : p->step_factor * step,
         .most_work = MOST_WORK,
         .stages = isnan(order) ? 0 : smaller((size_t)order / 2 + 1, MOST_IMPLICIT_STAGES),
+        .travels = p->travels,
         .stop_count = m->stops.count,
         .stops = m->stops.x};
     m->run->findings->step_error = whole.step > 0 && !is_exponential ? 0 : r->tolerance;
@@ -170,7 +171,6 @@ static bool march(marcher *m)
     m->start = r->model->start;
     m->skipped = r->times[0] == m->start;
     REQUIRE(
-
         find_stops(r->state, r->model, (range){m->start, m->start + request_span(r)}, &m->stops));
     for (size_t order = 0; order < form->form.time_order; order++)
         REQUIRE(fit_state(run, order ? FORM_INITIAL_RATE : FORM_INITIAL_STATE,

@@ -115,6 +115,7 @@ static bool lay_out(mesh_problem *p)
     compiled_form *form = NULL;
     REQUIRE(!r->model->evolves || is_fixed(r) ||
             size_for_wave(r, &p->layout.system, wave_degree, &size));
+    p->travels = isfinite(size);
     REQUIRE(element_layout_mesh(&p->layout, r, fmin(p->given_size, size)) &&
             close_system(r, &p->layout) && problem_form(p, FORM_EQUATION, &form));
     if (marches_coupled(p))

@@ -23,6 +23,7 @@ typedef struct {
     double floors[MAX_UNKNOWNS]; /* the least scale of each component, from the run before; or 0 */
     double rest[MAX_UNKNOWNS];   /* where Newton's method starts with no guess */
     double shortfall;            /* the part of the nonlinear terms that a homotopy leaves out */
+    bool travels;                /* the initial data do, as a wave or in a flow */
     bool has_diverged;           /* Newton's method has, in the latest run */
 } mesh_problem;
 

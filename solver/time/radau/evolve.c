@@ -53,12 +53,14 @@ typedef struct {
     size_t kept, stop, forced;
 } marcher;
 
-static size_t stages_for(double tolerance)
+static size_t stages_for(const implicit_run *run)
 {
     const double few_digits = 3e-6, many_digits = 1e-10;
-    if (tolerance >= few_digits)
+    if (run->stages)
+        return run->stages;
+    if (run->tolerance >= few_digits && !run->travels)
         return 4;
-    return tolerance >= many_digits ? 6 : MOST_IMPLICIT_STAGES;
+    return run->tolerance >= many_digits ? 6 : MOST_IMPLICIT_STAGES;
 }
 
 static double rounding_step(const marcher *m)
@@ -235,8 +237,7 @@ solver_status radau_evolve(const solver_context *solver, implicit_operator *op,
                            const implicit_run *run, implicit_outcome *out)
 {
     const double span = run->kept_times[run->kept_count - 1] - run->start;
-    *out = (implicit_outcome){.stages = run->stages ? run->stages : stages_for(run->tolerance),
-                              .time = run->start};
+    *out = (implicit_outcome){.stages = stages_for(run), .time = run->start};
     marcher m = {.run = run,
                  .out = out,
                  .span = span,
