@@ -182,7 +182,6 @@ static bool adapt(adaptation *a, marking how, const solution *blank)
         REQUIRE(a->runs > 1 && r->state->status == FCS_ERROR);
         break;
     }
-    warn(a);
     return true;
 }
 
@@ -194,8 +193,7 @@ static bool check_balance(const adaptation *a)
     const double allowed =
         fmax(isnan(a->error) ? 1e-3 : fmin(BALANCE_MARGIN * a->error, 1 / BALANCE_MARGIN),
              fmin(r->tolerance, 1e-3));
-    return imbalance <= fmax(allowed, LEAST_IMBALANCE) ||
-           fail_to_balance(r, &a->problem->layout, imbalance);
+    return imbalance <= fmax(allowed, LEAST_IMBALANCE) || fail_to_balance(r, &a->problem->layout);
 }
 
 static bool correct_fluxes(adaptation *a)
@@ -238,6 +236,8 @@ bool solve_on_meshes(mesh_problem *p, const marking *limits, expansion *answer, 
         .problem = p, .request = r, .limits = limits, .factor = FIRST_FACTOR, .best = INFINITY};
     const bool solved = (limits ? adapt(a, *limits, out) : solve_once(a, out)) &&
                         check_balance(a) && correct_fluxes(a);
+    if (solved && limits)
+        warn(a);
     if (solved) {
         const object header = out->header;
         *out = a->now.facts;

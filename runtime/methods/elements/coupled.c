@@ -1,6 +1,7 @@
 #include "methods/elements/coupled.h"
 
 #include "base/vector.h"
+#include "model/unknowns.h"
 #include "space/elements/dirichlet.h"
 #include "space/elements/transfer.h"
 #include "space/elements/wall_flux.h"
@@ -79,6 +80,32 @@ bool fit_state(mesh_run *run, form_kind kind, double *state)
     return fitted;
 }
 
+/* A defined component has no row in the matrices, so its formula is probed in each material. */
+static bool add_definition_strengths(const element_layout *layout, strength_table *strengths)
+{
+    const plane_system *s = &layout->system;
+    for (size_t i = 0; i < layout->materials.count * s->size; i++) {
+        const material *own = &layout->materials.items[i / s->size];
+        const size_t k = i % s->size;
+        if (s->components[k].role != ROLE_DEFINED)
+            continue;
+        const probe inside = {.state = s->state, .at = {creal(own->inside), cimag(own->inside)}};
+        leaf_list leaves;
+        bool probed = find_unknowns(1, &own->equations[k].source, &leaves);
+        strengths->of[k][k] = 1;
+        for (size_t j = 0; probed && j < leaves.count; j++) {
+            const formula *leaf = leaves.items[j];
+            double slope = 0, *strength = &strengths->of[k][leaf->index];
+            probed = probe_slope(&inside, own->equations[k].source, leaf, &slope);
+            *strength =
+                fmax(*strength, fabs(slope) / pow(layout->length, (double)space_order(leaf)));
+        }
+        free(leaves.items);
+        REQUIRE(probed);
+    }
+    return true;
+}
+
 solver_status store_state(mesh_run *run, const coupled_operator *op, size_t snapshot, double time,
                           const double *state)
 {
@@ -96,29 +123,37 @@ solver_status store_state(mesh_run *run, const coupled_operator *op, size_t snap
     for (size_t k = p->layout.first_multiplier; k < s->size; k++)
         coupled_operator_influence(op, k, state, run->findings->imbalances);
     run->findings->strengths = run->system.strengths;
-    return SOLVER_OK;
+    return add_definition_strengths(&p->layout, &run->findings->strengths) ? SOLVER_OK
+                                                                           : SOLVER_NO_MEMORY;
 }
 
-/* Each component rests at its Dirichlet value that is nearest to zero, or at `otherwise` if it has
- * none. */
+/* Each component rests at its value that is nearest to zero, among the vertices that count, or at
+ * `otherwise` if none does. They all count if `counts` is NULL. */
+static void choose_rest(mesh_run *run, const double *state, const bool *counts, double otherwise)
+{
+    const element_space *space = &run->space;
+    for (size_t k = 0; k < space->components; k++) {
+        double low = INFINITY, high = -INFINITY;
+        for (size_t v = 0; v < mesh_vertex_count(space->mesh); v++) {
+            const size_t i = space->vertex_functions[v] * space->components + k;
+            if (counts && !counts[i])
+                continue;
+            low = fmin(low, state[i]);
+            high = fmax(high, state[i]);
+        }
+        run->problem->rest[k] = low <= high ? fmin(fmax(0, low), high) : otherwise;
+    }
+}
+
 static solver_status start_at_rest(mesh_run *run, double otherwise, double *state)
 {
     const element_space *space = &run->space;
     const size_t vertices = mesh_vertex_count(space->mesh), size = space->components;
-    double *rest = run->problem->rest;
     TRY(dirichlet_values(&run->system, 0, state, NULL));
-    for (size_t k = 0; k < size; k++) {
-        double low = INFINITY, high = -INFINITY;
-        for (size_t v = 0; v < vertices; v++) {
-            const size_t i = space->vertex_functions[v] * size + k;
-            low = run->system.dirichlet[i] ? fmin(low, state[i]) : low;
-            high = run->system.dirichlet[i] ? fmax(high, state[i]) : high;
-        }
-        rest[k] = low <= high ? fmin(fmax(0, low), high) : otherwise;
-    }
+    choose_rest(run, state, run->system.dirichlet, otherwise);
     vector_clear(space_size(space), state);
     for (size_t i = 0; i < vertices * size; i++)
-        state[space->vertex_functions[i / size] * size + i % size] = rest[i % size];
+        state[space->vertex_functions[i / size] * size + i % size] = run->problem->rest[i % size];
     return SOLVER_OK;
 }
 
@@ -170,8 +205,11 @@ static bool solve_with(mesh_run *run, coupled_operator *op, const expansion *bef
         REQUIRE(check_solver(r->state, space_from_expansion(&run->space, before, state), r->span));
         element_system_confine(&run->system, state);
     }
-    REQUIRE((!is_guessed || before || fit_state(run, FORM_GUESS, state)) &&
-            open_operator(run, &run->system, form, op));
+    if (is_guessed && !before) {
+        REQUIRE(fit_state(run, FORM_GUESS, state));
+        choose_rest(run, state, NULL, 0);
+    }
+    REQUIRE(open_operator(run, &run->system, form, op));
     const solver_status status =
         form->nonlinear && !is_guessed
             ? iterate_from_rest(run, op, state)

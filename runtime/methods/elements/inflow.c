@@ -178,7 +178,7 @@ static bool check_place(const inflow_check *c, const boundary_part *part, size_t
         leaving += speeds[i] < -still;
     }
     const size_t given = part->terms.inflow_count;
-    const bool may_enter = c->symbol.may_start && (c->doubt > 0 || entering + leaving == 0);
+    const bool may_enter = c->doubt > 0 || (c->symbol.may_start && entering + leaving == 0);
     const size_t most = may_enter ? c->symbol.size - leaving : entering;
     if (!isfinite(largest) || (given >= entering && given <= most))
         return true;

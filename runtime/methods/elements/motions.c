@@ -291,7 +291,7 @@ void report_free_motions(const request *r, const element_layout *layout)
     }
 }
 
-bool fail_to_balance(const request *r, const element_layout *layout, double imbalance)
+bool fail_to_balance(const request *r, const element_layout *layout)
 {
     const plane_system *s = &layout->system;
     const size_t k = shifted_component(layout, layout->motions);
@@ -299,14 +299,12 @@ bool fail_to_balance(const request *r, const element_layout *layout, double imba
     if (layout->motion_count == 1 && k != NO_INDEX && s->components[k].role == ROLE_PRESSURE)
         return FAIL(r->state, s->components[k].span,
                     "this problem has no solution: the flow through the walls does not balance "
-                    "this equation, by about %.1e of its size",
-                    imbalance) ||
+                    "this equation") ||
                NOTE(r->state,
                     "with the velocity given on every wall, what enters must equal what leaves");
     return FAIL(r->state, k == NO_INDEX ? model_equation_span(r->model) : s->components[k].span,
-                "this problem has no %ssolution: the loads inside and on the walls do not balance, "
-                "by about %.1e of their size",
-                steady, imbalance) ||
+                "this problem has no %ssolution: the loads inside and on the walls do not balance",
+                steady) ||
            NOTE(r->state, "where no wall gives a value, the sources and fluxes, or the forces and "
                           "their moments, must add up to zero");
 }

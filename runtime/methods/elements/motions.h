@@ -13,6 +13,6 @@ bool remove_free_motions(const request *r, element_layout *layout);
 void report_free_motions(const request *r, const element_layout *layout);
 
 /* The error for multipliers that change the solution by so much. It is false. */
-bool fail_to_balance(const request *r, const element_layout *layout, double imbalance);
+bool fail_to_balance(const request *r, const element_layout *layout);
 
 #endif

@@ -3,6 +3,7 @@
  * any units. */
 #include "model/plane/matching.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Each outweighs any two of the next, and all outweigh any logarithm. */
@@ -10,7 +11,7 @@
 #define TIME_DERIVATIVE 3e4
 #define ANY_TERM 1e4
 
-enum { PLACES = 3 }; /* as a coefficient may vanish in one material */
+enum { PLACES = 12 }; /* as a coefficient may vanish in one material */
 
 typedef struct {
     plane_system *system;
@@ -29,16 +30,21 @@ static double kind_of(const formula *leaf)
     return leaf->orders[AXIS_T] > 0 ? TIME_DERIVATIVE : ANY_TERM;
 }
 
+/* The size is the least over the domain, as there is no pivoting where it vanishes. */
 static bool score(matcher *m, size_t e)
 {
     const linear_form *form = &m->forms[e];
     for (const term *t = form->terms; t < form->terms + form->count; t++) {
+        double least = DBL_MAX, *best = &m->scores[e][t->of->index];
+        bool is_present = false;
         for (size_t i = 0; i < PLACES; i++) {
-            double size = 0, *best = &m->scores[e][t->of->index];
+            double size = 0;
             REQUIRE(probe_value(&m->probes[i], t->coefficient, &size));
-            if (size != 0)
-                *best = fmax(*best, kind_of(t->of) + (isfinite(size) ? log(fabs(size)) : 0));
+            is_present |= size != 0;
+            least = fmin(least, isfinite(size) ? fabs(size) : 1);
         }
+        if (is_present)
+            *best = fmax(*best, kind_of(t->of) + log(fmax(least, DBL_MIN)));
     }
     return true;
 }

@@ -5,6 +5,7 @@
 /* Parts of a component's implied size. */
 #define ROUNDING 1e-13
 #define FIRST_FLOOR 1e-3
+#define NEGLIGIBLE 0.01
 
 #define LEAST_SCALE 1e-280 /* so that an error of zero in a component of zero is no error */
 
@@ -86,8 +87,8 @@ static double implied_by(const double *strengths, size_t count, size_t k, size_t
     return others / fmax(strengths[k], strengths[partner]);
 }
 
-/* One that is missing from its own equation, as a pressure is, takes the least that any other
- * implies. One that is nearly zero then stands in with its implied size, for those that only it
+/* One that is missing from its own equation, as a pressure is, acts in the equations of those that
+ * it constrains. One that is nearly zero stands in with its implied size, for those that only it
  * drives. */
 void implied_sizes(const strength_table *strengths, size_t count, const size_t *partners,
                    const double *sizes, double *out)
@@ -96,16 +97,16 @@ void implied_sizes(const strength_table *strengths, size_t count, const size_t *
     vector_combine(1, count, 1, sizes, 0, known);
     for (int pass = 0; pass < 2; pass++) {
         for (size_t k = 0; k < count; k++) {
-            double least = INFINITY;
+            const bool is_constraint = strengths->of[k][k] == 0;
+            out[k] = 0;
             for (size_t e = 0; e < count; e++) {
                 const double size = implied_by(strengths->of[e], count, k, partners[k], known);
-                if (size > 0 && (e == k || strengths->of[k][k] == 0))
-                    least = fmin(least, size);
+                if (isfinite(size) && (e == k || (is_constraint && strengths->of[k][e] > 0)))
+                    out[k] = fmax(out[k], size);
             }
-            out[k] = isfinite(least) ? least : 0;
         }
         for (size_t k = 0; k < count; k++)
-            known[k] = sizes[k] < ROUNDING * out[k] ? out[k] : sizes[k];
+            known[k] = sizes[k] < NEGLIGIBLE * out[k] ? out[k] : sizes[k];
     }
 }
 
