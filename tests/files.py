@@ -90,6 +90,15 @@ def expressions_are_spelt_out():
         assert list(meshio.read(name).point_data) == list(names.values())
 
 
+def lists_are_vectors():
+    run("""problem p(u, v) on disk([0, 0], 1) { lap([u, v]) = 0; [u, v] = [-y, 2 * x] on boundary }
+        let U = solve(p); save(U, "U.vtu"); save([U, div(U)], "more.vtu", names = ["U", "spread"])""")
+    for name, key in [("U.vtu", "[u, v]"), ("more.vtu", "U")]:
+        mesh = meshio.read(name)
+        x, y, z = mesh.points.T
+        assert abs(mesh.point_data[key] - np.stack([-y, 2 * x, z], axis=1)).max() < 1e-6
+
+
 def cells_fill_the_domain():
     for shape, space, dimension, size in [
             ("interval(0..2)", "chebyshev()", 1, 2), ("rectangle(0..1, 0..2)", "legendre()", 2, 2),
@@ -323,7 +332,7 @@ def a_failed_write_loses_nothing():
     refused(RING + 'save(u - 1, "u.h5")', "expression")
 
 
-for test in [arrays_agree, expressions_are_spelt_out, cells_fill_the_domain, cells_meet_face_to_face,
+for test in [arrays_agree, expressions_are_spelt_out, lists_are_vectors, cells_fill_the_domain, cells_meet_face_to_face,
              load_gives_the_same_bits, old_formats_open, damage_is_found, a_failed_write_loses_nothing,
              arrays_of_elements_agree, elements_load_with_the_same_bits, triangles_are_sound, damage_to_elements_is_found,
              files_record_no_time, complex_values_are_saved_whole, complex_fields_load_with_the_same_bits]:

@@ -26,6 +26,7 @@ from problems import (
     small_features,
     smooth,
     split_walls,
+    systems,
 )
 from problems.pieces import on_space
 
@@ -114,8 +115,13 @@ FAMILIES = {
     "line-beam": Family(on_interval.cantilever, TIGHT, routine=2),
     "line-soliton": Family(on_interval.soliton, TIGHT, routine=2),
     "line-rexi": Family(on_interval.by_rexi, TIGHT, routine=3),
+    "plane-species": Family(systems.species, TIGHT[:6], routine=4),
+    "plane-evolving": Family(systems.evolving_species, TIGHT[:4], routine=1),
+    "plane-elastic": Family(systems.elastic, TIGHT[:6], routine=4),
+    "plane-flow": Family(systems.flow, TIGHT[:6], routine=4),
+    "plane-complex": Family(systems.complex_waves, TIGHT[:6], routine=2),
 }
-GROUPS = ["elements", "line"]  # each names the families that start so
+GROUPS = ["elements", "line", "plane"]  # each names the families that start so
 VERDICTS = ["within tol", "within u.error", "missed", "failed"]
 USUAL_COUNT = 8  # of problems in a family that is named
 SLOW_SECONDS = 5  # a run that takes longer is mentioned

@@ -70,6 +70,18 @@ static const char *const scripts[] = {
     "save(solve(p, until = 0.1, keep = 1, tol = 1e-2), \"u.h5\"); load(\"u.h5\")",
     "problem p(u) on interval(0..2*pi, periodic = true) { dt(u) = u'; u = sin(x) at t = 0 }\n"
     "solve(p, until = 0.1, tol = 1e-2, time = rexi())",
+    "problem p(u, v, p) on " SQUARE
+    " { let U = [u, v]; dot(U, grad(U)) + grad(p) = lap(U) + [y, 0]\n"
+    "div(U) = 0; U = 0 on boundary }; let [u, v, q] = solve(p, space = elements(h = 9, degree = 3, "
+    "layers = 0)); save([u, v], \"u.vtu\")",
+    PROBLEM(WEDGE,
+            "1i * dt(u) = lap(u); dn(u) = 0 on boundary; u = x at t = 0") "solve(p, until = 0.01, "
+                                                                          "tol = 1e-2, " COARSE ")",
+    PROBLEM(WEDGE, "lap(lap(u)) = 1; [u, dn(u)] = 0 on boundary") "solve(p, space = elements(h = "
+                                                                  "9, degree = 4, layers = 0))",
+    "problem p(u, v) on rectangle(0..2*pi, 0..2*pi, periodic = true) { dt([u, v]) = lap([u, v]) + "
+    "[v, u]\n"
+    "[u, v] = [sin(x), 1] at t = 0 }; solve(p, until = 0.01, tol = 1e-2)",
     PROBLEM(DART, "lap(u) = 1; u = 0 on boundary") "solve(p, space = elements(), tol = 3e-2)",
     PROBLEM(DISK, "lap(u) + dx(u) = u^3; dn(u) = 1 - u on boundary") "solve(p, " COARSE
                                                                      ", tol = 1e-2)",
