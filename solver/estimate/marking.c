@@ -35,6 +35,8 @@
 #define SMALLEST_ELEMENT 1e-100 /* at a root's vertex, where only underflow limits it */
 #define SMALLEST_PART 1e-12     /* elsewhere, where rounding does */
 
+#define DERIVATIVE_ROUNDING 1e-12 /* in a leaf as large as the domain, with a margin of ten */
+
 enum {
     INNERMOST_DEGREE = 4,
     TELLING_DEGREE = 8,
@@ -193,6 +195,19 @@ static void measure_exponent(corner *c, const vertex_plan *v)
     c->known = true;
 }
 
+/* The logarithm of the most that the leaves at a vertex may shrink by. A derivative's rounding
+ * error grows as 1 / h, and must not overtake the error that falls as h^e, except beside a jump. */
+static double room_to_shrink(const planner *p, size_t index, const corner *c)
+{
+    const vertex_plan *v = &p->vertices[index];
+    const double size = v->size / p->how->length;
+    const double room =
+        log(size / (index < p->mesh->root_vertices ? SMALLEST_ELEMENT : SMALLEST_PART));
+    if (!p->how->wants_derivative || (c && c->jumps))
+        return room;
+    return fmin(room, log(v->error * size / DERIVATIVE_ROUNDING) / (1 + v->exponent));
+}
+
 /* A polynomial of degree p misses r^e by about its amplitude over p^(2 e). */
 static void plan_layers(planner *p, size_t index)
 {
@@ -209,8 +224,7 @@ static void plan_layers(planner *p, size_t index)
     const double innermost = p->how->fixed_degree ? (double)v->degree : INNERMOST_DEGREE;
     const double left =
         v->error * pow((double)v->degree / innermost, 2 * v->exponent) / (AIM * p->how->goal);
-    const double room = log(v->size / p->how->length /
-                            (index < p->mesh->root_vertices ? SMALLEST_ELEMENT : SMALLEST_PART));
+    const double room = room_to_shrink(p, index, c);
     const double most = fmin(c && c->known ? MOST_LAYERS : TRIAL_LAYERS, room / -log(LAYER_RATIO));
     v->layers = (size_t)fmax(fmin(ceil(log(left) / (-log(LAYER_RATIO) * v->exponent)), most), 0);
     p->changed |= v->layers > 0;

@@ -9,7 +9,8 @@ typedef struct {
     size_t most_degree;
     size_t least_gain; /* every leaf's degree rises by at least this */
     bool fixed_degree, fixed_layers;
-    double length; /* the size of the domain */
+    bool wants_derivative; /* such as a pressure, whose rounding error grows as leaves shrink */
+    double length;         /* the size of the domain */
 } marking;
 
 /* The indicators are those of the mesh as it stands. Sets *changed if anything was refined. */

@@ -98,6 +98,9 @@ static marking limits_of(const mesh_problem *p)
     const double most_degree = fmin(fmax(8 - 1.2 * log10(r->tolerance), 10), 20);
     return (marking){.most_degree = (size_t)most_degree,
                      .length = p->layout.length,
+                     .wants_derivative =
+                         plane_components_in_role(&p->layout.system, ROLE_PRESSURE) ||
+                         plane_components_in_role(&p->layout.system, ROLE_DEFINED),
                      .fixed_degree = !isnan(scheme_number(r->space, ELEMENTS_DEGREE)),
                      .fixed_layers = !isnan(scheme_number(r->space, ELEMENTS_LAYERS))};
 }
