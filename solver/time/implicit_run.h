@@ -15,7 +15,7 @@ typedef struct {
 
     double tolerance; /* for each step, in space and in time */
     double step;      /* the longest, if they are to be even; 0 to let them adapt */
-    double most_work; /* it is SOLVER_TOO_LARGE if the operator's work is set to pass this */
+    double most_work; /* it is SOLVER_TOO_LARGE if the operator's work is set to go far past this */
 
     /* For Radau steps alone. */
     /* Is given the state after each step, unless it is NULL. */

@@ -211,12 +211,14 @@ static solver_status try_step(marcher *m)
     return is_stuck || length <= rounding_step(m) ? SOLVER_NOT_CONVERGED : SOLVER_OK;
 }
 
-/* The pace of the latest tenth of the budget shows if the rest can suffice. */
+/* The pace of the latest tenth of the budget shows if the run can end without a great overrun. The
+ * first tenth may go on the start alone. */
 static solver_status march(const solver_context *solver, marcher *m)
 {
-    const double hopeless = 3, lap = m->run->most_work / 10;
+    const double overrun = 3, lap = m->run->most_work / 10;
     const implicit_operator *op = m->stages.op;
     double lap_work = op->work, lap_start = 0;
+    size_t laps = 0;
     TRY(restart(m));
     while (m->kept < m->run->kept_count) {
         TRY(try_step(m));
@@ -224,8 +226,8 @@ static solver_status march(const solver_context *solver, marcher *m)
         TRY(report_progress(solver, done));
         if (op->work < lap_work + lap)
             continue;
-        if (op->work > m->run->most_work ||
-            lap * (1 - done) > hopeless * m->run->most_work * (done - lap_start))
+        const double left = overrun * m->run->most_work - op->work;
+        if (laps++ > 0 && (op->work - lap_work) * (1 - done) > left * (done - lap_start))
             return SOLVER_TOO_LARGE;
         lap_work = op->work;
         lap_start = done;

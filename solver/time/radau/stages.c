@@ -243,7 +243,7 @@ static solver_status iterate(stage_solver *s, bool *converged)
         const bool is_slow = s->iterations > 0 && s->contraction > SLOW_CONTRACTION;
         if (!searches && s->iterations > 1 && !is_stale && s->contraction >= 1)
             break;
-        is_stale = searches || (is_slow && may_refresh);
+        is_stale = (searches && !s->op->has_dear_factors) || (is_slow && (searches || may_refresh));
         may_refresh &= !is_stale;
         before = size;
     }
