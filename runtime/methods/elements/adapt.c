@@ -5,6 +5,7 @@
 
 #include <float.h>
 
+#include "base/vector.h"
 #include "methods/elements/continuation.h"
 #include "methods/elements/motions.h"
 #include "methods/poles.h"
@@ -199,13 +200,14 @@ static bool check_balance(const adaptation *a)
 static bool correct_fluxes(adaptation *a)
 {
     stage *s = &a->now;
-    double limits[MAX_UNKNOWNS];
+    double *limits = vector_new(s->answer.snapshots);
+    REQUIRE(limits || NO_MEMORY(a->request->state));
     for (size_t k = 0; k < s->findings.corrections.snapshots; k++)
         limits[k] = CORRECTION_SHARE * a->request->tolerance * s->measures[k].size;
-    return check_solver(a->request->state,
-                        add_small_corrections(&s->answer, &s->findings.corrections,
-                                              &a->problem->references, limits),
-                        a->request->span);
+    const solver_status status = add_small_corrections(&s->answer, &s->findings.corrections,
+                                                       &a->problem->references, limits);
+    free(limits);
+    return check_solver(a->request->state, status, a->request->span);
 }
 
 static bool solve_once(adaptation *a, const solution *blank)

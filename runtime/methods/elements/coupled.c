@@ -188,11 +188,13 @@ static bool fail_to_solve(mesh_run *run, const coupled_operator *op, solver_stat
            NOTE(r->state, "give solve(..., guess = ...), such as the solution of a milder problem");
 }
 
-static solver_status find_corrections(mesh_run *run, const double *state)
+solver_status find_corrections(mesh_run *run, size_t snapshot, double time, motion at)
 {
     expansion *added = &run->findings->corrections;
-    TRY(expansion_init(added, run->space.mesh, run->space.components));
-    return recover_wall_fluxes(&run->system, 1, state, added);
+    if (added->snapshots == 0)
+        TRY(expansion_init(added, run->space.mesh, run->answer->snapshots));
+    return recover_wall_fluxes(&run->system, time, (element_state){{at.of[0], at.of[1]}}, snapshot,
+                               added);
 }
 
 static bool solve_with(mesh_run *run, coupled_operator *op, const expansion *before, double *state)
@@ -221,7 +223,7 @@ static bool solve_with(mesh_run *run, coupled_operator *op, const expansion *bef
     if (form->nonlinear)
         explain(r, "Newton: %zu factorisations and %zu solves", op->factorisations, op->solves);
     return check_form(&p->forms[FORM_DEFINITIONS], store_state(run, op, 0, 0, state)) &&
-           (p->shortfall > 0 || check_form(form, find_corrections(run, state)));
+           (p->shortfall > 0 || check_form(form, find_corrections(run, 0, 1, (motion){{state}})));
 }
 
 bool solve_coupled(mesh_run *run, const expansion *before)

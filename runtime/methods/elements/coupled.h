@@ -19,4 +19,8 @@ bool fit_state(mesh_run *run, form_kind kind, double *state);
 solver_status store_state(mesh_run *run, const coupled_operator *op, size_t snapshot, double time,
                           const double *state);
 
+/* Adds to the findings those of the fluxes at the walls, for a state that satisfies the equations.
+ */
+solver_status find_corrections(mesh_run *run, size_t snapshot, double time, motion at);
+
 #endif

@@ -37,10 +37,15 @@ static solver_status keep_at(marcher *m, size_t index, motion at)
     return store_state(run, &m->op, index, r->times[index], at.of[0]);
 }
 
+/* Only Radau steps of first order give all the derivatives that the equations have. */
 static solver_status keep(void *context, size_t index, motion at)
 {
     marcher *m = context;
-    return keep_at(m, m->skipped + index, at);
+    const request *r = m->run->problem->request;
+    const size_t kept = m->skipped + index;
+    if (m->op.base.time_order == 1 && !scheme_is(r->time, "rexi"))
+        TRY(find_corrections(m->run, kept, nextafter(r->times[kept], m->start), at));
+    return keep_at(m, kept, at);
 }
 
 /* A probe is the end of the first step past its place in the run, so that it shortens no step. */

@@ -9,8 +9,9 @@ enum { LEAST_DEGREE = 4 }; /* a lower one has no room for the added function */
 typedef struct {
     element_system *system;
     double time;
-    const double *state;
+    element_state state;
     expansion *answer;
+    size_t snapshot;
     double *defects; /* the moments of the true flux, less those of the field's */
     double *lengths; /* of the Dirichlet walls at each vertex, which share its moment */
 
@@ -56,7 +57,7 @@ static solver_status add_own_flux(recovery *r, const wall_side *w)
     const element_space *space = r->system->space;
     const patch *p = &w->patch;
     const element_geometry *g = &p->scratch->geometry;
-    TRY(patch_evaluate(p, r->time, (element_state){{r->state}}, RESULT_RESIDUAL));
+    TRY(patch_evaluate(p, r->time, r->state, RESULT_RESIDUAL));
     double *moments = p->scratch->own;
     vector_clear(cell_size(space, p->cell), moments);
     for (const size_t *k = w->components; k < w->components + w->count; k++) {
@@ -155,7 +156,21 @@ static double normal_slope(const patch *p, size_t point)
     return slopes[p->grid];
 }
 
-/* With b that coordinate, the function is b (1 - b)^q g, for a polynomial g along the side. */
+/* Of all polynomials b q(b) with q(0) = 1 and q of this degree, the one with the least mean square
+ * over the triangle. Its q is Jacobi's polynomial for the weight b^3 (1 - b). */
+static double least_bump(size_t degree, double b)
+{
+    const double n = (double)degree;
+    double power = b, sum = b;
+    for (size_t i = 0; i < degree; i++) {
+        const double k = (double)i;
+        power *= b * (k - n) * (k + n + 5) / ((k + 1) * (k + 4));
+        sum += power;
+    }
+    return sum;
+}
+
+/* With b that coordinate, the function is such a bump times a polynomial along the side. */
 static void add_function(recovery *r, const wall_side *w, size_t k, size_t degree)
 {
     const patch *p = &w->patch;
@@ -174,12 +189,13 @@ static void add_function(recovery *r, const wall_side *w, size_t k, size_t degre
         const double height = heights[p->grid];
         legendre_polynomials(degree, place_on_side(p->grid, inside->r[i], inside->s[i]), legendre,
                              slopes);
-        r->values[i] = height * weighted_sum(degree + 1, series, legendre);
-        for (size_t n = degree + 1; n < ref->degree; n++)
-            r->values[i] *= 1 - height;
+        r->values[i] = least_bump(ref->degree - degree - 1, height) *
+                       weighted_sum(degree + 1, series, legendre);
     }
     reference_project(ref, r->values, modes);
-    vector_combine(1, ref->count, 1, modes, 1, expansion_modes(r->answer, k) + p->cell->first);
+    const size_t each = r->answer->snapshots / r->system->space->components;
+    vector_combine(1, ref->count, 1, modes, 1,
+                   expansion_modes(r->answer, k * each + r->snapshot) + p->cell->first);
 }
 
 static solver_status correct_side(recovery *r, const wall_side *w)
@@ -188,7 +204,7 @@ static solver_status correct_side(recovery *r, const wall_side *w)
     const size_t degree = p->cell->reference->degree / 3;
     if (p->cell->reference->degree < LEAST_DEGREE)
         return SOLVER_OK;
-    TRY(patch_evaluate(p, r->time, (element_state){{r->state}}, RESULT_JACOBIAN));
+    TRY(patch_evaluate(p, r->time, r->state, RESULT_JACOBIAN));
     bool is_solved = true;
     for (size_t j = 0; j < w->count; j++)
         find_defect(r, w, w->components[j], degree);
@@ -203,7 +219,7 @@ static solver_status recover(recovery *r)
 {
     element_system *s = r->system;
     const element_space *space = s->space;
-    TRY(element_system_residual(s, r->time, (element_state){{r->state}}, r->defects));
+    TRY(element_system_residual(s, r->time, r->state, r->defects));
     vector_clear(space_size(space), r->defects);
     for (const cell *c = space->cells; c < space->cells + space->cell_count; c++)
         cell_scatter(space, c, s->cell_vectors + c->first * space->components, r->defects);
@@ -218,8 +234,8 @@ static solver_status recover(recovery *r)
     return SOLVER_OK;
 }
 
-solver_status recover_wall_fluxes(element_system *s, double time, const double *state,
-                                  expansion *answer)
+solver_status recover_wall_fluxes(element_system *s, double time, element_state state,
+                                  size_t snapshot, expansion *answer)
 {
     recovery *r = NULL;
     if (!ALLOCATE(r, 1))
@@ -228,6 +244,7 @@ solver_status recover_wall_fluxes(element_system *s, double time, const double *
     r->time = time;
     r->state = state;
     r->answer = answer;
+    r->snapshot = snapshot;
     const size_t size = space_size(s->space);
     const solver_status status =
         ALLOCATE(r->defects, size) && ALLOCATE(r->lengths, size) ? recover(r) : SOLVER_NO_MEMORY;

@@ -9,9 +9,9 @@
 #include "space/elements/expansion.h"
 #include "space/elements/system.h"
 
-/* Adds them to an expansion that has a snapshot for each component of a steady solution. */
-solver_status recover_wall_fluxes(element_system *s, double time, const double *state,
-                                  expansion *answer);
+/* Adds them to one of each component's snapshots. The state must satisfy the equations. */
+solver_status recover_wall_fluxes(element_system *s, double time, element_state state,
+                                  size_t snapshot, expansion *answer);
 
 /* Adds such functions to the solution, but for those that are larger than each component's limit.
  */
