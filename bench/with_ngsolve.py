@@ -23,9 +23,11 @@ TARGETS = {
     "wave2d": (1e-2, 1e-4),
     "lshape": (1e-4, 1e-8),
     "inclusion": (1e-4, 1e-8),
+    "plate": (1e-4, 1e-7),
+    "cylinder": (1e-4, 1e-7),
 }
 # Their targets are for numbers made from the field, which converge faster than tol requires.
-DERIVED = ("lshape", "inclusion")
+DERIVED = ("lshape", "inclusion", "plate", "cylinder")
 TOLERANCES = [10.0**-digits for digits in range(2, 11)]
 
 

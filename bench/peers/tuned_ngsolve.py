@@ -15,18 +15,18 @@ from typing import Any
 import ngsolve as ng  # type: ignore[import-untyped]
 import numpy as np
 from netgen.geom2d import SplineGeometry  # type: ignore[import-untyped]
-from ngsolve import cos, dx, exp, grad, pi, sin, x, y
+from ngsolve import cos, ds, dx, exp, grad, pi, sin, x, y
 from numpy.polynomial import chebyshev, laguerre
 
 # A problem solves itself, and returns the function that measures its error.
 Measure = Callable[[], float]
 
 
-def coarse_mesh(geometry: Any, size: float) -> Any:
+def coarse_mesh(geometry: Any, size: float, grading: float = 0.9) -> Any:
     """Netgen's defaults refine far more than elements of high degree need."""
     return ng.Mesh(
         geometry.GenerateMesh(
-            maxh=size, grading=0.9, curvaturesafety=0.1, segmentsperedge=0.1, optsteps2d=1
+            maxh=size, grading=grading, curvaturesafety=0.1, segmentsperedge=0.1, optsteps2d=1
         )
     )
 
@@ -63,18 +63,19 @@ def moments(space: Any, density: Any) -> Any:
     return ng.LinearForm(density * space.TestFunction() * dx).Assemble().vec
 
 
-def assemble(integrand: Any, condense: bool = False) -> Any:
-    options = {"symmetric": True, "symmetric_storage": True, "condense": condense}
+def assemble(integrand: Any, condense: bool = False, symmetric: bool = True) -> Any:
+    options = {"symmetric": symmetric, "symmetric_storage": symmetric, "condense": condense}
     return ng.BilinearForm(integrand * dx, **options).Assemble()
 
 
-def factor(space: Any, integrand: Any) -> Callable[[Any, Any], None]:
-    """Eliminates the insides of the elements, and factors the rest by Cholesky's method.
+def factor(space: Any, integrand: Any, symmetric: bool = True) -> Callable[[Any, Any], None]:
+    """Eliminates the insides of the elements, and factors the rest.
 
     The solver that it returns fills in a vector that has only wall values, and destroys the load.
     """
-    form = assemble(integrand, condense=True)
-    inverse = form.mat.Inverse(space.FreeDofs(coupling=True), inverse="sparsecholesky")
+    form = assemble(integrand, condense=True, symmetric=symmetric)
+    method = "sparsecholesky" if symmetric else "umfpack"
+    inverse = form.mat.Inverse(space.FreeDofs(coupling=True), inverse=method)
 
     def solve(unknowns: Any, load: Any) -> None:
         load.data += form.harmonic_extension_trans * load
@@ -251,6 +252,89 @@ def inclusion(degree: int, size: float, circle_size: float) -> Measure:
     return lambda: abs(flux / 1.4769198423693 - 1)
 
 
+def plate(degree: int, size: float, hole_size: float, peak_size: float, grading: float) -> Measure:
+    """The edge of the hole is free, so the peak stress there is E du/dx."""
+    geometry = SplineGeometry()
+    corners = [geometry.AppendPoint(*place) for place in [(1, 0), (4, 0), (4, 4), (0, 4)]]
+    corners.append(geometry.AppendPoint(0, 1, maxh=peak_size))
+    for i, wall in enumerate(["bottom", "right", "top", "left"]):
+        geometry.Append(["line", corners[i], corners[i + 1]], bc=wall)
+    arc = ["spline3", corners[-1], geometry.AppendPoint(1, 1), corners[0]]
+    geometry.Append(arc, bc="hole", maxh=hole_size)
+    mesh = coarse_mesh(geometry, size, grading)
+    mesh.Curve(degree)
+    walls = {"dirichletx": "left", "dirichlety": "bottom"}
+    space = ng.VectorH1(mesh, order=degree, low_order_space=False, **walls)
+    u, v = space.TnT()
+    nu, strain = 0.3, ng.Sym(grad(u))
+    stress = ((1 - nu) * strain + nu * ng.Trace(strain) * ng.Id(2)) / (1 - nu**2)
+    field, load = ng.GridFunction(space), ng.LinearForm(v[0] * ds("right")).Assemble().vec
+    factor(space, ng.InnerProduct(stress, grad(v)).Compile())(field.vec, load)
+    peak = float(grad(field)(mesh(0, 1))[0])
+    return lambda: abs(peak / 3.583215970832 - 1)
+
+
+def flow_state(mesh: Any, degree: int) -> Any:
+    walls = "wall|inlet|body"
+    velocity = ng.VectorH1(mesh, order=degree, dirichlet=walls, low_order_space=False)
+    return ng.GridFunction(velocity * space_on(mesh, degree - 1, ""))
+
+
+def copy_skeleton(low: Any, high: Any) -> None:
+    """The bases are hierarchical, so the coefficients of vertices and edges carry over."""
+    mesh = low.space.mesh
+    source, target = low.vec.FV().NumPy(), high.vec.FV().NumPy()
+    target[: mesh.nv] = source[: mesh.nv]
+    few, many = low.space.globalorder - 1, high.space.globalorder - 1
+    on_edges = target[mesh.nv :][: mesh.nedge * many].reshape(mesh.nedge, many)
+    on_edges[:, :few] = source[mesh.nv :][: mesh.nedge * few].reshape(mesh.nedge, few)
+
+
+def settle_flow(state: Any, tol: float) -> Any:
+    """Newton's method, which keeps a Jacobian while it converges fast. Returns the residual."""
+    nu, speed, fast = 1e-3, 0.3, 0.3
+    (u, p), (v, q) = state.space.TnT()
+    w = state.components[0]
+    stokes = nu * ng.InnerProduct(grad(u), grad(v)) - ng.Trace(grad(u)) * q - ng.Trace(grad(v)) * p
+    equations = ng.BilinearForm((stokes + grad(u) * u * v).Compile() * dx, nonassemble=True)
+    jacobian = (stokes + (grad(u) * w + grad(w) * u) * v).Compile()
+    residual, change = state.vec.CreateVector(), state.vec.CreateVector()
+    solve, latest = None, math.inf
+    equations.Apply(state.vec, residual)
+    while latest >= tol:
+        solve = solve or factor(state.space, jacobian, symmetric=False)
+        change[:] = 0
+        solve(change, residual)
+        state.vec.data -= change
+        size = float(abs(change.FV().NumPy()[: state.space.mesh.nv]).max()) / speed
+        if size > fast * min(latest, 1):
+            solve = None
+        latest = size
+        equations.Apply(state.vec, residual)
+    return residual
+
+
+def cylinder(degrees: tuple[int, int], size: float, grading: float, tol: float) -> Measure:
+    """A rough solution starts the fine one. The drag is the residual of momentum on the body."""
+    geometry = SplineGeometry()
+    geometry.AddRectangle((0, 0), (2.2, 0.41), bcs=("wall", "outlet", "wall", "inlet"))
+    geometry.AddCircle((0.2, 0.2), 0.05, leftdomain=0, rightdomain=1, bc="body", maxh=0.05)
+    mesh = coarse_mesh(geometry, size, grading)
+    mesh.Curve(degrees[1])
+    rough, fine = (flow_state(mesh, degree) for degree in degrees)
+    inflow = ng.CF((1.2 * y * (0.41 - y) / 0.41**2, 0))
+    rough.components[0].Set(inflow, definedon=mesh.Boundaries("inlet"))
+    settle_flow(rough, 0.15)
+    for axis in range(2):
+        copy_skeleton(rough.components[0].components[axis], fine.components[0].components[axis])
+    copy_skeleton(rough.components[1], fine.components[1])
+    residual = settle_flow(fine, tol)
+    test = ng.GridFunction(fine.space)
+    test.components[0].Set(ng.CF((1, 0)), definedon=mesh.Boundaries("body"))
+    drag = -2 / (0.2**2 * 0.1) * float(ng.InnerProduct(residual, test.vec))
+    return lambda: abs(drag / 5.57953523384 - 1)
+
+
 TUNED: dict[tuple[str, float], Callable[[], Measure]] = {
     ("poisson2d", 1e-4): lambda: poisson2d(degree=11, size=0.55, hole_size=1),
     ("poisson2d", 1e-8): lambda: poisson2d(degree=12, size=0.3, hole_size=0.2),
@@ -262,6 +346,10 @@ TUNED: dict[tuple[str, float], Callable[[], Measure]] = {
     ("lshape", 1e-8): lambda: lshape(degree=9, size=0.6, layers=10, ratio=0.3, taper=0.5),
     ("inclusion", 1e-4): lambda: inclusion(degree=4, size=0.5, circle_size=0.35),
     ("inclusion", 1e-8): lambda: inclusion(degree=8, size=0.7, circle_size=0.5),
+    ("plate", 1e-4): lambda: plate(degree=3, size=4, hole_size=0.8, peak_size=0.1, grading=0.9),
+    ("plate", 1e-7): lambda: plate(degree=6, size=1.5, hole_size=0.4, peak_size=0.05, grading=0.8),
+    ("cylinder", 1e-4): lambda: cylinder(degrees=(2, 5), size=0.3, grading=0.4, tol=3e-3),
+    ("cylinder", 1e-7): lambda: cylinder(degrees=(4, 8), size=0.25, grading=0.5, tol=1e-5),
 }
 
 
