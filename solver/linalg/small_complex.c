@@ -7,7 +7,7 @@ typedef struct {
     double real[PANEL][PANEL], imaginary[PANEL][PANEL];
 } panel;
 
-VECTORISED static void invert_panel(size_t count, panel *a)
+VECTORISED static void invert_complex_panel(size_t count, panel *a)
 {
     for (size_t k = 0; k < count; k++) {
         double real[PANEL], imaginary[PANEL];
@@ -100,7 +100,7 @@ void small_eliminate_complex(size_t size, size_t count, split_array matrix, doub
             }
             own.real[i * size + first + i] = 1;
         }
-        invert_panel(width, &block);
+        invert_complex_panel(width, &block);
         product_shape shape = {.rows = width,
                                .inner = width,
                                .columns = size,
