@@ -58,6 +58,7 @@ static void add_child(merger *m, size_t child, size_t width, split_array sum)
                               .entries = split_from(matrix_of(m, child - f->piece_count),
                                                     own->pivots * (own->count + 1))};
     }
+    INVARIANT(piece.entries.real);
     size_t count = 0;
     for (size_t i = 0; i < piece.count; i++) {
         if (piece.rows[i] == NO_ROW)

@@ -84,6 +84,7 @@ void small_multiply_vectors(product_shape shape, double *vectors, size_t stride,
 
 void small_eliminate_complex(size_t size, size_t count, split_array matrix, double *work)
 {
+    INVARIANT(matrix.imaginary);
     const size_t part = PANEL * (size + 1);
     const split_array pivot_rows = {work, work + part},
                       columns = {work + 2 * part, work + 3 * part};

@@ -38,6 +38,7 @@ solver_status border_init(border *b, element_system *s)
 {
     const weak_form *form = s->form;
     const size_t size = s->space->skeleton * form->components;
+    INVARIANT(form->components > 0);
     b->count = 0;
     for (size_t k = 0; k < form->components; k++)
         if (form->spaces[k] == SPACE_UNIFORM)
