@@ -3,6 +3,7 @@
 #include "formula/algebra.h"
 #include "formula/walk.h"
 #include "model/interval/structure.h"
+#include "model/probe.h"
 #include "model/unknowns.h"
 
 /* Such a coefficient has no derivative, or none that can be relied on. */
@@ -16,6 +17,25 @@ static bool has_rough_coefficient(const interval_form *form, const formula *flux
         *rough |= walk.steps[i].node->op == F_CALL;
     *rough &= uses_x || flux->uses & USES_DERIVATIVE;
     free(walk.steps);
+    return true;
+}
+
+/* Only a flux that is an unknown can take a condition at an end where its conductivity is zero. */
+static bool vanishes_at_end(const interval_form *form, const linear_form *flux, bool *vanishes)
+{
+    for (const term *t = flux->terms; t < flux->terms + flux->count; t++) {
+        if (space_order(t->of) < at_least_one(form_order(flux)) ||
+            t->coefficient->uses & USES_UNKNOWN)
+            continue;
+        for (size_t side = 0; side < 2; side++) {
+            const probe end = {
+                .state = form->state,
+                .at = {side ? form->high : form->low, [AXIS_T] = form->model->start}};
+            double conductivity = 0;
+            REQUIRE(probe_value(&end, t->coefficient, &conductivity));
+            *vanishes |= conductivity == 0 && t->coefficient->uses & USES_SPACE;
+        }
+    }
     return true;
 }
 
@@ -42,6 +62,7 @@ static bool add_flux_parts(const interval_form *form, const linear_form *equatio
         bool rough = false;
         REQUIRE(form_read(form->state, flux, equation->line, &inner) &&
                 has_rough_coefficient(form, flux, &rough));
+        REQUIRE(vanishes_at_end(form, &inner, &d->is_wanted));
         d->is_wanted |= rough;
         d->must |= rough && flux->uses & USES_JUMP;
         if (form_order(&inner) + 1 == form_order(equation))
