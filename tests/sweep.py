@@ -25,6 +25,7 @@ from problems import (
     singular,
     small_features,
     smooth,
+    spectra,
     split_walls,
     systems,
 )
@@ -120,8 +121,14 @@ FAMILIES = {
     "plane-elastic": Family(systems.elastic, TIGHT[:6], routine=4),
     "plane-flow": Family(systems.flow, TIGHT[:6], routine=4),
     "plane-complex": Family(systems.complex_waves, TIGHT[:6], routine=2),
+    "eigen-rectangle": Family(spectra.rectangle, TIGHT, routine=6),
+    "eigen-sector": Family(spectra.sector, TIGHT, routine=6),
+    "eigen-coupled": Family(spectra.coupled, TIGHT[:5], routine=2),
+    "eigen-drift": Family(spectra.drift, TIGHT[:6], routine=3),
+    "eigen-plate": Family(spectra.plate, TIGHT[:6], routine=3),
+    "eigen-line": Family(spectra.line, TIGHT, routine=8),
 }
-GROUPS = ["elements", "line", "plane"]  # each names the families that start so
+GROUPS = ["elements", "line", "plane", "eigen"]  # each names the families that start so
 VERDICTS = ["within tol", "within u.error", "missed", "failed"]
 USUAL_COUNT = 8  # of problems in a family that is named
 SLOW_SECONDS = 5  # a run that takes longer is mentioned

@@ -6,6 +6,7 @@
 #include "interp/print.h"
 #include "io/save.h"
 #include "table/table.h"
+#include "values/modes.h"
 #include "values/solution.h"
 
 /* Looks in the likelier of the script's folder and the working one, and then in the other. */
@@ -168,10 +169,23 @@ static void name_vector(saved_array *a)
     (void)snprintf(a->vector_name, sizeof a->vector_name, "%.120s]", name.text);
 }
 
-static bool read_names(const invocation *call, save_request *r)
+/* Only an .h5 file has a place of its own for an eigenvalue. */
+static void add_eigenvalue(const save_request *r, saved_array *a)
+{
+    enum { ALL_DIGITS = 15 };
+    const solution *mode = mode_of(a->item);
+    if (!mode || path_has_extension(r->path, "h5"))
+        return;
+    message name = {.length = 0};
+    message_add(&name, "%.60s (", a->name);
+    message_add_eigenvalue(&name, mode, ALL_DIGITS);
+    (void)snprintf(a->name, sizeof a->name, "%.120s)", name.text);
+}
+
+static bool read_names(const invocation *call, size_t items, save_request *r)
 {
     const value names = call->arguments[NAMES].value;
-    const size_t items = r->listed ? call->arguments[WHAT].value.list->count : 1;
+
     const bool given = is_given(call, NAMES);
     if (given && (names.kind == VALUE_LIST ? names.list->count : 1) != items)
         return WRONG_ARGUMENT(call, NAMES, "a list with one string for each array");
@@ -181,6 +195,8 @@ static bool read_names(const invocation *call, save_request *r)
                           a->vector_length > 0));
     for (size_t i = 0; i < r->count; i++)
         REQUIRE(part_names(call, r, i));
+    for (a = r->arrays; !given && a < r->arrays + r->count; a++)
+        add_eigenvalue(r, a);
     if (!r->nested && r->view.of && r->count > 1 && r->count == r->view.dimension)
         r->arrays->vector_length = r->count;
     for (a = r->arrays; a < r->arrays + r->count; a++)
@@ -189,7 +205,7 @@ static bool read_names(const invocation *call, save_request *r)
     return true;
 }
 
-static bool save_arrays(const invocation *call, save_request *r)
+static bool save_arrays(const invocation *call, size_t items, save_request *r)
 {
     static const struct {
         const char *extension;
@@ -202,7 +218,7 @@ static bool save_arrays(const invocation *call, save_request *r)
                    {"h5", save_h5}};
     const value_kind kind = r->arrays[0].item.kind;
     REQUIRE((kind == VALUE_LIST || kind == VALUE_RANGE ? read_columns(r) : read_fields(call, r)) &&
-            read_names(call, r));
+            read_names(call, items, r));
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
         if (!path_has_extension(r->path, formats[i].extension))
             continue;
@@ -243,20 +259,54 @@ static void spread_items(value what, save_request *r)
     }
 }
 
+static bool are_own_eigenvalues(value values, const list *modes)
+{
+    bool are = values.kind == VALUE_LIST && values.list->count == modes->count;
+    for (size_t i = 0; are && i < COMPLEX_PARTS * modes->count; i++) {
+        const size_t k = i / COMPLEX_PARTS, part = i % COMPLEX_PARTS;
+        are = is_scalar_number(values.list->items[k]) &&
+              scalar_part(values.list->items[k], part).number ==
+                  mode_of(modes->items[k])->eigenvalue[part];
+    }
+    return are;
+}
+
+/* Modes know their eigenvalues, so of what eigen returned only they are saved. Those with several
+ * fields are spread out, unless they can be vectors. */
+static bool unpack_modes(save_request *r, value *what)
+{
+    if (what->kind == VALUE_LIST && what->list->count == 2 &&
+        is_list_of_modes(what->list->items[1]))
+        r->has_eigenvalues = are_own_eigenvalues(what->list->items[0], what->list->items[1].list);
+    if (r->has_eigenvalues && path_has_extension(r->path, "npy"))
+        return FAIL(
+            r->state, r->span,
+            "a .npy file has no place for the values; save them and the modes apart, or use .h5");
+    *what = r->has_eigenvalues ? what->list->items[1] : *what;
+    if (!is_list_of_modes(*what) || what->list->items[0].kind != VALUE_LIST ||
+        (is_vector(what->list->items[0]) && !path_has_extension(r->path, "h5")))
+        return true;
+    list *fields = NULL;
+    r->mode_fields = what->list->items[0].list->count;
+    REQUIRE(list_flatten(r->state, what->list, &fields));
+    *what = list_value(fields);
+    return true;
+}
+
 static bool save(const invocation *call, value *out)
 {
     (void)out;
-    const value what = call->arguments[WHAT].value;
+    value what = call->arguments[WHAT].value;
     save_request r = {call->state, call->arguments[WHAT].span, ""};
+    REQUIRE(need_text(call, PATH, &r.path) && unpack_modes(&r, &what));
     for (size_t i = 0; what.kind == VALUE_LIST && i < what.list->count; i++)
         r.listed |= !is_scalar_number(what.list->items[i]);
     const size_t items = r.listed ? what.list->count : 1;
     if (items > MAX_SAVED)
         return FAIL(r.state, r.span, "at most %d arrays go in one file", MAX_SAVED);
-    REQUIRE(need_text(call, PATH, &r.path) &&
-            (ALLOCATE(r.arrays, MAX_DIMENSION * items) || NO_MEMORY(r.state)));
+    REQUIRE(ALLOCATE(r.arrays, MAX_DIMENSION * items) || NO_MEMORY(r.state));
     spread_items(what, &r);
-    const bool saved = save_arrays(call, &r);
+    const bool saved = save_arrays(call, items, &r);
     free(r.arrays);
     return saved && ranks_meet(r.state);
 }

@@ -6,8 +6,8 @@
 
 extern const builtin math_builtins[], complex_builtins[], list_builtins[], text_builtins[],
     calculus_builtins[], vector_builtins[], domain_builtins[], amplification_builtins[],
-    solve_builtins[], integral_builtins[], help_builtins[], interpolation_builtins[],
-    file_builtins[], plot_builtins[], sweep_builtins[];
+    solve_builtins[], eigen_builtins[], integral_builtins[], help_builtins[],
+    interpolation_builtins[], file_builtins[], plot_builtins[], sweep_builtins[];
 
 /* The text of docs/builtins.md, which has an entry for each. */
 extern const char *const builtin_reference;

@@ -1,11 +1,19 @@
 #include "builtins/plot.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "core/files.h"
 #include "core/ranks.h"
+#include "values/modes.h"
 
-enum { TERMINAL_PIXELS = 300, MOVIE_PIXELS = 500, STILL_PIXELS = 1200 }; /* along a map's side */
+enum { MOST_PANELS = 100 };
+enum {
+    TERMINAL_PIXELS = 300,
+    PANEL_PIXELS = 400,
+    MOVIE_PIXELS = 500,
+    STILL_PIXELS = 1200
+}; /* along a map's side */
 
 /* There may be one label for each curve, or one for both parts of each complex item. */
 static bool name_curves(plot_request *r)
@@ -113,34 +121,140 @@ static bool read_format(const invocation *call, const char **path, picture_forma
            WRONG_ARGUMENT(call, PLOT_FILE, "a name that ends in .png, .svg, .pdf or .gif");
 }
 
-static bool plot(const invocation *call, value *out)
+static plot_request new_request(const invocation *call, size_t log, bool animated, size_t pixels)
+{
+    return (plot_request){
+        call,
+        {"", .scales = {{NAN, NAN, log & 1}, {NAN, NAN, log >> 1}, {NAN, NAN}}, .frames = 1},
+        animated,
+        pixels};
+}
+
+static bool read_figure(plot_request *r)
+{
+    return plot_read_subject(r) &&
+           (r->needs_panels || (read_labels(r) && fit_scales(r->call, &r->figure)));
+}
+
+static void request_free(plot_request *r)
+{
+    figure_free(&r->figure);
+    free(r->entries);
+}
+
+/* A panel is a plot of one item, with the call's other arguments. */
+typedef struct {
+    argument arguments[MAX_PARAMETERS];
+    invocation call;
+    plot_request request;
+} panel;
+
+/* A panel's title is its label, or else the eigenvalue of a mode. */
+static bool title_panel(const invocation *call, size_t index, value item, value *out)
+{
+    enum { DIGITS = 6 };
+    const value labels = call->arguments[PLOT_LABELS].value;
+    message text = {.length = 0};
+    if (labels.kind == VALUE_LIST) {
+        *out = labels.list->items[index];
+        return out->kind == VALUE_STRING ||
+               WRONG_ARGUMENT(call, PLOT_LABELS, "a string, or a list of strings");
+    }
+    if (mode_of(item))
+        message_add_eigenvalue(&text, mode_of(item), DIGITS);
+    return string_new(call->state, text.text, text.length, out);
+}
+
+static bool read_panel(const invocation *call, size_t index, size_t log, size_t pixels, panel *out)
+{
+    const value item = call->arguments[PLOT_WHAT].value.list->items[index];
+    memcpy(out->arguments, call->arguments, call->count * sizeof *out->arguments);
+    out->call = *call;
+    out->call.arguments = out->arguments;
+    out->arguments[PLOT_WHAT].value = item;
+    if (call->arguments[PLOT_LABELS].value.kind == VALUE_LIST)
+        out->arguments[PLOT_LABELS].value = (value){VALUE_NOTHING};
+    out->request = new_request(&out->call, log, false, pixels);
+    return title_panel(call, index, item, &out->arguments[PLOT_TITLE].value) &&
+           read_figure(&out->request);
+}
+
+static bool show(const invocation *call, const figure *fig, const char *path, picture_format format)
+{
+    output_file file;
+    if (call->state->check)
+        return true;
+    if (path)
+        return output_end(&file,
+                          output_open(call->state, path, call->arguments[PLOT_FILE].span, &file) &&
+                              figure_write(call->state, fig, format, call->span, file.file));
+    for (size_t i = 0; i < fig->panel_count; i++)
+        REQUIRE(figure_print(call->state, fig->panels[i]));
+    return fig->panel_count > 0 || figure_print(call->state, fig);
+}
+
+static bool plot_panels(const plot_request *whole, size_t log, const char *path,
+                        picture_format format)
+{
+    const invocation *call = whole->call;
+    const value labels = call->arguments[PLOT_LABELS].value;
+    const size_t count = whole->item_count;
+    if (whole->animated)
+        return FAIL(call->state, call->arguments[PLOT_WHAT].span,
+                    "a .gif shows one map, but this is a list of %zu", count);
+    REQUIRE(count <= MOST_PANELS || WRONG_ARGUMENT(call, PLOT_WHAT, "at most 100 maps"));
+    REQUIRE(labels.kind != VALUE_LIST || labels.list->count == count ||
+            WRONG_ARGUMENT(call, PLOT_LABELS, "a list with one string for each map"));
+    panel *panels = NULL;
+    const figure *figures[MOST_PANELS];
+    figure sheet = {"", .panel_count = count, .panels = figures};
+    REQUIRE(need_text(call, PLOT_TITLE, &sheet.title) &&
+            (ALLOCATE(panels, count) || NO_MEMORY(call->state)));
+    bool drawn = true;
+    for (size_t i = 0; drawn && i < count; i++) {
+        drawn = read_panel(call, i, log, smaller(whole->pixels, PANEL_PIXELS), &panels[i]);
+        figures[i] = &panels[i].request.figure;
+    }
+    drawn = drawn && show(call, &sheet, path, format);
+    for (size_t i = 0; i < count; i++)
+        request_free(&panels[i].request);
+    free(panels);
+    return drawn;
+}
+
+/* The fields of a system's modes are drawn one after another. */
+static bool spread_modes(fcs_state *state, value *what)
+{
+    list *fields = NULL;
+    if (!is_list_of_modes(*what) || what->list->items[0].kind != VALUE_LIST)
+        return true;
+    REQUIRE(list_flatten(state, what->list, &fields));
+    *what = list_value(fields);
+    return true;
+}
+
+static bool plot(const invocation *given, value *out)
 {
     (void)out;
+    argument arguments[MAX_PARAMETERS] = {0};
+    invocation call = *given;
+    memcpy(arguments, given->arguments, given->count * sizeof *arguments);
+    call.arguments = arguments;
     const char *path = NULL;
     picture_format format = PICTURE_PNG;
     size_t log = 0;
-    REQUIRE(read_format(call, &path, &format) &&
-            need_choice(call, PLOT_LOG, (const char *const[]){"", "x", "y", "xy", NULL}, &log));
-    if (!is_first_rank(call->state))
-        return ranks_meet(call->state);
+    REQUIRE(read_format(&call, &path, &format) &&
+            need_choice(&call, PLOT_LOG, (const char *const[]){"", "x", "y", "xy", NULL}, &log));
+    if (!is_first_rank(call.state))
+        return ranks_meet(call.state);
     const size_t in_file = format == PICTURE_GIF ? MOVIE_PIXELS : STILL_PIXELS;
-    plot_request r = {
-        call,
-        {"", .scales = {{NAN, NAN, log & 1}, {NAN, NAN, log >> 1}, {NAN, NAN}}, .frames = 1},
-        format == PICTURE_GIF,
-        path ? in_file : TERMINAL_PIXELS};
-    output_file file;
-    const bool drawn =
-        plot_read_subject(&r) && read_labels(&r) && fit_scales(call, &r.figure) &&
-        (call->state->check ||
-         (path
-              ? output_end(&file,
-                           output_open(call->state, path, call->arguments[PLOT_FILE].span, &file) &&
-                               figure_write(call->state, &r.figure, format, call->span, file.file))
-              : figure_print(call->state, &r.figure)));
-    figure_free(&r.figure);
-    free(r.entries);
-    return drawn && ranks_meet(call->state);
+    plot_request r =
+        new_request(&call, log, format == PICTURE_GIF, path ? in_file : TERMINAL_PIXELS);
+    const bool drawn = spread_modes(call.state, &arguments[PLOT_WHAT].value) && read_figure(&r) &&
+                       (r.needs_panels ? plot_panels(&r, log, path, format)
+                                       : show(&call, &r.figure, path, format));
+    request_free(&r);
+    return drawn && ranks_meet(call.state);
 }
 
 const builtin plot_builtins[] = {

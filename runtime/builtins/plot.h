@@ -32,8 +32,9 @@ typedef struct {
     const invocation *call;
     figure figure;
     bool animated;
-    size_t pixels; /* the most along a map's side */
-    bool several;  /* `what` is a list of items, though perhaps of one */
+    size_t pixels;     /* the most along a map's side */
+    bool several;      /* `what` is a list of items, though perhaps of one */
+    bool needs_panels; /* one of them is a map, so the figure was left unfinished */
     size_t item_count, entry_count;
     plot_entry *entries;
     curve_data name; /* only its label, which is that of a map's values */

@@ -232,11 +232,8 @@ static bool read_entry(plot_request *r, const plot_entry *entry, double time, cu
     if (v.dimension == 1)
         return curve_sample(state, &r->figure, &v, f, span, out);
     r->name = *out;
-    return r->item_count == 1
-               ? read_map(r, &v, f)
-               : FAIL(state, span, "only curves can share a picture, but one of these is %zuD",
-                      v.dimension) ||
-                     NOTE(state, "plot each alone, or along a line with slice = y == 0.5");
+    r->needs_panels = r->item_count > 1;
+    return r->needs_panels || read_map(r, &v, f);
 }
 
 /* Fields at different times are told apart by those. */
@@ -304,6 +301,8 @@ bool plot_read_subject(plot_request *r)
             if (pass != is_plain_formula(r->entries[i].shown))
                 continue;
             REQUIRE(read_entry(r, &r->entries[i], time, c));
+            if (r->needs_panels)
+                return true;
             for (size_t j = 0; j < c->count; j++)
                 scale_take_in(&fig->scales[ACROSS], c->x[j]);
         }

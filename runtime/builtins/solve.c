@@ -4,31 +4,13 @@
 #include "builtins/library.h"
 #include "formula/algebra.h"
 #include "methods/scheme.h"
+#include "model/eigenproblem.h"
 #include "plan/plan.h"
 #include "values/complex.h"
 #include "values/solution.h"
 
 enum { PROBLEM, UNTIL, TOLERANCE, SPACE, TIME, KEEP, GUESS };
 enum { MAX_KEPT_TIMES = 100000 };
-
-static bool read_scheme(const invocation *call, size_t i, scheme_role role, const scheme **out)
-{
-    if (!is_given(call, i))
-        return true;
-    const value v = call->arguments[i].value;
-    if (v.kind == VALUE_SCHEME && v.scheme->maker->variant != (int)role)
-        return FAIL(call->state, call->arguments[i].span,
-                    "%s is a scheme in %s; pass it as %s = ...", v.scheme->maker->name,
-                    role == SCHEME_SPACE ? "time" : "space",
-                    role == SCHEME_SPACE ? "time" : "space");
-    if (v.kind == VALUE_BUILTIN)
-        return FAIL(call->state, call->arguments[i].span, "a scheme is made by a call: write %s()",
-                    v.builtin->name);
-    *out = v.scheme;
-    return need_kind(call, i, VALUE_SCHEME,
-                     role == SCHEME_SPACE ? "a scheme such as fc(h = 0.01)"
-                                          : "a scheme such as adi(step = 1e-3)");
-}
 
 /* Sorts the times, drops repeats, and adds the final time, for which there is room. */
 static bool tidy_times(const invocation *call, double start, double end, double *times,
@@ -181,12 +163,28 @@ static bool read_guesses(const invocation *call, request *r)
     return true;
 }
 
+/* Nothing in an eigenproblem fixes the size of its solution. */
+static bool check_not_eigenproblem(const invocation *call, const model *m)
+{
+    if (m->evolves || m->problem->constant_count == 0)
+        return true;
+    eigenproblem posed;
+    refusal why;
+    const bool is = eigenproblem_read(call->state, m, 0, &posed, &why);
+    model_free(&posed.model);
+    if (!is)
+        return call->state->status <= FCS_ERROR;
+    return FAIL(call->state, call->span, "this is an eigenproblem, which has many solutions") ||
+           NOTE(call->state, "find them with: let [values, modes] = eigen(%s)", m->problem->name);
+}
+
 static bool solve_model(const invocation *call, request *r, double **times, value *out)
 {
-    REQUIRE(need_positive(call, TOLERANCE, &r->tolerance));
+    REQUIRE(need_positive(call, TOLERANCE, &r->tolerance) &&
+            check_not_eigenproblem(call, r->model));
     REQUIRE(r->model->dimension > 0 || check_time_alone(call));
-    REQUIRE(read_scheme(call, SPACE, SCHEME_SPACE, &r->space) &&
-            read_scheme(call, TIME, SCHEME_TIME, &r->time));
+    REQUIRE(need_scheme(call, SPACE, SCHEME_SPACE, &r->space) &&
+            need_scheme(call, TIME, SCHEME_TIME, &r->time));
     REQUIRE(!is_given(call, GUESS) || read_guesses(call, r));
     REQUIRE(r->model->evolves ? read_times(call, r->model->start, times, &r->time_count)
                               : check_steady(call));

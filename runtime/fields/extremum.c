@@ -106,7 +106,8 @@ static bool search(fcs_state *state, const formula *f, const field_survey *field
            search_landmarks(state, f, c, span);
 }
 
-bool field_extremum(fcs_state *state, const formula *f, double sign, source_span span, double *out)
+bool field_extremum_at(fcs_state *state, const formula *f, double sign, source_span span,
+                       double *out, double place[MAX_DIMENSION])
 {
     field_survey fields;
     REQUIRE(bind_field_time(state, f, span, &f) && survey_fields(state, f, &fields));
@@ -133,5 +134,11 @@ bool field_extremum(fcs_state *state, const formula *f, double sign, source_span
     free(values);
     sampler_free(&samples);
     *out = sign * c.best.height;
+    vector_combine(1, MAX_DIMENSION, 1, c.best.point, 0, place);
     return found;
+}
+
+bool field_extremum(fcs_state *state, const formula *f, double sign, source_span span, double *out)
+{
+    return field_extremum_at(state, f, sign, span, out, (double[MAX_DIMENSION]){0});
 }

@@ -103,6 +103,8 @@ struct solution {
     bool has_rates;    /* as many snapshots again follow, with the derivative in time */
     double visited[2]; /* the least and the greatest value between the kept times, if those are
                           known */
+    bool is_mode;
+    double eigenvalue[2]; /* of a mode: its real and imaginary parts */
     size_t steps;
     double error;     /* NaN where it was not estimated */
     double tolerance; /* that was asked for, or 0 if that is not known */
@@ -118,8 +120,10 @@ struct solution {
 
 static inline solution *solution_for(solution *first, size_t unknown)
 {
-    while (unknown-- > 0)
+    for (; unknown > 0; unknown--) {
+        INVARIANT(first);
         first = first->next;
+    }
     return first;
 }
 

@@ -9,10 +9,12 @@
 #include "io/recipe.h"
 #include "io/save.h"
 #include "plan/table.h"
+#include "values/modes.h"
 #include "values/solution.h"
 
 /* A file has the least version that holds its fields, so that older programs open all they can. */
-enum { FORMAT_VERSION = 2, COMPLEX_VERSION = 2 };
+enum { FORMAT_VERSION = 2, COMPLEX_VERSION = 2, MODE_VERSION = 2 };
+enum { MODE_FIELDS, MODE_HAS_VALUES, MODE_FACTS };
 enum {
     FACT_TIME,
     FACT_ERROR,
@@ -119,6 +121,7 @@ static bool put_solution(group *g, const formula *node)
     free(work);
     return put && put_domain(g, s) && put_numbers(g, "facts", FACTS, 1, facts) &&
            (s->time_count == 0 || put_numbers(g, "times", s->time_count, 1, s->times)) &&
+           (!s->is_mode || put_numbers(g, "eigenvalue", COMPLEX_PARTS, 1, s->eigenvalue)) &&
            h5_put_text(g->file, path_of(g, "", "method"), s->method) &&
            h5_put_text(g->file, path_of(g, "grid/", "kind"), f->kind) &&
            check_solver(g->state, f->store(f, &(archive){put_in_grid, NULL, g}), g->span);
@@ -140,6 +143,8 @@ static int version_of(const saved_array *a)
     if (a->is_complex)
         return COMPLEX_VERSION;
     const solution *s = a->item.formula->solution;
+    if (s && s->is_mode)
+        return MODE_VERSION;
     const field_kind *kind = s ? field_kind_named(s->field->kind) : NULL;
     return kind ? kind->format_version : 1;
 }
@@ -165,6 +170,10 @@ bool save_h5(const save_request *r, FILE *out)
         h5_open(r->state, (h5_source){0}, r->span, &g.file) &&
         h5_put_numbers(g.file, "fcs_version", (number_table){1, 1, &(double){version_for(r)}}) &&
         h5_put_text(g.file, "fcs_fields", text.string->text);
+    const double grouping[MODE_FACTS] = {(double)r->mode_fields, r->has_eigenvalues};
+    if (r->mode_fields > 0 || r->has_eigenvalues)
+        saved =
+            saved && h5_put_numbers(g.file, "fcs_modes", (number_table){MODE_FACTS, 1, grouping});
     for (size_t i = 0; saved && i < r->count; i++)
         saved = put_array(&g, &r->arrays[i]);
     saved = saved && h5_write(g.file, out);
@@ -222,6 +231,17 @@ typedef struct {
     const domain *domain;
 } last_domain;
 
+static bool get_eigenvalue(group *g, solution *s)
+{
+    number_table parts;
+    s->is_mode = h5_has(g->file, path_of(g, "", "eigenvalue"));
+    if (!s->is_mode)
+        return true;
+    REQUIRE(get_finite(g, "", "eigenvalue", 1, &parts) && sound(g, parts.rows == COMPLEX_PARTS));
+    memcpy(s->eigenvalue, parts.values, sizeof s->eigenvalue);
+    return true;
+}
+
 static bool get_solution(group *g, const char *name, last_domain *last, value *out)
 {
     number_table times = {0}, facts;
@@ -247,7 +267,7 @@ static bool get_solution(group *g, const char *name, last_domain *last, value *o
     s->setup_seconds = fact[FACT_SETUP];
     s->seconds = fact[FACT_SECONDS];
     (void)snprintf(s->method, sizeof s->method, "%s", scheme_text);
-    REQUIRE(get_field(g, s));
+    REQUIRE(get_field(g, s) && get_eigenvalue(g, s));
     s->field->unknowns = (size_t)fact[FACT_POINTS];
     const formula *node = formula_field(&g->state->formulas, s, (size_t)fact[FACT_TIME]);
     REQUIRE(node || NO_MEMORY(g->state));
@@ -270,6 +290,28 @@ static bool get_array(group *g, saved_array *a, value *out)
         REQUIRE(get_solution(g, saved_part_name(a, part).text, &last, &parts[part]));
     }
     return complex_new(g->state, parts[REAL_PART], parts[IMAGINARY_PART], out);
+}
+
+/* Puts modes back into the shape in which they were saved. */
+static bool group_modes(group *g, list *fields, value *out)
+{
+    number_table facts;
+    REQUIRE(h5_get_numbers(g->file, "fcs_modes", &facts) &&
+            sound(g, facts.rows == MODE_FACTS &&
+                         is_count(facts.values[MODE_FIELDS], 0, fields->count) &&
+                         is_list_of_modes(list_value(fields))));
+    const size_t each = (size_t)facts.values[MODE_FIELDS];
+    list *modes = fields;
+    REQUIRE(each == 0 || (sound(g, fields->count % each == 0) &&
+                          list_new(g->state, fields->count / each, &modes)));
+    for (size_t k = 0; each > 0 && k < modes->count; k++) {
+        list *own = NULL;
+        REQUIRE(list_new(g->state, each, &own));
+        memcpy(own->items, fields->items + k * each, each * sizeof *own->items);
+        modes->items[k] = list_value(own);
+    }
+    *out = list_value(modes);
+    return facts.values[MODE_HAS_VALUES] == 0 || with_eigenvalues(g->state, modes, out);
 }
 
 static bool get_all(group *g, const char *path, value *out)
@@ -295,7 +337,7 @@ static bool get_all(group *g, const char *path, value *out)
         REQUIRE(get_array(g, &a, &fields->items[i]));
     }
     *out = count ? list_value(fields) : fields->items[0];
-    return true;
+    return !h5_has(g->file, "fcs_modes") || group_modes(g, fields, out);
 }
 
 bool load_h5(fcs_state *state, h5_source source, source_span span, value *out)

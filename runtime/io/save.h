@@ -38,6 +38,10 @@ typedef struct {
     size_t count;
     bool listed; /* they were given as a list, though perhaps of one */
     bool nested; /* and some of its items were lists of fields, which are spread out here */
+    /* If they are modes: the fields of each, if it is a list, and whether the values came with
+     * them. */
+    size_t mode_fields;
+    bool has_eigenvalues;
     size_t rows; /* of each, if they are numbers */
     view view;   /* if they are formulas */
 } save_request;

@@ -59,7 +59,7 @@ bool split_off_growth(const request *r, line_system *system, double *share, doub
 }
 
 /* An indefinite problem stalls if GMRES restarts, so it gets all the vectors that fit. */
-static size_t choose_restart(const request *r, const line_system *system, bool indefinite)
+size_t choose_restart(const request *r, const line_system *system, bool indefinite)
 {
     if (!indefinite)
         return STEADY_RESTART;
@@ -67,6 +67,12 @@ static size_t choose_restart(const request *r, const line_system *system, bool i
         sizeof(double) * line_system_size(system) / (double)team_size(system->team);
     const double fitting = KRYLOV_MEMORY * memory_available(r->state) / vector_bytes;
     return (size_t)fmax(STEADY_RESTART, fmin(fitting, INDEFINITE_RESTART));
+}
+
+double iteration_work(const line_system *system, size_t vectors)
+{
+    return line_system_size(system) *
+           (CYCLE_WORK * (double)system->dimension + ORTHOGONALISING_WORK * (double)vectors);
 }
 
 bool iterate_to_steady(const request *r, const line_system *system, const steady_options *options,
@@ -84,9 +90,8 @@ bool iterate_to_steady(const request *r, const line_system *system, const steady
         status = linear_solve_steady(&r->solver, &equation.base, &linear, u, &result);
     line_equation_free(&equation);
     out->steps = result.iterations;
-    const double each = CYCLE_WORK * (double)system->dimension +
-                        ORTHOGONALISING_WORK * (double)smaller(result.iterations, linear.restart);
-    out->work += line_system_size(system) * (double)(result.iterations + 2) * each;
+    out->work += (double)(result.iterations + 2) *
+                 iteration_work(system, smaller(result.iterations, linear.restart));
     out->floating = options->constant_null_space;
     out->imbalance = result.imbalance;
     return judge(r, options->indefinite, status, &result);

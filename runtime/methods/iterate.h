@@ -20,6 +20,12 @@ typedef struct {
     bool indefinite;
 } steady_options;
 
+/* The count of vectors that GMRES keeps. */
+size_t choose_restart(const request *r, const line_system *system, bool indefinite);
+
+/* Of one iteration while it has so many, in seconds of a nominal machine. */
+double iteration_work(const line_system *system, size_t vectors);
+
 /* Sets the solution's steps. */
 bool iterate_to_steady(const request *r, const line_system *system, const steady_options *options,
                        double *u, solution *out);

@@ -106,3 +106,22 @@ const builtin sdc_scheme = {"sdc", {"order", "step", "nodes", "sweep"}, 0, sdc, 
 const builtin rexi_scheme = {"rexi", {"step", "band", "poles"}, 0, rexi, SCHEME_TIME};
 const builtin polyexp_scheme = {"polyexp", {"step"}, 0, with_step, SCHEME_TIME};
 const builtin rk4_scheme = {"rk4", {"step"}, 0, with_step, SCHEME_TIME};
+
+bool need_scheme(const invocation *call, size_t i, scheme_role role, const scheme **out)
+{
+    if (!is_given(call, i))
+        return true;
+    const value v = call->arguments[i].value;
+    if (v.kind == VALUE_SCHEME && v.scheme->maker->variant != (int)role)
+        return FAIL(call->state, call->arguments[i].span,
+                    "%s is a scheme in %s; pass it as %s = ...", v.scheme->maker->name,
+                    role == SCHEME_SPACE ? "time" : "space",
+                    role == SCHEME_SPACE ? "time" : "space");
+    if (v.kind == VALUE_BUILTIN)
+        return FAIL(call->state, call->arguments[i].span, "a scheme is made by a call: write %s()",
+                    v.builtin->name);
+    *out = v.scheme;
+    return need_kind(call, i, VALUE_SCHEME,
+                     role == SCHEME_SPACE ? "a scheme such as fc(h = 0.01)"
+                                          : "a scheme such as adi(step = 1e-3)");
+}

@@ -35,4 +35,7 @@ extern const builtin adi_scheme, sdc_scheme, rexi_scheme, polyexp_scheme, rk4_sc
 
 bool scheme_is(const scheme *s, const char *name);
 
+/* Reads an argument, if it is given. */
+bool need_scheme(const invocation *call, size_t i, scheme_role role, const scheme **out);
+
 #endif

@@ -129,7 +129,7 @@ static bool note_time_orders(fcs_state *state, model *m, const linear_form *form
         const formula *of = form->terms[i].of;
         const size_t order = of->orders[AXIS_T];
         m->time_order[of->index] = larger(m->time_order[of->index], order);
-        m->evolves |= order > 0;
+        m->evolves |= order > 0 && !p->is_pencil;
         if (order > MAX_TIME_ORDER)
             return FAIL(state, form->line->span,
                         "no method covers more than two derivatives in time");
@@ -235,13 +235,13 @@ bool model_read(fcs_state *state, const problem *p, model *out)
         const line_kind kind = p->lines[i].kind;
         if (kind == LINE_EQUATION)
             REQUIRE(add_equation(state, out, form, &equations));
-        if (kind == LINE_EQUATION || (kind != LINE_INITIAL && p->dimension == 1))
+        if (kind == LINE_EQUATION || (kind != LINE_INITIAL && (p->dimension == 1 || p->is_pencil)))
             REQUIRE(note_time_orders(state, out, form));
     }
     if (equations < p->unknown_count)
         return FAIL(state, p->span, "this problem has fewer equations (%zu) than unknowns (%zu)",
                     equations, p->unknown_count);
-    return check_time(state, out);
+    return p->is_pencil || check_time(state, out);
 }
 
 void model_free(model *m)

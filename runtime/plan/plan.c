@@ -123,14 +123,19 @@ static bool solve_with_best(const request *r, const method *const *chosen, solut
     return kept->solved;
 }
 
+bool plan_begin(request *r)
+{
+    fcs_state *state = r->state;
+    const int threads = (int)smaller((size_t)state_threads(state), (size_t)blas_most_callers());
+    r->solver = (solver_context){threads, relay_progress, r, state->team};
+    return !state->explain || explain_model(r);
+}
+
 bool plan_solve(request *r, solution **out)
 {
     fcs_state *state = r->state;
     const method *chosen[MOST_METHODS];
-    const int threads = (int)smaller((size_t)state_threads(state), (size_t)blas_most_callers());
-    r->solver = (solver_context){threads, relay_progress, r, state->team};
-    REQUIRE(!state->explain || explain_model(r));
-    REQUIRE(choose_methods(r, chosen));
+    REQUIRE(plan_begin(r) && choose_methods(r, chosen));
     REQUIRE(solutions_new(r, out));
     const int blas_threads = blas_confine();
     const bool solved = solve_with_best(r, chosen, *out) &&

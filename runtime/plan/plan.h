@@ -7,4 +7,7 @@
 /* Chooses a method and runs it. There is a solution for each unknown. */
 bool plan_solve(request *r, solution **out);
 
+/* Sets the request's threads and progress, and explains its model if that is asked for. */
+bool plan_begin(request *r);
+
 #endif

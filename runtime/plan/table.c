@@ -22,6 +22,11 @@ const method *const methods[] = {&chebyshev_method,
                                  &history_method,
                                  NULL};
 
+extern const mode_finder piece_finder, element_finder, legendre_finder, fourier_finder, gram_finder;
+
+const mode_finder *const finders[] = {&piece_finder,   &element_finder, &legendre_finder,
+                                      &fourier_finder, &gram_finder,    NULL};
+
 const field_kind *field_kind_named(const char *name)
 {
     for (const method *const *m = methods; *m; m++)

@@ -40,6 +40,7 @@ struct canvas {
     picture_format format;
     cairo_surface_t *surface;
     cairo_t *pen;
+    double left, top;         /* the origin */
     text_stream bytes, words; /* what Cairo has written, and an SVG's text */
 };
 
@@ -116,6 +117,13 @@ void canvas_page(canvas *c, double width, double height, double zoom)
     }
     set_ink(c, WHITE);
     c->cairo.paint(c->pen);
+}
+
+void canvas_origin(canvas *c, double left, double top)
+{
+    c->cairo.translate(c->pen, left - c->left, top - c->top);
+    c->left = left;
+    c->top = top;
 }
 
 static bool check(const canvas *c, cairo_status_t status)
@@ -256,8 +264,8 @@ void canvas_text(canvas *c, double x, double y, text_anchor anchor, double size,
         fprintf(c->words.file,
                 "<text transform=\"translate(%.2f %.2f)%s\" y=\"%.2f\" font-size=\"%.3g\" "
                 "text-anchor=\"%s\">",
-                x, y, anchor == TEXT_UPWARD ? " rotate(-90)" : "", HALF_DIGIT * size, size,
-                anchors[anchor]);
+                c->left + x, c->top + y, anchor == TEXT_UPWARD ? " rotate(-90)" : "",
+                HALF_DIGIT * size, size, anchors[anchor]);
         write_xml_text(c->words.file, printable.text);
         fputs("</text>\n", c->words.file);
         return;

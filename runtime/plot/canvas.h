@@ -17,6 +17,9 @@ void canvas_close(canvas *c);
 /* Starts a white page, in place of any before it. `zoom` is the pixels to a point. */
 void canvas_page(canvas *c, double width, double height, double zoom);
 
+/* What follows is drawn from this corner. */
+void canvas_origin(canvas *c, double left, double top);
+
 /* Writes the page, and reports any failure since it was started. */
 bool canvas_write(canvas *c, FILE *out);
 

@@ -13,6 +13,8 @@
 #define LEGEND_KEY 22.0
 #define WIDEST 400.0
 #define TALLEST 320.0
+#define HEADING 30.0
+#define STILL_ZOOM 3.0 /* pixels to a point */
 
 enum {
     GRID_GREY = 0xE6E6E6,
@@ -30,6 +32,8 @@ typedef struct {
     tick_list ticks[3];
     double label_widths[3]; /* of the widest tick's */
     double legend_width;
+    double shrinking; /* of the axes, in a panel */
+    double width, height;
 } page;
 
 /* Cairo's coordinates are fixed-point numbers, so they must not be huge. */
@@ -72,17 +76,18 @@ static double aspect_of(const figure *fig)
     return aspect > sliver ? widened : aspect;
 }
 
-static void lay_out(page *p, double *width, double *height)
+static void lay_out(page *p)
 {
+    double *width = &p->width, *height = &p->height;
     const figure *fig = p->fig;
     const double aspect = aspect_of(fig);
-    const double across = fmin(WIDEST, TALLEST / aspect), up = across * aspect,
+    const double across = p->shrinking * fmin(WIDEST, TALLEST / aspect), up = across * aspect,
                  bar = fig->map.values ? fmax(up, 110) : up;
     choose_ticks(p, ACROSS, across);
     choose_ticks(p, UP, up);
     message heading;
     figure_heading(fig, 0, &heading);
-    const double top = heading.length ? 30 : 12;
+    const double top = heading.length ? HEADING : 12;
     p->axes = (frame_box){ceil(p->label_widths[UP] + USUAL + TICK + 3.5 * GAP),
                           top + (bar - up) / 2, across, up};
     p->bar = (frame_box){p->axes.left + across + BAR_GAP, top, BAR_WIDTH, bar};
@@ -247,35 +252,81 @@ static bool draw_values(const page *p)
     return true;
 }
 
+static void draw_heading(const page *p)
+{
+    message heading;
+    figure_heading(p->fig, p->frame, &heading);
+    const double wanted = canvas_text_width(p->canvas, LARGE, heading.text),
+                 half = fmin(wanted, p->width - 2 * GAP) / 2,
+                 middle = fmin(fmax(p->axes.left + p->axes.width / 2, half + GAP),
+                               p->width - half - GAP);
+    const bool steady =
+        p->fig->times && p->axes.left + wanted < p->width; /* a centred one would jitter */
+    canvas_text(p->canvas, steady ? p->axes.left : middle, HEADING / 2,
+                steady ? TEXT_START : TEXT_MIDDLE, LARGE * fmin(2 * half / fmax(wanted, 1), 1),
+                heading.text);
+}
+
+static bool draw_page(const page *p)
+{
+    if (p->fig->curve_count) {
+        draw_curves(p);
+    } else if (p->fig->map.values) {
+        REQUIRE(draw_values(p));
+    } else {
+        trace_walls(p);
+        canvas_fill(p->canvas, DOMAIN_GREY);
+        draw_mesh(p);
+    }
+    trace_walls(p);
+    canvas_stroke(p->canvas, INK, 0.7, false);
+    draw_axis(p, ACROSS);
+    draw_axis(p, UP);
+    draw_heading(p);
+    return true;
+}
+
 bool figure_draw(canvas *c, const figure *fig, size_t frame, double zoom)
 {
-    page p = {c, fig, frame};
-    double width = 0, height = 0;
-    lay_out(&p, &width, &height);
-    canvas_page(c, width, height, zoom);
-    if (fig->curve_count) {
-        draw_curves(&p);
-    } else if (fig->map.values) {
-        REQUIRE(draw_values(&p));
-    } else {
-        trace_walls(&p);
-        canvas_fill(c, DOMAIN_GREY);
-        draw_mesh(&p);
+    page p = {c, fig, frame, .shrinking = 1};
+    lay_out(&p);
+    canvas_page(c, p.width, p.height, zoom);
+    return draw_page(&p);
+}
+
+/* The panels fill rows of equal cells, on a page that is a little wider than it is tall. */
+static bool draw_panels(canvas *c, const figure *fig)
+{
+    const double shrinking = 0.5, page_aspect = 1.4, most_pixels = 4000;
+    frame_box cell = {.top = fig->title[0] ? HEADING : 0};
+    for (size_t i = 0; i < fig->panel_count; i++) {
+        page p = {c, fig->panels[i], .shrinking = shrinking};
+        lay_out(&p);
+        cell.width = fmax(cell.width, p.width);
+        cell.height = fmax(cell.height, p.height);
     }
-    trace_walls(&p);
-    canvas_stroke(c, INK, 0.7, false);
-    draw_axis(&p, ACROSS);
-    draw_axis(&p, UP);
-    message heading;
-    figure_heading(fig, frame, &heading);
-    const double wanted = canvas_text_width(c, LARGE, heading.text),
-                 half = fmin(wanted, width - 2 * GAP) / 2,
-                 middle =
-                     fmin(fmax(p.axes.left + p.axes.width / 2, half + GAP), width - half - GAP);
-    const bool steady = fig->times && p.axes.left + wanted < width; /* a centred one would jitter */
-    canvas_text(c, steady ? p.axes.left : middle, 15, steady ? TEXT_START : TEXT_MIDDLE,
-                LARGE * fmin(2 * half / fmax(wanted, 1), 1), heading.text);
+    const double count = (double)fig->panel_count;
+    const double rows = ceil(count / ceil(sqrt(page_aspect * count * cell.height / cell.width)));
+    const double columns = ceil(count / rows);
+    page whole = {c, fig, .axes.width = columns * cell.width, .width = columns * cell.width,
+                  .height = cell.top + rows * cell.height};
+    canvas_page(c, whole.width, whole.height,
+                fmin(STILL_ZOOM, most_pixels / fmax(whole.width, whole.height)));
+    draw_heading(&whole);
+    for (size_t i = 0; i < fig->panel_count; i++) {
+        page p = {c, fig->panels[i], .shrinking = shrinking};
+        lay_out(&p);
+        canvas_origin(c, fmod((double)i, columns) * cell.width,
+                      cell.top + floor((double)i / columns) * cell.height);
+        REQUIRE(draw_page(&p));
+    }
     return true;
+}
+
+static bool write_still(fcs_state *state, canvas *c, const figure *fig, FILE *out)
+{
+    const bool drawn = fig->panel_count ? draw_panels(c, fig) : figure_draw(c, fig, 0, STILL_ZOOM);
+    return (drawn || NO_MEMORY(state)) && canvas_write(c, out);
 }
 
 bool figure_write(fcs_state *state, const figure *fig, picture_format format, source_span span,
@@ -284,8 +335,7 @@ bool figure_write(fcs_state *state, const figure *fig, picture_format format, so
     canvas *c = NULL;
     const bool written = canvas_open(state, format, span, &c) &&
                          (format == PICTURE_GIF ? figure_animate(state, c, fig, out)
-                                                : (figure_draw(c, fig, 0, 3) || NO_MEMORY(state)) &&
-                                                      canvas_write(c, out));
+                                                : write_still(state, c, fig, out));
     canvas_close(c);
     return written;
 }

@@ -29,7 +29,8 @@ typedef struct {
 
 enum { ACROSS, UP, VALUES };
 
-typedef struct {
+typedef struct figure figure;
+struct figure {
     const char *title;
     short_text place; /* of a slice */
     scale scales[3];
@@ -38,8 +39,10 @@ typedef struct {
     bool legend;
     map_data map;
     size_t frames;
-    double *times; /* of an animation's frames, or NULL */
-} figure;
+    double *times;               /* of an animation's frames, or NULL */
+    size_t panel_count;          /* if it is not 0, the figure has only its title and these, */
+    const figure *const *panels; /* which it does not own */
+};
 
 void figure_free(figure *f);
 

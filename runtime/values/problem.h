@@ -48,6 +48,7 @@ struct problem {
     const domain *domain;
     size_t dimension; /* 0 in time alone, where the domain only stands in for one */
     bool is_complex;  /* then each unknown is two, its real part and its imaginary part */
+    bool is_pencil;   /* dt(u) stands for u times an eigenvalue, and nothing evolves */
     const char *unknowns[MAX_UNKNOWNS]; /* the names of the fields, and then of the constants */
     unknown_constant constants[MAX_UNKNOWNS];
     size_t unknown_count, constant_count, line_count; /* the first counts only the fields */

@@ -157,9 +157,9 @@ static double corner_allowance(const mesh *m, const element *e, corner *corners,
     return allowance;
 }
 
-/* In absolute terms. Sets the decay too. */
-static double error_of(const mesh *m, const element *e, const error_measure *how,
-                       const basis_table *table, const double *modes, double *rate)
+/* In absolute terms, and with no diagnosis. */
+static indicator error_of(const mesh *m, const element *e, const error_measure *how,
+                          const basis_table *table, const double *modes)
 {
     double squares[MAX_ELEMENT_DEGREE + 1] = {0}, scale = 0;
     square_shells(e->degree, modes, squares, &scale);
@@ -172,12 +172,13 @@ static double error_of(const mesh *m, const element *e, const error_measure *how
     const bool shows_decay = e->degree >= LEAST_DECAYING;
     const double smooth = PEAK_OVER_MEAN * scale * (shows_decay ? next / (1 - q) : last_alone);
     const double allowance = how->is_data ? 0 : corner_allowance(m, e, how->corners, decay);
-    *rate = decay;
     if (allowance == 0)
-        return smooth;
+        return (indicator){smooth, smooth, decay};
     double tail[MAX_SHAPES];
     modes_select(e->degree, modes, shows_decay ? e->degree - 1 : e->degree, e->degree, tail);
-    return fmax(smooth, allowance * largest_of(table, tail));
+    const double singular = allowance * largest_of(table, tail);
+    return (indicator){fmax(smooth, (1 - how->corner_discount) * singular), fmax(smooth, singular),
+                       decay};
 }
 
 /* Near a jump, a derivative's error grows as the inverse of the distance, so its weight counts
@@ -191,7 +192,7 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
             continue;
         element e = f->mesh.elements.items[index];
         const double *modes = expansion_modes(f, k) + f->first[index];
-        double lowered[MAX_SHAPES], decay = 0;
+        double lowered[MAX_SHAPES];
         if (own->is_derivative && e.degree > 1) {
             modes_select(e.degree, modes, 0, e.degree - 1, lowered);
             modes = lowered;
@@ -199,10 +200,10 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
         }
         const basis_table *table = NULL;
         TRY(closed_table(how->references, e.degree, &table));
-        const double error = error_of(&f->mesh, &e, how, table, modes, &decay) / own->size *
-                             (own->is_derivative ? weight : 1);
-        if (error > out->error) {
-            *out = (indicator){.error = error, .decay = decay};
+        const indicator found = error_of(&f->mesh, &e, how, table, modes);
+        const double factor = (own->is_derivative ? weight : 1) / own->size;
+        if (factor * found.error > out->error) {
+            *out = (indicator){factor * found.error, factor * found.pointwise, found.decay};
             diagnose(table, e.degree, modes, out);
         }
     }

@@ -10,8 +10,9 @@
 #define JUMP_NEIGHBOURHOOD 1e-3
 
 typedef struct {
-    double error; /* relative to the snapshot's size */
-    double decay; /* of the modes, from one degree to the next */
+    double error;     /* relative to the snapshot's size */
+    double pointwise; /* the same, with no discount at a corner */
+    double decay;     /* of the modes, from one degree to the next */
     /* From 0 to 1: how much the last modes look like a singularity at each corner, or a layer along
      * each side. */
     double at_corner[3], along_side[3];
@@ -31,7 +32,8 @@ typedef struct {
     double length; /* the size of the domain */
     xy periods;    /* along each axis, or zero */
     const snapshot_measure *snapshots;
-    bool is_data; /* and not a solution, so corners mean nothing to it */
+    double corner_discount; /* the part of a corner's own error that does not count */
+    bool is_data;           /* and not a solution, so corners mean nothing to it */
 } error_measure;
 
 /* The largest magnitude in a snapshot, away from jumps, where it may be unbounded. */

@@ -9,9 +9,6 @@
 #include "methods/scheme.h"
 #include "model/probe.h"
 
-/* Each round of splitting counts as twice as fine, and gains about a digit. */
-#define SPLITTING_ORDER 3.0
-
 #define FAR_OUTWEIGHS 500.0 /* a Peclet or Damkohler number at which direct solves are faster */
 
 enum { TRIAL_POINTS_PART = 8 }; /* a coarser trial drops one point, and one more in so many */
@@ -21,31 +18,6 @@ typedef struct {
     corrections corrections;
     double fineness; /* of even steps that were not given */
 } box_settings;
-
-/* Whether the formula switches along a slanted or curved line, or one that moves. */
-static bool switches_obliquely(const formula *f)
-{
-    return f && f->uses & USES_JUMP && f->uses & USES_SLANT;
-}
-
-static bool legendre_accepts(const request *r, refusal *why)
-{
-    const model *m = r->model;
-    REQUIRE(box_fits(m, why));
-    const linear_form *equation = scalar_equation(m);
-    if (model_time_order(m) == 2)
-        return REFUSE(why, equation->line->span, "it is a wave equation");
-    for (const term *t = equation->terms; t < equation->terms + equation->count; t++)
-        if (space_order(t->of) == 2 && t->coefficient->uses & USES_DERIVATIVE)
-            return REFUSE(why, equation->line->span,
-                          "its conductivity depends on a derivative of %s", t->of->name);
-    for (const problem_line *line = m->problem->lines;
-         line < m->problem->lines + m->problem->line_count; line++)
-        if (switches_obliquely(line->where))
-            return REFUSE(why, line->span,
-                          "this 'where' does not end on planes x, y or z = constant");
-    return true;
-}
 
 /* Whether a term that does not separate along the axes far outweighs diffusion across the domain.
  * There are then thin fronts, and alternating directions converge slowly. */
@@ -115,18 +87,12 @@ static bool solve_with(const request *r, box_settings *settings, solution *out)
     return solved;
 }
 
-static bool splits_elements(const request *r, const box_layout *layout)
-{
-    return !layout->fourier &&
-           (!r->space || r->space->arguments[LEGENDRE_ELEMENTS].kind == VALUE_NOTHING);
-}
-
 static bool solve_at(const request *r, box_settings *settings, grade *at, solution *out)
 {
     box_layout *layout = &settings->layout;
     if (!layout->fixed)
-        REQUIRE(splits_elements(r, layout) ? box_layout_adapt(r, at, layout)
-                                           : box_layout_grade(r, at, layout));
+        REQUIRE(box_splits_elements(r, layout) ? box_layout_adapt(r, at, layout)
+                                               : box_layout_grade(r, at, layout));
     settings->fineness = layout->adapts ? sqrt(at->fineness) : at->fineness;
     REQUIRE(solve_with(r, settings, out));
     at->last |= layout->finest;
@@ -155,7 +121,7 @@ static convergence_traits traits_of(const request *r, const box_settings *settin
                                     step_choice step)
 {
     const double dimension = (double)r->model->dimension;
-    if (!settings->layout.fixed && splits_elements(r, &settings->layout))
+    if (!settings->layout.fixed && box_splits_elements(r, &settings->layout))
         return (convergence_traits){.order = SPLITTING_ORDER, .work_power = dimension / 2};
     return (convergence_traits){
         .order = step == STEP_FREE ? (double)settings->corrections.rule.order : SPECTRAL_ORDER,

@@ -267,3 +267,33 @@ void box_layout_describe(const box_layout *layout, size_t dimension, solution *o
     (void)snprintf(out->method, sizeof out->method, "%.100spoints = %zu)", name.text,
                    layout->points);
 }
+/* Whether the formula switches along a slanted or curved line, or one that moves. */
+static bool switches_obliquely(const formula *f)
+{
+    return f && f->uses & USES_JUMP && f->uses & USES_SLANT;
+}
+
+bool legendre_accepts(const request *r, refusal *why)
+{
+    const model *m = r->model;
+    REQUIRE(box_fits(m, why));
+    const linear_form *equation = scalar_equation(m);
+    if (model_time_order(m) == 2)
+        return REFUSE(why, equation->line->span, "it is a wave equation");
+    for (const term *t = equation->terms; t < equation->terms + equation->count; t++)
+        if (space_order(t->of) == 2 && t->coefficient->uses & USES_DERIVATIVE)
+            return REFUSE(why, equation->line->span,
+                          "its conductivity depends on a derivative of %s", t->of->name);
+    for (const problem_line *line = m->problem->lines;
+         line < m->problem->lines + m->problem->line_count; line++)
+        if (switches_obliquely(line->where))
+            return REFUSE(why, line->span,
+                          "this 'where' does not end on planes x, y or z = constant");
+    return true;
+}
+
+bool box_splits_elements(const request *r, const box_layout *layout)
+{
+    return !layout->fourier &&
+           (!r->space || r->space->arguments[LEGENDRE_ELEMENTS].kind == VALUE_NOTHING);
+}

@@ -45,4 +45,12 @@ bool box_layout_adapt(const request *r, grade *at, box_layout *layout);
 /* Starts out->method. */
 void box_layout_describe(const box_layout *layout, size_t dimension, solution *out);
 
+/* Each round of splitting counts as twice as fine, and gains about a digit. */
+#define SPLITTING_ORDER 3.0
+
+bool legendre_accepts(const request *r, refusal *why);
+
+/* Whether refinement splits the rough elements, and does not just grade them all. */
+bool box_splits_elements(const request *r, const box_layout *layout);
+
 #endif

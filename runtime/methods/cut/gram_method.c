@@ -1,41 +1,25 @@
 /* space = gram, with time = sdc, rk4 or adi. */
 #include <math.h>
 
-#include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "methods/corrections.h"
 #include "methods/cut/cut_adi.h"
 #include "methods/cut/cut_layout.h"
+#include "methods/cut/gram_grids.h"
 #include "methods/cut/gram_solve.h"
 #include "methods/cut/gram_waves.h"
 #include "methods/cut/wall_check.h"
 #include "methods/method.h"
 #include "methods/scheme.h"
-#include "model/features.h"
 #include "model/smooth.h"
 #include "values/solution.h"
 
-/* Where flux walls meet, the closures have few points and a degree that varies from grid to grid.
- */
-#define FLUX_CORNER_ORDER 3.0
-
 #define TRIAL_COARSENING 1.3
-#define SPACE_ORDER 7.5 /* a little under the nominal 8, as measured */
 #define RK4_ORDER 4.0
 #define ADAPTIVE_STEP_POWER 0.3 /* of the fineness, by which the count of such steps grows */
 
-/* The orders that are left where jumps are spread over a few cells. */
-#define SMOOTHED_FLUX_ORDER 0.9 /* a little under the first order of a conductivity */
-#define SMOOTHED_DATA_ORDER 2.0
-
 #define ADI_FIRST_STEPS 0.25 /* of the usual count, as refinement will add more */
 #define ADI_WORK 1e-8        /* nominal seconds for a point and a step */
-
-/* Below an easy tolerance the first grid gains points as a power of it, over at most six digits. */
-#define EASY_TOLERANCE 1e-5
-#define MOST_TIGHTENING 1e6
-#define FIRST_GRID_POWER 0.08
-#define CELLS_PER_FEATURE 1.5
 
 /* The error in space is of order 8, and that of rk4 only of order 4. So the step falls short of its
  * stability limit by the eighth root of the tolerance, between these two. */
@@ -88,7 +72,7 @@ static double cost(const request *r)
     const bool rounded = s->kind == SHAPE_ELLIPSOID || s->kind == SHAPE_REGION ||
                          (s->kind == SHAPE_OUTLINE && s->outline.path.position);
     const bool smooth = rounded && !(scalar_equation(r->model)->line->residual->uses & USES_JUMP);
-    return predicted_work(r, smooth ? SPACE_ORDER : rough_order, point_work);
+    return predicted_work(r, smooth ? GRAM_ORDER : rough_order, point_work);
 }
 
 static bool march_by_adi(gram_problem *p, const gram_settings *settings, solution *out)
@@ -200,54 +184,7 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     settings->corrections.steps = latest.corrections.steps;
     if (!solved || settings->fixed_spacing || r->state->check)
         return solved;
-    REQUIRE(find_probes(r, &settings->walls));
-    if (has_flux_corner(r->model, &settings->walls))
-        at->sure_order = FLUX_CORNER_ORDER;
-    if (settings->cuts_jumps || ((const grid_field *)out->field)->grid.has_thin_feature)
-        at->sure_order = 1;
-    return true;
-}
-
-/* The least distance between two switches along an axis, in any line of the problem. */
-static bool thinnest_piece(const request *r, size_t axis, double *width)
-{
-    const problem *p = r->model->problem;
-
-    for (const problem_line *line = p->lines; line < p->lines + p->line_count; line++) {
-        axis_switches switches = {0};
-        const bool found = find_line_switches(r->state, p, line, axis, &switches);
-        for (size_t i = 2; found && i + 1 < switches.places.count; i++)
-            *width = fmin(*width, switches.places.x[i] - switches.places.x[i - 1]);
-        free(switches.places.x);
-        REQUIRE(found);
-    }
-    return true;
-}
-
-/* Enough points for an easy problem at this tolerance, and to see the narrowest of the data. */
-static bool first_spacing(const request *r, double *spacing)
-{
-    static const struct {
-        double across;       /* points, at an easy tolerance */
-        double extra;        /* an interval is cheap, and takes twice as many */
-        double most_refined; /* for the sake of narrow data */
-    } grids[] = {{20, 2, 1000}, {20, 1, 12}, {11, 1, 3}};
-    const size_t dimension = r->model->dimension;
-    const double tightening = fmin(fmax(EASY_TOLERANCE / r->tolerance, 1), MOST_TIGHTENING);
-    const double across = grids[dimension - 1].across * pow(tightening, FIRST_GRID_POWER);
-    REQUIRE(
-        cut_spacing_for(r, pow(across, (double)dimension) * grids[dimension - 1].extra, spacing));
-    const double least = *spacing / grids[dimension - 1].most_refined;
-    for (size_t k = 0; k < dimension; k++) {
-        axis_features features;
-        const bool found =
-            find_features(r->state, r->model, k,
-                          (range){r->model->start, r->model->start + request_span(r)}, &features);
-        free(features.places.x);
-        REQUIRE(found && thinnest_piece(r, k, &features.narrowest));
-        *spacing = fmax(fmin(*spacing, features.narrowest / CELLS_PER_FEATURE), least);
-    }
-    return true;
+    return gram_sure_order(r, &settings->walls, settings->cuts_jumps, out, &at->sure_order);
 }
 
 static bool read_settings(const request *r, gram_settings *out)
@@ -266,39 +203,7 @@ static bool read_settings(const request *r, gram_settings *out)
     else if (r->model->evolves)
         REQUIRE(corrections_read(r, &out->corrections));
     out->fixed_step = !isnan(out->steps) || out->corrections.fixed;
-    return out->fixed_spacing || first_spacing(r, &out->spacing);
-}
-
-/* Such as the slope of a conductivity with a kink. */
-static bool has_sharp_jump(fcs_state *state, const formula *f, bool *jumps)
-{
-    formula_walk walk;
-    REQUIRE(walk_formula(f, &walk) || NO_MEMORY(state));
-    for (size_t i = 0; i < walk.count; i++) {
-        const formula *node = walk.steps[i].node;
-        *jumps |= node->uses & USES_SPACE && !(node->uses & USES_UNKNOWN) &&
-                  (node->op == F_SIGN || node->op == F_FLOOR || node->op == F_CEIL ||
-                   node->op == F_REMAINDER || node->op == F_LESS || node->op == F_LESS_EQUAL ||
-                   (interpolant_of(node) && node->uses & USES_JUMP));
-    }
-    free(walk.steps);
-    return true;
-}
-
-static bool allow_for_jumps(const request *r, gram_settings *settings, strategy *how)
-{
-    smooth_model smooth;
-    const bool read =
-        model_smooth(r->state, r->model, settings->spacing, &smooth) &&
-        has_sharp_jump(
-            r->state,
-            scalar_equation(smooth.model.smoothed ? &smooth.model : r->model)->line->residual,
-            &settings->cuts_jumps);
-    if (read && smooth.model.smoothed)
-        how->traits.order =
-            fmin(how->traits.order, smooth.in_flux ? SMOOTHED_FLUX_ORDER : SMOOTHED_DATA_ORDER);
-    smooth_model_free(&smooth);
-    return read;
+    return out->fixed_spacing || gram_first_spacing(r, &out->spacing);
 }
 
 static step_choice choose_steps(const request *r, const gram_settings *settings)
@@ -321,7 +226,7 @@ static bool prepare(const request *r, void *context, strategy *out)
                       .tightens = true,
                       .grid_follows_step = true};
     out->traits =
-        (convergence_traits){.order = free_grid ? SPACE_ORDER : RK4_ORDER,
+        (convergence_traits){.order = free_grid ? GRAM_ORDER : RK4_ORDER,
                              .work_power = out->step == STEP_FREE ? 1 : ADAPTIVE_STEP_POWER,
                              .wavers = free_grid,
                              .keeps_kinks = settings->equation.time_order == 2};
@@ -330,7 +235,7 @@ static bool prepare(const request *r, void *context, strategy *out)
     if (!free_grid)
         return true;
     out->traits.work_power += (double)r->model->dimension;
-    return allow_for_jumps(r, settings, out);
+    return gram_allow_for_jumps(r, settings->spacing, &out->traits, &settings->cuts_jumps);
 }
 
 static bool inspect(const request *r, void *context, const solution *s, size_t snapshot,
@@ -344,7 +249,7 @@ static void release(void *context)
     free(((gram_settings *)context)->walls.probes.items);
 }
 
-static const builtin gram_scheme = {
+const builtin gram_scheme = {
     .name = "gram", .parameters = {"h"}, .run = cut_scheme_new, .variant = SCHEME_SPACE};
 
 const method gram_method = {.scheme = &gram_scheme,

@@ -1,21 +1,14 @@
 /* space = elements, with time = sdc or rexi. */
-#include "geometry/plane/grading.h"
 #include "methods/elements/adapt.h"
-#include "methods/elements/closure.h"
 #include "methods/elements/cost.h"
+#include "methods/elements/first_mesh.h"
 #include "methods/elements/results.h"
-#include "methods/elements/wavelength.h"
 #include "methods/scheme.h"
 #include "model/plane/posed.h"
 #include "space/elements/element_field.h"
 #include "values/solution.h"
 
-enum { ELEMENTS_SIZE, ELEMENTS_DEGREE, ELEMENTS_LAYERS };
 enum { MOST_LAYERS = 150 }; /* the smallest elements' areas must not underflow */
-
-/* The first run's degree: enough for the decay of the modes to show, unless the outline alone makes
- * for many elements. */
-enum { FIRST_DEGREE = 6, LOW_FIRST_DEGREE = 4, MANY_ELEMENTS = 1000 };
 
 /* For one unknown the exponential takes any data, and for a system any damping is found in the run.
  */
@@ -70,16 +63,10 @@ static bool accepts(const request *r, refusal *why)
     return accepted;
 }
 
-static bool is_fixed(const request *r)
-{
-    return !isnan(scheme_number(r->space, ELEMENTS_SIZE)) &&
-           !isnan(scheme_number(r->space, ELEMENTS_DEGREE));
-}
-
 static bool prepare(const request *r, void *context, strategy *out)
 {
     plane_system *system = &((mesh_problem *)context)->layout.system;
-    *out = (strategy){.grid = is_fixed(r) ? GRID_GIVEN : GRID_ADAPTS,
+    *out = (strategy){.grid = mesh_is_fixed(r) ? GRID_GIVEN : GRID_ADAPTS,
                       .step = r->model->evolves ? STEP_OWN : STEP_NONE};
     if (scheme_is(r->time, "sdc") && !isnan(scheme_number(r->time, SDC_STEP)))
         out->step = STEP_GIVEN;
@@ -89,55 +76,6 @@ static bool prepare(const request *r, void *context, strategy *out)
     return system->is_classical ||
            ((!r->model->evolves || check_growth(r->state, r->model, system->duration)) &&
             check_ellipticity(system));
-}
-
-/* Each digit takes a little more than one degree, and beyond that smaller elements are cheaper. */
-static marking limits_of(const mesh_problem *p)
-{
-    const request *r = p->request;
-    const double most_degree = fmin(fmax(8 - 1.2 * log10(r->tolerance), 10), 20);
-    return (marking){.most_degree = (size_t)most_degree,
-                     .length = p->layout.length,
-                     .wants_derivative =
-                         plane_components_in_role(&p->layout.system, ROLE_PRESSURE) ||
-                         plane_components_in_role(&p->layout.system, ROLE_DEFINED),
-                     .fixed_degree = !isnan(scheme_number(r->space, ELEMENTS_DEGREE)),
-                     .fixed_layers = !isnan(scheme_number(r->space, ELEMENTS_LAYERS))};
-}
-
-/* A fixed mesh has as many layers as its degree, unless they are given. */
-static bool lay_out(mesh_problem *p)
-{
-    const request *r = p->request;
-    const double degree = scheme_number(r->space, ELEMENTS_DEGREE),
-                 layers = scheme_number(r->space, ELEMENTS_LAYERS);
-    const double wave_degree =
-        isnan(degree) ? fmin(round(5 - 1.2 * log10(fmin(r->tolerance, 0.1))), 16) : degree;
-    double size = INFINITY;
-    p->given_size = scheme_number(r->space, ELEMENTS_SIZE);
-    compiled_form *form = NULL;
-    REQUIRE(!r->model->evolves || is_fixed(r) ||
-            size_for_wave(r, &p->layout.system, wave_degree, &size));
-    p->travels = isfinite(size);
-    REQUIRE(element_layout_mesh(&p->layout, r, fmin(p->given_size, size)) &&
-            close_system(r, &p->layout) && problem_form(p, FORM_EQUATION, &form));
-    if (marches_coupled(p))
-        element_layout_forget_guides(&p->layout);
-    mesh *m = &p->layout.mesh;
-    REQUIRE(!plane_components_in_role(&p->layout.system, ROLE_PRESSURE) ||
-            check_solver(r->state, mesh_split_ears(m), r->span));
-    size_t first_degree = m->roots.count > MANY_ELEMENTS ? LOW_FIRST_DEGREE : FIRST_DEGREE;
-    first_degree = isfinite(size) ? larger(first_degree, (size_t)wave_degree - 1) : first_degree;
-    for (size_t i = 0; i < m->elements.count; i++)
-        m->elements.items[i].degree = isnan(degree) ? first_degree : (size_t)degree;
-    explain(r, "outline: %zu coarse elements, in %zu material%s", m->roots.count,
-            p->layout.materials.count, p->layout.materials.count == 1 ? "" : "s");
-    REQUIRE(check_solver(r->state, find_corners(m, &form->form, &p->corners), r->span) &&
-            check_plate_corners(&p->layout, p->corners));
-    if (isnan(layers) && !is_fixed(r))
-        return true;
-    return check_solver(
-        r->state, layer_corners(m, p->corners, (size_t)(isnan(layers) ? degree : layers)), r->span);
 }
 
 static void vary(mesh_problem *p, variation how)
@@ -154,9 +92,9 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     mesh_problem *p = context;
     p->request = r;
     vary(p, at->vary);
-    REQUIRE(at->vary != VARY_NOTHING || lay_out(p));
-    const marking limits = limits_of(p);
-    const bool adapts = at->vary == VARY_NOTHING && !is_fixed(r);
+    REQUIRE(at->vary != VARY_NOTHING || lay_out_mesh(p, INFINITY));
+    const marking limits = marking_limits(p);
+    const bool adapts = at->vary == VARY_NOTHING && !mesh_is_fixed(r);
     REQUIRE(!adapts || prepare_mesh(p, &limits));
     if (r->state->check)
         return true;
@@ -182,8 +120,7 @@ static bool elements(const invocation *call, value *out)
            need_count(call, ELEMENTS_LAYERS, 0, MOST_LAYERS, &count) && make_scheme(call, out);
 }
 
-static const builtin elements_scheme = {
-    "elements", {"h", "degree", "layers"}, 0, elements, SCHEME_SPACE};
+const builtin elements_scheme = {"elements", {"h", "degree", "layers"}, 0, elements, SCHEME_SPACE};
 
 const method elements_method = {.scheme = &elements_scheme,
                                 .times = {"sdc", "rexi"},

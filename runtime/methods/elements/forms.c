@@ -62,7 +62,8 @@ static double entry_at(const compiled_integrand *c, double *const *results, size
 static solver_status check_signs(const compiled_integrand *c, size_t count,
                                  const double *const *arrays, double time, double *const *results)
 {
-    const size_t order = model_time_order(c->owner->request->model);
+    const model *m = c->owner->request->model;
+    const size_t order = m->evolves ? model_time_order(m) : 0;
     for (size_t i = 0; i < count; i++) {
         const double xx = entry_at(c, results, JET_X, JET_X, i),
                      yy = entry_at(c, results, JET_Y, JET_Y, i);

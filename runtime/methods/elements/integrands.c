@@ -98,6 +98,9 @@ static void material_formulas(const form_source *source, const material *own, si
         for (size_t axis = 0; axis < 2; axis++)
             residual[JET_X + axis] = NEGATIVE(leaf_derived(pool, c->leaf, 1 - axis, axis, 0));
         return;
+    case FORM_MASS:
+        residual[JET_VALUE] = c->time_order > 0 ? NEGATIVE(c->leaf) : NUMBER(0);
+        return;
     case FORM_GUESS:
         residual[JET_VALUE] = MINUS(guess_of(source, k), c->leaf);
         out->spans[k] = source->request->span;

@@ -8,6 +8,7 @@ typedef enum {
     FORM_EQUATION,
     FORM_HOMOTOPY,      /* the same, with its nonlinear terms multiplied by t */
     FORM_HARMONIC,      /* Laplace's equation, with the Dirichlet conditions */
+    FORM_MASS,          /* u = 0, for the components that have a derivative in time */
     FORM_GUESS,         /* u is nearest to the request's guess, with the Dirichlet conditions */
     FORM_INITIAL_STATE, /* the same for the initial state, */
     FORM_INITIAL_RATE,  /* and for the initial rate */

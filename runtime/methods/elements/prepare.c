@@ -136,10 +136,10 @@ static bool find_jumps(mesh_problem *p, const compiled_form *form)
 bool prepare_mesh(mesh_problem *p, const marking *limits)
 {
     const request *r = p->request;
-    const size_t order = model_time_order(r->model);
+    const size_t order = r->model->evolves ? model_time_order(r->model) : 0;
     compiled_form *form = NULL;
     REQUIRE(problem_form(p, FORM_EQUATION, &form) && find_jumps(p, form));
-    if (!form->nonlinear && order == 0 && !limits->fixed_degree)
+    if (!form->nonlinear && model_time_order(r->model) == 0 && !limits->fixed_degree)
         REQUIRE(check_form(form, resolve_oscillation(&p->layout.mesh, &form->form, MOST_ELEMENTS)));
     if (!form->nonlinear)
         REQUIRE(check_form(form, add_wall_layers(&p->layout.mesh, &form->form, r->model->start,

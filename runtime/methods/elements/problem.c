@@ -93,7 +93,7 @@ bool solve_form(mesh_run *run, form_kind kind, double *u)
     return check_factors(run, form, status, outcome.bytes);
 }
 
-static void describe(const mesh_run *run)
+void describe_mesh(const mesh_run *run)
 {
     const mesh *m = run->space.mesh;
     double longest = 0;
@@ -125,7 +125,7 @@ static bool run_on_space(mesh_run *run, const expansion *before)
     REQUIRE(check_memory(r, fixed + matrix, "its %zu elements", run->space.cell_count));
     run->room = memory_available(r->state) - fixed;
     run->out->work = ENTRY_WORK * matrix / sizeof(double);
-    describe(run);
+    describe_mesh(run);
     explain(r, "mesh: %zu elements, with %zu unknowns", run->space.cell_count,
             space_size(&run->space));
     REQUIRE(

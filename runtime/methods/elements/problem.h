@@ -74,6 +74,9 @@ bool solve_form(mesh_run *run, form_kind kind, double *u);
 bool check_factors(const mesh_run *run, const compiled_form *form, solver_status status,
                    double bytes);
 
+/* Sets the solution's method. */
+void describe_mesh(const mesh_run *run);
+
 bool solve_steady_on_mesh(mesh_run *run, const expansion *before);
 bool march_on_mesh(mesh_run *run);
 

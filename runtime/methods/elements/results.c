@@ -62,6 +62,7 @@ bool make_fields(const mesh_problem *p, const expansion *answer, solution *out)
 {
     const request *r = p->request;
     const model *m = r->model;
+
     size_t k = 0;
     for (solution *s = out; s; s = s->next)
         REQUIRE(check_solver(r->state, make_field(p, answer, k++, s), r->span));

@@ -188,7 +188,7 @@ static void read_points(const request *r, interval_problem *p)
     p->narrowest = INFINITY;
 }
 
-static bool prepare(const request *r, system_use use, interval_problem *p, strategy *out)
+bool interval_prepare(const request *r, system_use use, interval_problem *p, strategy *out)
 {
     const model *m = r->model;
     const double duration = m->evolves ? request_span(r) : 1;
@@ -212,12 +212,12 @@ static bool prepare(const request *r, system_use use, interval_problem *p, strat
 
 static bool prepare_pieces(const request *r, void *context, strategy *out)
 {
-    return prepare(r, FOR_PIECES, context, out);
+    return interval_prepare(r, FOR_PIECES, context, out);
 }
 
 static bool prepare_modes(const request *r, void *context, strategy *out)
 {
-    return prepare(r, FOR_MODES, context, out);
+    return interval_prepare(r, FOR_MODES, context, out);
 }
 
 bool judge_balance(const request *r, const interval_problem *p, double imbalance, double error)
@@ -254,7 +254,7 @@ static bool run(const request *r, void *context, grade *at, solution *out)
     return interval_march(r, context, at->vary == VARY_STEP ? 0.5 : 1, out);
 }
 
-static void release(void *context)
+void interval_release(void *context)
 {
     interval_problem *p = context;
     compiled_system_free(&p->compiled);
@@ -272,7 +272,7 @@ const method piece_method = {.scheme = &chebyshev_scheme,
                              .context_size = sizeof(interval_problem),
                              .prepare = prepare_pieces,
                              .run = run,
-                             .release = release};
+                             .release = interval_release};
 
 const method mode_method = {.scheme = &fourier_scheme,
                             .times = {"sdc", "rexi", "polyexp"},
@@ -283,4 +283,4 @@ const method mode_method = {.scheme = &fourier_scheme,
                             .context_size = sizeof(interval_problem),
                             .prepare = prepare_modes,
                             .run = run,
-                            .release = release};
+                            .release = interval_release};

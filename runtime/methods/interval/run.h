@@ -4,6 +4,10 @@
 
 #include "methods/interval/grid.h"
 
+/* Reads and compiles the problem, and finds its breaks. Release it whatever the result. */
+bool interval_prepare(const request *r, system_use use, interval_problem *p, strategy *out);
+void interval_release(void *context);
+
 bool interval_solve_steady(const request *r, const interval_problem *p, solution *out);
 
 /* A given step is multiplied by `stretch`. */

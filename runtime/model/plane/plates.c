@@ -133,6 +133,9 @@ bool split_plates(plane_system *s, refusal *why)
                 REQUIRE(split(s, k, m->equations[e]->line->span, why));
         }
     }
+    for (const plane_component *w = s->components; w < s->components + s->size; w++)
+        if (w->laplacian && s->components[w->partner].laplacian)
+            s->components[w->laplacian].partner = s->components[w->partner].laplacian;
     return true;
 }
 

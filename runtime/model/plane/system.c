@@ -144,7 +144,8 @@ static bool check_orders(plane_system *s, const formula *f, size_t limit, source
         plane_component *c = &s->components[leaf->index];
         const size_t in_time = leaf->orders[AXIS_T];
         const bool is_unstarted =
-            in_time > MAX_TIME_ORDER || (in_time > 0 && !c->initial[in_time - 1]);
+            in_time > MAX_TIME_ORDER ||
+            (in_time > 0 && !c->initial[in_time - 1] && !s->model->problem->is_pencil);
         if (space_order(leaf) > (limit == 1 && c->laplacian ? 2 : limit) || is_unstarted)
             excess = leaf;
         c->time_order = larger(c->time_order, in_time);
