@@ -173,12 +173,12 @@ static indicator error_of(const mesh *m, const element *e, const error_measure *
     const double smooth = PEAK_OVER_MEAN * scale * (shows_decay ? next / (1 - q) : last_alone);
     const double allowance = how->is_data ? 0 : corner_allowance(m, e, how->corners, decay);
     if (allowance == 0)
-        return (indicator){smooth, smooth, decay};
+        return (indicator){smooth, smooth, smooth, decay};
     double tail[MAX_SHAPES];
     modes_select(e->degree, modes, shows_decay ? e->degree - 1 : e->degree, e->degree, tail);
     const double singular = allowance * largest_of(table, tail);
     return (indicator){fmax(smooth, (1 - how->corner_discount) * singular), fmax(smooth, singular),
-                       decay};
+                       smooth, decay};
 }
 
 /* Near a jump, a derivative's error grows as the inverse of the distance, so its weight counts
@@ -203,7 +203,8 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
         const indicator found = error_of(&f->mesh, &e, how, table, modes);
         const double factor = (own->is_derivative ? weight : 1) / own->size;
         if (factor * found.error > out->error) {
-            *out = (indicator){factor * found.error, factor * found.pointwise, found.decay};
+            *out = (indicator){factor * found.error, factor * found.pointwise,
+                               factor * found.smooth, found.decay};
             diagnose(table, e.degree, modes, out);
         }
     }

@@ -10,9 +10,9 @@
 #define JUMP_NEIGHBOURHOOD 1e-3
 
 typedef struct {
-    double error;     /* relative to the snapshot's size */
-    double pointwise; /* the same, with no discount at a corner */
-    double decay;     /* of the modes, from one degree to the next */
+    double error;             /* relative to the snapshot's size */
+    double pointwise, smooth; /* the same with no discount at a corner, and with no corner */
+    double decay;             /* of the modes, from one degree to the next */
     /* From 0 to 1: how much the last modes look like a singularity at each corner, or a layer along
      * each side. */
     double at_corner[3], along_side[3];

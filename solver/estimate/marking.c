@@ -28,6 +28,7 @@
 
 #define SLENDER 0.15        /* a leaf's height over its length */
 #define STRONG_EXPONENT 0.9 /* a corner with a lower one nearly always needs layers */
+#define MILD_EXPONENT 1.9   /* one with a higher one moves an eigenvalue very little */
 #define JUMP_EXPONENT 0.03  /* an error that falls no faster than this belongs to a jump, */
 #define LEAST_JUMP 1e-3     /* unless it is smaller than this, and may be noise */
 
@@ -86,6 +87,8 @@ static bool blames_corner(const planner *p, const element *e, const indicator *o
     if (!c)
         return p->on_outline[e->vertices[k]] && own->decay > SLOW_DECAY &&
                likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE && !is_in_layer(p, e, own);
+    if (p->how->is_for_energy && c->exponent > MILD_EXPONENT && e->degree < TELLING_DEGREE + 2)
+        return false;
     if (c->jumps || (c->layers > 0 && e->degree <= INNERMOST_DEGREE + 1))
         return true;
     if (c->exponent < 1 && e->degree >= TELLING_DEGREE && own->decay > SLOW_DECAY)
@@ -93,7 +96,8 @@ static bool blames_corner(const planner *p, const element *e, const indicator *o
     if (c->known && c->exponent < STRONG_EXPONENT && own->decay > SINGULAR_DECAY &&
         own->decay < STALLED_DECAY)
         return true;
-    const bool will_show = c->exponent < 1 || own->error > FAR_SHORT * p->how->goal;
+    const bool is_far_short = own->error > FAR_SHORT * p->how->goal && !p->how->is_for_energy;
+    const bool will_show = c->exponent < 1 || is_far_short;
     return own->decay > (will_show ? SINGULAR_DECAY : WEAK_DECAY) && likeness > SOME_LIKENESS;
 }
 
@@ -154,6 +158,15 @@ static void plan_smooth(planner *p, size_t index, const indicator *own)
     e->degree = smaller(smaller(wanted, e->degree + most_rise), how->most_degree);
 }
 
+/* Where a corner's error is discounted, the degrees that its layers call for do not cover the rest.
+ */
+static void raise_for_smooth_part(element *e, const indicator *own, const marking *how)
+{
+    const double rise = ceil(log(AIM * how->goal / own->smooth) / log(BEST_DECAY));
+    e->degree = larger(
+        e->degree, smaller(e->degree + (size_t)fmin(fmax(rise, 0), MOST_RISE), how->most_degree));
+}
+
 static void plan_leaf(planner *p, size_t index, const indicator *own)
 {
     element *e = &p->mesh->elements.items[index];
@@ -174,6 +187,8 @@ static void plan_leaf(planner *p, size_t index, const indicator *own)
     }
     if (!blamed)
         plan_smooth(p, index, own);
+    else if (p->how->is_for_energy && !p->how->fixed_degree)
+        raise_for_smooth_part(e, own, p->how);
     p->changed |= side != NO_INDEX || e->degree != degree || p->halvings[index] > 0;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     size_t least_gain; /* every leaf's degree rises by at least this */
     bool fixed_degree, fixed_layers;
     bool wants_derivative; /* such as a pressure, whose rounding error grows as leaves shrink */
+    bool is_for_energy;    /* as an eigenvalue is, so that corners count for less */
     double length;         /* the size of the domain */
 } marking;
 

@@ -25,7 +25,7 @@
 #define APPROACH 0.99 /* of the way to a far cluster */
 #define ON_A_RAY 1e-3 /* radians */
 
-enum { NARROW_BLOCK = 4, WIDE_BLOCK = 8, MANY_VALUES = 60 };
+enum { NARROW_BLOCK = 4, WIDE_BLOCK = 12, MANY_VALUES = 60 };
 enum { MOST_SHIFTS = 5, MOST_STARTS = 16 };
 enum { SLOW_STEPS = 30, MOST_STEPS = 120 }; /* beyond those that the count of values takes */
 
@@ -148,7 +148,7 @@ static solver_status grow_to(finder *f, size_t applied)
     return ritz_find(b, f->centre, &f->ritz);
 }
 
-/* The projection is solved at sizes a sixth apart, as its cost is the cube of the size. */
+/* The projection is solved at sizes an eighth apart, as its cost is the cube of the size. */
 static solver_status converge(finder *f, bool *is_found)
 {
     eigen_search *s = f->search;
@@ -158,7 +158,7 @@ static solver_status converge(finder *f, bool *is_found)
     krylov_free(&f->basis);
     TRY(krylov_start(&f->basis, f->op, s->block, s->memory));
     const size_t usual = 2 * s->count + 4 * s->block;
-    for (size_t size = larger(usual, s->basis);; size += larger(s->block, size / 6)) {
+    for (size_t size = larger(usual, s->basis);; size += larger(s->block, size / 8)) {
         TRY(grow_to(f, size));
         if (mends_shift(f))
             return SOLVER_OK;

@@ -14,17 +14,17 @@
 
 /* Over the count of modes, this factor is assumed until it is measured, and is the least that is
  * believed. */
-#define FIRST_FACTOR 0.2
+#define FIRST_FACTOR 3.0
 /* A corner's error is local, and was measured to move a value as a smooth one a fifth as large
  * does. */
 #define CORNER_DISCOUNT 0.8
-#define SAFETY_FACTOR 5.0
+#define SAFETY_FACTOR 4.0 /* as the factor is larger in slender elements */
 #define MODE_SAFETY 3.0   /* on a mode's largest indicator */
 #define UNRESOLVED 0.3    /* a mode with a larger indicator may stand for none at all */
 #define LEAST_GAIN 3.0    /* of a refinement, for its change to show the error before it */
 #define LONGEST_LEAP 1e-4 /* no more is asked of one, as decays are only estimates */
 
-#define HALF_WAVES_ACROSS 3.0 /* of an element of the first mesh */
+#define HALF_WAVES_ACROSS 2.4 /* of an element of the first mesh */
 
 enum { SETS_OF_MATRICES = 5 }; /* A, B, the weight, and complex factors */
 
@@ -66,6 +66,14 @@ static double least_factor(const mode_request *q)
     return FIRST_FACTOR / (double)q->count;
 }
 
+/* A first run that resolves the smooth part of the modes shows which corners need layers. */
+static void raise_first_degrees(mesh *m, double tolerance)
+{
+    const size_t rise = (size_t)fmin(fmax(-log10(tolerance) / 2 - 1, 0), 3);
+    for (element *e = m->elements.items; e < m->elements.items + m->elements.count; e++)
+        e->degree += rise;
+}
+
 static bool start(const mode_request *q, void *context, bool *is_fixed)
 {
     element_search *s = context;
@@ -77,8 +85,11 @@ static bool start(const mode_request *q, void *context, bool *is_fixed)
                               &(refusal){.span = {0}}));
     REQUIRE(system->is_classical || check_ellipticity(system));
     REQUIRE(lay_out_mesh(p, *is_fixed ? INFINITY : size_for_modes(q)));
+    if (isnan(scheme_number(r->space, ELEMENTS_DEGREE)))
+        raise_first_degrees(&p->layout.mesh, r->tolerance);
     s->limits = marking_limits(p);
     s->limits.wants_derivative = false;
+    s->limits.is_for_energy = true;
     s->factor = least_factor(q);
     return *is_fixed || prepare_mesh(p, &s->limits);
 }

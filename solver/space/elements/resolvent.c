@@ -13,7 +13,7 @@
 #define BYTE_WORK 5e-11 /* of a solve, for each column */
 #define FLOP_WORK 2e-10
 
-enum { COLUMNS = 4 }; /* that are solved for at once */
+enum { COLUMNS = MAX_VECTOR_COLUMNS }; /* that are solved for at once */
 
 static const double only_mass[TIME_ORDERS] = {0, 1, 0};
 
