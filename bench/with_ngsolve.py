@@ -25,9 +25,10 @@ TARGETS = {
     "inclusion": (1e-4, 1e-8),
     "plate": (1e-4, 1e-7),
     "cylinder": (1e-4, 1e-7),
+    "drum": (1e-4, 1e-8),
 }
 # Their targets are for numbers made from the field, which converge faster than tol requires.
-DERIVED = ("lshape", "inclusion", "plate", "cylinder")
+DERIVED = ("lshape", "inclusion", "plate", "cylinder", "drum")
 TOLERANCES = [10.0**-digits for digits in range(2, 11)]
 
 

@@ -332,7 +332,28 @@ def a_failed_write_loses_nothing():
     refused(RING + 'save(u - 1, "u.h5")', "expression")
 
 
-for test in [arrays_agree, expressions_are_spelt_out, lists_are_vectors, cells_fill_the_domain, cells_meet_face_to_face,
+def modes_keep_their_values():
+    damped = """problem p(u, v) on %s { unknown s; s * u = v; s * v = lap(u) - 0.2 * v; u = 0 on boundary }
+        let [values, modes] = eigen(p, count = 3, tol = 1e-4)
+    """
+    for domain in ["interval(0..pi)", "disk([0, 0], 1)"]:
+        run(damped % domain + """save([values, modes], "m.h5"); save(modes, "alone.h5")
+            let [again, loaded] = load("m.h5")
+            assert(max(abs(again - values)) == 0 and max(abs(loaded[2][1] - modes[2][1])) == 0)
+            assert(len(load("alone.h5")) == 3 and len(load("alone.h5")[0]) == 2)""")
+    string = """problem p(u) on interval(0..pi) { unknown k; -u'' = k * u; u = 0 on boundary }
+        let found = eigen(p, count = 2)
+    """
+    run(string + 'save(found, "m.csv"); save(found[1], "m.h5")')
+    with open("m.csv") as file:
+        names = next(csv.reader(file))[1:]
+    assert np.allclose([float(name.split("(")[1][:-1]) for name in names], [1, 4])
+    with h5py.File("m.h5") as file:
+        assert np.allclose(file["u_2/eigenvalue"], [4, 0])
+    refused(string + 'save(found, "m.npy")', "no place for the values")
+
+
+for test in [modes_keep_their_values, arrays_agree, expressions_are_spelt_out, lists_are_vectors, cells_fill_the_domain, cells_meet_face_to_face,
              load_gives_the_same_bits, old_formats_open, damage_is_found, a_failed_write_loses_nothing,
              arrays_of_elements_agree, elements_load_with_the_same_bits, triangles_are_sound, damage_to_elements_is_found,
              files_record_no_time, complex_values_are_saved_whole, complex_fields_load_with_the_same_bits]:

@@ -68,7 +68,6 @@ assert Image.open("z.gif").n_frames == Image.open("zline.gif").n_frames == 5
 assert {"real(c(t))", "imag(c(t))", "t"} <= set(words("c.svg")) and {"real(list)", "imag(list)"} <= set(words("list.svg"))
 assert {"real(a)", "imag(a)", "b"} <= set(words("named.svg")) and {"a", "b"} <= set(words("each.svg"))
 assert "imag(x + 1i)" in run("plot(x + 1i)")
-refused("plot([x + 1i*y, x])", "only curves")
 
 ELL = """problem p(u) on rectangle(-1..1, -1..1) - rectangle(0..1, 0..1) { -lap(u) = 2; u = 0 on boundary }
     let u = solve(p, space = %s)
@@ -110,3 +109,13 @@ for code, cause in [('plot(T, "a.jpg")', ".png"), ('plot(sin(x), "a.gif")', "kee
                     ('plot(ball([0, 0, 0], 1), slice = z == 3)', "misses"), ("plot([1, 2], [3, 4])", "x = xs"),
                     ("plot([1, 2], x = [1, 2, 3])", "3 values"), ("plot(sin)", "f(x)"), ("plot([])", "nothing to draw")]:
     refused(HEAT * ("T" in code) + code, cause)
+
+DRUM = """problem p(u) on rectangle(0..pi, 0..pi) { unknown k; -lap(u) = k * u; u = 0 on boundary }
+    let [values, modes] = eigen(p, count = 3, tol = 1e-8)
+"""
+run(DRUM + 'plot(modes, "m.svg", title = "Drum"); plot(modes, "l.svg", labels = ["a", "b", "c"]); plot(modes, "m.png"); plot(modes)')
+assert words("m.svg").count("5") == 2 and words("m.svg").count("y") == 3 and "Drum" in words("m.svg")
+assert {"a", "b", "c"} <= set(words("l.svg"))
+places = [text.get("transform") for text in xml.etree.ElementTree.parse("m.svg").iter() if text.text == "y"]
+assert len(set(places)) == 3
+refused(DRUM + 'plot(modes, "m.png", labels = ["a"])', "one string for each map")

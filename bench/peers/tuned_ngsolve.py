@@ -10,7 +10,7 @@ import math
 import sys
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import ngsolve as ng  # type: ignore[import-untyped]
 import numpy as np
@@ -20,6 +20,14 @@ from numpy.polynomial import chebyshev, laguerre
 
 # A problem solves itself, and returns the function that measures its error.
 Measure = Callable[[], float]
+
+
+class Layering(NamedTuple):
+    """Geometric layers at a re-entrant corner, and perhaps one at each other corner."""
+
+    layers: int
+    ratio: float
+    at_all_corners: bool
 
 
 def coarse_mesh(geometry: Any, size: float, grading: float = 0.9) -> Any:
@@ -218,17 +226,48 @@ def tapered_space(mesh: Any, degree: int, taper: float) -> Any:
     return space
 
 
-def lshape(degree: int, size: float, layers: int, ratio: float, taper: float) -> Measure:
-    """The re-entrant corner gets `layers` geometric layers, and each other corner gets one."""
+def lshape_space(degree: int, size: float, layering: Layering, taper: float) -> Any:
     geometry = SplineGeometry()
     corners = [geometry.AppendPoint(0, 0, hpref=1)]
+    share = 1.5 / layering.layers if layering.at_all_corners else 0
     for place in [(1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)]:
-        corners.append(geometry.AppendPoint(*place, hpref=1.5 / layers))
+        corners.append(geometry.AppendPoint(*place, hpref=share))
     for i, corner in enumerate(corners):
         geometry.Append(["line", corner, corners[(i + 1) % len(corners)]])
     mesh = coarse_mesh(geometry, size)
-    mesh.RefineHP(layers, ratio)
-    space = tapered_space(mesh, degree, taper) if taper else space_on(mesh, degree)
+    mesh.RefineHP(layering.layers, layering.ratio)
+    return tapered_space(mesh, degree, taper) if taper else space_on(mesh, degree)
+
+
+def drum(space: Any, steps: int, shift: float) -> Measure:
+    """Band Lanczos with shift and invert, from two vectors because 5 pi^2 is a double value."""
+    known = [9.6397238440219, 15.197251926454, 2 * pi**2, 29.521481114145, 31.912635957138]
+    known += [41.474509890215, 44.948487781351, 5 * pi**2, 5 * pi**2, 56.709609887385]
+    u, v = space.TnT()
+    mass = assemble(u * v).mat
+    solve = factor(space, grad(u) * grad(v) - shift * u * v)
+    image, load = mass.CreateColVector(), mass.CreateColVector()
+    new, weighted = image.FV().NumPy(), load.FV().NumPy()
+    basis, loads = np.empty((2, steps + 2, space.ndof))
+    projected = np.zeros((steps + 2, steps + 2))
+    seeds = [moments(space, seed).FV().NumPy() for seed in (exp(2 * x + y), sin(4 * y - x + 1))]
+    for j in range(steps + 2):
+        weighted[:], new[:] = seeds[j] if j < 2 else loads[j - 2], 0
+        solve(image, load)
+        for _ in range(2):
+            overlaps = loads[:j] @ new
+            new -= overlaps @ basis[:j]
+            projected[:j, j] += overlaps
+        load.data = mass * image
+        norm = math.sqrt(new @ weighted)
+        basis[j], loads[j] = new / norm, weighted / norm
+    values = shift + 1 / np.linalg.eigvalsh(projected[:steps, 2:], "U")
+    lowest = np.sort(values[values > 0])[: len(known)]
+    return lambda: float(abs(lowest / known - 1).max())
+
+
+def lshape(space: Any) -> Measure:
+    mesh = space.mesh
     u, v = space.TnT()
     field, weights = ng.GridFunction(space), moments(space, 1)
     factor(space, grad(u) * grad(v))(field.vec, weights.CreateVector(copy=True))
@@ -342,8 +381,10 @@ TUNED: dict[tuple[str, float], Callable[[], Measure]] = {
     ("heat2d", 1e-8): lambda: heat2d(degree=14, size=0.22, stages=8),
     ("wave2d", 1e-2): lambda: wave2d(degree=7, size=0.22, terms=42, pole_ratio=1.25),
     ("wave2d", 1e-4): lambda: wave2d(degree=10, size=0.22, terms=48, pole_ratio=1.1),
-    ("lshape", 1e-4): lambda: lshape(degree=4, size=0.8, layers=4, ratio=0.4, taper=0),
-    ("lshape", 1e-8): lambda: lshape(degree=9, size=0.6, layers=10, ratio=0.3, taper=0.5),
+    ("lshape", 1e-4): lambda: lshape(lshape_space(4, 0.8, Layering(4, 0.4, True), taper=0)),
+    ("lshape", 1e-8): lambda: lshape(lshape_space(9, 0.6, Layering(10, 0.3, True), taper=0.5)),
+    ("drum", 1e-4): lambda: drum(lshape_space(7, 0.7, Layering(1, 0.05, False), 0), 20, shift=30),
+    ("drum", 1e-8): lambda: drum(lshape_space(9, 0.6, Layering(9, 0.15, False), 0.5), 26, shift=43),
     ("inclusion", 1e-4): lambda: inclusion(degree=4, size=0.5, circle_size=0.35),
     ("inclusion", 1e-8): lambda: inclusion(degree=8, size=0.7, circle_size=0.5),
     ("plate", 1e-4): lambda: plate(degree=3, size=4, hole_size=0.8, peak_size=0.1, grading=0.9),

@@ -10,6 +10,7 @@
 #define LINE "interval(0..1)"
 #define WEDGE "polygon([[0, 0], [1, 0], [0, 1]])"
 #define DART "polygon([[0, 0], [2, 0], [0.8, 0.8], [0, 2]])"
+#define MODES "unknown k; lap(u) + k * u = 0; u = 0 on boundary"
 #define COARSE "space = elements(h = 9, degree = 2, layers = 0)"
 #define TINY "elements = 2, points = 4"
 
@@ -82,6 +83,13 @@ static const char *const scripts[] = {
     "problem p(u, v) on rectangle(0..2*pi, 0..2*pi, periodic = true) { dt([u, v]) = lap([u, v]) + "
     "[v, u]\n"
     "[u, v] = [sin(x), 1] at t = 0 }; solve(p, until = 0.01, tol = 1e-2)",
+    PROBLEM(WEDGE, MODES) "let found = eigen(p, count = 2, tol = 0.1); save(found, \"u.h5\"); "
+                          "plot(load(\"u.h5\")[1])",
+    PROBLEM("interval(0..1)",
+            "unknown k; u'' + 1i * x * u + k * u = 0; u = 0 on boundary") "eigen(p, count = 1, tol "
+                                                                          "= 0.1)",
+    PROBLEM("rectangle(0..1, 0..1)", MODES) "eigen(p, count = 1, space = legendre(1, 4))",
+    PROBLEM("interval(0..1)", MODES) "eigen(p, count = 1, tol = 0.1, space = gram(h = 0.05))",
     PROBLEM(DART, "lap(u) = 1; u = 0 on boundary") "solve(p, space = elements(), tol = 3e-2)",
     PROBLEM(DISK, "lap(u) + dx(u) = u^3; dn(u) = 1 - u on boundary") "solve(p, " COARSE
                                                                      ", tol = 1e-2)",

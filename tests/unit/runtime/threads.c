@@ -22,7 +22,10 @@ static const char every_method[] =
     "problem c(u) on rectangle(0..1, 0..1) { lap(u) = x; u = 0 on boundary }\n"
     "problem d(u) on rectangle(0..1, 0..1, periodic = true) {\n"
     "    dtt(u) = lap(u); u = sin(2*pi*x) at t = 0; dt(u) = 0 at t = 0 }\n"
+    "problem e(u) on disk([0, 0], 1) { unknown k; -lap(u) = k * u; u = 0 on boundary }\n"
+    "problem f(u) on interval(0..1) { unknown k; 1i * u' - u'' = k * u; u = 0 on boundary }\n"
     "let total = min(solve(b)) + max(solve(a, 0.1, 1e-6, fc(0.05), adi(0.01))) +\n"
+    "    max(eigen(e, count = 3, tol = 1e-3)[0]) + max(eigen(f, count = 2)[0]) +\n"
     "    min(solve(c, space = elements(1, 4, 1))) +\n"
     "    min(solve(c, space = legendre(2, 8))) + max(solve(d, 1, 1e-6, patches(2, 10), rexi(1)))";
 
