@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/vector.h"
 #include "core/resources.h"
 #include "interp/builtin.h"
 #include "linalg/blas.h"
@@ -16,12 +17,16 @@
 #define FIRST_OFFSET                                                                               \
     0.73                   /* of the problem's unit; it is no simple fraction, as a value might be \
                             */
-#define SLOWEST_RATIO 0.75 /* of two changes; if it is larger, they are noise */
+#define SLOWEST_RATIO 0.97 /* of two changes, as at a strongly singular end */
+#define NOISY_RATIO 0.7    /* stands in for a ratio above 1 */
 #define RESOLUTION 10.0    /* times the error: closer values are taken for one */
+#define SPURIOUS 1.0       /* a mode with more error may stand for none at all */
 #define RESOLVED 1e-3      /* a mode with less error should leave its value still less */
 
-/* The work of one run, in seconds of a nominal machine: at most, and once progress is slow. */
+/* The work of one run, in seconds of a nominal machine: at most, while the modes are not resolved,
+ * and once progress is slow. */
 #define FULL_BUDGET 40.0
+#define BLIND_BUDGET 5.0
 #define SMALL_BUDGET 0.3
 
 enum { MOST_RUNS = 60, NOISY_RUNS = 2, PATIENCE = 3, MOST_PATIENCE = 8 };
@@ -38,7 +43,7 @@ typedef struct {
     mode_verdict verdict;
     solution facts;
     message warnings; /* of the latest run */
-    double scale, best;
+    double scale, best, ratio;
     size_t runs, worst, since_best, short_runs;
 } spectrum;
 
@@ -97,7 +102,8 @@ static bool check_search(const spectrum *s, solver_status status)
         return FAIL(r->state, model_equation_span(r->model),
                     "this problem is singular for every eigenvalue, or a coefficient is not "
                     "finite") ||
-               NOTE(r->state, "its conditions may repeat, or leave some unknown free");
+               NOTE(r->state, "its conditions may repeat or leave some unknown free, or 'near' may "
+                              "be far beyond what a grid can resolve");
     if (status == SOLVER_NOT_CONVERGED)
         return FAIL(r->state, r->span,
                     "the eigenvalues did not converge: too many are about equally far from "
@@ -131,14 +137,28 @@ static double search_tolerance(const spectrum *s)
            fmin(s->scale / cabs(s->before.values[s->before.count - 1] - s->op->shift), 1);
 }
 
-/* Changes that fall by a ratio q add up to q / (1 - q) times the last. */
-static void note_change(mode_verdict *v, double change)
+/* Changes that fall by a ratio q add up to q / (1 - q) times the last, and to twice that if the
+ * error falls only as a logarithm. The slower of the last two ratios counts. */
+static void note_change(spectrum *s, double change)
 {
-    const double ratio =
-        isfinite(change) && v->change > 0 ? fmin(change / v->change, SLOWEST_RATIO) : 0;
+    mode_verdict *v = &s->verdict;
+    const double observed = isfinite(change) && v->change > 0 ? change / v->change : 0;
+    const double newest = observed < 1 ? fmin(observed, SLOWEST_RATIO) : NOISY_RATIO;
+    const double ratio = fmax(newest, s->ratio);
+    s->ratio = newest;
     v->change = change;
-    v->unsettled = change * fmax(ratio / (1 - ratio), 1);
+    v->unsettled = change * fmax(2 * ratio / (1 - ratio), 1);
     v->error = 1;
+}
+
+/* What inexact solves leave. They magnify the mode that is nearest to the shift. */
+static double solve_error(const spectrum *s)
+{
+    const double margin = 2;
+    double nearest = INFINITY;
+    for (size_t k = 0; k < s->now.count; k++)
+        nearest = fmin(nearest, cabs(s->now.values[k] - s->op->shift));
+    return s->now.count > 0 ? margin * s->op->rounding * nearest / s->scale : 0;
 }
 
 static bool run_once(spectrum *s)
@@ -159,10 +179,10 @@ static bool run_once(spectrum *s)
     REQUIRE(check_solver(
         r->state, eigenpairs_change(&s->now, &s->before, q->target, &change, &s->worst), r->span));
     s->scale = scale_of(s);
-    note_change(&s->verdict, s->now.count < q->count ? INFINITY : change / s->scale);
+    note_change(s, s->now.count < q->count ? INFINITY : change / s->scale);
     s->runs++;
     REQUIRE(s->finder->judge(q, s->context, &s->now, &s->verdict));
-    s->verdict.error = fmin(fmax(s->verdict.error, ROUNDING), 1);
+    s->verdict.error = fmin(fmax(s->verdict.error, fmax(solve_error(s), ROUNDING)), 1);
     explain(r, "run: %s, with %zu unknowns and %zu solves%s", s->facts.method, s->op->size,
             s->search.basis, s->op->is_self_adjoint ? ", self-adjoint" : "");
     if (isfinite(s->verdict.change))
@@ -183,22 +203,28 @@ static bool check_enough(spectrum *s, bool is_last)
                 found == 1 ? "" : "s");
 }
 
-/* Whether the value that changed most did so by more than its mode's error can explain. */
+/* Whether the value that changed most did so by more than its mode's error can explain, or by what
+ * rounding in direct solves can. */
 static bool is_ill_conditioned(const spectrum *s)
 {
-    return s->now.count > 0 && s->verdict.mode_errors[s->worst] < fmin(RESOLVED, s->verdict.change);
+    const double change = fmin(s->verdict.change, 1);
+    return s->now.count > 0 && (s->verdict.mode_errors[s->worst] < RESOLVED * change ||
+                                (s->op->move && solve_error(s) > change / RESOLUTION));
 }
 
 static bool should_stop(spectrum *s)
 {
     const double error = s->verdict.error, change = s->verdict.change;
-    const bool has_gained = change < s->best / 2 || isinf(change);
+    const bool has_gained = change < s->best * SLOWEST_RATIO || isinf(change);
     s->since_best = has_gained ? 0 : s->since_best + 1;
     s->best = has_gained ? fmin(change, s->best) : s->best;
     s->has_stalled |= !has_gained && is_ill_conditioned(s);
-    if (s->since_best >= NOISY_RUNS && is_ill_conditioned(s))
+    const bool is_at_floor = s->runs > 1 && solve_error(s) > s->query->request.tolerance;
+    if ((s->since_best >= NOISY_RUNS || is_at_floor) && is_ill_conditioned(s))
         return true;
-    const double budget = s->since_best >= PATIENCE ? SMALL_BUDGET : FULL_BUDGET;
+    double budget = error < 1 ? FULL_BUDGET : BLIND_BUDGET;
+    if (s->since_best >= PATIENCE)
+        budget = SMALL_BUDGET;
     return s->is_fixed || error <= fmax(s->query->request.tolerance, ROUNDING) ||
            s->runs == MOST_RUNS || s->since_best == MOST_PATIENCE ||
            (s->runs > 1 && s->op->work > budget);
@@ -220,6 +246,10 @@ static bool refine_until_settled(spectrum *s)
 static void warn_of_error(const spectrum *s)
 {
     const request *r = &s->query->request;
+    if (s->is_fixed && vector_largest(s->now.count, s->verdict.mode_errors) > SPURIOUS)
+        plan_warn(r, r->span,
+                  "%s does not resolve some of these modes, so their values may be spurious",
+                  s->facts.method);
     if (s->is_fixed || s->verdict.error <= r->tolerance)
         return;
     const double complex worst = eigenvalue_of(s->query->problem, s->now.values[s->worst]);
@@ -232,9 +262,7 @@ static void warn_of_error(const spectrum *s)
               "tol = %g is out of reach; the estimated error is %.1e with %s, and is largest in "
               "the value %s%s",
               r->tolerance, s->verdict.error, s->facts.method, text.text,
-              is_ill_conditioned(s)
-                  ? ", which is ill-conditioned: its mode is resolved, but rounding errors move it"
-                  : "");
+              is_ill_conditioned(s) ? ", which is ill-conditioned: rounding errors move it" : "");
 }
 
 /* A mode also takes in a part of its neighbours: the error of the values over the gap to those. */

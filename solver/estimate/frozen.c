@@ -25,12 +25,16 @@ static void add_entries(const integrand *material, size_t component, const doubl
     }
 }
 
-solver_status freeze_operator(const integrand *material, size_t component, xy at, double time,
-                              frozen_operator *out)
+solver_status freeze_wall(const integrand *material, size_t component, xy at, xy normal,
+                          double time, frozen_operator *out)
 {
-    const double x = creal(at), y = cimag(at), zero = 0;
-    const double *arrays[MAX_ARRAYS] = {&x, &y};
-    for (size_t i = ARRAY_SPACING; i < MAX_ARRAYS; i++)
+    const double x = creal(at), y = cimag(at), normal_x = creal(normal), normal_y = cimag(normal),
+                 zero = 0;
+    const double spacing =
+        xy_length(normal); /* on a wall a penalty divides by it, so it is not zero there */
+    const double *arrays[MAX_ARRAYS] = {&x, &y, [ARRAY_NORMAL] = &normal_x,
+                                        &normal_y, [ARRAY_SPACING] = &spacing};
+    for (size_t i = ARRAY_JETS; i < MAX_ARRAYS; i++)
         arrays[i] = &zero;
     *out = (frozen_operator){.absorption = 0};
     double *values = NULL,
@@ -46,6 +50,12 @@ solver_status freeze_operator(const integrand *material, size_t component, xy at
     free(values);
     free(results);
     return status;
+}
+
+solver_status freeze_operator(const integrand *material, size_t component, xy at, double time,
+                              frozen_operator *out)
+{
+    return freeze_wall(material, component, at, 0, time, out);
 }
 
 double conductivity_along(const frozen_operator *op, xy direction)

@@ -16,6 +16,10 @@ typedef struct {
 solver_status freeze_operator(const integrand *material, size_t component, xy at, double time,
                               frozen_operator *out);
 
+/* The same for the terms of a wall. */
+solver_status freeze_wall(const integrand *material, size_t component, xy at, xy normal,
+                          double time, frozen_operator *out);
+
 /* n . K n */
 double conductivity_along(const frozen_operator *op, xy direction);
 

@@ -89,6 +89,8 @@ static bool blames_corner(const planner *p, const element *e, const indicator *o
                likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE && !is_in_layer(p, e, own);
     if (p->how->is_for_energy && c->exponent > MILD_EXPONENT && e->degree < TELLING_DEGREE + 2)
         return false;
+    if (p->how->is_for_energy && c->exponent < STRONG_EXPONENT && own->pointwise > own->smooth)
+        return true;
     if (c->jumps || (c->layers > 0 && e->degree <= INNERMOST_DEGREE + 1))
         return true;
     if (c->exponent < 1 && e->degree >= TELLING_DEGREE && own->decay > SLOW_DECAY)

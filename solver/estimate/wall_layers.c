@@ -1,6 +1,6 @@
 /* With conductivity k, velocity b and absorption c, a layer has the width k / (b . n) where the
  * flow leaves, sqrt(k L / |b|) where it runs along a wall of length L, and sqrt(k / c) where it is
- * still. */
+ * still. A wall that feeds u back at the rate c can hold a mode of width k / c. */
 #include "estimate/wall_layers.h"
 
 #include "estimate/frozen.h"
@@ -36,11 +36,17 @@ static solver_status count_layers(const mesh *m, size_t edge, const weak_form *f
     const xy normal = -xy_left(xy_unit(side_tangent(side, d[0], d[1])));
     double width = INFINITY;
     for (size_t k = 0; k < form->components; k++) {
-        if (!(form->parts[edge_part(m, edge)].dirichlet >> k & 1))
+        const integrand *wall = &form->parts[edge_part(m, edge)];
+        frozen_operator op, feedback = {.absorption = 0};
+        const bool is_held = wall->dirichlet >> k & 1;
+        if (!is_held && wall->entry_count > 0)
+            TRY(freeze_wall(wall, k, at, normal, time, &feedback));
+        if (!is_held && !(feedback.absorption < 0))
             continue;
-        frozen_operator op;
         TRY(freeze_operator(&form->materials[m->roots.items[e->root].material], k, at, time, &op));
-        width = fmin(width, layer_width(&op, normal, length));
+        const double own = is_held ? layer_width(&op, normal, length)
+                                   : fabs(conductivity_along(&op, normal) / feedback.absorption);
+        width = own > 0 || is_held ? fmin(width, own) : width;
     }
     /* A leaf resolves about as many widths as twice its degree. */
     const double excess = height / (2 * (double)e->degree * width);
@@ -54,7 +60,7 @@ solver_status add_wall_layers(mesh *m, const weak_form *form, double time, doubl
     size_t *layers = NULL;
     solver_status status = ALLOCATE(layers, count) ? SOLVER_OK : SOLVER_NO_MEMORY;
     for (size_t edge = 0; status == SOLVER_OK && edge < count; edge++)
-        if (edge_part(m, edge) != NO_INDEX && form->parts[edge_part(m, edge)].dirichlet)
+        if (edge_part(m, edge) != NO_INDEX)
             status = count_layers(m, edge, form, time, length, &layers[edge]);
     if (status == SOLVER_OK)
         status = mesh_add_edge_layers(m, layers, count);

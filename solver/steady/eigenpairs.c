@@ -10,6 +10,10 @@
  * is left of it would be no mode. */
 #define PARALLEL 0.9999
 
+/* Rounding errors mix two modes by this part of their value over the gap between them. */
+#define ROUNDING 1e-12
+#define LEAST_OVERLAP 1e-10 /* that is worth removing */
+
 void eigenpairs_free(eigenpairs *e)
 {
     free(e->values);
@@ -96,8 +100,13 @@ static solver_status orthogonalise(const eigenpairs *e, resolvent *op, size_t k,
     const double whole = creal(product(e, own.real, weighted));
     double along = 0;
     for (size_t j = 0; j < k; j++) {
-        const bool is_same = cabs(e->values[j] - e->values[k]) <= resolution;
-        overlaps[j] = is_same ? product(e, eigenpairs_mode(e, j), weighted) : 0;
+        const double gap = cabs(e->values[j] - e->values[k]);
+        const double rounding = ROUNDING * cabs(e->values[k] - op->shift);
+        overlaps[j] = gap <= fmax(resolution, rounding / LEAST_OVERLAP)
+                          ? product(e, eigenpairs_mode(e, j), weighted)
+                          : 0;
+        if (gap > resolution && gap * cabs(overlaps[j]) > rounding * sqrt(whole))
+            overlaps[j] = 0;
         along += creal(overlaps[j] * conj(overlaps[j]));
     }
     along = along < PARALLEL * whole ? along : 0;
@@ -135,7 +144,7 @@ double eigenpairs_gap(const eigenpairs *e, size_t k, double resolution)
     double gap = INFINITY;
     for (size_t j = 0; j < e->known; j++) {
         const double distance = cabs(e->values[j] - e->values[k]);
-        gap = distance > resolution ? fmin(gap, distance) : gap;
+        gap = distance > resolution + e->residuals[j] ? fmin(gap, distance) : gap;
     }
     return gap;
 }

@@ -3,6 +3,7 @@
  * gives the factor. */
 #include "base/vector.h"
 #include "core/resources.h"
+#include "formula/walk.h"
 #include "methods/elements/adapt.h"
 #include "methods/elements/first_mesh.h"
 #include "methods/elements/results.h"
@@ -21,6 +22,7 @@
 #define SAFETY_FACTOR 4.0 /* as the factor is larger in slender elements */
 #define MODE_SAFETY 3.0   /* on a mode's largest indicator */
 #define UNRESOLVED 0.3    /* a mode with a larger indicator may stand for none at all */
+#define HOPELESS 1.0      /* and one with a larger one says little of what is needed */
 #define LEAST_GAIN 3.0    /* of a refinement, for its change to show the error before it */
 #define LONGEST_LEAP 1e-4 /* no more is asked of one, as decays are only estimates */
 
@@ -30,7 +32,9 @@ enum { SETS_OF_MATRICES = 5 }; /* A, B, the weight, and complex factors */
 
 typedef struct {
     mesh_problem problem;
+    request quiet;
     marking limits;
+    bool is_pointwise; /* the error of a value is as large as that of its mode */
     mesh_run run;
     element_system mass;
     element_resolvent op;
@@ -74,6 +78,32 @@ static void raise_first_degrees(mesh *m, double tolerance)
         e->degree += rise;
 }
 
+static bool may_be_unbounded(const formula *node)
+{
+    if (node->op == F_POWER)
+        return node->operands[0]->uses & USES_SPACE && node->operands[1]->number < 0;
+    if (node->op == F_DIVIDE)
+        return node->operands[1]->uses & USES_SPACE;
+    return node->op == F_LOG && node->uses & USES_SPACE;
+}
+
+/* Quadrature misses a potential such as 1 / r by as much as the mode misses its cusp, not by the
+ * square. */
+static bool has_singular_potential(fcs_state *state, const model *m, bool *has)
+{
+    for (size_t e = 0; e < m->problem->unknown_count; e++) {
+        const linear_form *form = m->equations[e];
+        for (const term *t = form->terms; t < form->terms + form->count; t++) {
+            formula_walk walk;
+            REQUIRE(walk_formula(t->coefficient, &walk) || NO_MEMORY(state));
+            for (size_t i = 0; i < walk.count && space_order(t->of) == 0; i++)
+                *has |= may_be_unbounded(walk.steps[i].node);
+            free(walk.steps);
+        }
+    }
+    return true;
+}
+
 static bool start(const mode_request *q, void *context, bool *is_fixed)
 {
     element_search *s = context;
@@ -89,7 +119,8 @@ static bool start(const mode_request *q, void *context, bool *is_fixed)
         raise_first_degrees(&p->layout.mesh, r->tolerance);
     s->limits = marking_limits(p);
     s->limits.wants_derivative = false;
-    s->limits.is_for_energy = true;
+    REQUIRE(has_singular_potential(r->state, r->model, &s->is_pointwise));
+    s->limits.is_for_energy = !s->is_pointwise;
     s->factor = least_factor(q);
     return *is_fixed || prepare_mesh(p, &s->limits);
 }
@@ -199,7 +230,7 @@ static solver_status indicate(element_search *s, size_t columns, indicator *out)
                                    .length = p->layout.length,
                                    .periods = p->layout.periods,
                                    .snapshots = measures,
-                                   .corner_discount = CORNER_DISCOUNT};
+                                   .corner_discount = s->is_pointwise ? 0 : CORNER_DISCOUNT};
     double sizes[MAX_UNKNOWNS] = {0}, typical[MAX_UNKNOWNS] = {0};
     for (size_t i = 0; i < columns * system->size; i++) {
         const size_t k = i % system->size;
@@ -256,9 +287,13 @@ static bool judge(const mode_request *q, void *context, const eigenpairs *found,
     REQUIRE(check_form(&s->problem.forms[FORM_DEFINITIONS], status));
     if (!isfinite(verdict->change) || s->largest > UNRESOLVED)
         return true;
+    if (s->is_pointwise) {
+        verdict->error = fmax(s->largest, verdict->unsettled);
+        return true;
+    }
     const double gained = fmax(s->squares_before - s->squares, s->squares);
     s->factor = fmax(gained > 0 ? verdict->change / gained : 0, least_factor(q));
-    const double modelled = fmax(SAFETY_FACTOR * s->factor * s->squares, s->op.base.rounding);
+    const double modelled = SAFETY_FACTOR * s->factor * s->squares;
     verdict->error =
         s->op.base.is_self_adjoint && modelled < verdict->change ? modelled : verdict->unsettled;
 
@@ -269,8 +304,11 @@ static bool judge(const mode_request *q, void *context, const eigenpairs *found,
  */
 static double goal_for(const element_search *s, double tolerance)
 {
+    const double nearest = s->largest * (s->largest > HOPELESS ? sqrt(LONGEST_LEAP) : LONGEST_LEAP);
     double goal = s->largest / LEAST_GAIN;
-    for (; goal > LONGEST_LEAP * s->largest; goal /= M_SQRT2) {
+    if (s->is_pointwise)
+        return fmax(fmin(goal, tolerance), nearest);
+    for (; goal > nearest; goal /= M_SQRT2) {
         double squares = 0;
         for (size_t i = 0; i < s->mode.mesh.elements.count; i++)
             squares += pow(fmin(s->indicators[i].error, goal / 2), 2);
@@ -294,11 +332,16 @@ static bool refine(const mode_request *q, void *context, const eigenpairs *found
         q->request.span);
 }
 
+/* Only the first mode gets to say that some level is free. */
 static bool keep(const mode_request *q, void *context, const double *column, solution *out)
 {
     element_search *s = context;
-    return check_solver(q->request.state, expand(s, column, 0), q->request.span) &&
-           make_fields(&s->problem, &s->mode, out);
+    REQUIRE(check_solver(q->request.state, expand(s, column, 0), q->request.span) &&
+            make_fields(&s->problem, &s->mode, out));
+    s->quiet = q->request;
+    s->quiet.trial = true;
+    s->problem.request = &s->quiet;
+    return true;
 }
 
 static bool summit(const mode_request *q, void *context, const eigenpairs *found, size_t k,

@@ -6,6 +6,7 @@
 #include "methods/chebyshev/chebyshev_scheme.h"
 #include "methods/finder.h"
 #include "methods/interval/run.h"
+#include "model/probe.h"
 #include "space/interval/resolvent.h"
 
 /* At Gauss's nodes a value is far more exact than its mode, which is at first resolved only to this
@@ -43,6 +44,28 @@ static bool check_mass(const request *r, const interval_system *system)
     return true;
 }
 
+/* A condition u' = c u, with c outward, can hold a mode of width 1 / c at its end. Pieces that did
+ * not resolve it would show no sign of it. */
+static bool grade_for_end_modes(const request *r, interval_problem *p)
+{
+    const double widths_to_a_piece = 4, growth = 4, length = p->form.high - p->form.low;
+    formula_pool *pool = &r->state->formulas;
+    const size_t fields = form_field_count(&p->form);
+    for (size_t i = 0; i < r->model->problem->line_count * fields * 2; i++) {
+        const linear_form *form = &r->model->forms[i / 2 / fields];
+        const double outward = i % 2 ? 1 : -1, end = i % 2 ? p->form.high : p->form.low;
+        const probe there = {.state = r->state, .at = {end}, .normal = {outward}};
+        double terms[2] = {0};
+        for (size_t order = 0; order < 2 && is_boundary_line(form->line); order++)
+            REQUIRE(probe_value(&there, form_coefficient(pool, form, i / 2 % fields, 0, order),
+                                &terms[order]));
+        double width = -outward * widths_to_a_piece * terms[1] / terms[0];
+        for (; width > 0 && width < length / growth; width *= growth)
+            REQUIRE(check_solver(r->state, breaks_add(&p->breaks, end - outward * width), r->span));
+    }
+    return check_solver(r->state, breaks_tidy(&p->breaks, p->form.low, p->form.high), r->span);
+}
+
 static bool start(const mode_request *q, void *context, bool *is_fixed)
 {
     piece_search *s = context;
@@ -51,6 +74,7 @@ static bool start(const mode_request *q, void *context, bool *is_fixed)
     REQUIRE(interval_prepare(r, FOR_PIECES, p, &(strategy){.grid = GRID_ADAPTS}) &&
             check_mass(r, &p->compiled.system));
     *is_fixed = p->points > 0;
+    REQUIRE(*is_fixed || grade_for_end_modes(r, p));
     s->goal = pow(fmin(r->tolerance, 1e-4), MODE_POWER);
     const double half_waves = (double)q->count + half_waves_at_target(q);
     const double widest = (p->form.high - p->form.low) * HALF_WAVES_ACROSS / half_waves;

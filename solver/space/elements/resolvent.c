@@ -21,7 +21,7 @@ static solver_status move(resolvent *base, double complex shift)
 {
     element_resolvent *op = (element_resolvent *)base;
     base->shift = base->is_complex && !op->has_complex_unknowns ? shift : creal(shift);
-    base->rounding = 0;
+    op->is_checked = false;
     op->refines = true;
     bordered_factors_free(&op->factors);
     const solver_status status =
@@ -61,29 +61,41 @@ static solver_status subtract_image(element_resolvent *op, size_t columns, const
     return SOLVER_OK;
 }
 
-/* Fronts have no pivoting. So solves are refined once, until a correction shows that there is no
- * need. */
+/* One step of iterative refinement. Gives the relative size of its correction. */
+static solver_status correct(element_resolvent *op, size_t columns, double *y, double *size)
+{
+    const size_t length = columns * op->base.size;
+    double *residual = op->work + 2 * (size_t)COLUMNS * op->base.size;
+    memcpy(residual, op->work, length * sizeof *y);
+    TRY(subtract_image(op, columns, y, residual));
+    TRY(solve(op, columns, residual));
+    vector_combine(1, length, 1, residual, 1, y);
+    *size = vector_largest(length, residual) / vector_largest(length, y);
+    return SOLVER_OK;
+}
+
+/* Fronts have no pivoting, so the first solves are checked. If they need a correction then all get
+ * one, and a second shows what the matrix's own condition leaves. */
 static solver_status apply_to_columns(element_resolvent *op, size_t columns, const double *x,
                                       const double *weighted, double *y)
 {
     const size_t length = columns * op->base.size;
-    double *load = op->work;
     if (op->base.is_self_adjoint)
         memcpy(y, weighted, length * sizeof *y);
     else
         TRY(element_system_apply(op->system, only_mass, columns, x, y));
     if (op->refines)
-        memcpy(load, y, length * sizeof *y);
+        memcpy(op->work, y, length * sizeof *y);
     TRY(solve(op, columns, y));
-    if (!op->refines)
+    double size = 0;
+    if (op->refines)
+        TRY(correct(op, columns, y, &size));
+    if (op->is_checked)
         return SOLVER_OK;
-    TRY(subtract_image(op, columns, y, load));
-    TRY(solve(op, columns, load));
-    vector_combine(1, length, 1, load, 1, y);
-    op->base.rounding =
-        fmax(op->base.rounding, vector_largest(length, load) / vector_largest(length, y));
-    op->refines = op->base.rounding > ROUNDING_SHARE * op->how.tolerance;
-    return SOLVER_OK;
+    op->is_checked = true;
+    op->refines = size > ROUNDING_SHARE * op->how.tolerance;
+    op->base.rounding = size;
+    return op->refines ? correct(op, columns, y, &op->base.rounding) : SOLVER_OK;
 }
 
 /* B does not act on the components that have no partner, so they are dropped. */
@@ -151,7 +163,7 @@ solver_status element_resolvent_init(element_resolvent *op, element_system *s,
                            .apply = apply,
                            .weigh = weigh,
                            .balance = balance};
-    op->work = vector_reserve(2 * (size_t)COLUMNS * op->base.size);
+    op->work = vector_reserve(3 * (size_t)COLUMNS * op->base.size);
     if (!op->work)
         return SOLVER_NO_MEMORY;
     TRY(border_init(&op->border, s));

@@ -20,11 +20,11 @@ typedef struct {
     element_system *system;
     element_pencil how;
     bool has_complex_unknowns;
-    bool is_mass_ready, refines;
+    bool is_mass_ready, is_checked, refines;
     border border;
     bordered_factors factors;
     double typical[MAX_COMPONENTS], weights[MAX_COMPONENTS];
-    double *work; /* two sets of columns */
+    double *work; /* three sets of columns */
 } element_resolvent;
 
 /* Free it whatever the status. */
