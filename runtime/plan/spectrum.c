@@ -64,7 +64,7 @@ static bool choose_finder(const mode_request *q, const mode_finder **out)
         if (refusals++ == 0 || dimension == 3)
             first = why;
     }
-    if (refusals == 0)
+    if (r->space && refusals == 0)
         return FAIL(r->state, r->span, "space = %s finds no eigenvalues; leave it out",
                     r->space->maker->name);
     if (r->space)

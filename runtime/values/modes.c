@@ -22,6 +22,13 @@ void message_add_eigenvalue(message *out, const solution *mode, int digits)
         message_add(out, " %c %.*gi", imaginary < 0 ? '-' : '+', digits, fabs(imaginary));
 }
 
+static const double *eigenvalue_parts(value mode)
+{
+    const solution *s = mode_of(mode);
+    INVARIANT(s);
+    return s->eigenvalue;
+}
+
 /* They are all complex if one is. */
 static bool eigenvalues_of(fcs_state *state, const list *modes, value *out)
 {
@@ -29,9 +36,9 @@ static bool eigenvalues_of(fcs_state *state, const list *modes, value *out)
     REQUIRE(list_new(state, modes->count, &values));
     bool is_complex = false;
     for (size_t k = 0; k < modes->count; k++)
-        is_complex |= mode_of(modes->items[k])->eigenvalue[IMAGINARY_PART] != 0;
+        is_complex |= eigenvalue_parts(modes->items[k])[IMAGINARY_PART] != 0;
     for (size_t k = 0; k < modes->count; k++) {
-        const double *parts = mode_of(modes->items[k])->eigenvalue;
+        const double *parts = eigenvalue_parts(modes->items[k]);
         value *own = &values->items[k];
         *own = number_value(parts[REAL_PART]);
         REQUIRE(!is_complex ||

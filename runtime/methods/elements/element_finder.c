@@ -308,12 +308,13 @@ static double goal_for(const element_search *s, double tolerance)
     double goal = s->largest / LEAST_GAIN;
     if (s->is_pointwise)
         return fmax(fmin(goal, tolerance), nearest);
-    for (; goal > nearest; goal /= M_SQRT2) {
+    while (goal > nearest) {
         double squares = 0;
         for (size_t i = 0; i < s->mode.mesh.elements.count; i++)
             squares += pow(fmin(s->indicators[i].error, goal / 2), 2);
         if (SAFETY_FACTOR * s->factor * squares < tolerance / 2)
             break;
+        goal /= M_SQRT2;
     }
     return goal;
 }

@@ -60,8 +60,10 @@ static bool grade_for_end_modes(const request *r, interval_problem *p)
             REQUIRE(probe_value(&there, form_coefficient(pool, form, i / 2 % fields, 0, order),
                                 &terms[order]));
         double width = -outward * widths_to_a_piece * terms[1] / terms[0];
-        for (; width > 0 && width < length / growth; width *= growth)
+        while (width > 0 && width < length / growth) {
             REQUIRE(check_solver(r->state, breaks_add(&p->breaks, end - outward * width), r->span));
+            width *= growth;
+        }
     }
     return check_solver(r->state, breaks_tidy(&p->breaks, p->form.low, p->form.high), r->span);
 }
