@@ -89,4 +89,5 @@ set_tests_properties(unit/runtime/library.c PROPERTIES FIXTURES_REQUIRED german
 
 # Starting the longest first keeps every processor busy to the end.
 set_tests_properties(tests/scripts/sdc/variable-2d.fcs tests/scripts/fc/wave-dispersion.fcs
-                     PROPERTIES COST 100)
+                     limits files PROPERTIES COST 100)
+set_tests_properties(sweep PROPERTIES COST 300)
