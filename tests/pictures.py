@@ -105,7 +105,7 @@ drawn = run(HEAT + "plot(T); plot(sin(x), over = 0..6)")
 assert "@@@" in drawn and "\033" not in drawn and any("\u2801" <= c <= "\u28ff" for c in drawn)
 run('plot(1, "flat.png", over = 0..1); plot([5], "one.png"); plot(1e200 * x, "huge.png"); plot(1 / x, "pole.png", over = -1..1)')
 assert "cannot be shown" in attempt('plot([1, 0, 2], "a.png", log = "y")')[2]
-for code, cause in [('plot(T, "a.jpg")', ".png"), ('plot(sin(x), "a.gif")', "keep"), ('plot([T, T], "a.png")', "only curves"),
+for code, cause in [('plot(T, "a.jpg")', ".png"), ('plot(sin(x), "a.gif")', "keep"), ('plot([T, T], "a.gif")', "one map"),
                     ('plot(ball([0, 0, 0], 1), slice = z == 3)', "misses"), ("plot([1, 2], [3, 4])", "x = xs"),
                     ("plot([1, 2], x = [1, 2, 3])", "3 values"), ("plot(sin)", "f(x)"), ("plot([])", "nothing to draw")]:
     refused(HEAT * ("T" in code) + code, cause)
