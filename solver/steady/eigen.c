@@ -216,6 +216,14 @@ static solver_status collect(const finder *f, eigenpairs *out)
                                                                      : SOLVER_NO_MEMORY;
 }
 
+/* The values may then be complex, so the target's imaginary part counts. */
+static void give_up_symmetry(finder *f)
+{
+    f->op->is_self_adjoint = false;
+    f->centre = f->search->target;
+    f->has_approached = f->is_factored = false;
+}
+
 static solver_status find(finder *f, eigenpairs *out)
 {
     for (size_t starts = 0; starts < MOST_STARTS; starts++) {
@@ -223,7 +231,7 @@ static solver_status find(finder *f, eigenpairs *out)
         const solver_status status = converge(f, &is_found);
         const bool may_move = f->op->move && !f->has_approached && f->shifts < MOST_SHIFTS;
         if (status == SOLVER_UNSTABLE && f->op->is_self_adjoint)
-            f->op->is_self_adjoint = false;
+            give_up_symmetry(f);
         else if (status == SOLVER_SINGULAR && may_move)
             change_offset(f, NUDGE * f->search->offset);
         else if (status != SOLVER_OK)
