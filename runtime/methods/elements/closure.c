@@ -105,12 +105,12 @@ bool close_system(const request *r, element_layout *layout)
 static bool is_hinged(const element_layout *layout, size_t k, size_t v)
 {
     bool is_held = false, is_clamped = false;
-    for (const boundary_part *part = layout->parts.items;
-         part < layout->parts.items + layout->parts.count; part++) {
-        for (const size_t *side = part->sides.items; side < part->sides.items + part->sides.count;
-             side++) {
-            const size_t *ends = layout->mesh.elements.items[*side / 3].vertices;
-            if (ends[*side % 3] != v && ends[(*side + 1) % 3] != v)
+    for (size_t n = 0; n < layout->parts.count; n++) {
+        const boundary_part *part = &layout->parts.items[n];
+        for (size_t i = 0; i < part->sides.count; i++) {
+            const size_t side = part->sides.items[i];
+            const size_t *ends = layout->mesh.elements.items[side / 3].vertices;
+            if (ends[side % 3] != v && ends[(side + 1) % 3] != v)
                 continue;
             is_held |= part->terms.values[k] != NULL;
             is_clamped |= part->terms.heirs[k] > 0;

@@ -34,8 +34,8 @@ static bool find_direction(const element_layout *layout, size_t k, double *inwar
     const plane_system *s = &layout->system;
     formula_pool *pool = &s->state->formulas;
     *inward = 0;
-    for (const boundary_part *part = layout->parts.items;
-         part < layout->parts.items + layout->parts.count; part++) {
+    for (size_t n = 0; n < layout->parts.count; n++) {
+        const boundary_part *part = &layout->parts.items[n];
         const formula *speed = normal_speed(
             pool, &layout->materials.items[part->material].equations[k], s->components[k].leaf);
         bool has = false;

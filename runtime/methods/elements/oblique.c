@@ -76,8 +76,8 @@ static bool check_determinant(const element_layout *layout, const boundary_part 
 
 bool check_oblique_conditions(const request *r, const element_layout *layout)
 {
-    for (const boundary_part *part = layout->parts.items;
-         part < layout->parts.items + layout->parts.count; part++) {
+    for (size_t n = 0; n < layout->parts.count; n++) {
+        const boundary_part *part = &layout->parts.items[n];
         const formula *const *determinants = part->terms.determinants;
         for (size_t k = 0; k < layout->system.size; k++) {
             if (!determinants[k] || (k > 0 && determinants[k] == determinants[k - 1]))
