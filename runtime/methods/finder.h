@@ -51,6 +51,14 @@ typedef struct {
     void (*release)(void *context);
 } mode_finder;
 
+/* How far the first shift stands from the target. It is no simple fraction of the problem's unit,
+ * as a value might be. */
+static inline double first_offset(const mode_request *q)
+{
+    const double units = 0.73;
+    return units * q->problem->unit;
+}
+
 /* The count of half waves across the domain that the target stands for. It is only a guess, as it
  * leaves out the lower terms, and so it has a limit. */
 static inline double half_waves_at_target(const mode_request *q)

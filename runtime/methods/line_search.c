@@ -3,7 +3,6 @@
 #include "methods/iterate.h"
 #include "model/second_order.h"
 
-#define OFFSET 0.73        /* of the shift from the target, in the problem's unit */
 #define SOLVE_SHARE 0.03   /* of the tolerance */
 #define LOOSEST_SOLVE 1e-5 /* a looser one would hide repeated values from the search */
 #define TIGHTEST_SOLVE 1e-12
@@ -28,9 +27,8 @@ static bool has_plain_mass(const model *m, refusal *why)
 bool line_search_read(const mode_request *q, line_search *out, refusal *why)
 {
     const request *r = &q->request;
-    *out = (line_search){.request = *r,
-                         .shift = creal(q->target) + OFFSET * q->problem->unit,
-                         .at = {.fineness = 1}};
+    *out = (line_search){
+        .request = *r, .shift = creal(q->target) + first_offset(q), .at = {.fineness = 1}};
     out->request.model = &out->steady;
     out->request.coarse = NULL;
     (void)REFUSE(why, r->span, "its equation could not be read");

@@ -13,10 +13,7 @@
 #include "steady/krylov.h"
 
 #define ROUNDING 1e-14
-#define ZERO_VALUE 1e-6 /* of the next value; values that are all smaller are taken for zero */
-#define FIRST_OFFSET                                                                               \
-    0.73                   /* of the problem's unit; it is no simple fraction, as a value might be \
-                            */
+#define ZERO_VALUE 1e-6    /* of the next value; values that are all smaller are taken for zero */
 #define SLOWEST_RATIO 0.97 /* of two changes, as at a strongly singular end */
 #define NOISY_RATIO 0.7    /* stands in for a ratio above 1 */
 #define RESOLUTION 10.0    /* times the error: closer values are taken for one */
@@ -331,7 +328,7 @@ static bool search_with(spectrum *s, mode_request *q, found_mode *out)
     s->search = (eigen_search){.count = q->count,
                                .target = q->target,
                                .memory = request_memory(r),
-                               .offset = FIRST_OFFSET * q->problem->unit};
+                               .offset = first_offset(q)};
     REQUIRE(start(s, q));
     r->warnings = &s->warnings;
     const bool settled = refine_until_settled(s);

@@ -106,20 +106,26 @@ static bool add_definition_strengths(const element_layout *layout, strength_tabl
     return true;
 }
 
+solver_status expand_component(mesh_run *run, double time, const double *state, size_t k,
+                               double *modes)
+{
+    const mesh_problem *p = run->problem;
+    if (p->layout.system.components[k].role == ROLE_DEFINED)
+        return element_system_sample(&run->system, &p->forms[FORM_DEFINITIONS].form, time, state, k,
+                                     modes);
+    space_to_modes(&run->space, state, k, modes);
+    return SOLVER_OK;
+}
+
 solver_status store_state(mesh_run *run, const coupled_operator *op, size_t snapshot, double time,
                           const double *state)
 {
     const mesh_problem *p = run->problem;
     const plane_system *s = &p->layout.system;
     const size_t each = snapshots_each(p);
-    for (size_t k = 0; k < s->size; k++) {
-        double *modes = expansion_modes(run->answer, k * each + snapshot);
-        if (s->components[k].role == ROLE_DEFINED)
-            TRY(element_system_sample(&run->system, &p->forms[FORM_DEFINITIONS].form, time, state,
-                                      k, modes));
-        else
-            space_to_modes(&run->space, state, k, modes);
-    }
+    for (size_t k = 0; k < s->size; k++)
+        TRY(expand_component(run, time, state, k,
+                             expansion_modes(run->answer, k * each + snapshot)));
     for (size_t k = p->layout.first_multiplier; k < s->size; k++)
         coupled_operator_influence(op, k, state, run->findings->imbalances);
     run->findings->strengths = run->system.strengths;
@@ -212,10 +218,10 @@ static bool solve_with(mesh_run *run, coupled_operator *op, const expansion *bef
         choose_rest(run, state, NULL, 0);
     }
     REQUIRE(open_operator(run, &run->system, form, op));
-    const solver_status status =
-        form->nonlinear && !is_guessed
-            ? iterate_from_rest(run, op, state)
-            : iterate(run, op, p->shortfall > 0 ? PATH_ITERATIONS : MOST_ITERATIONS, state);
+    const size_t most_iterations = p->shortfall > 0 ? PATH_ITERATIONS : MOST_ITERATIONS;
+    const solver_status status = form->nonlinear && !is_guessed
+                                     ? iterate_from_rest(run, op, state)
+                                     : iterate(run, op, most_iterations, state);
     run->out->steps = op->factorisations;
     run->out->work = op->base.work;
     if (status != SOLVER_OK)

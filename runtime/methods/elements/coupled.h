@@ -15,6 +15,10 @@ bool open_operator(mesh_run *run, element_system *system, const compiled_form *f
 /* Solves a form that only fits data. */
 bool fit_state(mesh_run *run, form_kind kind, double *state);
 
+/* Writes the modes of component k, which may be defined by the others. */
+solver_status expand_component(mesh_run *run, double time, const double *state, size_t k,
+                               double *modes);
+
 /* Writes every component's modes at one of its snapshots. */
 solver_status store_state(mesh_run *run, const coupled_operator *op, size_t snapshot, double time,
                           const double *state);

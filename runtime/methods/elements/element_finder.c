@@ -5,6 +5,7 @@
 #include "core/resources.h"
 #include "formula/walk.h"
 #include "methods/elements/adapt.h"
+#include "methods/elements/coupled.h"
 #include "methods/elements/first_mesh.h"
 #include "methods/elements/results.h"
 #include "methods/finder.h"
@@ -160,7 +161,7 @@ static solver_status open_systems(const mode_request *q, element_search *s)
     return element_resolvent_init(&s->op, &s->run.system, &how);
 }
 
-static bool open_operator(const mode_request *q, void *context, resolvent **out, solution *facts)
+static bool open_resolvent(const mode_request *q, void *context, resolvent **out, solution *facts)
 {
     element_search *s = context;
     mesh_problem *p = &s->problem;
@@ -197,11 +198,7 @@ static solver_status expand(element_search *s, const double *column, size_t part
     const plane_system *system = &s->problem.layout.system;
     for (size_t k = 0; k < system->size; k++) {
         double *modes = expansion_modes(&s->mode, part * system->size + k);
-        if (system->components[k].role == ROLE_DEFINED)
-            TRY(element_system_sample(&s->run.system, &s->problem.forms[FORM_DEFINITIONS].form, 0,
-                                      column, k, modes));
-        else
-            space_to_modes(&s->run.space, column, k, modes);
+        TRY(expand_component(&s->run, 0, column, k, modes));
     }
     return SOLVER_OK;
 }
@@ -373,7 +370,7 @@ const mode_finder element_finder = {.scheme = &elements_scheme,
                                     .accepts = accepts,
                                     .context_size = sizeof(element_search),
                                     .start = start,
-                                    .open = open_operator,
+                                    .open = open_resolvent,
                                     .check = check,
                                     .judge = judge,
                                     .refine = refine,

@@ -37,6 +37,7 @@ static piece_settings settings_for_pieces(const request *r, const interval_probl
 static mode_settings settings_for_modes(const request *r, const interval_problem *p)
 {
     const size_t multiple = 8, axes = r->model->dimension;
+    const size_t usual = axes == 1 ? FIRST_MODES : FIRST_PLANE_MODES;
     const shape *box = &r->model->problem->domain->shape;
     mode_settings settings = {.first = {{1, 1}},
                               .most_points = axes == 1 ? MOST_MODES : MAX_RING_POINTS,
@@ -46,10 +47,10 @@ static mode_settings settings_for_modes(const request *r, const interval_problem
         const double least =
             fmin(MODES_TO_A_FEATURE * (box->high[axis] - box->low[axis]) / p->narrowest,
                  (double)settings.most_points);
-        settings.first.along[axis] =
-            settings.is_fixed ? (p->points + multiple - 1) / multiple * multiple
-                              : fft_fast_length(larger(axes == 1 ? FIRST_MODES : FIRST_PLANE_MODES,
-                                                       (size_t)least));
+        if (settings.is_fixed)
+            settings.first.along[axis] = (p->points + multiple - 1) / multiple * multiple;
+        else
+            settings.first.along[axis] = fft_fast_length(larger(usual, (size_t)least));
         settings.least.along[axis] = FEWEST_MODES / axes;
     }
     return settings;

@@ -46,24 +46,34 @@ static bool check_mass(const request *r, const interval_system *system)
 
 /* A condition u' = c u, with c outward, can hold a mode of width 1 / c at its end. Pieces that did
  * not resolve it would show no sign of it. */
-static bool grade_for_end_modes(const request *r, interval_problem *p)
+static bool grade_for_end_mode(const request *r, const linear_form *condition, const probe *end,
+                               interval_problem *p)
 {
     const double widths_to_a_piece = 4, growth = 4, length = p->form.high - p->form.low;
+    const double outward = end->normal[0];
     formula_pool *pool = &r->state->formulas;
-    const size_t fields = form_field_count(&p->form);
-    for (size_t i = 0; i < r->model->problem->line_count * fields * 2; i++) {
-        const linear_form *form = &r->model->forms[i / 2 / fields];
-        const double outward = i % 2 ? 1 : -1, end = i % 2 ? p->form.high : p->form.low;
-        const probe there = {.state = r->state, .at = {end}, .normal = {outward}};
-        double terms[2] = {0};
-        for (size_t order = 0; order < 2 && is_boundary_line(form->line); order++)
-            REQUIRE(probe_value(&there, form_coefficient(pool, form, i / 2 % fields, 0, order),
-                                &terms[order]));
-        double width = -outward * widths_to_a_piece * terms[1] / terms[0];
+    for (size_t k = 0; k < form_field_count(&p->form); k++) {
+        double of_value = 0, of_slope = 0;
+        REQUIRE(probe_value(end, form_coefficient(pool, condition, k, 0, 0), &of_value) &&
+                probe_value(end, form_coefficient(pool, condition, k, 0, 1), &of_slope));
+        double width = -outward * widths_to_a_piece * of_slope / of_value;
         while (width > 0 && width < length / growth) {
-            REQUIRE(check_solver(r->state, breaks_add(&p->breaks, end - outward * width), r->span));
+            const double at = end->at[0] - outward * width;
+            REQUIRE(check_solver(r->state, breaks_add(&p->breaks, at), r->span));
             width *= growth;
         }
+    }
+    return true;
+}
+
+static bool grade_for_end_modes(const request *r, interval_problem *p)
+{
+    const probe low = {.state = r->state, .at = {p->form.low}, .normal = {-1}};
+    const probe high = {.state = r->state, .at = {p->form.high}, .normal = {1}};
+    for (size_t i = 0; i < r->model->problem->line_count; i++) {
+        const linear_form *form = &r->model->forms[i];
+        if (is_boundary_line(form->line))
+            REQUIRE(grade_for_end_mode(r, form, &low, p) && grade_for_end_mode(r, form, &high, p));
     }
     return check_solver(r->state, breaks_tidy(&p->breaks, p->form.low, p->form.high), r->span);
 }
