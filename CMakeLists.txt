@@ -3,7 +3,7 @@ project(fcs VERSION 0.1.0 DESCRIPTION "A small language for differential equatio
 
 option(FCS_WERROR "Treat warnings as errors" OFF)
 option(FCS_COMMAND "Build the fcs command (needs Readline)" ${PROJECT_IS_TOP_LEVEL})
-option(FCS_MPI "Build fcs-mpi as well (needs Open MPI)" OFF)
+option(FCS_MPI "Build fcs-mpi as well (needs Open MPI and MUMPS)" OFF)
 option(FCS_FUZZ "Build the fuzzers with libFuzzer (needs Clang)" OFF)
 set(FCS_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 

@@ -5,11 +5,11 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 build=$root/build
 
 build_packages=(gcc libc6-dev make cmake pkg-config bison re2c libfftw3-dev libsleef-dev
-    liblapacke-dev libopenblas-openmp-dev libsuitesparse-dev libreadline-dev mawk binutils
-    libcairo2-dev fonts-dejavu-core libgif-dev libhdf5-dev libcsv-dev zlib1g-dev)
+    liblapacke-dev libopenblas-openmp-dev libsuitesparse-dev libmetis-dev libreadline-dev mawk binutils
+    libcairo2-dev fonts-dejavu-core libgif-dev libhdf5-dev libcsv-dev zlib1g-dev gmsh)
 test_packages=(libcmocka-dev libmpfr-dev bsdutils g++ git locales mandoc python3-numpy vim dpkg-dev
     file python3-h5py python3-meshio python3-pil procps)
-mpi_packages=(libopenmpi-dev openmpi-bin)
+mpi_packages=(libopenmpi-dev openmpi-bin libmumps-dev)
 lint_packages=(clang clang-format clang-tidy libomp-dev libclang-rt-dev)
 
 usage() {

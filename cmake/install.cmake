@@ -48,7 +48,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 
 # dpkg-shlibdeps cannot see what is loaded at run time, and the packages' names vary by release.
-set(recommended fonts-dejavu-core)
+set(recommended fonts-dejavu-core gmsh)
 foreach(file ${loaded_libraries})
     execute_process(COMMAND dpkg-query --search ${file} OUTPUT_VARIABLE owner ERROR_QUIET)
     if(owner MATCHES "^([a-z0-9.+-]+):")

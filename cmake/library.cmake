@@ -6,7 +6,7 @@ add_custom_command(OUTPUT ${object} DEPENDS fcs_internal VERBATIM
     COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=fcs_* ${object})
 add_custom_target(fcs_object DEPENDS ${object})
 
-set(dependencies ${FFTW} ${KLU} ${CHOLMOD} ${UMFPACK} ${AMD} ${LAPACKE} ${OPENBLAS} ${SLEEF} ${ZLIB} ${GIF} ${CSV}
+set(dependencies ${FFTW} ${KLU} ${CHOLMOD} ${UMFPACK} ${AMD} ${METIS} ${LAPACKE} ${OPENBLAS} ${SLEEF} ${ZLIB} ${GIF} ${CSV}
     ${OpenMP_C_LIBRARIES} ${CMAKE_DL_LIBS} m)
 add_library(fcs SHARED ${object})
 add_library(fcs_static STATIC ${object})

@@ -8,6 +8,7 @@ find_library(KLU klu REQUIRED)
 find_library(CHOLMOD cholmod REQUIRED)
 find_library(UMFPACK umfpack REQUIRED)
 find_library(AMD amd REQUIRED)
+find_library(METIS metis REQUIRED)
 find_path(KLU_HEADERS klu.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(LAPACKE NAMES liblapacke.a lapacke REQUIRED)
 
@@ -16,7 +17,7 @@ list(FILTER sources EXCLUDE REGEX make_blends)
 add_library(fcs_solver OBJECT ${sources})
 target_include_directories(fcs_solver PUBLIC .)
 target_include_directories(fcs_solver SYSTEM PUBLIC ${FFTW_HEADERS} ${OPENBLAS_HEADERS} ${KLU_HEADERS})
-target_link_libraries(fcs_solver PUBLIC ${FFTW} ${KLU} ${CHOLMOD} ${UMFPACK} ${AMD} ${LAPACKE}
+target_link_libraries(fcs_solver PUBLIC ${FFTW} ${KLU} ${CHOLMOD} ${UMFPACK} ${AMD} ${METIS} ${LAPACKE}
                       ${OPENBLAS} OpenMP::OpenMP_C Threads::Threads m)
 
 # Fused multiply-adds are welcome in the numerics, but a wall must round alike wherever it is found.

@@ -12,6 +12,7 @@ RUNTIME = [
     "values",
     "table",
     "model",
+    "meshing",
     "fields",
     "interp",
     "methods",

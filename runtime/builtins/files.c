@@ -9,8 +9,7 @@
 #include "values/modes.h"
 #include "values/solution.h"
 
-/* Looks in the likelier of the script's folder and the working one, and then in the other. */
-static bool find_input(const invocation *call, bool beside_first, message *out)
+bool find_input(const invocation *call, bool beside_first, message *out)
 {
     const char *path = "";
     REQUIRE(need_text(call, 0, &path) && check_file_access(call->state, call->span));

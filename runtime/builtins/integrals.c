@@ -95,10 +95,9 @@ static bool read_part(const invocation *call, integration_range *over)
     const char *name = given->value.string->text;
     if (strcmp(name, "boundary") == 0)
         return true;
-    over->owners = domain_face_owner(whole);
+    over->owners = shape_face_owner(&whole->shape);
     over->face = face_named(name);
-    return (over->owners && over->face != NO_FACE &&
-            (size_t)over->face < 2 * whole->shape.dimension) ||
+    return shape_has_face(over->owners, over->face) ||
            FAIL(call->state, given->span, "the field's domain has no face '%.40s'", name) ||
            NOTE(call->state, "a box has left, right, bottom, top, back and front; \"boundary\" is "
                              "all of any domain's");

@@ -45,7 +45,8 @@ bool builtins_install(fcs_state *state)
         math_builtins,     list_builtins,   text_builtins,          calculus_builtins,
         vector_builtins,   domain_builtins, amplification_builtins, solve_builtins,
         integral_builtins, help_builtins,   interpolation_builtins, file_builtins,
-        plot_builtins,     sweep_builtins,  complex_builtins,       eigen_builtins};
+        plot_builtins,     sweep_builtins,  complex_builtins,       eigen_builtins,
+        solid_builtins};
     static const char *const coordinates[AXES] = {"x", "y", "z", "t"};
     for (size_t i = 0; i < sizeof topics / sizeof(const builtin *); i++)
         for (const builtin *b = topics[i]; b->name; b++)

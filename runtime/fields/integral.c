@@ -63,8 +63,8 @@ static bool is_in_range(const integration_range *over, wall_label label)
 {
     if (label.face != NO_FACE && label.owner->periodic[label.face / 2])
         return false;
-    return !over->owners || (shape_includes(over->owners, label.owner) &&
-                             (over->face == NO_FACE || over->face == label.face));
+    return !over->owners ||
+           (shape_owns(over->owners, label) && (over->face == NO_FACE || over->face == label.face));
 }
 
 static solver_status selects(void *context, const double point[MAX_DIMENSION], wall_label label,
@@ -94,13 +94,15 @@ static const formula *quantity_rule(formula_pool *pool, const formula *node,
 {
     const quantity_list *wanted = context;
     rule_request *how = wanted->how;
-    bool given = node->op == F_FIELD && node->solution->field == wanted->field &&
-                 wanted->field->gives_values && how->quantity_count < MAX_RULE_QUANTITIES;
+    bool given = node->op == F_FIELD && how->quantity_count < MAX_RULE_QUANTITIES &&
+                 wanted->field->gives_values_of &&
+                 wanted->field->gives_values_of(wanted->field, node->solution->field);
     for (size_t k = 0; given && k < wanted->field->dimension; k++)
         given = node->operands[k]->op == F_COORDINATE && node->operands[k]->index == k;
     if (!given)
         return formula_rebuild(pool, node, images);
     how->quantities[how->quantity_count] = (field_quantity){
+        .of = node->solution->field,
         .snapshot = node->index + node->orders[AXIS_T] * node->solution->time_count,
         .orders = {node->orders[0], node->orders[1], node->orders[2]}};
     return formula_leaf(pool, F_INPUT, STATE_INPUTS + how->quantity_count++);

@@ -54,12 +54,12 @@ static bool evaluate_formula(declarer *d, const ast *node, bool test, const form
 
 static bool select_face(const declarer *d, const ast *name, int face, problem_line *line)
 {
-    const shape *box = domain_face_owner(d->problem->domain);
+    const shape *box = shape_face_owner(&d->problem->domain->shape);
     const value *other = scope_find(d->outer, name->text);
     if (other && other->kind == VALUE_DOMAIN)
         return FAIL(d->state, name->span, "'%s' is both a face and a domain; rename the domain",
                     name->text);
-    if (!box || (size_t)face >= 2 * box->dimension)
+    if (!shape_has_face(box, face))
         return FAIL(d->state, name->span, "this domain has no face '%s'", name->text) ||
                (!box &&
                 NOTE(d->state, "select part of its boundary with: on boundary where x < 0"));
@@ -100,7 +100,7 @@ static bool read_on(declarer *d, const ast *qualifier, problem_line *line)
         value v;
         if (part->kind == AST_BOUNDARY) {
             line->everywhere = true;
-        } else if (face != NO_FACE && (domain_face_owner(d->problem->domain) || !named ||
+        } else if (face != NO_FACE && (shape_face_owner(&d->problem->domain->shape) || !named ||
                                        named->kind != VALUE_DOMAIN)) {
             REQUIRE(select_face(d, part, face, line));
         } else {

@@ -155,7 +155,8 @@ bool value_print(fcs_state *state, FILE *out, value v)
         table_print(out, v.table);
         return true;
     case VALUE_MESH:
-        return mesh_print(state, out, v.mesh_of);
+        mesh_print(out, v.mesh_of);
+        return true;
     case VALUE_SCHEME:
         return print_scheme(state, out, v.scheme);
     default:

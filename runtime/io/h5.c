@@ -13,7 +13,7 @@
 #include "values/solution.h"
 
 /* A file has the least version that holds its fields, so that older programs open all they can. */
-enum { FORMAT_VERSION = 2, COMPLEX_VERSION = 2, MODE_VERSION = 2 };
+enum { FORMAT_VERSION = 2, COMPLEX_VERSION = 2, MODE_VERSION = 2, SOLID_VERSION = 2 };
 enum { MODE_FIELDS, MODE_HAS_VALUES, MODE_FACTS };
 enum {
     FACT_TIME,
@@ -146,6 +146,8 @@ static int version_of(const saved_array *a)
     if (s && s->is_mode)
         return MODE_VERSION;
     const field_kind *kind = s ? field_kind_named(s->field->kind) : NULL;
+    if (s && shape_is_sampled(s->shape))
+        return SOLID_VERSION;
     return kind ? kind->format_version : 1;
 }
 

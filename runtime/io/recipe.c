@@ -3,14 +3,21 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/vector.h"
 #include "formula/walk.h"
+#include "geometry/solid/mesh_archive.h"
 #include "io/text.h"
+#include "values/derived.h"
 #include "values/solution.h"
 
 static const char *const shape_steps[] = {[SHAPE_BOX] = "box",
                                           [SHAPE_ELLIPSOID] = "ellipsoid",
                                           [SHAPE_OUTLINE] = "polygon",
                                           [SHAPE_REGION] = "region",
+                                          [SHAPE_PART] = "part",
+                                          [SHAPE_MOVED] = "moved",
+                                          [SHAPE_PRISM] = "prism",
+                                          [SHAPE_REVOLUTION] = "revolution",
                                           [SHAPE_UNION] = "union",
                                           [SHAPE_DIFFERENCE] = "difference",
                                           [SHAPE_INTERSECTION] = "intersection"};
@@ -70,6 +77,32 @@ static bool write_formula(writer *w, const formula *f)
     return written;
 }
 
+static solver_status write_table(void *context, const char *name, number_table numbers)
+{
+    (void)name;
+    write_numbers(context, 1, &(double){(double)numbers.rows});
+    write_numbers(context, numbers.rows * numbers.columns, numbers.values);
+    return SOLVER_OK;
+}
+
+static bool write_solid(writer *w, const shape *s)
+{
+    const similarity *by = &s->derived.placement;
+    if (s->kind == SHAPE_PRISM)
+        write_numbers(w, 2, (const double[]){s->low[2], s->high[2]});
+    if (s->kind == SHAPE_MOVED) {
+        for (size_t k = 0; k < MAX_DIMENSION; k++)
+            write_numbers(w, MAX_DIMENSION, by->axes[k].of);
+        write_numbers(w, 1, &by->scale);
+        write_numbers(w, MAX_DIMENSION, by->shift.of);
+    }
+    return s->kind != SHAPE_PART ||
+           check_solver(
+               w->state,
+               solid_store(&s->part->mesh, NULL, &(archive){.put = write_table, .context = w}),
+               w->span);
+}
+
 static bool write_domain(writer *w, const domain *d)
 {
     const shape *s = &d->shape;
@@ -78,13 +111,13 @@ static bool write_domain(writer *w, const domain *d)
     REQUIRE(check_stack(w->state, w->span));
     const bool curved = s->kind == SHAPE_OUTLINE && s->outline.path.position;
     size_t part_count = 0;
-    if (s->kind == SHAPE_REGION)
+    if (s->kind == SHAPE_REGION || d->base)
         part_count = 1;
     else if (curved || d->parts[0])
         part_count = 2;
     for (; count < part_count; count++) {
-        REQUIRE(d->parts[0] ? write_domain(w, d->parts[count])
-                            : write_formula(w, d->kernels[count].source));
+        const domain *part = d->base ? d->base : d->parts[count];
+        REQUIRE(part ? write_domain(w, part) : write_formula(w, d->kernels[count].source));
         parts[count] = (double)w->lines - 1;
     }
     fputs(curved ? "curve" : shape_steps[s->kind], w->out);
@@ -100,6 +133,7 @@ static bool write_domain(writer *w, const domain *d)
         write_numbers(w, 2, (const double[]){d->parameters.low, d->parameters.high});
     for (size_t i = 0; s->kind == SHAPE_OUTLINE && !curved && i < s->outline.edges; i++)
         write_numbers(w, 2, s->outline.vertices[i].x);
+    REQUIRE(write_solid(w, s));
     fputc('\n', w->out);
     w->lines++;
     return true;
@@ -210,6 +244,63 @@ static bool read_curve(const reader *r, domain *d)
                             (range){r->numbers[2], r->numbers[3]}, r->span);
 }
 
+/* Its axes must be those of a rotation that keeps to the domain's own dimensions. */
+static bool read_moved(const reader *r, const domain *base, value *out)
+{
+    const double rounding = 1e-9, *numbers = r->numbers + 1;
+    REQUIRE(sound(r, r->count == 14 && shape_is_primitive(&base->shape)));
+    const similarity by = {
+        .axes = {xyz_from(numbers), xyz_from(numbers + 3), xyz_from(numbers + 6)},
+        .scale = numbers[9],
+        .shift = xyz_from(numbers + 10)};
+    bool is_sound = by.scale > 0 && fabs(xyz_determinant(by.axes) - 1) < rounding;
+    for (size_t k = 0; k < MAX_DIMENSION; k++)
+        is_sound &=
+            fabs(xyz_length(by.axes[k]) - 1) < rounding &&
+            (k < base->shape.dimension || (by.axes[k].of[k] > 1 - rounding && by.shift.of[k] == 0));
+    return sound(r, is_sound) && domain_move(r->state, base, &by, r->span, out);
+}
+
+static bool read_derived(const reader *r, shape_kind kind, value *out)
+{
+    value base;
+    REQUIRE(earlier(r, 0, VALUE_DOMAIN, &base));
+    if (kind == SHAPE_MOVED)
+        return read_moved(r, base.domain, out);
+    if (kind == SHAPE_REVOLUTION)
+        return domain_revolve(r->state, base.domain, r->span, out);
+    return sound(r, r->count == 3 && r->numbers[1] < r->numbers[2] &&
+                        isfinite(r->numbers[2] - r->numbers[1])) &&
+           domain_extrude(r->state, base.domain, (range){r->numbers[1], r->numbers[2]}, r->span,
+                          out);
+}
+
+/* The tables follow one another in what is left of a line, each after its count of rows. */
+static solver_status read_table(void *context, const char *name, size_t columns, number_table *out)
+{
+    reader *rest = context;
+    (void)name;
+    MUST(rest->count > 0 && is_count(rest->numbers[0], 1, (rest->count - 1) / columns));
+    *out = (number_table){(size_t)rest->numbers[0], columns, rest->numbers + 1};
+    rest->numbers += 1 + out->rows * columns;
+    rest->count -= 1 + out->rows * columns;
+    return isfinite(vector_largest(out->rows * columns, out->values)) ? SOLVER_OK
+                                                                      : SOLVER_MALFORMED;
+}
+
+static bool read_part(const reader *r, domain *d)
+{
+    reader rest = *r;
+    mesh m;
+    const bool read =
+        check_solver(r->state,
+                     solid_restore(&(archive){.get = read_table, .context = &rest}, NULL, &m),
+                     r->span) &&
+        domain_set_part(r->state, d, &m, r->span);
+    mesh_free(&m);
+    return read;
+}
+
 static bool read_step(const reader *r, const char *name, value *out)
 {
     *out = (value){VALUE_FORMULA};
@@ -223,11 +314,15 @@ static bool read_step(const reader *r, const char *name, value *out)
     if (kind >= SHAPE_UNION && kind <= SHAPE_INTERSECTION)
         return earlier(r, 0, VALUE_DOMAIN, &a) && earlier(r, 1, VALUE_DOMAIN, &b) &&
                domain_combine(r->state, kind, a.domain, b.domain, r->span, out);
+    if (kind >= SHAPE_MOVED && kind <= SHAPE_REVOLUTION)
+        return read_derived(r, kind, out);
     domain *d = NULL;
     REQUIRE(domain_new(r->state, &d));
     *out = (value){VALUE_DOMAIN, .domain = d};
     if (kind > SHAPE_INTERSECTION)
         return sound(r, strcmp(name, "curve") == 0) && read_curve(r, d);
+    if (kind == SHAPE_PART)
+        return read_part(r, d);
     return kind == SHAPE_OUTLINE ? read_polygon(r, d) : read_by_axes(r, kind, d);
 }
 

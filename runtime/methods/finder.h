@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     const builtin *scheme;
     unsigned dimensions; /* a bit for each in which it is tried without being named */
+    bool shares_ranks;   /* its operator does, while each rank has every vector whole */
     bool (*accepts)(const mode_request *q, refusal *why);
 
     /* The callbacks below share a context of this size, which starts as zeros. */

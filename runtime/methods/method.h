@@ -62,7 +62,7 @@ typedef struct {
     const field_kind *fields;
     bool shares_ranks;
     bool takes_constants; /* unknown ones, and integrals of the unknowns */
-    bool covers_plane;    /* it is meant for any problem there, so its refusal says the most */
+    bool is_general; /* it is meant for any problem in 2D or 3D, so its refusal says the most */
     method_reach reach;
 
     bool (*accepts)(const request *r, refusal *why);

@@ -24,7 +24,8 @@ static bool find_fields(const problem *p, const problem_line *line, unsigned *ou
 
 bool boundary_init(fcs_state *state, const problem *p, boundary *out)
 {
-    *out = (boundary){.state = state, .problem = p, .face_owner = domain_face_owner(p->domain)};
+    *out =
+        (boundary){.state = state, .problem = p, .face_owner = shape_face_owner(&p->domain->shape)};
     REQUIRE((ALLOCATE(out->tests, p->line_count) && ALLOCATE(out->used, p->line_count) &&
              ALLOCATE(out->fields, p->line_count)) ||
             NO_MEMORY(state));
@@ -64,7 +65,7 @@ static bool selects(const boundary *b, const problem_line *line, const wall *w, 
     const int face = face_of(b, w);
     return line->kind == LINE_ON &&
            (line->everywhere || (face != NO_FACE && line->faces >> face & 1) ||
-            (line->parts && shape_includes(&line->parts->shape, w->label.owner)));
+            (line->parts && shape_owns(&line->parts->shape, w->label)));
 }
 
 bool boundary_match(const boundary *b, const wall *w, size_t axis, size_t room, size_t *lines,

@@ -73,7 +73,7 @@ static bool lies_within(const search *s, const feature_kind *kind, double place,
 static bool add_feature(const search *s, const formula *const g[3], const feature_kind *kind,
                         double place)
 {
-    static const double offsets[] = {-6, -2, 0, 2, 6}; /* in widths */
+    static const double offsets[PLACES_PER_FEATURE] = {-6, -2, 0, 2, 6}; /* in widths */
     const double at[AXES] = {place, place, place, place};
     const double length = s->extents[s->axis].high - s->extents[s->axis].low;
     double values[3];
@@ -186,7 +186,8 @@ static bool search_formula(const search *s, const formula *f)
         if (!argument || !(argument->uses >> s->axis & 1) ||
             argument->uses & (USES_UNKNOWN | USES_NORMAL | USES_INPUT | USES_FIELD))
             continue;
-        if (s->still_only && power == 0 && is_curved(s, walk.steps[i].node, argument))
+        if (s->still_only && s->domain->dimension == 2 && power == 0 &&
+            is_curved(s, walk.steps[i].node, argument))
             searched = add_contours(s, walk.steps[i].node, argument);
         else
             searched = search_argument(s, argument, power);

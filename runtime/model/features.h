@@ -6,9 +6,12 @@
 #include "model/model.h"
 #include "model/switches.h"
 
+enum { PLACES_PER_FEATURE = 5 };
+
 typedef struct {
-    break_list places; /* around each feature; unsorted */
-    double narrowest;  /* of their widths */
+    break_list
+        places;       /* for one feature after another: -6, -2, 0, 2 and 6 widths from its centre */
+    double narrowest; /* of their widths */
 
     /* For those that find_still_features gives no places. */
     double narrowest_moving;

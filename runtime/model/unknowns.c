@@ -61,6 +61,16 @@ const formula *leaf_derived(formula_pool *pool, const formula *leaf, size_t alon
     return formula_intern(pool, &derived);
 }
 
+const formula *leaf_along(formula_pool *pool, const formula *leaf, size_t axis, size_t in_time)
+{
+    if (!leaf)
+        return NULL;
+    formula derived = *leaf;
+    derived.orders[axis]++;
+    derived.orders[AXIS_T] += (unsigned char)in_time;
+    return formula_intern(pool, &derived);
+}
+
 message leaf_text(const formula *leaf)
 {
     message text = {.length = 0};

@@ -23,6 +23,15 @@ const formula *formula_replace(formula_pool *pool, const formula *f, const formu
 const formula *leaf_derived(formula_pool *pool, const formula *leaf, size_t along_x, size_t along_y,
                             size_t in_time);
 
+/* The same for one derivative along any axis of space. */
+const formula *leaf_along(formula_pool *pool, const formula *leaf, size_t axis, size_t in_time);
+
+/* The axis of a leaf that has one derivative in space. */
+static inline size_t axis_of_leaf(const formula *leaf)
+{
+    return leaf->orders[1] + 2 * (size_t)leaf->orders[2];
+}
+
 /* As it would be typed. */
 message leaf_text(const formula *leaf);
 

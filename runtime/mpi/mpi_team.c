@@ -6,13 +6,24 @@
 #include <string.h>
 #include <time.h>
 
+#include "mpi/mumps.h"
+
 enum { TAG_DATA, TAG_WARNING };
 enum { POLL_INTERVAL = 64, EAGER_TESTS = 20000 };
 
 /* MPI counts in an int. This many doubles fit one even when counted in bytes. */
 enum { MOST_AT_ONCE = 1 << 27 };
 
-typedef enum { DO_SUM, DO_MAX, DO_EXCHANGE, DO_BROADCAST, DO_SETTLE, OPERATIONS } operation;
+typedef enum {
+    DO_SUM,
+    DO_MAX,
+    DO_EXCHANGE,
+    DO_BROADCAST,
+    DO_FACTOR,
+    DO_SOLVE,
+    DO_SETTLE,
+    OPERATIONS
+} operation;
 
 /* Even an empty MPI_Send may wait for its receive, which comes only in `settle`. So a warning is
  * only started here. It has no buffer to keep, and nothing need wait for it. */
@@ -111,6 +122,33 @@ static bool broadcast(team *base, size_t root, size_t count, unsigned char *byte
     return true;
 }
 
+/* Freeing factors takes every rank, so it waits for the next meeting at which all are in step. */
+static solver_status factor(team *base, const team_matrix *a, team_factors **out)
+{
+    mpi_team *t = (mpi_team *)base;
+    *out = mumps_new(a);
+    if (!*out)
+        return SOLVER_NO_MEMORY;
+    (*out)->next = t->factors;
+    t->factors = *out;
+    if (!meet(t, false, DO_FACTOR, a->size, NULL))
+        return SOLVER_STOPPED;
+    mumps_sweep(&t->factors);
+    return mumps_factor(*out);
+}
+
+static solver_status solve(team *base, team_factors *f, size_t columns, double *x)
+{
+    return meet((mpi_team *)base, false, DO_SOLVE, columns, NULL) ? mumps_solve(f, columns, x)
+                                                                  : SOLVER_STOPPED;
+}
+
+static void release(team *base, team_factors *f)
+{
+    (void)base;
+    f->is_released = true;
+}
+
 static bool is_stopped(team *base, bool now)
 {
     mpi_team *t = (mpi_team *)base;
@@ -126,7 +164,9 @@ static bool settle(team *base, bool failed, bool by_itself, size_t *culprit)
     mpi_team *t = (mpi_team *)base;
     if (failed && by_itself && !t->parted)
         warn_all(t);
-    if (meet(t, failed, DO_SETTLE, 0, NULL))
+    const bool have_met = meet(t, failed, DO_SETTLE, 0, NULL);
+    mumps_sweep(&t->factors);
+    if (have_met)
         return true;
     int lowest = (int)((failed && by_itself) || t->has_warned ? base->rank : base->size),
         warnings = t->has_warned;
@@ -149,7 +189,7 @@ bool mpi_team_init(mpi_team *t, const atomic_bool *interrupted)
     MPI_Comm_size(machine, &neighbours);
     MPI_Comm_free(&machine);
     *t = (mpi_team){{(size_t)rank, (size_t)size, (size_t)neighbours, reduce, exchange, broadcast,
-                     is_stopped, settle},
+                     is_stopped, settle, factor, solve, release},
                     interrupted};
     t->requests = calloc(2 * (size_t)size, sizeof(MPI_Request));
     return t->requests;

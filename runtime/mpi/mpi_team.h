@@ -14,6 +14,7 @@ typedef struct {
     bool parted;                    /* the ranks have met, and one had failed */
     unsigned polls;
     MPI_Request *requests; /* two for each rank */
+    team_factors *factors; /* all that have not been freed, the latest first */
 } mpi_team;
 
 /* After MPI has started. False when memory runs out. */

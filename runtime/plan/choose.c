@@ -103,7 +103,7 @@ bool choose_methods(const request *r, const method *chosen[MOST_METHODS])
         if (count == 0)
             explain(r, "not %s: %s", m->scheme->name, why.reason.text);
         const bool same_space = refuser && refuser->scheme == m->scheme;
-        const bool is_general = m->covers_plane && r->model->dimension == 2 && !r->time;
+        const bool is_general = m->is_general && r->model->dimension >= 2 && !r->time;
         if (is_final)
             continue;
         is_final = is_general;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "core/ranks.h"
 #include "core/resources.h"
 #include "interp/builtin.h"
 #include "linalg/blas.h"
@@ -58,7 +59,7 @@ static bool choose_finder(const mode_request *q, const mode_finder **out)
             return true;
         REQUIRE(r->state->status <= FCS_ERROR);
         explain(r, "not %s: %s", (*f)->scheme->name, why.reason.text);
-        if (refusals++ == 0 || dimension == 3)
+        if (refusals++ == 0)
             first = why;
     }
     if (r->space && refusals == 0)
@@ -290,13 +291,13 @@ static bool finish(spectrum *s, found_mode *out)
     return true;
 }
 
-static bool start_with(spectrum *s, const mode_finder *finder)
+static bool start_with(spectrum *s, request *r, const mode_finder *finder)
 {
-    const request *r = &s->query->request;
     if (s->context)
         s->finder->release(s->context);
     free(s->context);
     s->finder = finder;
+    r->solver.team = finder->shares_ranks ? r->state->team : NULL;
     s->context = calloc(1, finder->context_size);
     explain(r, "method: %s, by shift and invert", finder->scheme->name);
     return (s->context || NO_MEMORY(r->state)) && finder->start(s->query, s->context, &s->is_fixed);
@@ -310,13 +311,13 @@ static bool start(spectrum *s, mode_request *q)
     bool is_own_fault = false;
     REQUIRE(choose_finder(q, &first));
     r->coarse = &is_own_fault;
-    const bool started = start_with(s, first);
+    const bool started = start_with(s, r, first);
     r->coarse = NULL;
     while (last[1])
         last++;
     if (started || !is_own_fault || r->space || first == *last || r->state->status != FCS_ERROR)
         return started;
-    return (*last)->accepts(q, &(refusal){.span = {0}}) && start_with(s, *last);
+    return (*last)->accepts(q, &(refusal){.span = {0}}) && start_with(s, r, *last);
 }
 
 static bool search_with(spectrum *s, mode_request *q, found_mode *out)
@@ -342,11 +343,11 @@ bool plan_spectrum(mode_request *q, found_mode *out)
     request *r = &q->request;
     spectrum *s = NULL;
     REQUIRE(plan_begin(r) && (ALLOCATE(s, 1) || NO_MEMORY(r->state)));
-    r->solver.team = NULL;
+
     s->query = q;
     s->best = INFINITY;
     const int blas_threads = blas_confine();
-    const bool found = search_with(s, q, out);
+    const bool found = ranks_meet(r->state) && search_with(s, q, out);
     blas_release(blas_threads);
     if (s->context)
         s->finder->release(s->context);
@@ -356,5 +357,5 @@ bool plan_spectrum(mode_request *q, found_mode *out)
     free(s->context);
     free(s);
     host_progress(r->state, r->model->problem->name, 1, wall_seconds() - r->started);
-    return found;
+    return ranks_settle(r->state, found);
 }

@@ -7,6 +7,7 @@ enum { STACK_PER_LEVEL = 400 };
 static void trace_domain(heap *h, const object *self)
 {
     const domain *d = (const domain *)self;
+    heap_mark(h, (const object *)d->base);
     for (size_t i = 0; i < 2; i++)
         heap_mark(h, (const object *)d->parts[i]);
     for (size_t i = 0; i <= MAX_DIMENSION; i++)
@@ -17,6 +18,9 @@ static void release_domain(object *self)
 {
     domain *d = (domain *)self;
     shape_free(&d->shape);
+    if (d->step)
+        free(d->step->bytes);
+    free(d->step);
     for (size_t i = 0; i <= MAX_DIMENSION; i++)
         kernel_free(&d->kernels[i]);
 }
@@ -66,12 +70,6 @@ bool domain_combine(fcs_state *state, shape_kind kind, const domain *a, const do
     d->parts[1] = b;
     *out = (value){VALUE_DOMAIN, .domain = d};
     return true;
-}
-
-const shape *domain_face_owner(const domain *d)
-{
-    const shape *box = shape_leftmost(&d->shape, SHAPE_BOX);
-    return box ? box : shape_leftmost(&d->shape, SHAPE_REGION);
 }
 
 bool domain_shares_walls(const domain *whole, const domain *part)

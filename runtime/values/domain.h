@@ -7,10 +7,22 @@
 
 enum { MAX_PRIMITIVES = 5000 };
 
+typedef struct {
+    const char *symbol, *name; /* for OpenCASCADE, and for the user */
+} length_unit;
+
+typedef struct {
+    char *bytes;
+    size_t count;
+    const length_unit *unit;
+} step_file;
+
 struct domain {
     object header;
     shape shape;
     const domain *parts[2];
+    const domain *base; /* of a derived shape */
+    step_file *step;    /* that a part was read from; NULL if it came with a saved field */
     /* A region's test and a vector across its wall, or a curve's coordinates. */
     kernel kernels[1 + MAX_DIMENSION];
     size_t stack;     /* the bytes that a search through its parts may take */
@@ -36,8 +48,6 @@ bool domain_set_polygon(fcs_state *state, domain *d, size_t count, const vertex 
 bool domain_set_curve(fcs_state *state, domain *d, const formula *x, const formula *y,
                       range parameters, source_span span);
 
-/* The primitive whose faces have names: the leftmost box, or else the leftmost region's box. */
-const shape *domain_face_owner(const domain *d);
 bool domain_shares_walls(const domain *whole, const domain *part);
 
 int face_named(const char *name); /* or NO_FACE */

@@ -22,24 +22,12 @@ bool mesh_divisions(fcs_state *state, const solution *of, size_t axis, size_t *c
     return true;
 }
 
-static bool print_elements(fcs_state *state, FILE *out, const field *f)
-{
-    point_list loops = {0};
-    const solver_status status = f->draw(f, &loops);
-    size_t count = 0;
-    for (size_t i = 0; i < loops.count; i++)
-        count += loops.x[i][2] != 0;
-    free(loops.x);
-    fprintf(out, "%zu element%s", count, count == 1 ? "" : "s");
-    return check_solver(state, status, state->statement);
-}
-
-bool mesh_print(fcs_state *state, FILE *out, const solution *of)
+void mesh_print(FILE *out, const solution *of)
 {
     const field *f = of->field;
     fputs("<mesh of ", out);
-    if (f->draw) {
-        REQUIRE(print_elements(state, out, f));
+    if (f->elements > 0) {
+        fprintf(out, "%zu element%s", f->elements, f->elements == 1 ? "" : "s");
     } else {
         for (size_t k = 0; k < f->dimension; k++)
             fprintf(out, "%s%zu", k ? " by " : "",
@@ -47,5 +35,4 @@ bool mesh_print(fcs_state *state, FILE *out, const solution *of)
         fputs(has_pieces(f) ? " elements" : " grid cells", out);
     }
     fprintf(out, ", with %zu points>", f->unknowns);
-    return true;
 }

@@ -10,6 +10,6 @@ bool mesh_divisions(fcs_state *state, const solution *of, size_t axis, size_t *c
                     double **places);
 
 /* One line, with its counts. */
-bool mesh_print(fcs_state *state, FILE *out, const solution *of);
+void mesh_print(FILE *out, const solution *of);
 
 #endif

@@ -19,6 +19,15 @@ double team_max(team *t, double own)
     return own;
 }
 
+solver_status team_agree(team *t, solver_status own)
+{
+    double worst = own;
+    if (own == SOLVER_NO_MEMORY || own == SOLVER_STOPPED)
+        return own;
+    TRY(team_reduce(t, TEAM_MAX, 1, &worst));
+    return (solver_status)worst;
+}
+
 double team_dot(team *t, int threads, size_t count, const double *x, const double *y)
 {
     return team_sum(t, vector_dot(threads, count, x, y));

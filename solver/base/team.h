@@ -6,9 +6,24 @@
 #ifndef SOLVER_TEAM_H
 #define SOLVER_TEAM_H
 
-#include "base/base.h"
+#include "base/list.h"
 
 typedef enum { TEAM_SUM, TEAM_MAX } reduction;
+
+typedef struct {
+    uint32_t row, column;
+    double value;
+} team_entry;
+
+/* A sparse matrix that is the sum of every rank's entries. Of a definite one, each pair of mirrored
+ * entries is given once. */
+typedef struct {
+    size_t size;
+    bool is_definite;
+    LIST_OF(team_entry) entries;
+} team_matrix;
+
+typedef struct team_factors team_factors;
 
 struct team {
     size_t rank, size;
@@ -23,6 +38,13 @@ struct team {
     bool (*is_stopped)(team *self, bool now);
     /* False if any rank failed. Sets the lowest that did so by itself, or `size` if none did. */
     bool (*settle)(team *self, bool failed, bool by_itself, size_t *culprit);
+
+    /* SOLVER_SINGULAR also if it is not definite as was said. */
+    solver_status (*factor)(team *self, const team_matrix *a, team_factors **out);
+    /* In place, on vectors that follow one another and are the same on every rank. */
+    solver_status (*solve)(team *self, team_factors *f, size_t columns, double *x);
+    /* This alone needs no other rank. */
+    void (*release)(team *self, team_factors *f);
 };
 
 static inline size_t team_size(const team *t)
@@ -38,6 +60,10 @@ static inline size_t team_rank(const team *t)
 solver_status team_reduce(team *t, reduction how, size_t count, double *values);
 double team_sum(team *t, double own);
 double team_max(team *t, double own);
+
+/* Gives every rank a failure that any has had. A lack of memory or a stop is the rank's own, and
+ * the others learn of it at once as of any rank that has failed. */
+solver_status team_agree(team *t, solver_status own);
 
 /* As vector_dot and vector_largest, of vectors that the ranks hold parts of. */
 double team_dot(team *t, int threads, size_t count, const double *x, const double *y);

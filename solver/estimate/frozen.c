@@ -1,10 +1,5 @@
 #include "estimate/frozen.h"
 
-static xy axis_of(size_t derivative)
-{
-    return xy_of(derivative == JET_X, derivative == JET_Y);
-}
-
 static void add_entries(const integrand *material, size_t component, const double *values,
                         frozen_operator *out)
 {
@@ -17,23 +12,21 @@ static void add_entries(const integrand *material, size_t component, const doubl
         if (row == JET_VALUE && column == JET_VALUE)
             out->absorption += values[i];
         else if (row == JET_VALUE)
-            out->velocity += values[i] * axis_of(column);
+            out->velocity.of[column - JET_X] += values[i];
         else if (column == JET_VALUE)
-            out->velocity -= values[i] * axis_of(row);
+            out->velocity.of[row - JET_X] -= values[i];
         else
             out->conductivity[row - JET_X][column - JET_X] += values[i];
     }
 }
 
-solver_status freeze_wall(const integrand *material, size_t component, xy at, xy normal,
+solver_status freeze_wall(const integrand *material, size_t component, xyz at, xyz normal,
                           double time, frozen_operator *out)
 {
-    const double x = creal(at), y = cimag(at), normal_x = creal(normal), normal_y = cimag(normal),
-                 zero = 0;
+    const double *x = at.of, *n = normal.of, zero = 0;
     const double spacing =
-        xy_length(normal); /* on a wall a penalty divides by it, so it is not zero there */
-    const double *arrays[MAX_ARRAYS] = {&x, &y, [ARRAY_NORMAL] = &normal_x,
-                                        &normal_y, [ARRAY_SPACING] = &spacing};
+        xyz_length(normal); /* on a wall a penalty divides by it, so it is not zero there */
+    const double *arrays[MAX_ARRAYS] = {x, x + 1, x + 2, n, n + 1, n + 2, &spacing};
     for (size_t i = ARRAY_JETS; i < MAX_ARRAYS; i++)
         arrays[i] = &zero;
     *out = (frozen_operator){.absorption = 0};
@@ -52,17 +45,17 @@ solver_status freeze_wall(const integrand *material, size_t component, xy at, xy
     return status;
 }
 
-solver_status freeze_operator(const integrand *material, size_t component, xy at, double time,
+solver_status freeze_operator(const integrand *material, size_t component, xyz at, double time,
                               frozen_operator *out)
 {
-    return freeze_wall(material, component, at, 0, time, out);
+    return freeze_wall(material, component, at, (xyz){{0}}, time, out);
 }
 
-double conductivity_along(const frozen_operator *op, xy direction)
+double conductivity_along(const frozen_operator *op, xyz direction)
 {
     double sum = 0;
-    for (size_t i = 0; i < 2; i++)
-        for (size_t j = 0; j < 2; j++)
-            sum += xy_part(direction, i) * op->conductivity[i][j] * xy_part(direction, j);
+    for (size_t i = 0; i < MAX_DIMENSION; i++)
+        for (size_t j = 0; j < MAX_DIMENSION; j++)
+            sum += direction.of[i] * op->conductivity[i][j] * direction.of[j];
     return sum;
 }

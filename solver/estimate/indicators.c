@@ -4,6 +4,7 @@
 #include "estimate/indicators.h"
 
 #include "base/vector.h"
+#include "estimate/jumps.h"
 
 /* Limits on the decay that is assumed beyond the last shell. A faster one seldom lasts, and a
  * slower one away from a corner is most often a neighbour's error, seen along their edge. */
@@ -21,7 +22,8 @@
 enum {
     LEAST_DECAYING =
         4, /* a lower degree has no two pairs of shells, and its last shell stands for all */
-    LATTICE = 5
+    PLANE_LATTICE = 5,
+    SOLID_LATTICE = 3
 };
 
 static solver_status closed_table(reference_set *references, size_t degree,
@@ -36,42 +38,7 @@ static double largest_of(const basis_table *table, const double *modes)
 {
     double values[MAX_GRID_POINTS];
     table_values(table, modes, (double *const[SLOTS]){values});
-    return vector_largest(table->across * table->along, values);
-}
-
-static double distance_between(xy a, xy b, xy periods)
-{
-    double gaps[2];
-    for (size_t axis = 0; axis < 2; axis++) {
-        const double gap = xy_part(a - b, axis), period = xy_part(periods, axis);
-        gaps[axis] = period > 0 ? remainder(gap, period) : gap;
-    }
-    return hypot(gaps[0], gaps[1]);
-}
-
-/* An error at a distance d from a jump reaches the edge of its neighbourhood about d / radius as
- * large. Returns that part for an element, or 1. */
-static double weight_of(const mesh *m, const element *e, const error_measure *how,
-                        const size_list *jumps)
-{
-    double weight = 1;
-    for (size_t j = 0; j < jumps->count; j++) {
-        double farthest = element_diameter(m, e);
-        for (size_t k = 0; k < 3; k++)
-            farthest =
-                fmax(farthest, distance_between(element_corner(m, e, k),
-                                                how->corners[jumps->items[j]].at, how->periods));
-        weight = fmin(weight, farthest / (JUMP_NEIGHBOURHOOD * how->length));
-    }
-    return weight;
-}
-
-static solver_status list_jumps(const mesh *m, const corner *corners, size_list *out)
-{
-    for (size_t v = 0; v < m->root_vertices; v++)
-        if (corners[v].jumps)
-            PUSH(*out, v);
-    return SOLVER_OK;
+    return vector_largest(table->points, values);
 }
 
 solver_status expansion_size(const expansion *f, size_t snapshot, const error_measure *how,
@@ -83,7 +50,7 @@ solver_status expansion_size(const expansion *f, size_t snapshot, const error_me
     for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++) {
         const element *e = &f->mesh.elements.items[i];
         const basis_table *table = NULL;
-        if (!is_leaf(e) || weight_of(&f->mesh, e, how, &jumps) < 1)
+        if (!is_leaf(e) || jump_weight(&f->mesh, e, how, &jumps) < 1)
             continue;
         status = closed_table(how->references, e->degree, &table);
         if (status == SOLVER_OK)
@@ -95,10 +62,11 @@ solver_status expansion_size(const expansion *f, size_t snapshot, const error_me
 
 /* At a corner a shell of degree d is at most (d + 1)^1.5 times its root mean square, and its mean
  * along a side at most (d + 1)^0.5 times. Only a point source or a flat layer reaches those. */
-static void diagnose(const basis_table *table, size_t degree, const double *modes, indicator *out)
+static void diagnose_triangle(const basis_table *table, size_t degree, const double *modes,
+                              indicator *out)
 {
     double shell[MAX_SHAPES], values[MAX_GRID_POINTS];
-    modes_select(degree, modes, degree, degree, shell);
+    modes_select(2, degree, modes, degree, degree, shell);
     table_values(table, shell, (double *const[SLOTS]){values});
     const size_t n = table->along;
     const double size = sqrt(vector_dot(1, table->count, shell, shell)), order = (double)degree + 1;
@@ -113,14 +81,39 @@ static void diagnose(const basis_table *table, size_t degree, const double *mode
     }
 }
 
+/* One mode of each degree depends on a corner's coordinate alone, and only it is not zero there. A
+ * point source at the corner gives those modes one sign, and a layer along the opposite side
+ * alternating signs. */
+static void diagnose_tetrahedron(const basis_table *table, size_t degree, const double *modes,
+                                 indicator *out)
+{
+    double shell[MAX_SHAPES], last[MAX_GRID_POINTS], both[MAX_GRID_POINTS];
+    modes_select(3, degree, modes, degree - 1, degree, shell);
+    table_values(table, shell, (double *const[SLOTS]){both});
+    modes_select(3, degree, modes, degree, degree, shell);
+    table_values(table, shell, (double *const[SLOTS]){last});
+    const size_t n = table->layered.layers, corners[] = {0, (n - 1) * n, n - 1, table->points - 1};
+    const double peak = sqrt((double)(2 * degree + 3) / 3) * (double)polynomial_count(2, degree);
+    const double size = sqrt(vector_dot(1, table->count, shell, shell));
+    for (size_t k = 0; size > 0 && k < MAX_CORNERS; k++) {
+        const double own = last[corners[k]], likeness = fabs(own) / (peak * size);
+        const bool alternates = own * (both[corners[k]] - own) < 0;
+        out->at_corner[k] = alternates ? 0 : likeness;
+        out->along_side[k] = alternates ? likeness : 0;
+    }
+}
+
 /* The sums of the squares of each shell's modes, over the square of *scale. The mean is left out.
  */
-static void square_shells(size_t degree, const double *modes, double *squares, double *scale)
+static void square_shells(size_t dimension, size_t degree, const double *modes, double *squares,
+                          double *scale)
 {
-    *scale = vector_largest(polynomial_count(degree) - 1, modes + 1);
-    for (size_t i = 0; i <= degree; i++)
-        for (size_t j = 0; i + j <= degree; j++, modes++)
-            squares[i + j] += i + j > 0 && *scale > 0 ? (*modes / *scale) * (*modes / *scale) : 0;
+    const size_t count = polynomial_count(dimension, degree);
+    unsigned char shells[MAX_SHAPES];
+    mode_degrees(dimension, degree, shells);
+    *scale = vector_largest(count - 1, modes + 1);
+    for (size_t i = 1; i<count && * scale> 0; i++)
+        squares[shells[i]] += (modes[i] / *scale) * (modes[i] / *scale);
 }
 
 static double decay_of(size_t degree, const double *squares)
@@ -147,8 +140,8 @@ static double singular_share(const corner *c, double decay)
 static double corner_allowance(const mesh *m, const element *e, corner *corners, double decay)
 {
     double allowance = 0;
-    for (size_t k = 0; k < 3; k++) {
-        const corner *c = corner_at(m, corners, e->vertices[k]);
+    for (size_t k = 0; k < mesh_corners(m); k++) {
+        const corner *c = element_singularity(m, corners, e, k);
         if (!c)
             continue;
         const double tail = (double)e->degree / (4 * c->exponent);
@@ -162,7 +155,7 @@ static indicator error_of(const mesh *m, const element *e, const error_measure *
                           const basis_table *table, const double *modes)
 {
     double squares[MAX_ELEMENT_DEGREE + 1] = {0}, scale = 0;
-    square_shells(e->degree, modes, squares, &scale);
+    square_shells(m->dimension, e->degree, modes, squares, &scale);
     const double decay = decay_of(e->degree, squares);
     const double q = fmin(fmax(decay, FASTEST_DECAY), TRUSTED_DECAY);
     const double two_steps = fmax(q * decay, FASTEST_DECAY * FASTEST_DECAY);
@@ -175,7 +168,8 @@ static indicator error_of(const mesh *m, const element *e, const error_measure *
     if (allowance == 0)
         return (indicator){smooth, smooth, smooth, decay};
     double tail[MAX_SHAPES];
-    modes_select(e->degree, modes, shows_decay ? e->degree - 1 : e->degree, e->degree, tail);
+    modes_select(m->dimension, e->degree, modes, shows_decay ? e->degree - 1 : e->degree, e->degree,
+                 tail);
     const double singular = allowance * largest_of(table, tail);
     return (indicator){fmax(smooth, (1 - how->corner_discount) * singular), fmax(smooth, singular),
                        smooth, decay};
@@ -194,7 +188,7 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
         const double *modes = expansion_modes(f, k) + f->first[index];
         double lowered[MAX_SHAPES];
         if (own->is_derivative && e.degree > 1) {
-            modes_select(e.degree, modes, 0, e.degree - 1, lowered);
+            modes_select(f->mesh.dimension, e.degree, modes, 0, e.degree - 1, lowered);
             modes = lowered;
             e.degree--;
         }
@@ -205,7 +199,10 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
         if (factor * found.error > out->error) {
             *out = (indicator){factor * found.error, factor * found.pointwise,
                                factor * found.smooth, found.decay};
-            diagnose(table, e.degree, modes, out);
+            if (f->mesh.dimension == 2)
+                diagnose_triangle(table, e.degree, modes, out);
+            else
+                diagnose_tetrahedron(table, e.degree, modes, out);
         }
     }
     return SOLVER_OK;
@@ -216,8 +213,8 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
 static double dirichlet_defect(const mesh *m, const element *e, const error_measure *how)
 {
     double defect = 0;
-    for (size_t k = 0; k < 3 && !how->is_data; k++) {
-        const corner *c = corner_at(m, how->corners, e->vertices[k]);
+    for (size_t k = 0; k < mesh_corners(m) && !how->is_data; k++) {
+        const corner *c = element_singularity(m, how->corners, e, k);
         defect = c ? fmax(defect, c->gap / 2) : defect;
     }
     return defect;
@@ -232,7 +229,7 @@ solver_status find_indicators(const expansion *f, const error_measure *how, indi
         const element *e = &f->mesh.elements.items[i];
         if (!is_leaf(e))
             continue;
-        const double weight = weight_of(&f->mesh, e, how, &jumps);
+        const double weight = jump_weight(&f->mesh, e, how, &jumps);
         status = indicate(f, i, how, weight, &out[i]);
         out[i].error = fmax(out[i].error, dirichlet_defect(&f->mesh, e, how));
         out[i].error *= weight;
@@ -250,24 +247,21 @@ typedef struct {
 /* A leaf that has been split is compared at a few points of each of its parts. */
 static double change_in_part(const comparison *c, size_t index, size_t ancestor, size_t snapshot)
 {
-    const triangle_part part = element_within(&c->fine->mesh, index, ancestor);
+    const simplex_part part = element_within(&c->fine->mesh, index, ancestor);
     const double *own = expansion_modes(c->fine, snapshot) + c->fine->first[index],
                  *old = expansion_modes(c->coarse, snapshot) + c->coarse->first[ancestor];
     double largest = 0;
-    for (int i = 0; i <= LATTICE; i++) {
-        for (int j = 0; i + j <= LATTICE; j++) {
-            const double r = (double)i / LATTICE, s = (double)j / LATTICE;
-            double at[3];
-            for (size_t k = 1; k < 3; k++)
-                at[k] = (1 - r - s) * part.corners[0][k] + r * part.corners[1][k] +
-                        s * part.corners[2][k];
-            const double change =
-                modes_sum(&c->recurrences, c->fine->mesh.elements.items[index].degree, own, r, s) -
-                modes_sum(&c->recurrences, c->coarse->mesh.elements.items[ancestor].degree, old,
-                          at[1], at[2]);
-            largest = fmax(largest, fabs(change));
-        }
-    }
+    const size_t dimension = c->fine->mesh.dimension;
+    lattice_point p = {{dimension == 2 ? PLANE_LATTICE : SOLID_LATTICE}};
+    do {
+        double here[MAX_CORNERS], there[MAX_CORNERS];
+        lattice_coordinates(&p, here);
+        part_point(&part, here, there);
+        const double change =
+            modes_sum(&c->recurrences, c->fine->mesh.elements.items[index].degree, own, here) -
+            modes_sum(&c->recurrences, c->coarse->mesh.elements.items[ancestor].degree, old, there);
+        largest = fmax(largest, fabs(change));
+    } while (lattice_next(dimension, &p));
     return largest;
 }
 
@@ -291,9 +285,10 @@ static solver_status change_in_leaf(const comparison *c, size_t index, double *c
             continue;
         }
         double gap[MAX_SHAPES], before[MAX_SHAPES];
-        modes_select(own, expansion_modes(c->fine, k) + c->fine->first[index], 0, degree, gap);
-        modes_select(old, expansion_modes(c->coarse, k) + c->coarse->first[index], 0, degree,
-                     before);
+        modes_select(table->dimension, own, expansion_modes(c->fine, k) + c->fine->first[index], 0,
+                     degree, gap);
+        modes_select(table->dimension, old, expansion_modes(c->coarse, k) + c->coarse->first[index],
+                     0, degree, before);
         vector_combine(1, table->count, -1, before, 1, gap);
         *change = fmax(*change, largest_of(table, gap) / size);
     }
@@ -305,13 +300,13 @@ solver_status expansion_change(const expansion *fine, const expansion *coarse,
 {
     comparison c = {.fine = fine, .coarse = coarse, .how = how};
     size_list jumps = {0};
-    mode_recurrences_init(&c.recurrences);
+    mode_recurrences_init(fine->mesh.dimension, &c.recurrences);
     solver_status status = list_jumps(&fine->mesh, how->corners, &jumps);
     *change = 0;
     for (size_t i = 0; status == SOLVER_OK && i < fine->mesh.elements.count; i++) {
         const element *e = &fine->mesh.elements.items[i];
         double own = 0;
-        if (is_leaf(e) && weight_of(&fine->mesh, e, how, &jumps) == 1)
+        if (is_leaf(e) && jump_weight(&fine->mesh, e, how, &jumps) == 1)
             status = change_in_leaf(&c, i, &own);
         *change = fmax(*change, own);
     }

@@ -5,7 +5,7 @@
 #include "estimate/corners.h"
 #include "space/elements/expansion.h"
 
-/* Within this part of the domain's size from a point where the solution jumps, errors do not count.
+/* Within this part of the domain's size from where the solution jumps, errors do not count.
  */
 #define JUMP_NEIGHBOURHOOD 1e-3
 
@@ -15,7 +15,7 @@ typedef struct {
     double decay;             /* of the modes, from one degree to the next */
     /* From 0 to 1: how much the last modes look like a singularity at each corner, or a layer along
      * each side. */
-    double at_corner[3], along_side[3];
+    double at_corner[MAX_CORNERS], along_side[MAX_CORNERS];
 } indicator;
 
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
     reference_set *references;
     corner *corners;
     double length; /* the size of the domain */
-    xy periods;    /* along each axis, or zero */
+    xyz periods;   /* along each axis, or zero */
     const snapshot_measure *snapshots;
     double corner_discount; /* the part of a corner's own error that does not count */
     bool is_data;           /* and not a solution, so corners mean nothing to it */

@@ -5,56 +5,26 @@
 #include "estimate/marking.h"
 
 #include "base/vector.h"
+#include "estimate/prospects.h"
 #include "geometry/plane/grading.h"
 
-#define AIM 0.5 /* of the goal, so that one refinement is enough */
+#define FAR_SHORT 100.0 /* times the goal: even a weak singularity will overtake a smooth error */
 
-/* Decays per degree. One slower than each of the first three is put down to that cause. */
-#define SINGULAR_DECAY 0.25 /* a corner whose gradient is unbounded */
-#define WEAK_DECAY 0.42     /* any corner */
-#define SLOW_DECAY 0.55     /* a layer, or a singular point that was not foreseen */
-#define STALLED_DECAY 0.72  /* a higher degree alone gains too little */
-#define LAYER_DECAY 0.3     /* that of a layer beside a corner */
-#define BEST_DECAY 0.22     /* that is relied on for several degrees */
-#define QUICKENING 1.1      /* smooth data decay a little faster as the degree rises */
+#define SLENDER 0.15       /* a leaf's height over its length */
+#define MILD_EXPONENT 1.9  /* one with a higher one moves an eigenvalue very little */
+#define JUMP_EXPONENT 0.03 /* an error that falls no faster than this belongs to a jump, */
+#define LEAST_JUMP 1e-3    /* unless it is smaller than this, and may be noise */
 
-/* Of an indicator's likeness to a point source or a flat layer. */
-#define SOME_LIKENESS 0.3
-#define CLOSE_LIKENESS 0.7
-
-/* Multiples of the goal. */
-#define NEARLY_THERE 10.0 /* a few more degrees will do, however slow the decay */
-#define FAR_SHORT 100.0   /* on the way, even a weak singularity overtakes a smooth error */
-
-#define SLENDER 0.15        /* a leaf's height over its length */
-#define STRONG_EXPONENT 0.9 /* a corner with a lower one nearly always needs layers */
-#define MILD_EXPONENT 1.9   /* one with a higher one moves an eigenvalue very little */
-#define JUMP_EXPONENT 0.03  /* an error that falls no faster than this belongs to a jump, */
-#define LEAST_JUMP 1e-3     /* unless it is smaller than this, and may be noise */
-
-/* Parts of the domain's size. */
-#define SMALLEST_ELEMENT 1e-100 /* at a root's vertex, where only underflow limits it */
-#define SMALLEST_PART 1e-12     /* elsewhere, where rounding does */
+#define SMALLEST_ELEMENT 1e-100 /* of the domain, at a root's vertex, where underflow limits it */
 
 #define DERIVATIVE_ROUNDING 1e-12 /* in a leaf as large as the domain, with a margin of ten */
 
 enum {
     INNERMOST_DEGREE = 4,
-    TELLING_DEGREE = 8,
-    MOST_RISE = 9,
-    CAUTIOUS_RISE = 3, /* when the decay is too slow to predict from */
     TRIAL_LAYERS = 2,
     JUMP_LAYERS = 6, /* fewer cannot tell a jump from a narrow feature */
     MOST_LAYERS = 40
 };
-
-typedef struct {
-    double error;  /* the largest of the leaves that asked for layers */
-    size_t degree; /* of that leaf */
-    double size;
-    size_t layers;
-    double exponent;
-} vertex_plan;
 
 typedef struct {
     mesh *mesh;
@@ -86,14 +56,15 @@ static bool blames_corner(const planner *p, const element *e, const indicator *o
         return false;
     if (!c)
         return p->on_outline[e->vertices[k]] && own->decay > SLOW_DECAY &&
-               likeness > CLOSE_LIKENESS && e->degree >= TELLING_DEGREE && !is_in_layer(p, e, own);
-    if (p->how->is_for_energy && c->exponent > MILD_EXPONENT && e->degree < TELLING_DEGREE + 2)
+               likeness > CLOSE_LIKENESS && e->degree >= telling_degree(2) &&
+               !is_in_layer(p, e, own);
+    if (p->how->is_for_energy && c->exponent > MILD_EXPONENT && e->degree < telling_degree(2) + 2)
         return false;
     if (p->how->is_for_energy && c->exponent < STRONG_EXPONENT && own->pointwise > own->smooth)
         return true;
     if (c->jumps || (c->layers > 0 && e->degree <= INNERMOST_DEGREE + 1))
         return true;
-    if (c->exponent < 1 && e->degree >= TELLING_DEGREE && own->decay > SLOW_DECAY)
+    if (c->exponent < 1 && e->degree >= telling_degree(2) && own->decay > SLOW_DECAY)
         return true;
     if (c->known && c->exponent < STRONG_EXPONENT && own->decay > SINGULAR_DECAY &&
         own->decay < STALLED_DECAY)
@@ -111,64 +82,6 @@ static size_t blamed_side(const planner *p, const element *e, const indicator *o
     return NO_INDEX;
 }
 
-/* The natural logarithms of what a leaf's error must fall by, and of what one degree gains. */
-typedef struct {
-    double shortfall, gain;
-} prospect;
-
-static prospect prospect_of(const indicator *own, double goal)
-{
-    const double decay = pow(fmin(own->decay, STALLED_DECAY), QUICKENING);
-    return (prospect){.shortfall = log(own->error / (AIM * goal)),
-                      .gain = -log(fmax(decay, BEST_DECAY))};
-}
-
-/* Halving a leaf twice halves its size, and gains about as many bits as its degree. Half of the
- * degrees that are left may be counted on, if they gain anything. */
-static void plan_halving(planner *p, size_t index, prospect hope, bool degree_helps)
-{
-    element *e = &p->mesh->elements.items[index];
-    const size_t most = larger(p->how->most_degree, e->degree);
-    const double per_halving = (double)e->degree * M_LN2 / 2;
-    const double from_degree = degree_helps ? hope.gain * (double)(most - e->degree) / 2 : 0;
-    if (element_diameter(p->mesh, e) > SMALLEST_PART * p->how->length)
-        p->halvings[index] = hope.shortfall - from_degree > per_halving ? 2 : 1;
-    const double rest = hope.shortfall - (double)p->halvings[index] * per_halving;
-    if (!degree_helps || rest <= 0)
-        return;
-    const size_t rise = (size_t)ceil(rest / (hope.gain + M_LN2 / 2));
-    e->degree = smaller(e->degree + smaller(rise, MOST_RISE), most);
-}
-
-static void plan_smooth(planner *p, size_t index, const indicator *own)
-{
-    element *e = &p->mesh->elements.items[index];
-    const marking *how = p->how;
-    const prospect hope = prospect_of(own, how->goal);
-    const size_t wanted = e->degree + (size_t)ceil(hope.shortfall / hope.gain);
-    const bool slow = own->decay >= STALLED_DECAY, telling = e->degree >= TELLING_DEGREE;
-    const bool within_reach = wanted <= how->most_degree;
-    const bool nearly_there = within_reach && own->error < NEARLY_THERE * how->goal;
-    const bool only_degree_helps = e->degree < how->most_degree && is_in_layer(p, e, own);
-    const bool degree_helps =
-        !how->fixed_degree && (!slow || !telling || nearly_there || only_degree_helps);
-    if (!degree_helps || (telling && !within_reach && !only_degree_helps)) {
-        plan_halving(p, index, hope, degree_helps);
-        return;
-    }
-    const size_t most_rise = slow && !telling ? CAUTIOUS_RISE : MOST_RISE;
-    e->degree = smaller(smaller(wanted, e->degree + most_rise), how->most_degree);
-}
-
-/* Where a corner's error is discounted, the degrees that its layers call for do not cover the rest.
- */
-static void raise_for_smooth_part(element *e, const indicator *own, const marking *how)
-{
-    const double rise = ceil(log(AIM * how->goal / own->smooth) / log(BEST_DECAY));
-    e->degree = larger(
-        e->degree, smaller(e->degree + (size_t)fmin(fmax(rise, 0), MOST_RISE), how->most_degree));
-}
-
 static void plan_leaf(planner *p, size_t index, const indicator *own)
 {
     element *e = &p->mesh->elements.items[index];
@@ -176,7 +89,7 @@ static void plan_leaf(planner *p, size_t index, const indicator *own)
     bool blamed = side != NO_INDEX;
     if (blamed) {
         p->edge_layers[e->edges[side]] = own->decay > STALLED_DECAY ? 2 : 1;
-        e->degree += !p->how->fixed_degree && degree < TELLING_DEGREE ? 2 : 0;
+        e->degree += !p->how->fixed_degree && degree < telling_degree(2) ? 2 : 0;
     }
     for (size_t k = 0; k < 3 && side == NO_INDEX; k++) {
         vertex_plan *v = &p->vertices[e->vertices[k]];
@@ -188,9 +101,9 @@ static void plan_leaf(planner *p, size_t index, const indicator *own)
                 .error = own->error, .degree = degree, .size = element_diameter(p->mesh, e)};
     }
     if (!blamed)
-        plan_smooth(p, index, own);
+        p->halvings[index] = plan_smooth(p->mesh, e, own, p->how, is_in_layer(p, e, own));
     else if (p->how->is_for_energy && !p->how->fixed_degree)
-        raise_for_smooth_part(e, own, p->how);
+        raise_for_smooth_part(p->mesh, e, own, p->how);
     p->changed |= side != NO_INDEX || e->degree != degree || p->halvings[index] > 0;
 }
 
@@ -255,10 +168,7 @@ static void plan_layers(planner *p, size_t index)
 /* For the part of a vertex's neighbourhood that is inside so many new layers. */
 static size_t layer_degree(const planner *p, const vertex_plan *v, size_t layer)
 {
-    const double amplitude = v->error * pow((double)v->degree, 2 * v->exponent) *
-                             pow(LAYER_RATIO, v->exponent * (double)layer);
-    const double for_singularity =
-        ceil(log(AIM * p->how->goal / amplitude) / log(LAYER_DECAY) + 1 - 2 * v->exponent);
+    const double for_singularity = singular_degree(v, layer, p->how->goal);
     const double least =
         fmax((double)v->degree - (double)layer, INNERMOST_DEGREE); /* for the smooth part */
     return (size_t)fmin(layer == v->layers ? least : fmax(for_singularity, least),
@@ -293,16 +203,6 @@ static solver_status add_corner_layers(const planner *p)
             set_layer_degrees(p, layer);
         TRY(mesh_peel(p->mesh, p->hot, p->vertex_count, NULL, 0));
     }
-    return SOLVER_OK;
-}
-
-static solver_status halve(mesh *m, size_t index, size_t times)
-{
-    if (times == 0)
-        return SOLVER_OK;
-    TRY(mesh_bisect(m, index));
-    for (size_t k = 0; k < 2; k++)
-        TRY(halve(m, m->elements.items[index].first_child + k, times - 1));
     return SOLVER_OK;
 }
 
@@ -347,13 +247,15 @@ static solver_status refine(planner *p, const indicator *indicators)
         plan_layers(p, v);
     TRY(mesh_add_edge_layers(m, p->edge_layers, p->edge_count));
     for (size_t i = 0; i < p->element_count; i++)
-        TRY(halve(m, i, p->halvings[i]));
+        TRY(halve_leaf(m, i, p->halvings[i]));
     return add_corner_layers(p);
 }
 
 solver_status refine_mesh(mesh *m, const indicator *indicators, corner *corners, const marking *how,
                           bool *changed)
 {
+    if (m->dimension == 3)
+        return refine_solid(m, indicators, corners, how, changed);
     planner p;
     const solver_status status =
         planner_init(&p, m, corners, how) ? refine(&p, indicators) : SOLVER_NO_MEMORY;
@@ -364,6 +266,8 @@ solver_status refine_mesh(mesh *m, const indicator *indicators, corner *corners,
 
 solver_status layer_corners(mesh *m, corner *corners, size_t layers)
 {
+    if (m->dimension == 3)
+        return layer_solid_corners(m, corners, layers);
     planner p;
     const marking how = {.fixed_degree = true};
     const bool allocated = planner_init(&p, m, corners, &how);

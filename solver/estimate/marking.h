@@ -12,6 +12,7 @@ typedef struct {
     bool wants_derivative; /* such as a pressure, whose rounding error grows as leaves shrink */
     bool is_for_energy;    /* as an eigenvalue is, so that corners count for less */
     double length;         /* the size of the domain */
+    double most_growth;    /* of the entries of a solid's matrices */
 } marking;
 
 /* The indicators are those of the mesh as it stands. Sets *changed if anything was refined. */

@@ -3,21 +3,32 @@
 #include "estimate/oscillation.h"
 
 #include "estimate/frozen.h"
-#include "geometry/plane/grading.h"
+#include "estimate/prospects.h"
 
-#define MOST_PHASE 16.0 /* k h: beyond this, smaller leaves cost less than a higher degree */
+/* k h: beyond this, smaller leaves cost less than a higher degree. */
+static double most_phase(const mesh *m)
+{
+    return m->dimension == 2 ? 16 : 8;
+}
 
-enum { DEGREE_MARGIN = 5 }; /* enough decay for a first run to be worth comparing with */
+/* Enough decay for a first run to be worth comparing with. */
+static size_t degree_margin(const mesh *m)
+{
+    return m->dimension == 2 ? 5 : 2;
+}
 
 static solver_status phase_across(const mesh *m, const element *e, const weak_form *form,
                                   double *phase)
 {
-    const xy centre = triangle_point(root_shape(m, e), &e->part, 1 / 3.0, 1 / 3.0, NULL);
+    const xyz centre = element_centre(m, e);
     *phase = 0;
     for (size_t k = 0; k < form->components; k++) {
         frozen_operator op;
         TRY(freeze_operator(&form->materials[m->roots.items[e->root].material], k, centre, 0, &op));
-        const double square = -op.absorption / fmin(op.conductivity[0][0], op.conductivity[1][1]);
+        double least = INFINITY;
+        for (size_t axis = 0; axis < m->dimension; axis++)
+            least = fmin(least, op.conductivity[axis][axis]);
+        const double square = -op.absorption / least;
         if (square > 0 && isfinite(square))
             *phase = fmax(*phase, sqrt(square) * element_diameter(m, e));
     }
@@ -30,14 +41,14 @@ solver_status resolve_oscillation(mesh *m, const weak_form *form, size_t most_el
         double phase = 0;
         if (is_leaf(&m->elements.items[i]))
             TRY(phase_across(m, &m->elements.items[i], form, &phase));
-        if (phase > MOST_PHASE && m->elements.count < most_elements)
-            TRY(mesh_bisect(m, i));
+        if (phase > most_phase(m) && m->elements.count < most_elements)
+            TRY(halve_leaf(m, i, 1));
     }
     for (element *e = m->elements.items; e < m->elements.items + m->elements.count; e++) {
         double phase = 0;
         if (is_leaf(e))
             TRY(phase_across(m, e, form, &phase));
-        e->degree = larger(e->degree, (size_t)(fmin(phase, MOST_PHASE) / 2) + DEGREE_MARGIN);
+        e->degree = larger(e->degree, (size_t)(fmin(phase, most_phase(m)) / 2) + degree_margin(m));
     }
     return SOLVER_OK;
 }

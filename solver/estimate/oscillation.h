@@ -2,7 +2,7 @@
 #ifndef SOLVER_OSCILLATION_H
 #define SOLVER_OSCILLATION_H
 
-#include "geometry/plane/mesh.h"
+#include "geometry/mesh.h"
 #include "space/elements/weak_form.h"
 
 /* Halves the leaves that hold too many wavelengths, and gives each the degree that its share needs.

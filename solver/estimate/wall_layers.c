@@ -5,38 +5,36 @@
 
 #include "estimate/frozen.h"
 #include "geometry/plane/grading.h"
+#include "geometry/solid/grading.h"
 
 enum { MOST_LAYERS = 16 };
 
 #define INFLOW_COSINE (-0.5) /* no layer forms where the flow enters more steeply than this */
 
-static double layer_width(const frozen_operator *op, xy normal, double length)
+static double layer_width(const frozen_operator *op, xyz normal, double length)
 {
     const double k = conductivity_along(op, normal);
-    const double outflow = xy_dot(op->velocity, normal), speed = xy_length(op->velocity);
+    const double outflow = xyz_dot(op->velocity, normal), speed = xyz_length(op->velocity);
     if (outflow < INFLOW_COSINE * speed)
         return INFINITY;
     const double without_outflow = sqrt(k / (fmax(op->absorption, 0) + speed / length));
     return fmin(k / fmax(outflow, 0), without_outflow);
 }
 
-static solver_status count_layers(const mesh *m, size_t edge, const weak_form *form, double time,
-                                  double length, size_t *layers)
+static solver_status count_layers(const mesh *m, const element *e, size_t side,
+                                  const weak_form *form, double time, double length, size_t *layers)
 {
-    static const double middles[3][2] = {{0.5, 0}, {0.5, 0.5}, {0, 0.5}};
-    const size_t side = m->edges.items[edge].sides[0] % 3;
-    const element *e = &m->elements.items[m->edges.items[edge].sides[0] / 3];
     const double inward = 0.05; /* as coefficients may be singular on an axis of symmetry */
-    const double *middle = middles[side];
-    xy d[2];
-    const xy at =
-        triangle_point(root_shape(m, e), &e->part, middle[0] + inward * (1 / 3.0 - middle[0]),
-                       middle[1] + inward * (1 / 3.0 - middle[1]), d);
-    const double height = xy_cross(d[0], d[1]) / cabs(side_tangent(side, d[0], d[1]));
-    const xy normal = -xy_left(xy_unit(side_tangent(side, d[0], d[1])));
+    double middle[MAX_CORNERS], centre[MAX_CORNERS];
+    middle_of_corners(side_corners(m->dimension, side), middle);
+    middle_of_corners(all_corners(m->dimension), centre);
+    for (size_t k = 0; k < MAX_CORNERS; k++)
+        middle[k] += inward * (centre[k] - middle[k]);
+    const xyz at = element_point(m, e, middle, NULL), normal = element_normal(m, e, side, middle);
+    const double height = element_height(m, e, side);
     double width = INFINITY;
     for (size_t k = 0; k < form->components; k++) {
-        const integrand *wall = &form->parts[edge_part(m, edge)];
+        const integrand *wall = &form->parts[side_part(m, e, side)];
         frozen_operator op, feedback = {.absorption = 0};
         const bool is_held = wall->dirichlet >> k & 1;
         if (!is_held && wall->entry_count > 0)
@@ -54,16 +52,21 @@ static solver_status count_layers(const mesh *m, size_t edge, const weak_form *f
     return SOLVER_OK;
 }
 
+/* The layers are counted by edge in the plane, and by each element's side in a solid. */
 solver_status add_wall_layers(mesh *m, const weak_form *form, double time, double length)
 {
-    const size_t count = m->edges.count;
+    const size_t sides = mesh_corners(m), elements = m->elements.count;
     size_t *layers = NULL;
-    solver_status status = ALLOCATE(layers, count) ? SOLVER_OK : SOLVER_NO_MEMORY;
-    for (size_t edge = 0; status == SOLVER_OK && edge < count; edge++)
-        if (edge_part(m, edge) != NO_INDEX)
-            status = count_layers(m, edge, form, time, length, &layers[edge]);
+    solver_status status = ALLOCATE(layers, sides * elements) ? SOLVER_OK : SOLVER_NO_MEMORY;
+    for (size_t i = 0; status == SOLVER_OK && i < sides * elements; i++) {
+        const element *e = &m->elements.items[i / sides];
+        if (is_leaf(e) && side_part(m, e, i % sides) != NO_INDEX)
+            status = count_layers(m, e, i % sides, form, time, length,
+                                  &layers[m->dimension == 2 ? e->edges[i % sides] : i]);
+    }
     if (status == SOLVER_OK)
-        status = mesh_add_edge_layers(m, layers, count);
+        status = m->dimension == 2 ? mesh_add_edge_layers(m, layers, m->edges.count)
+                                   : solid_add_wall_layers(m, layers, elements);
     free(layers);
     return status;
 }

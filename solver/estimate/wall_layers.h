@@ -3,7 +3,7 @@
 #ifndef SOLVER_WALL_LAYERS_H
 #define SOLVER_WALL_LAYERS_H
 
-#include "geometry/plane/mesh.h"
+#include "geometry/mesh.h"
 #include "space/elements/weak_form.h"
 
 /* For a linear form. */

@@ -11,11 +11,12 @@ struct field {
     const char *kind; /* its name in an archive */
     size_t dimension;
     size_t unknowns;  /* that were solved for */
+    size_t elements;  /* of a mesh; 0 on a grid */
     size_t bytes;     /* that it holds */
     size_t max_order; /* the highest total order of derivative that it can give */
     const double *breaks[MAX_DIMENSION]; /* inside it, where derivatives along each axis may jump */
     size_t break_count[MAX_DIMENSION];
-    bool gives_values; /* its rule gives the quantities that are asked for */
+
     point_set samples; /* its grid points and boundary points */
 
     /* A partial derivative at a point, which is NaN outside the closed domain. Safe to call from
@@ -35,13 +36,18 @@ struct field {
     /* The count of rising places along an axis at which a raster resolves it. Writes them, unless
      * `x` is NULL. */
     size_t (*planes)(const field *f, size_t axis, double *x);
+    /* Whether its rule gives the quantities of a field, such as itself. May be NULL. */
+    bool (*gives_values_of)(const field *f, const field *other);
     /* For grid_rule.h, and otherwise NULL: the count of cells along an axis in which the field is
      * smooth. Writes their low edges, unless `edges` is NULL, and the Gauss points that each needs.
      */
     size_t (*cells)(const field *f, size_t axis, double *edges, size_t *points);
     /* A line all the way round each of its elements, which starts at a point whose third coordinate
-     * is 1. NULL for a field on a grid. */
+     * is 1. Of a solid, the edges on its walls, as pairs of points. NULL for a field on a grid. */
     solver_status (*draw)(const field *f, point_list *out);
+    /* Triangles that cover a solid's walls, anticlockwise from outside. They need not conform. May
+     * be NULL. Free *out whatever the status. */
+    solver_status (*skin)(const field *f, cell_mesh *out);
     /* The same field with one refinement fewer, which must not outlive this. May be NULL. Free *out
      * whatever the status. */
     solver_status (*coarsen)(const field *f, field **out);

@@ -8,10 +8,11 @@
 
 typedef struct field field;
 
-enum { MAX_RULE_QUANTITIES = 8 };
+enum { MAX_RULE_QUANTITIES = 12 };
 
-/* A derivative of the field at one of its times. */
+/* A derivative of a field at one of its times. */
 typedef struct {
+    const field *of;
     size_t snapshot;
     unsigned char orders[MAX_DIMENSION];
 } field_quantity;
@@ -32,7 +33,7 @@ typedef struct {
     break_list *breaks[MAX_DIMENSION];
     const field *const *others; /* every field of the integrand */
     size_t other_count;
-    field_quantity quantities[MAX_RULE_QUANTITIES]; /* only for a field that gives values */
+    field_quantity quantities[MAX_RULE_QUANTITIES]; /* of fields whose values it gives */
     size_t quantity_count;
     /* NULL for the domain. Otherwise whether a point of a wall counts; `axis` is one that the wall
      * is not parallel to. */

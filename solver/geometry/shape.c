@@ -5,13 +5,19 @@
 #include <math.h>
 #include <string.h>
 
+#include "geometry/part.h"
+
 static const struct {
     solver_status (*cut)(const shape *s, probe *line);
     solver_status (*contains)(const shape *s, const double *point, double margin, bool *inside);
 } primitives[] = {[SHAPE_BOX] = {box_cut, box_contains},
                   [SHAPE_ELLIPSOID] = {ellipsoid_cut, ellipsoid_contains},
                   [SHAPE_OUTLINE] = {outline_cut, outline_contains},
-                  [SHAPE_REGION] = {region_cut, region_contains}};
+                  [SHAPE_REGION] = {region_cut, region_contains},
+                  [SHAPE_PART] = {sampled_cut, part_contains},
+                  [SHAPE_MOVED] = {sampled_cut, derived_contains},
+                  [SHAPE_PRISM] = {sampled_cut, derived_contains},
+                  [SHAPE_REVOLUTION] = {sampled_cut, derived_contains}};
 
 shape shape_combine(shape_kind kind, const shape *left, const shape *right)
 {
@@ -38,6 +44,8 @@ void shape_free(shape *s)
         free(s->outline.vertices);
         free(s->outline.boxes);
     }
+    if (s->kind == SHAPE_PART)
+        part_free(s);
     *s = (shape){0};
 }
 
@@ -46,17 +54,27 @@ bool shape_is_primitive(const shape *s)
     return s->kind < SHAPE_UNION;
 }
 
-/* A shape that was read from a file is a copy of the one that a script names. */
-static bool same_primitive(const shape *a, const shape *b)
+/* A shape that was read from a file, or moved again in the same way, is a copy of another. */
+static bool same_shape(const shape *a, const shape *b)
 {
+    if (a == b)
+        return true;
     bool same = a->kind == b->kind && a->dimension == b->dimension && a->kind != SHAPE_REGION &&
                 (a->kind != SHAPE_OUTLINE || a->outline.edges == b->outline.edges);
     for (size_t k = 0; same && k < a->dimension; k++)
         same = a->low[k] == b->low[k] && a->high[k] == b->high[k];
-    for (size_t i = 0; same && a != b && a->kind == SHAPE_OUTLINE && i < a->outline.edges; i++)
+    for (size_t i = 0; same && a->kind == SHAPE_OUTLINE && i < a->outline.edges; i++)
         same = a->outline.vertices[i].x[0] == b->outline.vertices[i].x[0] &&
                a->outline.vertices[i].x[1] == b->outline.vertices[i].x[1];
-    return same || a == b;
+    if (same && a->kind == SHAPE_PART)
+        return a->part->mesh.roots.count == b->part->mesh.roots.count;
+    if (same && shape_is_derived(a))
+        return similarities_equal(&a->derived.placement, &b->derived.placement) &&
+               same_shape(a->derived.base, b->derived.base);
+    if (same && !shape_is_primitive(a))
+        return same_shape(a->parts.right, b->parts.right) &&
+               same_shape(a->parts.left, b->parts.left);
+    return same;
 }
 
 bool shape_includes(const shape *s, const shape *primitive)
@@ -64,15 +82,37 @@ bool shape_includes(const shape *s, const shape *primitive)
     for (; !shape_is_primitive(s); s = s->parts.left)
         if (shape_includes(s->parts.right, primitive))
             return true;
-    return same_primitive(s, primitive);
+    if (primitive->dimension < s->dimension && shape_is_swept(shape_unmoved(s)))
+        return shape_includes(shape_unmoved(s)->derived.base, primitive);
+    return same_shape(s, primitive);
 }
 
-const shape *shape_leftmost(const shape *s, shape_kind kind)
+size_t primitive_number(const shape *s, const shape *primitive)
 {
-    if (shape_is_primitive(s))
-        return s->kind == kind ? s : NULL;
-    const shape *found = shape_leftmost(s->parts.left, kind);
-    return found ? found : shape_leftmost(s->parts.right, kind);
+    for (; !shape_is_primitive(s); s = s->parts.left) {
+        const size_t right = primitive_number(s->parts.right, primitive);
+        if (right != NO_INDEX)
+            return s->parts.left->primitives + right;
+    }
+    return s == primitive ? 0 : NO_INDEX;
+}
+
+const shape *primitive_numbered(const shape *s, size_t number)
+{
+    while (!shape_is_primitive(s)) {
+        const bool right = number >= s->parts.left->primitives;
+        number -= right ? s->parts.left->primitives : 0;
+        s = right ? s->parts.right : s->parts.left;
+    }
+    return s;
+}
+
+bool shape_is_sampled(const shape *s)
+{
+    for (; !shape_is_primitive(s); s = s->parts.left)
+        if (shape_is_sampled(s->parts.right))
+            return true;
+    return primitives[s->kind].cut == sampled_cut;
 }
 
 double shape_nudge(const shape *s)
@@ -88,7 +128,7 @@ double shape_slack(const shape *s)
     return 16 * shape_nudge(s);
 }
 
-solver_status probe_add(const probe *line, double at, const shape *owner, int face)
+solver_status probe_append(const probe *line, crossing found)
 {
     crossing_list *list = line->crossings;
     if (list->count == list->capacity) {
@@ -99,8 +139,13 @@ solver_status probe_add(const probe *line, double at, const shape *owner, int fa
         list->items = items;
         list->capacity = capacity;
     }
-    list->items[list->count++] = (crossing){at, {owner, face}};
+    list->items[list->count++] = found;
     return SOLVER_OK;
+}
+
+solver_status probe_add(const probe *line, double at, const shape *owner, int face)
+{
+    return probe_append(line, (crossing){.at = at, .label = {.owner = owner, .face = face}});
 }
 
 static bool combine(shape_kind kind, bool left, bool right)
@@ -128,7 +173,7 @@ static solver_status merge(shape_kind kind, const probe *line, size_t first, siz
             j++;
         if (combine(kind, (i - first) % 2, (j - middle) % 2) != inside) {
             inside = !inside;
-            TRY(probe_add(line, taken.at, taken.label.owner, taken.label.face));
+            TRY(probe_append(line, taken));
         }
     }
     const size_t count = list->count - end;
@@ -186,30 +231,5 @@ solver_status shape_contains(const shape *s, const double *point, double margin,
     TRY(shape_contains(s->parts.right, point, s->kind == SHAPE_DIFFERENCE ? -margin : margin,
                        &right));
     *inside = combine(s->kind, left, right);
-    return SOLVER_OK;
-}
-
-solver_status shape_normal(wall_label label, const double *point, size_t axis, double sense,
-                           double normal[MAX_DIMENSION])
-{
-    const shape *s = label.owner;
-    memset(normal, 0, MAX_DIMENSION * sizeof *normal);
-    if (label.face != NO_FACE)
-        normal[label.face / 2] = 1;
-    else if (s->kind == SHAPE_OUTLINE)
-        TRY(outline_across(s, point, normal));
-    else if (s->kind == SHAPE_REGION && s->region.across)
-        TRY(s->region.across(s->region.context, point, normal));
-    for (size_t k = 0; s->kind == SHAPE_ELLIPSOID && k < s->dimension; k++)
-        normal[k] =
-            (point[k] - s->ellipsoid.centre[k]) / s->ellipsoid.radii[k] / s->ellipsoid.radii[k];
-    double length = hypot(hypot(normal[0], normal[1]), normal[2]);
-    if (!(length > 0 && isfinite(length))) { /* a cusp, or a corner */
-        memset(normal, 0, MAX_DIMENSION * sizeof *normal);
-        normal[axis] = length = 1;
-    }
-    length *= normal[axis] * sense < 0 ? -1 : 1;
-    for (size_t k = 0; k < MAX_DIMENSION; k++)
-        normal[k] /= length;
     return SOLVER_OK;
 }

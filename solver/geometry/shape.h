@@ -2,13 +2,17 @@
 #ifndef SOLVER_SHAPE_H
 #define SOLVER_SHAPE_H
 
-#include "base/base.h"
+#include "geometry/similarity.h"
 
 typedef enum {
     SHAPE_BOX,
     SHAPE_ELLIPSOID,
     SHAPE_OUTLINE,
     SHAPE_REGION,
+    SHAPE_PART, /* known by a mesh */
+    SHAPE_MOVED,
+    SHAPE_PRISM,
+    SHAPE_REVOLUTION,
     SHAPE_UNION,
     SHAPE_DIFFERENCE,
     SHAPE_INTERSECTION
@@ -38,6 +42,8 @@ typedef struct {
     double low[2], high[2];
 } edge_box;
 
+typedef struct solid_part solid_part;
+
 typedef struct shape shape;
 struct shape {
     shape_kind kind;
@@ -60,6 +66,11 @@ struct shape {
             curve_path path; /* no `position` for a polygon */
         } outline;
         region_test region;
+        solid_part *part;
+        struct {
+            const shape *base; /* a primitive if it is moved, and any plane shape if it is swept */
+            similarity placement;
+        } derived;
         struct {
             const shape *left, *right;
         } parts;
@@ -70,8 +81,9 @@ struct shape {
 enum { NO_FACE = -1 };
 
 typedef struct {
-    const shape *owner; /* the primitive that contributes the wall */
-    int face;           /* of a box, or of a region's box */
+    const shape *owner;   /* the primitive that contributes the wall */
+    int face;             /* of a box, or of a region's box, before any move */
+    const shape *profile; /* the plane primitive whose wall swept it out, or NULL */
 } wall_label;
 
 typedef struct {
@@ -92,15 +104,56 @@ shape shape_region(size_t dimension, const double *low, const double *high, regi
 solver_status shape_polygon(size_t count, const vertex *corners, shape *out);
 solver_status shape_curve(curve_path path, double first, double last, shape *out);
 
-/* The parts must outlive the result. */
+/* In these four, the shapes that are given must outlive the result. A prism runs along z. A
+ * revolution turns about the y axis what has x > 0. */
+shape shape_moved(const shape *primitive, const similarity *by);
+shape shape_prism(const shape *profile, double low, double high);
+shape shape_revolution(const shape *profile);
 shape shape_combine(shape_kind kind, const shape *left, const shape *right);
 void shape_free(shape *s);
 
 bool shape_is_primitive(const shape *s);
+
+static inline bool shape_is_swept(const shape *s)
+{
+    return s->kind == SHAPE_PRISM || s->kind == SHAPE_REVOLUTION;
+}
+
+static inline bool shape_is_derived(const shape *s)
+{
+    return s->kind == SHAPE_MOVED || shape_is_swept(s);
+}
+
+static inline const shape *shape_unmoved(const shape *s)
+{
+    return s->kind == SHAPE_MOVED ? s->derived.base : s;
+}
+
+static inline xyz_box shape_bounds(const shape *s)
+{
+    return (xyz_box){xyz_from(s->low), xyz_from(s->high)};
+}
+
+/* A solid also includes the plane primitives that were swept to make it. */
 bool shape_includes(const shape *s, const shape *primitive);
 
-/* The first primitive of this kind, reading the shape's expression from the left, or NULL. */
-const shape *shape_leftmost(const shape *s, shape_kind kind);
+/* The place of a primitive in a shape's expression, from the left, or SIZE_MAX; and the reverse. */
+size_t primitive_number(const shape *s, const shape *primitive);
+const shape *primitive_numbered(const shape *s, size_t number);
+
+/* Whether it has a primitive that is derived or a part, whose walls are slow to find. */
+bool shape_is_sampled(const shape *s);
+
+/* Whether a wall is one of the shape's primitives', or was swept out by one. */
+bool shape_owns(const shape *s, wall_label label);
+
+/* The primitive whose faces have names: the leftmost box or swept shape that has any, or else the
+ * leftmost region. NULL if there is none. */
+const shape *shape_face_owner(const shape *s);
+bool shape_has_face(const shape *owner, int face);
+
+/* The wall between two near points, of which just one is in the shape. */
+solver_status shape_wall_between(const shape *s, xyz a, xyz b, wall_label *out);
 
 /* The length below which two of the shape's coordinates are the same to rounding. */
 double shape_slack(const shape *s);

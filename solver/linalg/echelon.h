@@ -5,7 +5,7 @@
 
 #include "base/base.h"
 
-enum { MOST_ECHELON_COLUMNS = 48 };
+enum { MOST_ECHELON_COLUMNS = 64 };
 
 typedef struct {
     double entries[MOST_ECHELON_COLUMNS];

@@ -7,6 +7,7 @@
 #include <umfpack.h>
 
 #include "base/errand.h"
+#include "base/list.h"
 
 #define BRIEF_FLOPS 2e9 /* take less time than a user would wait after an interrupt */
 
@@ -209,6 +210,29 @@ void sparse_free(sparse_factors *f)
     umfpack_dl_free_numeric(&f->numeric);
     free(f->right_side);
     free(f);
+}
+
+solver_status graph_of_cliques(size_t nodes, size_t count, size_t each, const size_t *cliques,
+                               sparse_matrix *out)
+{
+    *out = (sparse_matrix){.size = nodes};
+    if (!ALLOCATE(out->starts, nodes + 2) || !ALLOCATE(out->rows, count * each * each))
+        return SOLVER_NO_MEMORY;
+    for (int pass = 0; pass < 2; pass++) {
+        for (const size_t *own = cliques; own < cliques + count * each; own += each) {
+            for (size_t i = 0; i < each; i++) {
+                for (size_t j = 0; j < each && own[i] != NO_INDEX; j++) {
+                    if (own[j] != NO_INDEX && pass == 0)
+                        out->starts[own[i] + 2]++;
+                    else if (own[j] != NO_INDEX)
+                        out->rows[out->starts[own[i] + 1]++] = (long)own[j];
+                }
+            }
+        }
+        for (size_t i = 2; pass == 0 && i < nodes + 2; i++)
+            out->starts[i] += out->starts[i - 1];
+    }
+    return SOLVER_OK;
 }
 
 solver_status sparse_order(const sparse_matrix *graph, long *order)

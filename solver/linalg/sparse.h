@@ -31,6 +31,11 @@ solver_status sparse_factor(const solver_context *solver, sparse_factors **facto
 solver_status sparse_solve(sparse_factors *f, size_t columns, double *x);
 void sparse_free(sparse_factors *f);
 
+/* The graph in which the nodes of each of so many cliques are all joined. A clique is `each`
+ * entries, of which NO_INDEX is no node. Free the graph whatever the status. */
+solver_status graph_of_cliques(size_t nodes, size_t count, size_t each, const size_t *cliques,
+                               sparse_matrix *out);
+
 /* An order of a graph's nodes that keeps the fill low. The pattern is symmetric, and may be
  * unsorted and have repeats. */
 solver_status sparse_order(const sparse_matrix *graph, long *order);

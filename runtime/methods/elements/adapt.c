@@ -30,6 +30,11 @@ enum { MOST_RUNS = 40, PATIENCE = 4 };
 #define FULL_BUDGET 30.0
 #define SMALL_BUDGET 0.3
 
+/* The same for a solid. The usual tolerance is beyond most that have edges, so unless one is given
+ * they stop much sooner. */
+#define SOLID_BUDGET 30.0
+#define UNASKED_BUDGET 4.0
+
 typedef struct {
     mesh_problem *problem;
     const request *request;
@@ -53,7 +58,7 @@ static solver_status estimate(adaptation *a)
     const double left = fmin(now->largest / fmax(a->before.largest, ROUNDING), 0.5);
     const double factor = fmax(explained / fmax(a->before.largest, ROUNDING) / (1 - left), 1);
     a->factor = left < CONVINCING || a->runs == 2 ? factor : fmax(factor, a->factor);
-    const double in_space = SAFETY_FACTOR * a->factor * now->largest;
+    const double in_space = SAFETY_FACTOR * a->factor * now->largest + a->problem->wall_error;
     a->error = change > RESOLVED && in_space < change
                    ? change
                    : fmin(fmax(in_space + now->findings.other_error, ROUNDING), 1);
@@ -99,12 +104,28 @@ static bool run_stage(adaptation *a, double goal, const solution *blank)
     return check_poles(a) && check_solver(r->state, estimate(a), r->span);
 }
 
+static double work_budget(const request *r)
+{
+    if (r->model->dimension == 2)
+        return FULL_BUDGET;
+    return r->tolerance_given ? SOLID_BUDGET : UNASKED_BUDGET;
+}
+
+/* A solid's work grows a little faster than its matrices. The last run may take a few budgets. */
+static double most_growth(const adaptation *a)
+{
+    const double exponent = 1.3, budgets = 3, least = 1.5;
+    const double affordable =
+        pow(budgets * work_budget(a->request) / a->now.facts.work, 1 / exponent);
+    return fmin(fmax(affordable, least), a->limits->most_growth);
+}
+
 static bool should_stop(adaptation *a)
 {
     const bool gained = a->now.largest < a->best / 2;
     a->since_best = gained ? 0 : a->since_best + 1;
     a->best = gained ? a->now.largest : a->best;
-    const double budget = a->since_best >= PATIENCE ? SMALL_BUDGET : FULL_BUDGET;
+    const double budget = a->since_best >= PATIENCE ? SMALL_BUDGET : work_budget(a->request);
     const bool at_rounding =
         a->now.largest < ROUNDING || (a->since_best > 1 && a->now.largest < 1e3 * ROUNDING);
     return a->runs > 1 &&
@@ -115,9 +136,7 @@ static bool should_stop(adaptation *a)
 static short_text worst_place(const stage *s)
 {
     const mesh *m = &s->answer.mesh;
-    const element *e = &m->elements.items[s->worst];
-    const xy at = triangle_point(root_shape(m, e), &e->part, 1 / 3.0, 1 / 3.0, NULL);
-    return point_text(2, (const double[]){creal(at), cimag(at)});
+    return point_text(m->dimension, element_centre(m, &m->elements.items[s->worst]).of);
 }
 
 static void warn(const adaptation *a)
@@ -131,14 +150,17 @@ static void warn(const adaptation *a)
         jumps += corners[v].jumps;
     }
     message others = {.length = 0};
-    if (jumps > 1)
+    const mesh *m = &a->problem->layout.mesh;
+    if (jumps > 1 && m->dimension == 3)
+        message_add(&others, " and along the edges where the given values disagree");
+    else if (jumps > 1)
         message_add(&others, " and %zu other point%s", jumps - 1, jumps > 2 ? "s" : "");
     if (first)
         plan_warn(r, r->span,
                   "the solution jumps or is unbounded at %s%s, so tol holds only further than %.2g "
                   "from there",
-                  point_text(2, (const double[]){creal(first->at), cimag(first->at)}).text,
-                  others.text, JUMP_NEIGHBOURHOOD * a->problem->layout.length);
+                  point_text(m->dimension, first->at.of).text, others.text,
+                  JUMP_NEIGHBOURHOOD * a->problem->layout.length);
     if (a->error > r->tolerance)
         plan_warn(
             r, r->span,
@@ -165,6 +187,7 @@ static bool adapt(adaptation *a, marking how, const solution *blank)
         const double wanted = (1 - TIME_SHARE) * r->tolerance / (SAFETY_FACTOR * a->factor);
         bool changed = false;
         how.goal = next_goal(a->now.largest, wanted);
+        how.most_growth = most_growth(a);
         how.least_gain = a->runs == 1 || (a->error > RESOLVED && a->now.largest < wanted);
         REQUIRE(check_solver(r->state,
                              refine_mesh(&a->problem->layout.mesh, a->now.indicators,

@@ -6,7 +6,7 @@
 
 #include "formula/algebra.h"
 #include "formula/walk.h"
-#include "methods/elements/plane_formula.h"
+#include "meshing/plane_formula.h"
 
 enum { USES_PLANE = 1U << 0 | 1U << 1 }; /* both x and y */
 

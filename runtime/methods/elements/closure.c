@@ -29,7 +29,7 @@ static double common_curvature(const element_layout *layout, const boundary_part
 
 static bool find_terms(const element_layout *layout, boundary_part *part)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     formula_pool *pool = &s->state->formulas;
     if (part->sides.count == 0) { /* it was seen, but is too short for the mesh */
         for (size_t k = 0; k < s->size; k++)
@@ -43,22 +43,25 @@ static bool find_terms(const element_layout *layout, boundary_part *part)
                             .conditions = &part->conditions,
                             .probe = p,
                             .place = place.text,
-                            .curvature = s->is_classical ? NAN : common_curvature(layout, part),
+                            .curvature = s->is_classical || layout->mesh.dimension == 3
+                                             ? NAN
+                                             : common_curvature(layout, part),
                             .spacing = formula_leaf(pool, F_INPUT, ARRAY_SPACING - MAX_DIMENSION)};
     return wall_terms_find(&site, &part->terms);
 }
 
 static solver_status measure_area(const mesh *m, double *area)
 {
-    reference_set references = {{NULL}};
+    reference_set references = {.dimension = m->dimension};
+    const size_t degree = highest_degree(m->dimension);
     element_geometry *g = NULL;
     const solver_status status =
-        ALLOCATE(g, 1) ? references_need(&references, MAX_ELEMENT_DEGREE, BASIS_MODES, GRID_INSIDE)
+        ALLOCATE(g, 1) ? references_need(&references, degree, BASIS_MODES, GRID_INSIDE)
                        : SOLVER_NO_MEMORY;
     *area = 0;
     for (size_t i = 0; status == SOLVER_OK && i < m->roots.count; i++) {
-        geometry_of(m, &m->elements.items[i], references.degrees[MAX_ELEMENT_DEGREE], GRID_INSIDE,
-                    g);
+        geometry_of(m, &m->elements.items[i], &references.degrees[degree]->grids[GRID_INSIDE],
+                    GRID_INSIDE, g);
         for (size_t j = 0; j < g->count; j++)
             *area += g->weights[j];
     }
@@ -88,7 +91,7 @@ static bool close_integrals(const request *r, element_layout *layout)
 
 bool close_system(const request *r, element_layout *layout)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     const formula *starts[MAX_UNKNOWNS] = {0};
     for (size_t k = 0; k < s->size; k++)
         starts[k] = s->components[k].initial[0];
@@ -124,7 +127,7 @@ static bool is_hinged(const element_layout *layout, size_t k, size_t v)
 bool check_plate_corners(const element_layout *layout, const corner *corners)
 {
     const double nearly_one = 1 - 1e-6;
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     for (size_t k = 0; k < s->size; k++) {
         for (size_t v = 0; s->components[k].laplacian && v < layout->mesh.root_vertices; v++) {
             const corner *c = &corners[v];
@@ -132,7 +135,7 @@ bool check_plate_corners(const element_layout *layout, const corner *corners)
                 return FAIL(s->state, s->components[k].span,
                             "no method covers a plate with a hinged edge at so wide a corner as "
                             "that at %s",
-                            point_text(2, (const double[]){creal(c->at), cimag(c->at)}).text) ||
+                            point_text(2, c->at.of).text) ||
                        NOTE(s->state, "round the corner, or clamp an edge there");
         }
     }

@@ -2,7 +2,7 @@
 
 #include "formula/walk.h"
 #include "methods/scheme.h"
-#include "model/plane/system.h"
+#include "model/system/system.h"
 
 #define EFFECTIVE_ORDER                                                                            \
     11.0                   /* of the error in the points along an axis, as the degree rises too    \
@@ -63,8 +63,10 @@ static bool takes_many_steps(const request *r)
 
 double elements_cost(const request *r)
 {
-    if (!is_classical_in_plane(r->model))
+    if (!model_is_classical(r->model))
         return LAST_RESORT;
+    if (r->model->dimension == 3)
+        return 1e-9;
     const bool unfitted = has_unfitted_jump(scalar_equation(r->model)->line->residual);
     const double point_work = takes_many_steps(r) ? STEPPING_WORK * POINT_WORK : POINT_WORK;
     return predicted_work(r, unfitted ? UNFITTED_ORDER : EFFECTIVE_ORDER, point_work);

@@ -19,14 +19,14 @@ bool open_operator(mesh_run *run, element_system *system, const compiled_form *f
 {
     const mesh_problem *p = run->problem;
     const request *r = p->request;
-    const plane_system *s = &p->layout.system;
+    const pde_system *s = &p->layout.system;
     coupling how = {.linear = !form->nonlinear,
                     .fixed_jacobian = !form->varies,
                     .tolerance = NEWTON_SHARE * r->tolerance,
                     .room = run->room,
                     .levels = request_levels(r)};
     for (size_t k = 0; k < s->size; k++) {
-        const plane_component *c = &s->components[k];
+        const pde_component *c = &s->components[k];
         /* In time a pressure's rounding error grows as the step shortens, and its velocity stands
          * for it. */
         how.is_wanted[k] = c->is_wanted && c->role != ROLE_DEFINED &&
@@ -83,13 +83,14 @@ bool fit_state(mesh_run *run, form_kind kind, double *state)
 /* A defined component has no row in the matrices, so its formula is probed in each material. */
 static bool add_definition_strengths(const element_layout *layout, strength_table *strengths)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     for (size_t i = 0; i < layout->materials.count * s->size; i++) {
         const material *own = &layout->materials.items[i / s->size];
         const size_t k = i % s->size;
         if (s->components[k].role != ROLE_DEFINED)
             continue;
-        const probe inside = {.state = s->state, .at = {creal(own->inside), cimag(own->inside)}};
+        const probe inside = {.state = s->state,
+                              .at = {own->inside.of[0], own->inside.of[1], own->inside.of[2]}};
         leaf_list leaves;
         bool probed = find_unknowns(1, &own->equations[k].source, &leaves);
         strengths->of[k][k] = 1;
@@ -121,7 +122,7 @@ solver_status store_state(mesh_run *run, const coupled_operator *op, size_t snap
                           const double *state)
 {
     const mesh_problem *p = run->problem;
-    const plane_system *s = &p->layout.system;
+    const pde_system *s = &p->layout.system;
     const size_t each = snapshots_each(p);
     for (size_t k = 0; k < s->size; k++)
         TRY(expand_component(run, time, state, k,
@@ -197,6 +198,8 @@ static bool fail_to_solve(mesh_run *run, const coupled_operator *op, solver_stat
 solver_status find_corrections(mesh_run *run, size_t snapshot, double time, motion at)
 {
     expansion *added = &run->findings->corrections;
+    if (run->space.mesh->dimension == 3)
+        return SOLVER_OK;
     if (added->snapshots == 0)
         TRY(expansion_init(added, run->space.mesh, run->answer->snapshots));
     return recover_wall_fluxes(&run->system, time, (element_state){{at.of[0], at.of[1]}}, snapshot,

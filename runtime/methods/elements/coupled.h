@@ -24,6 +24,7 @@ solver_status store_state(mesh_run *run, const coupled_operator *op, size_t snap
                           const double *state);
 
 /* Adds to the findings those of the fluxes at the walls, for a state that satisfies the equations.
+ * A solid gets none.
  */
 solver_status find_corrections(mesh_run *run, size_t snapshot, double time, motion at);
 

@@ -72,7 +72,7 @@ static solver_status restart_from(void *context, size_t index, motion at)
     return SOLVER_OK;
 }
 
-static bool has_algebraic_part(const plane_system *s)
+static bool has_algebraic_part(const pde_system *s)
 {
     bool has = false;
     for (size_t k = 0; k < s->size; k++)

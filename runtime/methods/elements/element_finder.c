@@ -10,7 +10,7 @@
 #include "methods/elements/results.h"
 #include "methods/finder.h"
 #include "methods/scheme.h"
-#include "model/plane/posed.h"
+#include "model/system/posed.h"
 #include "space/elements/resolvent.h"
 #include "space/elements/summit.h"
 
@@ -47,23 +47,26 @@ typedef struct {
 static bool accepts(const mode_request *q, refusal *why)
 {
     const model *m = q->request.model;
-    if (m->dimension != 2)
-        return REFUSE(why, m->problem->span, "its domain is not in the plane");
-    plane_system system = {.size = 0};
-    const bool accepted =
-        plane_system_read(q->request.state, m, 1 / q->problem->unit, &system, why);
-    plane_system_free(&system);
+    REQUIRE(domain_suits_elements(&q->request, why));
+    pde_system system = {.size = 0};
+    const bool accepted = pde_system_read(q->request.state, m, 1 / q->problem->unit, &system, why);
+    pde_system_free(&system);
     return accepted;
 }
 
-/* By Weyl's law, a domain of area A has about k^2 A / (4 pi) modes below the wave number k. */
+/* By Weyl's law, a domain of area A has about k^2 A / (4 pi) modes below the wave number k, and one
+ * of volume V about k^3 V / (6 pi^2). */
 static double size_for_modes(const mode_request *q)
 {
     const shape *box = &q->request.model->problem->domain->shape;
-    const double sides[] = {box->high[0] - box->low[0], box->high[1] - box->low[1]};
-    const double at_target = M_PI * half_waves_at_target(q) / fmax(sides[0], sides[1]);
-    const double for_count = sqrt(4 * M_PI * (double)q->count / (sides[0] * sides[1]));
-    return HALF_WAVES_ACROSS * M_PI / hypot(for_count, at_target);
+    const xyz sides = xyz_minus(xyz_from(box->high), xyz_from(box->low));
+    const double per_area = (double)q->count / (sides.of[0] * sides.of[1]);
+    const double at_target = M_PI * half_waves_at_target(q) / xyz_box_size(shape_bounds(box));
+    if (box->dimension == 2)
+        return HALF_WAVES_ACROSS * M_PI / hypot(sqrt(4 * M_PI * per_area), at_target);
+    const double in_solid = cbrt(6 * M_PI * M_PI * per_area / sides.of[2]);
+    const double in_slab = sqrt(4 * M_PI * (double)q->count) / xyz_box_size(shape_bounds(box));
+    return HALF_WAVES_ACROSS / 2 * M_PI / hypot(fmin(in_solid, 2 * in_slab), at_target);
 }
 
 static double least_factor(const mode_request *q)
@@ -74,7 +77,7 @@ static double least_factor(const mode_request *q)
 /* A first run that resolves the smooth part of the modes shows which corners need layers. */
 static void raise_first_degrees(mesh *m, double tolerance)
 {
-    const size_t rise = (size_t)fmin(fmax(-log10(tolerance) / 2 - 1, 0), 3);
+    const size_t rise = (size_t)fmin(fmax(-log10(tolerance) / 2 - 1, 0), m->dimension == 2 ? 3 : 0);
     for (element *e = m->elements.items; e < m->elements.items + m->elements.count; e++)
         e->degree += rise;
 }
@@ -110,10 +113,10 @@ static bool start(const mode_request *q, void *context, bool *is_fixed)
     element_search *s = context;
     mesh_problem *p = &s->problem;
     const request *r = p->request = &q->request;
-    plane_system *system = &p->layout.system;
+    pde_system *system = &p->layout.system;
     *is_fixed = mesh_is_fixed(r);
-    REQUIRE(plane_system_read(r->state, r->model, 1 / q->problem->unit, system,
-                              &(refusal){.span = {0}}));
+    REQUIRE(
+        pde_system_read(r->state, r->model, 1 / q->problem->unit, system, &(refusal){.span = {0}}));
     REQUIRE(system->is_classical || check_ellipticity(system));
     REQUIRE(lay_out_mesh(p, *is_fixed ? INFINITY : size_for_modes(q)));
     if (isnan(scheme_number(r->space, ELEMENTS_DEGREE)))
@@ -137,7 +140,7 @@ static void close_operator(element_search *s)
 
 static element_pencil pencil_of(const mode_request *q, element_search *s)
 {
-    const plane_system *system = &s->problem.layout.system;
+    const pde_system *system = &s->problem.layout.system;
     element_pencil how = {.mass = &s->mass,
                           .tolerance = q->request.tolerance,
                           .room = s->run.room,
@@ -171,10 +174,10 @@ static bool open_resolvent(const mode_request *q, void *context, resolvent **out
     s->run = (mesh_run){.problem = p, .out = facts};
     REQUIRE(problem_form(p, FORM_MASS, &form) && problem_form(p, FORM_DEFINITIONS, &form) &&
             problem_form(p, FORM_EQUATION, &form));
-    REQUIRE(check_solver(
-        r->state,
-        element_space_init(&s->run.space, &p->layout.mesh, &p->references, p->layout.system.size),
-        r->span));
+    REQUIRE(check_solver(r->state,
+                         element_space_init(&s->run.space, &p->layout.mesh, &p->references,
+                                            p->layout.system.size, r->solver.team),
+                         r->span));
     const double bytes = SETS_OF_MATRICES * element_matrix_bytes(&s->run.space);
     REQUIRE(check_memory(r, bytes, "its %zu elements", s->run.space.cell_count));
     s->run.room = memory_available(r->state) - bytes;
@@ -195,7 +198,7 @@ static bool check(void *context, solver_status status)
 /* Into the first snapshots of s->mode, or the second. */
 static solver_status expand(element_search *s, const double *column, size_t part)
 {
-    const plane_system *system = &s->problem.layout.system;
+    const pde_system *system = &s->problem.layout.system;
     for (size_t k = 0; k < system->size; k++) {
         double *modes = expansion_modes(&s->mode, part * system->size + k);
         TRY(expand_component(&s->run, 0, column, k, modes));
@@ -220,7 +223,7 @@ static solver_status expand_mode(element_search *s, const eigenpairs *found, siz
 static solver_status indicate(element_search *s, size_t columns, indicator *out)
 {
     mesh_problem *p = &s->problem;
-    const plane_system *system = &p->layout.system;
+    const pde_system *system = &p->layout.system;
     snapshot_measure measures[2 * MAX_UNKNOWNS] = {{0}};
     const error_measure measure = {.references = &p->references,
                                    .corners = p->corners,
@@ -231,7 +234,7 @@ static solver_status indicate(element_search *s, size_t columns, indicator *out)
     double sizes[MAX_UNKNOWNS] = {0}, typical[MAX_UNKNOWNS] = {0};
     for (size_t i = 0; i < columns * system->size; i++) {
         const size_t k = i % system->size;
-        const plane_component *c = &system->components[k];
+        const pde_component *c = &system->components[k];
         double size = 0;
         if (!c->is_wanted || c->role == ROLE_PRESSURE || c->role == ROLE_DEFINED)
             continue;
@@ -366,7 +369,8 @@ static void release(void *context)
 }
 
 const mode_finder element_finder = {.scheme = &elements_scheme,
-                                    .dimensions = 1U << 2,
+                                    .dimensions = 1U << 2 | 1U << 3,
+                                    .shares_ranks = true,
                                     .accepts = accepts,
                                     .context_size = sizeof(element_search),
                                     .start = start,

@@ -4,7 +4,7 @@
 #include "methods/elements/first_mesh.h"
 #include "methods/elements/results.h"
 #include "methods/scheme.h"
-#include "model/plane/posed.h"
+#include "model/system/posed.h"
 #include "space/elements/element_field.h"
 #include "values/solution.h"
 
@@ -14,7 +14,7 @@ enum { MOST_LAYERS = 150 }; /* the smallest elements' areas must not underflow *
  */
 static bool exponential_fits(const model *m, const linear_form *form, refusal *why)
 {
-    const bool is_classical = is_classical_in_plane(m);
+    const bool is_classical = model_is_classical(m);
     bool fits = !form->nonlinear && (is_classical || !(form->line->residual->uses & USES_TIME));
     for (const term *t = form->terms; t < form->terms + form->count && is_classical; t++) {
         const bool damps = t->of->orders[AXIS_T] == 1 && model_time_order(m) == 2;
@@ -43,29 +43,27 @@ static bool time_fits(const request *r, refusal *why)
                 exponential_fits(m, form, why));
     }
     return !scheme_is(r->time, "rexi") || r->space || model_time_order(m) == 2 ||
-           !is_classical_in_plane(m) || REFUSE(why, span, "it is not a wave equation");
+           !model_is_classical(m) || REFUSE(why, span, "it is not a wave equation");
 }
 
-static bool read_system(const request *r, plane_system *out, refusal *why)
+static bool read_system(const request *r, pde_system *out, refusal *why)
 {
     const model *m = r->model;
-    if (m->dimension != 2)
-        return REFUSE(why, m->problem->span, "its domain is not in the plane");
-    return time_fits(r, why) &&
-           plane_system_read(r->state, m, m->evolves ? request_span(r) : 1, out, why);
+    return domain_suits_elements(r, why) && time_fits(r, why) &&
+           pde_system_read(r->state, m, m->evolves ? request_span(r) : 1, out, why);
 }
 
 static bool accepts(const request *r, refusal *why)
 {
-    plane_system system = {.size = 0};
+    pde_system system = {.size = 0};
     const bool accepted = read_system(r, &system, why);
-    plane_system_free(&system);
+    pde_system_free(&system);
     return accepted;
 }
 
 static bool prepare(const request *r, void *context, strategy *out)
 {
-    plane_system *system = &((mesh_problem *)context)->layout.system;
+    pde_system *system = &((mesh_problem *)context)->layout.system;
     *out = (strategy){.grid = mesh_is_fixed(r) ? GRID_GIVEN : GRID_ADAPTS,
                       .step = r->model->evolves ? STEP_OWN : STEP_NONE};
     if (scheme_is(r->time, "sdc") && !isnan(scheme_number(r->time, SDC_STEP)))
@@ -125,8 +123,9 @@ const builtin elements_scheme = {"elements", {"h", "degree", "layers"}, 0, eleme
 const method elements_method = {.scheme = &elements_scheme,
                                 .times = {"sdc", "rexi"},
                                 .fields = &element_field_kind,
+                                .shares_ranks = true,
                                 .takes_constants = true,
-                                .covers_plane = true,
+                                .is_general = true,
                                 .accepts = accepts,
                                 .cost = elements_cost,
                                 .context_size = sizeof(mesh_problem),

@@ -8,6 +8,7 @@
 extern const builtin elements_scheme;
 enum { ELEMENTS_SIZE, ELEMENTS_DEGREE, ELEMENTS_LAYERS };
 
+bool domain_suits_elements(const request *r, refusal *why);
 bool mesh_is_fixed(const request *r);
 
 /* What refinement may do. It has no goal yet. */

@@ -14,22 +14,22 @@ struct compiled_integrand {
     kernel kernels[RESULT_KINDS];
     LIST_OF(jacobian_entry) entries;
     size_t result_counts[RESULT_KINDS];
-    bool checks_signs;
+    bool checks_signs, has_constant_jacobian;
     size_t places[TEST_SIZE][JET_SIZE]; /* for that: one more than each entry's, or 0 */
 };
 
 static size_t jet_column(const formula *leaf)
 {
     return leaf->index * JET_SIZE + TEST_SIZE * (size_t)leaf->orders[AXIS_T] +
-           JET_X * (size_t)leaf->orders[0] + JET_Y * (size_t)leaf->orders[1];
+           (space_order(leaf) > 0 ? JET_X + axis_of_leaf(leaf) : JET_VALUE);
 }
 
 static const formula *input_rule(formula_pool *pool, const formula *node,
                                  const formula *const images[MAX_OPERANDS], const void *context)
 {
-    (void)context;
+    const size_t *dimension = context;
     if (node->op == F_NORMAL)
-        return node->index < 2
+        return node->index < *dimension
                    ? formula_leaf(pool, F_INPUT, ARRAY_NORMAL - MAX_DIMENSION + node->index)
                    : NUMBER(0);
     if (node->op == F_FLUX)
@@ -48,8 +48,8 @@ static void note_fault(const compiled_integrand *c, fault_kind fault, size_t com
     f->fault = fault;
     f->culprit = c;
     f->fault_component = component;
-    f->fault_at[0] = arrays[ARRAY_X][i];
-    f->fault_at[1] = arrays[ARRAY_X + 1][i];
+    for (size_t axis = 0; axis < f->request->model->dimension; axis++)
+        f->fault_at[axis] = arrays[ARRAY_X + axis][i];
     f->fault_at[AXIS_T] = time;
 }
 
@@ -59,18 +59,38 @@ static double entry_at(const compiled_integrand *c, double *const *results, size
     return c->places[row][column] ? results[c->places[row][column] - 1][i] : 0;
 }
 
+static double conductivity_at(const compiled_integrand *c, double *const *results, size_t j,
+                              size_t k, size_t i)
+{
+    return (entry_at(c, results, JET_X + j, JET_X + k, i) +
+            entry_at(c, results, JET_X + k, JET_X + j, i)) /
+           2;
+}
+
+/* Whether every pivot of the conductivity is positive. One that is not a number is found elsewhere.
+ */
+static bool conducts(const compiled_integrand *c, double *const *results, size_t dimension,
+                     size_t i)
+{
+    const double xx = conductivity_at(c, results, 0, 0, i),
+                 xy_share = conductivity_at(c, results, 0, 1, i) / xx;
+    const double yy = conductivity_at(c, results, 1, 1, i) - xy_share * xx * xy_share;
+    if (xx <= 0 || yy <= 0 || dimension == 2)
+        return !(xx <= 0 || yy <= 0);
+    const double xz = conductivity_at(c, results, 0, 2, i),
+                 yz = conductivity_at(c, results, 1, 2, i) - xy_share * xz;
+    return !(conductivity_at(c, results, 2, 2, i) <= xz / xx * xz + yz / yy * yz);
+}
+
 static solver_status check_signs(const compiled_integrand *c, size_t count,
                                  const double *const *arrays, double time, double *const *results)
 {
     const model *m = c->owner->request->model;
     const size_t order = m->evolves ? model_time_order(m) : 0;
     for (size_t i = 0; i < count; i++) {
-        const double xx = entry_at(c, results, JET_X, JET_X, i),
-                     yy = entry_at(c, results, JET_Y, JET_Y, i);
-        const double mixed =
-            (entry_at(c, results, JET_X, JET_Y, i) + entry_at(c, results, JET_Y, JET_X, i)) / 2;
+
         const bool light = order > 0 && entry_at(c, results, JET_VALUE, TEST_SIZE * order, i) <= 0;
-        if (light || xx <= 0 || yy <= mixed / xx * mixed) {
+        if (light || !conducts(c, results, m->dimension, i)) {
             note_fault(c, light ? FAULT_MASS : FAULT_CONDUCTIVITY, SCALAR_UNKNOWN, arrays, i, time);
             return SOLVER_UNSTABLE;
         }
@@ -103,8 +123,9 @@ static solver_status evaluate(const void *context, result_kind what, size_t coun
         note_fault(c, FAULT_NOT_FINITE, component_of(c, what, k), arrays, i, time);
         return SOLVER_UNSTABLE;
     }
-    return what == RESULT_JACOBIAN && c->checks_signs ? check_signs(c, count, arrays, time, results)
-                                                      : SOLVER_OK;
+    if (what != RESULT_JACOBIAN || !c->checks_signs)
+        return SOLVER_OK;
+    return check_signs(c, c->has_constant_jacobian ? 1 : count, arrays, time, results);
 }
 
 /* Turns the formulas into those of the inputs. */
@@ -112,7 +133,8 @@ static bool compile_results(formula_pool *pool, compiled_integrand *c, result_ki
                             size_t count, const formula **formulas)
 {
     for (size_t i = 0; i < count; i++)
-        REQUIRE(formulas[i] = formula_rewrite(pool, formulas[i], input_rule, NULL));
+        REQUIRE(formulas[i] = formula_rewrite(pool, formulas[i], input_rule,
+                                              &c->owner->request->model->dimension));
     c->result_counts[what] = count;
     return count == 0 || kernel_compile_all(pool, count, formulas, &c->kernels[what]);
 }
@@ -133,6 +155,7 @@ static solver_status add_entries(compiled_form *f, compiled_integrand *c, size_t
         f->form.damped |= leaf->orders[AXIS_T] == 1;
         f->form.reads_rate_gradients |= leaf->orders[AXIS_T] > 0 && space_order(leaf) > 0;
         f->varies |= (entry->uses & USES_TIME) != 0;
+        c->has_constant_jacobian &= entry->op == F_CONSTANT;
         slopes[c->entries.count] = entry;
         PUSH(c->entries, ((jacobian_entry){.row = row, .column = jet_column(leaf)}));
         if (c->checks_signs)
@@ -177,6 +200,7 @@ static bool compile(compiled_form *f, compiled_integrand *c, bool solves, integr
         out->dirichlet |= (unsigned)(c->of.values[k] != NULL) << k;
         out->heirs[k] = c->of.heirs[k];
         f->steady_data &= !(values[k]->uses & USES_TIME);
+        f->form.gives_by_normal |= (values[k]->uses & USES_NORMAL) != 0;
     }
     REQUIRE(!solves || compile_jacobian(f, c, residuals));
     out->entries = c->entries.items;
@@ -205,7 +229,7 @@ static weak_form bare_form(const form_source *source)
                                              [ROLE_DEFINED] = SPACE_NONE,
                                              [ROLE_CONSTANT] = SPACE_UNIFORM};
     const element_layout *layout = source->layout;
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     weak_form form = {.components = s->size};
     for (size_t k = 0; k < s->size; k++)
         form.spaces[k] = spaces[s->components[k].role];
@@ -220,7 +244,7 @@ static weak_form bare_form(const form_source *source)
 bool compiled_form_init(compiled_form *f, const form_source *source)
 {
     const request *r = source->request;
-    const plane_system *s = &source->layout->system;
+    const pde_system *s = &source->layout->system;
     const size_t materials = source->layout->materials.count;
     const bool is_equation = source->kind <= FORM_HOMOTOPY;
     *f = (compiled_form){.form = bare_form(source),
@@ -236,6 +260,7 @@ bool compiled_form_init(compiled_form *f, const form_source *source)
     for (size_t i = 0; i < f->count; i++) {
         compiled_integrand *c = &f->compiled[i];
         c->owner = f;
+        c->has_constant_jacobian = true;
         c->checks_signs = is_equation && s->is_classical && i < materials;
         integrand_formulas_of(source, i, &c->of);
         size_t twin = i < materials ? 0 : materials;
@@ -269,7 +294,7 @@ bool check_form(const compiled_form *f, solver_status status)
     formula_pool *pool = &state->formulas;
     const integrand_formulas *of = &f->culprit->of;
     const size_t k = f->fault_component;
-    const short_text place = point_text(2, f->fault_at);
+    const short_text place = point_text(f->request->model->dimension, f->fault_at);
     if (f->fault == FAULT_MASS)
         return FAIL(state, of->spans[k],
                     "the coefficient of the derivative in time vanishes or changes sign near %s, "
@@ -285,10 +310,11 @@ bool check_form(const compiled_form *f, solver_status status)
                         ? "check the sign: heat is dt(u) = lap(u), and a wave dtt(u) = lap(u)"
                         : "the equation is not elliptic there");
     const formula *const *r = of->residual[k];
-    const formula *all = of->values[k] ? of->values[k] : PLUS(r[0], PLUS(r[1], r[2]));
+    const formula *all = of->values[k] ? of->values[k] : PLUS(PLUS(r[0], r[1]), PLUS(r[2], r[3]));
     all = formula_replace(pool, all, formula_leaf(pool, F_INPUT, ARRAY_SPACING - MAX_DIMENSION),
                           NUMBER(1));
     REQUIRE((all = formula_at_state(pool, all, 1)) || NO_MEMORY(state));
-    report_not_finite(state, all, 2, f->fault_at, of->what, of->spans[k]);
+    report_not_finite(state, all, f->request->model->dimension, f->fault_at, of->what,
+                      of->spans[k]);
     return false;
 }

@@ -3,8 +3,8 @@
 #include "formula/algebra.h"
 #include "formula/interpolant.h"
 #include "formula/walk.h"
+#include "meshing/sketches.h"
 #include "methods/elements/apexes.h"
-#include "methods/elements/levels.h"
 #include "model/branches.h"
 #include "model/features.h"
 

@@ -31,7 +31,7 @@ static bool has_condition_on(const element_layout *layout, const boundary_part *
  * typed with a plus. */
 static bool find_direction(const element_layout *layout, size_t k, double *inward)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     formula_pool *pool = &s->state->formulas;
     *inward = 0;
     for (size_t n = 0; n < layout->parts.count; n++) {
@@ -44,7 +44,7 @@ static bool find_direction(const element_layout *layout, size_t k, double *inwar
             probe p = wall_probe(layout, part, side, places[1]);
             double own = 0;
             if (speed->uses & USES_UNKNOWN)
-                p.normal[0] = p.normal[1] = -1;
+                p.normal[0] = p.normal[1] = p.normal[2] = -1;
             REQUIRE(probe_value(&p, speed, &own));
             *inward = fabs(own) > fabs(*inward) ? own : *inward;
         }
@@ -52,12 +52,12 @@ static bool find_direction(const element_layout *layout, size_t k, double *inwar
     return true;
 }
 
-static bool is_steady_transport(const plane_system *s, size_t k)
+static bool is_steady_transport(const pde_system *s, size_t k)
 {
     return s->components[k].role == ROLE_TRANSPORTED && s->components[k].time_order == 0;
 }
 
-static bool check_uncoupled(const plane_system *s, size_t k)
+static bool check_uncoupled(const pde_system *s, size_t k)
 {
     formula_pool *pool = &s->state->formulas;
     for (size_t l = 0; l < k; l++) {
@@ -76,7 +76,7 @@ static bool check_uncoupled(const plane_system *s, size_t k)
 
 bool orient_transport(element_layout *layout)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     for (size_t k = 0; k < s->size; k++) {
         double inward = 0;
         REQUIRE(!is_steady_transport(s, k) ||
@@ -96,7 +96,7 @@ typedef struct {
     bool may_start; /* the speeds depend on the time or the state */
 } transport_symbol;
 
-static bool symbol_of(const plane_system *s, const material *own, transport_symbol *out)
+static bool symbol_of(const pde_system *s, const material *own, transport_symbol *out)
 {
     formula_pool *pool = &s->state->formulas;
     size_t members[MAX_UNKNOWNS], n = 0;
@@ -147,14 +147,14 @@ typedef struct {
 
 static bool find_fastest(inflow_check *c)
 {
-    const plane_system *s = &c->layout->system;
-    for (size_t i = 0; i < 2 * (size_t)INNER_PLACES; i++) {
+    const pde_system *s = &c->layout->system;
+    for (size_t i = 0; i < s->model->dimension * INNER_PLACES; i++) {
         probe p;
         double speeds[MAX_UNKNOWNS];
-        REQUIRE(probe_inside(s->state, s->model, i / 2, &p));
+        REQUIRE(probe_inside(s->state, s->model, i / s->model->dimension, &p));
         p.unknowns = c->state;
         p.at[AXIS_T] = c->time;
-        p.normal[i % 2] = 1;
+        p.normal[i % s->model->dimension] = 1;
         REQUIRE(find_speeds(&c->symbol, &p, speeds));
         const double own = vector_largest(c->symbol.size, speeds);
         c->fastest = isfinite(own) ? fmax(c->fastest, own) : c->fastest;
@@ -164,7 +164,7 @@ static bool find_fastest(inflow_check *c)
 
 static bool check_place(const inflow_check *c, const boundary_part *part, size_t side, double along)
 {
-    const plane_system *s = &c->layout->system;
+    const pde_system *s = &c->layout->system;
     probe p = wall_probe(c->layout, part, side, along);
     p.unknowns = c->state;
     p.at[AXIS_T] = c->time;
@@ -215,8 +215,7 @@ bool check_inflows(const element_layout *layout, const formula *const *state, do
 {
     inflow_check c = {.layout = layout, .state = state, .time = time, .doubt = doubt};
     for (size_t i = 0;
-         plane_components_in_role(&layout->system, ROLE_TRANSPORTED) && i < layout->parts.count;
-         i++)
+         pde_components_in_role(&layout->system, ROLE_TRANSPORTED) && i < layout->parts.count; i++)
         REQUIRE(check_part(&c, &layout->parts.items[i]));
     return true;
 }

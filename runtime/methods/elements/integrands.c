@@ -8,11 +8,11 @@
 
 /* The weighted difference between an initial datum and u. A mass that depends on u is left out, and
  * so is a system's. */
-static const formula *misfit(const plane_system *s, size_t k, const formula *source,
+static const formula *misfit(const pde_system *s, size_t k, const formula *source,
                              const formula *datum, bool on_wall)
 {
     formula_pool *pool = &s->state->formulas;
-    const plane_component *c = &s->components[k];
+    const pde_component *c = &s->components[k];
     const formula *mass = NEGATIVE(
         formula_derivative(pool, source, leaf_derived(pool, c->leaf, 0, 0, c->time_order)));
     if (mass && (mass->uses & USES_UNKNOWN || !s->is_classical))
@@ -25,36 +25,38 @@ static const formula *misfit(const plane_system *s, size_t k, const formula *sou
 static void add_upwinding(formula_pool *pool, const divergence_form *equation, const formula *leaf,
                           const formula **residual)
 {
-    const formula *strong = divergence_form_expanded(pool, equation), *velocity[2];
+    const formula *strong = divergence_form_expanded(pool, equation), *velocity[MAX_DIMENSION];
     leaf_list leaves;
     bool is_first_order = find_unknowns(1, &strong, &leaves);
     residual[JET_VALUE] = is_first_order ? residual[JET_VALUE] : NULL;
     for (size_t i = 0; i < leaves.count; i++)
         is_first_order &= space_order(leaves.items[i]) <= 1;
     free(leaves.items);
-    for (size_t axis = 0; axis < 2; axis++)
+    const formula *square = NUMBER(LEAST_SQUARE);
+    for (size_t axis = 0; axis < MAX_DIMENSION; axis++) {
         velocity[axis] =
-            NEGATIVE(formula_derivative(pool, strong, leaf_derived(pool, leaf, 1 - axis, axis, 0)));
-    const formula *speed =
-        APPLY(F_SQRT, PLUS(PLUS(SQUARE(velocity[0]), SQUARE(velocity[1])), NUMBER(LEAST_SQUARE)));
+            NEGATIVE(formula_derivative(pool, strong, leaf_along(pool, leaf, axis, 0)));
+        square = PLUS(square, SQUARE(velocity[axis]));
+    }
+    const formula *speed = APPLY(F_SQRT, square);
     const formula *reach =
         TIMES(NUMBER(0.5), formula_leaf(pool, F_INPUT, ARRAY_SPACING - MAX_DIMENSION));
-    for (size_t axis = 0; axis < 2 && is_first_order; axis++)
+    for (size_t axis = 0; axis < leaf->dimension && is_first_order; axis++)
         residual[JET_X + axis] =
             PLUS(residual[JET_X + axis], TIMES(TIMES(reach, OVER(velocity[axis], speed)), strong));
 }
 
 /* A steady nonlinear problem in one unknown gets a unit mass, for pseudo-transient continuation. */
-static void equation_formulas(const plane_system *s, const material *own, size_t k,
+static void equation_formulas(const pde_system *s, const material *own, size_t k,
                               const formula **residual)
 {
     formula_pool *pool = &s->state->formulas;
-    const plane_component *c = &s->components[k];
+    const pde_component *c = &s->components[k];
     const divergence_form *equation = &own->equations[k];
     if (c->role == ROLE_DEFINED)
         return;
     residual[JET_VALUE] = equation->source;
-    for (size_t axis = 0; axis < 2; axis++)
+    for (size_t axis = 0; axis < MAX_DIMENSION; axis++)
         residual[JET_X + axis] = NEGATIVE(equation->flux[axis]);
     if (s->is_classical && s->is_nonlinear && !s->model->evolves)
         residual[JET_VALUE] = MINUS(residual[JET_VALUE], leaf_derived(pool, c->leaf, 0, 0, 1));
@@ -65,7 +67,7 @@ static void equation_formulas(const plane_system *s, const material *own, size_t
 /* A Laplacian's guess is that of its plate's. */
 static const formula *guess_of(const form_source *source, size_t k)
 {
-    const plane_system *s = &source->layout->system;
+    const pde_system *s = &source->layout->system;
     formula_pool *pool = &s->state->formulas;
     const formula *const *guesses = source->request->guesses;
     for (size_t l = 0; l < k; l++) {
@@ -81,9 +83,9 @@ static const formula *guess_of(const form_source *source, size_t k)
 static void material_formulas(const form_source *source, const material *own, size_t k,
                               integrand_formulas *out)
 {
-    const plane_system *s = &source->layout->system;
+    const pde_system *s = &source->layout->system;
     formula_pool *pool = &s->state->formulas;
-    const plane_component *c = &s->components[k];
+    const pde_component *c = &s->components[k];
     const formula **residual = out->residual[k];
     const size_t order = source->kind == FORM_INITIAL_RATE || source->kind == FORM_RATE_VALUES;
     const formula *datum = own->initial[k][order];
@@ -95,8 +97,8 @@ static void material_formulas(const form_source *source, const material *own, si
         equation_formulas(s, own, k, residual);
         return;
     case FORM_HARMONIC:
-        for (size_t axis = 0; axis < 2; axis++)
-            residual[JET_X + axis] = NEGATIVE(leaf_derived(pool, c->leaf, 1 - axis, axis, 0));
+        for (size_t axis = 0; axis < s->model->dimension; axis++)
+            residual[JET_X + axis] = NEGATIVE(leaf_along(pool, c->leaf, axis, 0));
         return;
     case FORM_MASS:
         residual[JET_VALUE] = c->time_order > 0 ? NEGATIVE(c->leaf) : NUMBER(0);
@@ -126,7 +128,7 @@ static void material_formulas(const form_source *source, const material *own, si
 static void part_formulas(const form_source *source, const boundary_part *part, size_t k,
                           integrand_formulas *out)
 {
-    const plane_system *s = &source->layout->system;
+    const pde_system *s = &source->layout->system;
     formula_pool *pool = &s->state->formulas;
     const form_kind kind = source->kind;
     const wall_terms *terms = &part->terms;

@@ -2,10 +2,10 @@
 #ifndef RUNTIME_ELEMENT_LAYOUT_H
 #define RUNTIME_ELEMENT_LAYOUT_H
 
-#include "geometry/plane/mesh.h"
+#include "geometry/mesh.h"
 #include "methods/elements/guides.h"
 #include "methods/request.h"
-#include "model/plane/walls.h"
+#include "model/system/walls.h"
 #include "space/elements/weak_form.h"
 
 /* The formulas as they are in one material, with no switches left. */
@@ -13,7 +13,7 @@ typedef struct {
     divergence_form equations[MAX_UNKNOWNS];
     const formula *initial[MAX_UNKNOWNS][MAX_TIME_ORDER]; /* or NULL */
     guide_cell cell;
-    xy inside;
+    xyz inside;
 } material;
 
 typedef struct {
@@ -21,15 +21,15 @@ typedef struct {
     wall_conditions conditions;
     wall_terms terms;
     guide_cell cell;
-    size_list sides; /* 3 root + side */
+    size_list sides; /* as a mesh numbers them */
 } boundary_part;
 
 typedef struct {
-    plane_system system;
+    pde_system system;
     LIST_OF(material) materials;
     LIST_OF(boundary_part) parts;
     mesh mesh;
-    xy periods;    /* along each axis, or zero */
+    xyz periods;   /* along each axis, or zero */
     double length; /* the size of the domain */
     size_t motion_count;
     free_motion motions[MAX_UNKNOWNS];
@@ -43,7 +43,7 @@ bool element_layout_mesh(element_layout *layout, const request *r, double longes
 void element_layout_forget_guides(element_layout *layout);
 void element_layout_free(element_layout *layout);
 
-/* At a fraction of the way along one of a part's sides, at the start of the run. */
+/* At a fraction of the way along or across one of a part's sides, at the start of the run. */
 probe wall_probe(const element_layout *layout, const boundary_part *part, size_t side,
                  double along);
 

@@ -185,7 +185,7 @@ static bool march(marcher *m)
     if (scheme_is(r->time, "rexi"))
         return FAIL(r->state, r->span, "rexi cannot solve this problem: %s",
                     suits ? "its data change too fast, or it grows"
-                          : "it has a first derivative in x or y, or an oblique condition, so its "
+                          : "it has a first derivative in space, or an oblique condition, so its "
                             "operator is not skew-adjoint") ||
                NOTE(r->state, "it can be solved with time = sdc()");
     return (form->varies || find_initial_state(m)) && march_by_corrections(m) &&

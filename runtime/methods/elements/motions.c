@@ -9,8 +9,8 @@ enum { MOST_SIDES = 12, INNER_PLACES = 3, MOST_PROBES = 2 * MOST_SIDES };
 /* A column is a term of a component, in coordinates from the centre and over the domain's size. */
 typedef struct {
     const element_layout *layout;
-    const plane_system *system;
-    xy centre;
+    const pde_system *system;
+    xyz centre;
     echelon span;
 } motion_search;
 
@@ -20,15 +20,14 @@ static void add_leaf(const motion_search *m, const probe *p, const formula *leaf
     const size_t first = leaf->index * TEST_SIZE;
     const double length = m->layout->length;
     if (space_order(leaf) == 1) {
-        const size_t column = first + JET_X + leaf->orders[1];
+        const size_t column = first + JET_X + axis_of_leaf(leaf);
         row->entries[column] += slope / length;
         row->sizes[column] = fmax(row->sizes[column], fabs(slope) / length);
         return;
     }
     for (size_t slot = 0; slot < TEST_SIZE; slot++) {
         const double factor =
-            slot == JET_VALUE ? 1
-                              : (p->at[slot - JET_X] - xy_part(m->centre, slot - JET_X)) / length;
+            slot == JET_VALUE ? 1 : (p->at[slot - JET_X] - m->centre.of[slot - JET_X]) / length;
         row->entries[first + slot] += slope * factor;
         row->sizes[first + slot] = fmax(row->sizes[first + slot], fabs(slope));
     }
@@ -92,18 +91,18 @@ static bool require_equation(motion_search *m, size_t k, probe *probes)
     formula_pool *pool = &m->system->state->formulas;
     const material *first = m->layout->materials.items;
     for (const material *own = first; own < first + m->layout->materials.count; own++) {
-        probes->at[0] = creal(own->inside);
-        probes->at[1] = cimag(own->inside);
+        for (size_t axis = 0; axis < MAX_DIMENSION; axis++)
+            probes->at[axis] = own->inside.of[axis];
         REQUIRE(require(m, divergence_form_expanded(pool, &own->equations[k]), 1 + INNER_PLACES,
                         probes));
-        for (size_t axis = 0; axis < 2; axis++)
+        for (size_t axis = 0; axis < MAX_DIMENSION; axis++)
             REQUIRE(require(m, MINUS(own->equations[k].flux[axis], first->equations[k].flux[axis]),
                             1, probes));
     }
     return true;
 }
 
-static bool is_field(const plane_component *c)
+static bool is_field(const pde_component *c)
 {
     return c->role != ROLE_CONSTANT && c->role != ROLE_DEFINED;
 }
@@ -111,14 +110,14 @@ static bool is_field(const plane_component *c)
 static bool require_all(motion_search *m)
 {
     const element_layout *layout = m->layout;
-    const plane_system *s = m->system;
+    const pde_system *s = m->system;
     probe probes[1 + INNER_PLACES];
     for (size_t i = 0; i <= INNER_PLACES; i++)
         REQUIRE(probe_inside(s->state, s->model, i, &probes[i]));
     for (size_t column = 0; column < m->span.columns; column++) {
         const size_t slot = column % TEST_SIZE;
-        if (!is_field(&s->components[column / TEST_SIZE]) ||
-            (slot != JET_VALUE && xy_part(layout->periods, slot - JET_X) > 0))
+        if (!is_field(&s->components[column / TEST_SIZE]) || slot > layout->mesh.dimension ||
+            (slot != JET_VALUE && layout->periods.of[slot - JET_X] > 0))
             forbid(m, column);
     }
     for (size_t i = 0; i < layout->parts.count; i++)
@@ -133,9 +132,9 @@ static free_motion motion_of(const motion_search *m, const double *vector)
     free_motion motion = {{{0}}};
     for (size_t k = 0; k < m->system->size; k++, vector += TEST_SIZE) {
         motion.terms[k][JET_VALUE] = vector[JET_VALUE];
-        for (size_t axis = 0; axis < 2; axis++) {
+        for (size_t axis = 0; axis < MAX_DIMENSION; axis++) {
             motion.terms[k][JET_X + axis] = vector[JET_X + axis] / m->layout->length;
-            motion.terms[k][JET_VALUE] -= motion.terms[k][JET_X + axis] * xy_part(m->centre, axis);
+            motion.terms[k][JET_VALUE] -= motion.terms[k][JET_X + axis] * m->centre.of[axis];
         }
     }
     return motion;
@@ -144,7 +143,7 @@ static free_motion motion_of(const motion_search *m, const double *vector)
 /* Also counts those that the integrals leave free. */
 static bool find_motions(motion_search *m, element_layout *layout, size_t *unfixed)
 {
-    const plane_system *s = m->system;
+    const pde_system *s = m->system;
     double vector[MOST_ECHELON_COLUMNS];
     probe p;
     REQUIRE(require_all(m) && probe_inside(s->state, s->model, 0, &p));
@@ -166,17 +165,17 @@ static bool find_motions(motion_search *m, element_layout *layout, size_t *unfix
 static bool add_multiplier(element_layout *layout, const free_motion *motion,
                            const problem_line *given)
 {
-    plane_system *s = &layout->system;
+    pde_system *s = &layout->system;
     formula_pool *pool = &s->state->formulas;
     const size_t own = s->size;
     refusal why;
-    if (!plane_add_component(s, "multiplier", ROLE_CONSTANT, s->components->span, &why))
+    if (!pde_add_component(s, "multiplier", ROLE_CONSTANT, s->components->span, &why))
         return s->state->status <= FCS_ERROR &&
                FAIL(s->state, why.span, "no method covers this problem: %s", why.reason.text);
     const formula *gauge = NUMBER(0);
     for (size_t k = 0; k < own; k++) {
         const formula *load = NUMBER(motion->terms[k][JET_VALUE]);
-        for (size_t axis = 0; axis < 2; axis++)
+        for (size_t axis = 0; axis < MAX_DIMENSION; axis++)
             load = PLUS(load, TIMES(NUMBER(motion->terms[k][JET_X + axis]),
                                     formula_leaf(pool, F_COORDINATE, axis)));
         gauge = PLUS(gauge, TIMES(load, s->components[k].leaf));
@@ -236,13 +235,13 @@ static bool check_points(const element_layout *layout)
 
 bool remove_free_motions(const request *r, element_layout *layout)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     const shape *box = &r->model->problem->domain->shape;
     motion_search *m = NULL;
     REQUIRE(ALLOCATE(m, 1) || NO_MEMORY(r->state));
     m->layout = layout;
     m->system = s;
-    m->centre = xy_of(box->low[0] + box->high[0], box->low[1] + box->high[1]) / 2;
+    m->centre = xyz_box_centre(shape_bounds(box));
     m->span.columns = s->size * TEST_SIZE;
     size_t unfixed = 0;
     const bool found = find_motions(m, layout, &unfixed);
@@ -265,7 +264,7 @@ bool remove_free_motions(const request *r, element_layout *layout)
 
 void report_free_motions(const request *r, const element_layout *layout)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     const model *m = r->model;
     size_t rigid = 0;
     if (s->spare_count > 0 || s->size == layout->first_multiplier)
@@ -278,7 +277,7 @@ void report_free_motions(const request *r, const element_layout *layout)
                   "that has none on average");
     for (size_t j = 0; j < layout->motion_count && rigid == 0; j++) {
         const size_t k = shifted_component(layout, &layout->motions[j]);
-        const plane_component *c = &s->components[k];
+        const pde_component *c = &s->components[k];
         if (has_point_value(m, k, m->forms + m->problem->line_count) || c->partner < k)
             continue;
         if (c->role == ROLE_PRESSURE)
@@ -293,7 +292,7 @@ void report_free_motions(const request *r, const element_layout *layout)
 
 bool fail_to_balance(const request *r, const element_layout *layout)
 {
-    const plane_system *s = &layout->system;
+    const pde_system *s = &layout->system;
     const size_t k = shifted_component(layout, layout->motions);
     const char *steady = r->model->evolves ? "" : "steady ";
     if (layout->motion_count == 1 && k != NO_INDEX && s->components[k].role == ROLE_PRESSURE)

@@ -1,6 +1,6 @@
 /* Free motions: states that can be added to any solution, such as a constant pressure or a rigid
- * rotation. They are sought among the functions a + b x + c y. Each gets a multiplier, which adds a
- * load of its shape to the equations, and must come out as zero. */
+ * rotation. They are sought among the functions a + b x + c y + d z. Each gets a multiplier, which
+ * adds a load of its shape to the equations, and must come out as zero. */
 #ifndef RUNTIME_ELEMENT_MOTIONS_H
 #define RUNTIME_ELEMENT_MOTIONS_H
 

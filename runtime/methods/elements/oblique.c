@@ -10,12 +10,14 @@ enum { SAMPLES = 9 };
 
 static const formula *sine_formula(formula_pool *pool, const model *m, const formula *condition)
 {
-    const formula *in_x = formula_derivative(pool, condition, scalar_derivative(pool, m, 0, 1));
-    const formula *in_y = formula_derivative(pool, condition, scalar_derivative(pool, m, 1, 1));
-    const formula *sine = OVER(PLUS(TIMES(formula_leaf(pool, F_NORMAL, 0), in_x),
-                                    TIMES(formula_leaf(pool, F_NORMAL, 1), in_y)),
-                               formula_binary(pool, F_HYPOT, in_x, in_y));
-    return formula_of_state(pool, sine);
+    const formula *across = NUMBER(0), *length = NUMBER(0);
+    for (size_t axis = 0; axis < m->dimension; axis++) {
+        const formula *own =
+            formula_derivative(pool, condition, scalar_derivative(pool, m, axis, 1));
+        across = PLUS(across, TIMES(formula_leaf(pool, F_NORMAL, axis), own));
+        length = formula_binary(pool, F_HYPOT, length, own);
+    }
+    return formula_of_state(pool, OVER(across, length));
 }
 
 /* A sine of 0 / 0, where the condition has no derivative at all, passes. */
@@ -35,7 +37,7 @@ static bool check_side(const request *r, const kernel *k, const element_layout *
             return FAIL(r->state, span,
                         "near %s this condition has only a derivative along the boundary, and "
                         "needs one across it",
-                        point_text(2, x).text);
+                        point_text(r->model->dimension, x).text);
         before = sine;
     }
     return true;

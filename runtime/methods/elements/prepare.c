@@ -3,6 +3,7 @@
 #include "estimate/oscillation.h"
 #include "estimate/wall_layers.h"
 #include "methods/elements/adapt.h"
+#include "methods/elements/spots.h"
 #include "space/elements/dirichlet.h"
 
 enum { MOST_ROUNDS = 6, SOURCE_ROUNDS = 2, MOST_ELEMENTS = 20000 };
@@ -77,23 +78,19 @@ static double largest_of_component(const element_space *space, const double *val
     return largest;
 }
 
-static void mark_component(mesh_problem *p, const element_space *space, const double *values,
-                           size_t k)
+static jump_scales mark_component(mesh_problem *p, const element_space *space, const double *values,
+                                  size_t k)
 {
     const double *jumps = values + space_size(space);
     const double largest = largest_of_component(space, values, k);
-    const double least = fmax(fmax(p->request->tolerance, LEAST_JUMP) * largest,
-                              ROUNDING * vector_largest(space_size(space), values));
-    for (size_t v = 0; v < p->layout.mesh.root_vertices; v++) {
-        corner *c = &p->corners[v];
-        const double jump = jumps[space->vertex_functions[v] * space->components + k];
-        if (jump > least)
-            *c = (corner){.at = c->at,
-                          .exponent = 1,
-                          .known = true,
-                          .jumps = true,
-                          .gap = fmax(c->gap, jump / fmax(largest, jump))};
-    }
+    const jump_scales scales = {.largest = largest,
+                                .least =
+                                    fmax(fmax(p->request->tolerance, LEAST_JUMP) * largest,
+                                         ROUNDING * vector_largest(space_size(space), values))};
+    for (size_t v = 0; v < p->layout.mesh.root_vertices; v++)
+        mark_jump(&p->corners[v], jumps[space->vertex_functions[v] * space->components + k],
+                  &scales);
+    return scales;
 }
 
 /* `values` has room for two vectors. */
@@ -101,15 +98,18 @@ static solver_status mark_jumps(mesh_problem *p, element_system *system, double 
 {
     const request *r = p->request;
     for (size_t i = 0; i < at_least_one(r->time_count); i += 1 + r->time_count / 4) {
-        TRY(dirichlet_values(system, r->time_count ? r->times[r->time_count - 1 - i] : 0, values,
-                             values + space_size(system->space)));
+        const double time = r->time_count ? r->times[r->time_count - 1 - i] : 0;
+        jump_scales scales[MAX_COMPONENTS];
+        TRY(dirichlet_values(system, time, values, values + space_size(system->space)));
         for (size_t k = 0; k < system->space->components; k++)
-            mark_component(p, system->space, values, k);
+            scales[k] = mark_component(p, system->space, values, k);
+        if (p->layout.mesh.dimension == 3)
+            TRY(mark_jumping_edges(&p->layout.mesh, system->form, time, scales, p->corners));
     }
     return SOLVER_OK;
 }
 
-/* Where the Dirichlet values of two edges disagree. */
+/* Where the Dirichlet values of two walls disagree. */
 static bool find_jumps(mesh_problem *p, const compiled_form *form)
 {
     size_t walls = 0;
@@ -121,7 +121,7 @@ static bool find_jumps(mesh_problem *p, const compiled_form *form)
     element_system system = {0};
     double *values = NULL;
     solver_status status =
-        element_space_init(&space, &p->layout.mesh, &p->references, form->form.components);
+        element_space_init(&space, &p->layout.mesh, &p->references, form->form.components, NULL);
     if (status == SOLVER_OK)
         status = element_system_init(&system, &p->request->solver, &space, &form->form);
     if (status == SOLVER_OK)
@@ -139,6 +139,7 @@ bool prepare_mesh(mesh_problem *p, const marking *limits)
     const size_t order = r->model->evolves ? model_time_order(r->model) : 0;
     compiled_form *form = NULL;
     REQUIRE(problem_form(p, FORM_EQUATION, &form) && find_jumps(p, form));
+    REQUIRE(r->model->dimension == 2 || refine_at_spots(r, &p->layout.mesh));
     if (!form->nonlinear && model_time_order(r->model) == 0 && !limits->fixed_degree)
         REQUIRE(check_form(form, resolve_oscillation(&p->layout.mesh, &form->form, MOST_ELEMENTS)));
     if (!form->nonlinear)

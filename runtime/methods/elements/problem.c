@@ -100,7 +100,7 @@ void describe_mesh(const mesh_run *run)
     size_t layers = 0;
     for (size_t i = 0; i < run->space.cell_count; i++)
         longest = fmax(longest, element_diameter(m, run->space.cells[i].element));
-    for (size_t v = 0; v < m->root_vertices; v++)
+    for (size_t v = 0; v < corner_total(m); v++)
         layers = larger(layers, run->problem->corners[v].layers);
     longest = isnan(run->problem->given_size) ? longest : run->problem->given_size;
     (void)snprintf(run->out->method, sizeof run->out->method,
@@ -122,9 +122,11 @@ static bool run_on_space(mesh_run *run, const expansion *before)
         (double)(form->form.time_order + 1) * matrix +
         sizeof(double) *
             (double)(run->space.link_count * (VECTORS * form->form.components + 2 * snapshots));
-    REQUIRE(check_memory(r, fixed + matrix, "its %zu elements", run->space.cell_count));
+    /* A solid that has no room for the condensed matrices may still be solved by iteration. */
+    REQUIRE(check_memory(r, fixed + (r->model->dimension == 2 ? matrix : 0), "its %zu elements",
+                         run->space.cell_count));
     run->room = memory_available(r->state) - fixed;
-    run->out->work = ENTRY_WORK * matrix / sizeof(double);
+    run->out->work = ENTRY_WORK * mesh_matrix_entries(run->space.mesh, run->space.components);
     describe_mesh(run);
     explain(r, "mesh: %zu elements, with %zu unknowns", run->space.cell_count,
             space_size(&run->space));
@@ -150,10 +152,13 @@ bool solve_on_mesh(mesh_problem *p, const expansion *before, expansion *answer,
     p->has_diverged = false;
     const bool solved = check_solver(r->state,
                                      element_space_init(&run.space, &p->layout.mesh, &p->references,
-                                                        p->layout.system.size),
+                                                        p->layout.system.size, r->solver.team),
                                      r->span) &&
                         run_on_space(&run, before);
     answer->unknowns = space_size(&run.space);
+    if (run.system.iterations > 0)
+        explain(r, "the factors would not fit, so conjugate gradients took %zu iterations",
+                run.system.iterations);
     element_system_free(&run.system);
     element_space_free(&run.space);
     return solved;

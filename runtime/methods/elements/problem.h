@@ -14,6 +14,7 @@ typedef struct {
     compiled_form forms[FORM_KINDS]; /* each is compiled when it is first needed */
     reference_set references;
     corner *corners;
+    double wall_error;        /* what a solid's curved walls leave, however it is refined */
     double given_size;        /* h, or NaN */
     double step_factor;       /* multiplies a step that was given */
     double noise;             /* the error that the run under way is expected to have in space */

@@ -27,7 +27,7 @@ static bool meet_point_value(const request *r, const linear_form *form, const so
     const double *point = form->line->point;
     REQUIRE(given || NO_MEMORY(r->state));
     for (size_t i = 0; i < at_least_one(s->time_count); i++) {
-        const double at[AXES] = {point[0], point[1], [AXIS_T] = s->time_count ? s->times[i] : 0};
+        const double at[AXES] = {point[0], point[1], point[2], s->time_count ? s->times[i] : 0};
         double wanted = 0, found = 0;
         REQUIRE(
             check_solver(r->state, formula_evaluate(given, at, &wanted, &(stray_point){0}),

@@ -75,7 +75,7 @@ static bool is_rate(const mesh_problem *p, size_t own_snapshot)
 /* Sets each component's peak too. The two parts of a complex unknown share their sizes. */
 static solver_status find_sizes(mesh_problem *p, stage *s, double *peaks)
 {
-    const plane_system *system = &p->layout.system;
+    const pde_system *system = &p->layout.system;
     const error_measure measure = stage_measure(p, s);
     const size_t each = snapshots_each(p);
     for (size_t i = 0; i < s->answer.snapshots; i++) {
@@ -117,7 +117,7 @@ static solver_status is_all_error(mesh_problem *p, stage *s, const stage *before
     return SOLVER_OK;
 }
 
-static bool carries_waves(const plane_system *s)
+static bool carries_waves(const pde_system *s)
 {
     bool carries = model_time_order(s->model) == 2;
     for (size_t k = 0; k < s->size; k++)
@@ -129,7 +129,7 @@ static bool carries_waves(const plane_system *s)
 /* Each kept time has its own size, and a probe the largest. */
 static solver_status choose_sizes(mesh_problem *p, stage *s, const stage *before, double *chosen)
 {
-    const plane_system *system = &p->layout.system;
+    const pde_system *system = &p->layout.system;
     const size_t each = snapshots_each(p), asked = request_snapshots(p->request);
     double peaks[MAX_UNKNOWNS] = {0}, implied[MAX_UNKNOWNS];
     size_t partners[MAX_UNKNOWNS];
@@ -178,7 +178,7 @@ solver_status stage_judge(mesh_problem *p, stage *s, stage *before)
 
 double stage_imbalance(const mesh_problem *p, const stage *s)
 {
-    const plane_system *system = &p->layout.system;
+    const pde_system *system = &p->layout.system;
     const size_t each = snapshots_each(p);
     double largest = 0;
     for (size_t i = 0; i < s->answer.snapshots; i++) {

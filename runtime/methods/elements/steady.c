@@ -11,6 +11,8 @@
 #define LOST                                                                                       \
     1e-3 /* if rounding leaves more than this, the matrix is singular to working precision */
 
+#define FLOP_WORK 2e-10 /* seconds of a nominal machine */
+
 static bool find_null_space(mesh_run *run, bool *floats)
 {
     const request *r = run->problem->request;
@@ -19,12 +21,11 @@ static bool find_null_space(mesh_run *run, bool *floats)
     *floats = floating != NO_INDEX;
     if (!*floats || pieces == 1)
         return true;
-    const xy at = run->problem->corners[floating].at;
+    const xyz at = run->problem->corners[floating].at;
     return FAIL(r->state, model_equation_span(r->model),
                 "this problem is singular: the domain is in %zu pieces, and nothing fixes the "
                 "level of %s in the one at %s",
-                pieces, scalar_name(r->model),
-                point_text(2, (const double[]){creal(at), cimag(at)}).text);
+                pieces, scalar_name(r->model), point_text(r->model->dimension, at.of).text);
 }
 
 static bool unit_moments(mesh_run *run, double *out)
@@ -72,6 +73,7 @@ static bool solve_linear(mesh_run *run, double *u)
         remove_mean(&run->space, sink, u);
     out->imbalance = outcome.imbalance;
     out->steps = 1;
+    out->work += FLOP_WORK * outcome.flops;
     run->findings->other_error = outcome.rounding;
     return true;
 }

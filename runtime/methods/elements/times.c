@@ -33,7 +33,7 @@ bool keep_initial_data(const mesh_run *run)
 {
     mesh_problem *p = run->problem;
     const request *r = p->request;
-    const plane_system *s = &p->layout.system;
+    const pde_system *s = &p->layout.system;
     for (size_t i = 0; r->times[0] == r->model->start && i < s->size * MAX_TIME_ORDER; i++) {
         const size_t k = i / MAX_TIME_ORDER, order = i % MAX_TIME_ORDER;
         const size_t snapshot = k * snapshots_each(p) + order * r->time_count;

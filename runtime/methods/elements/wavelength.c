@@ -5,24 +5,25 @@
 #include "formula/algebra.h"
 #include "formula/kernel.h"
 
-enum { SAMPLES = 512, MOST_ACROSS = 100 };
+enum { SAMPLES = 512, MOST_ACROSS = 100, MOST_ACROSS_SOLID = 12 };
 
 /* The sizes of the second and the first derivatives, on points that fill the domain evenly. The
  * ratio is a wave number k. */
 static solver_status sample_wave_number(const request *r, const kernel *squares, double *k)
 {
-    static const double strides[] = {0.7548776662, 0.5698402910};
+    static const double strides[] = {0.7548776662, 0.5698402910, 0.4142135624};
     const shape *box = &r->model->problem->domain->shape;
-    double x[2][SAMPLES], first[SAMPLES], second[SAMPLES], sums[2] = {0};
+    double x[MAX_DIMENSION][SAMPLES], first[SAMPLES], second[SAMPLES], sums[2] = {0};
     for (size_t i = 0; i < SAMPLES; i++)
-        for (size_t axis = 0; axis < 2; axis++)
+        for (size_t axis = 0; axis < MAX_DIMENSION; axis++)
             x[axis][i] = box->low[axis] + fmod((double)(i + 1) * strides[axis], 1) *
                                               (box->high[axis] - box->low[axis]);
-    TRY(kernel_run_all(squares, SAMPLES, (const double *const[]){x[0], x[1]}, 0,
+    TRY(kernel_run_all(squares, SAMPLES, (const double *const[]){x[0], x[1], x[2]}, 0,
                        (double *const[]){first, second}));
     for (size_t i = 0; i < SAMPLES; i++) {
         bool inside = false;
-        TRY(shape_contains(box, (const double[MAX_DIMENSION]){x[0][i], x[1][i]}, 0, &inside));
+        TRY(shape_contains(box, (const double[MAX_DIMENSION]){x[0][i], x[1][i], x[2][i]}, 0,
+                           &inside));
         sums[0] += inside ? first[i] : 0;
         sums[1] += inside ? second[i] : 0;
     }
@@ -44,11 +45,11 @@ static bool sum_coefficients(const probe *p, const linear_form *form, double sum
 }
 
 /* Whether data of this wave number travel, as in a wave or a flow, and do not just diffuse. */
-static bool is_carried(const plane_system *s, double k, bool *is)
+static bool is_carried(const pde_system *s, double k, bool *is)
 {
     const model *m = s->model;
     *is = model_time_order(m) == 2 || m->problem->is_complex;
-    for (size_t e = 0; e < m->problem->unknown_count && !plane_components_in_role(s, ROLE_PRESSURE);
+    for (size_t e = 0; e < m->problem->unknown_count && !pde_components_in_role(s, ROLE_PRESSURE);
          e++) {
         probe p;
         double sums[3] = {0};
@@ -59,22 +60,24 @@ static bool is_carried(const plane_system *s, double k, bool *is)
 }
 
 /* Degree p misses a wave on an element of size h by about (k h / 1.7 p)^p. */
-bool size_for_wave(const request *r, const plane_system *s, double degree, double *size)
+bool size_for_wave(const request *r, const pde_system *s, double degree, double *size)
 {
     formula_pool *pool = &r->state->formulas;
     const shape *box = &r->model->problem->domain->shape;
-    const formula *x = formula_leaf(pool, F_COORDINATE, 0),
-                  *y = formula_leaf(pool, F_COORDINATE, 1);
+
     double k = 0;
     for (size_t i = 0; i < MAX_TIME_ORDER * r->model->problem->unknown_count; i++) {
         const formula *f = r->model->initial[i / MAX_TIME_ORDER][i % MAX_TIME_ORDER].state;
         if (!f || f->uses & USES_FIELD || !(f->uses & USES_SPACE))
             continue;
-        const formula *in_x = formula_derivative(pool, f, x),
-                      *in_y = formula_derivative(pool, f, y);
-        const formula *const squares[] = {
-            PLUS(SQUARE(in_x), SQUARE(in_y)),
-            SQUARE(PLUS(formula_derivative(pool, in_x, x), formula_derivative(pool, in_y, y)))};
+        const formula *gradient = NUMBER(0), *laplacian = NUMBER(0);
+        for (size_t axis = 0; axis < box->dimension; axis++) {
+            const formula *x = formula_leaf(pool, F_COORDINATE, axis),
+                          *slope = formula_derivative(pool, f, x);
+            gradient = PLUS(gradient, SQUARE(slope));
+            laplacian = PLUS(laplacian, formula_derivative(pool, slope, x));
+        }
+        const formula *const squares[] = {gradient, SQUARE(laplacian)};
         kernel both;
         const solver_status status = kernel_compile_all(pool, 2, squares, &both)
                                          ? sample_wave_number(r, &both, &k)
@@ -87,7 +90,11 @@ bool size_for_wave(const request *r, const plane_system *s, double degree, doubl
     *size = INFINITY;
     if (!carries)
         return true;
-    const double area = (box->high[0] - box->low[0]) * (box->high[1] - box->low[1]);
-    *size = fmax(1.7 * degree / k * pow(r->tolerance, 1 / degree), sqrt(area) / MOST_ACROSS);
+    double measure = 1;
+    for (size_t axis = 0; axis < box->dimension; axis++)
+        measure *= box->high[axis] - box->low[axis];
+    const double least =
+        box->dimension == 2 ? sqrt(measure) / MOST_ACROSS : cbrt(measure) / MOST_ACROSS_SOLID;
+    *size = fmax(1.7 * degree / k * pow(r->tolerance, 1 / degree), least);
     return true;
 }

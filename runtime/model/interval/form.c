@@ -5,7 +5,7 @@
 #include "model/interval/fluxes.h"
 #include "model/interval/posed.h"
 #include "model/interval/structure.h"
-#include "model/plane/posed.h"
+#include "model/system/posed.h"
 #include "model/unknowns.h"
 
 const formula *form_leaf(const interval_form *form, size_t k, size_t order)

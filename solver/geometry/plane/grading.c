@@ -1,6 +1,5 @@
 #include "geometry/plane/grading.h"
 
-#define NEARLY_LONGEST 0.8 /* a neighbour may be split on a side of this part of its longest */
 #define WIDE_ANGLE (0.39 * M_PI)
 
 static size_t longest_side(const mesh *m, const element *e, double lengths[3])

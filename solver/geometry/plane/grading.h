@@ -4,10 +4,6 @@
 
 #include "geometry/plane/mesh.h"
 
-/* Each layer is this part of the one before. Smaller ratios need fewer layers but higher degrees.
- */
-#define LAYER_RATIO 0.25
-
 /* Halves a leaf's longest side, and first those of any neighbours that would be left flat (Rivara).
  */
 solver_status mesh_bisect(mesh *m, size_t index);

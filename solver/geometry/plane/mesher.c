@@ -28,9 +28,9 @@ static const facet *facet_at(const mesher *m, size_t index)
     return &m->chords.delaunay.facets.items[index];
 }
 
-static root_triangle bend_facet(const mesher *m, const facet *f)
+static mesh_root bend_facet(const mesher *m, const facet *f)
 {
-    root_triangle root = {.material = f->tag};
+    mesh_root root = {.material = f->tag};
     for (size_t i = 0; i < 3; i++) {
         root.shape.corners[i] = m->chords.nodes.items[f->points[i]].at;
         root.sides[i] = (root_side){.twin = NO_INDEX, .part = NO_INDEX, .label.face = NO_FACE};
@@ -167,7 +167,7 @@ static solver_status bend_all(mesher *m)
 /* `sides` receives the root's side on each segment of a wall or a periodic face. */
 static solver_status find_twins(const mesher *m, size_t *sides)
 {
-    root_triangle *roots = m->out->roots.items;
+    mesh_root *roots = m->out->roots.items;
     for (size_t i = 0; i < 3 * m->chords.delaunay.facets.count; i++) {
         const facet *f = facet_at(m, i / 3);
         const size_t root = m->roots[i / 3], next = f->neighbours[i % 3];
@@ -185,7 +185,7 @@ static solver_status find_twins(const mesher *m, size_t *sides)
         const size_t twin = segments_twin(&m->segments, i);
         if (twin == NO_INDEX)
             return SOLVER_NOT_PERIODIC;
-        root_triangle *root = &roots[sides[i] / 3];
+        mesh_root *root = &roots[sides[i] / 3];
         root->sides[sides[i] % 3].twin = sides[twin];
         root->sides[sides[i] % 3].on_outline = root->material != roots[sides[twin] / 3].material;
     }

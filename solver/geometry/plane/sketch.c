@@ -125,6 +125,27 @@ solver_status sketch_add_walls(sketch *s, const shape *primitive)
     return SOLVER_OK;
 }
 
+solver_status sketch_add_moved(sketch *s, sketch *base, const shape *moved)
+{
+    const similarity *by = &moved->derived.placement;
+    const xy factor = by->scale * xy_of_xyz(by->axes[0]), shift = xy_of_xyz(by->shift);
+    allow_for_rounding(s, xyz_box_reach(shape_bounds(moved)));
+    s->tolerance = fmax(s->tolerance, by->scale * base->tolerance);
+    for (curve *c = base->curves.items; c < base->curves.items + base->curves.count; c++) {
+        c->label.owner = moved;
+        c->origin = shift + factor * c->origin;
+        c->first = (c->kind == CURVE_LINE ? shift : 0) + factor * c->first;
+        c->second *= factor;
+        for (curve_piece *piece = c->pieces.items;
+             piece && piece < c->pieces.items + c->pieces.count; piece++)
+            for (size_t j = 0; j <= PIECE_DEGREE; j++)
+                piece->terms[j] = (j == 0 ? shift : 0) + factor * piece->terms[j];
+        PUSH(s->curves, *c);
+        c->pieces.items = NULL;
+    }
+    return SOLVER_OK;
+}
+
 static solver_status path_point(curve_path path, double t, xy *out)
 {
     double x[2] = {0};

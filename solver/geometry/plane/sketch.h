@@ -23,6 +23,9 @@ solver_status sketch_fail(sketch *s, xy place);
 /* The walls of a box, an ellipse or a polygon, or those of a region's box. */
 solver_status sketch_add_walls(sketch *s, const shape *primitive);
 
+/* Takes over the curves of a sketch of a moved primitive's base. */
+solver_status sketch_add_moved(sketch *s, sketch *base, const shape *moved);
+
 /* The whole line on which normal . (x - point) is zero. */
 solver_status sketch_add_line(sketch *s, xy point, xy normal, wall_label label);
 solver_status sketch_add_ellipse(sketch *s, xy centre, xy first, xy second, wall_label label);

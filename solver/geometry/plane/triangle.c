@@ -12,18 +12,6 @@ enum {
 #define SETTLED 1e-9 /* the step after one this small, relatively, is rounding error */
 #define MARGIN 0.05  /* around the reference triangle, beyond which its map may fold */
 
-const triangle_part whole_triangle = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-
-triangle_part part_of_part(const triangle_part *outer, const triangle_part *inner)
-{
-    triangle_part part = {{{0}}};
-    for (size_t i = 0; i < 3; i++)
-        for (size_t j = 0; j < 3; j++)
-            for (size_t k = 0; k < 3; k++)
-                part.corners[i][k] += inner->corners[i][j] * outer->corners[j][k];
-    return part;
-}
-
 /* T_j - T_(j-2) = -2 (1 - s^2) U_(j-2), and l_i l_j = (1 - s^2) / 4 on the side. */
 double bend_fit(const xy *points, double noise, bend *out)
 {
@@ -72,7 +60,7 @@ typedef struct {
     double first[3], along_r[3], along_s[3];
 } affine_part;
 
-static affine_part affine_of(const triangle_part *part)
+static affine_part affine_of(const simplex_part *part)
 {
     affine_part a = {.largest = 0};
     for (size_t i = 0; i < 3; i++) {
@@ -160,7 +148,7 @@ VECTOR_PART void map_block(const triangle *t, const affine_part *a, size_t count
             add_bend(t, a, i, count, r, s, out);
 }
 
-VECTORISED static void triangle_map_cloned(const triangle *t, const triangle_part *part,
+VECTORISED static void triangle_map_cloned(const triangle *t, const simplex_part *part,
                                            size_t count, const double *r, const double *s,
                                            const mapped_points *out)
 {
@@ -172,13 +160,13 @@ VECTORISED static void triangle_map_cloned(const triangle *t, const triangle_par
     }
 }
 
-void triangle_map(const triangle *t, const triangle_part *part, size_t count, const double *r,
+void triangle_map(const triangle *t, const simplex_part *part, size_t count, const double *r,
                   const double *s, const mapped_points *out)
 {
     triangle_map_cloned(t, part, count, r, s, out);
 }
 
-xy triangle_point(const triangle *t, const triangle_part *part, double r, double s,
+xy triangle_point(const triangle *t, const simplex_part *part, double r, double s,
                   xy derivatives[2])
 {
     double v[6];
@@ -190,9 +178,9 @@ xy triangle_point(const triangle *t, const triangle_part *part, double r, double
 }
 
 /* The triangle with its corners numbered from another. */
-static triangle_part turned_to(size_t first)
+static simplex_part turned_to(size_t first)
 {
-    triangle_part turned = {{{0}}};
+    simplex_part turned = {{{0}}};
     for (size_t i = 0; i < 3; i++)
         turned.corners[i][(first + i) % 3] = 1;
     return turned;
@@ -221,7 +209,7 @@ static void confine(double *r, double *s)
 static double invert_map(const triangle *t, xy p, bool guessed, double coordinates[3])
 {
     const size_t first = nearest_corner(t, p), second = (first + 1) % 3, third = (first + 2) % 3;
-    const triangle_part turned = turned_to(first);
+    const simplex_part turned = turned_to(first);
     xy slopes[] = {t->corners[second] - t->corners[first], t->corners[third] - t->corners[first]};
     double r = guessed ? coordinates[second] : 0, s = guessed ? coordinates[third] : 0;
     xy miss = p - (guessed ? triangle_point(t, &turned, r, s, slopes) : t->corners[first]);
@@ -253,7 +241,7 @@ static double invert_map(const triangle *t, xy p, bool guessed, double coordinat
 static double side_distance(const triangle *t, size_t side, xy p, double *along)
 {
     const double negligible = 0.1; /* of the distance, which it lengthens by half a percent */
-    const triangle_part turned = turned_to(side);
+    const simplex_part turned = turned_to(side);
     xy slopes[] = {t->corners[(side + 1) % 3] - t->corners[side], 0}, miss = p - t->corners[side];
     *along = 0;
     for (int i = 0; i < NEWTON_STEPS; i++) {
@@ -336,7 +324,7 @@ double triangle_quality(const triangle *t, size_t tip)
             s[count] = (double)j / LATTICE;
         }
     }
-    triangle_map(t, &whole_triangle, count, r, s,
+    triangle_map(t, &whole_simplex, count, r, s,
                  &(mapped_points){v[0], v[1], v[2], v[3], v[4], v[5]});
     double least = INFINITY, most = 0, at_tip = 0;
     for (size_t p = 0; p < count; p++) {

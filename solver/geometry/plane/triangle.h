@@ -9,6 +9,7 @@
 #define SOLVER_TRIANGLE_H
 
 #include "geometry/plane/curve.h"
+#include "geometry/simplex.h"
 
 enum { BEND_DEGREE = 24, BEND_TERMS = BEND_DEGREE - 1, MAP_BLOCK = 64 };
 
@@ -36,28 +37,17 @@ static inline bool triangle_is_straight(const triangle *t)
     return t->bends[0].count + t->bends[1].count + t->bends[2].count == 0;
 }
 
-/* A part of a triangle, by the barycentric coordinates of its corners. Small ones are kept to full
- * relative precision, so a part at a corner can be far smaller than rounding error in x. */
-typedef struct {
-    double corners[3][3];
-} triangle_part;
-
-extern const triangle_part whole_triangle;
-
-/* A part of a part, as a part of the whole. */
-triangle_part part_of_part(const triangle_part *outer, const triangle_part *inner);
-
 /* Points, and the derivatives there of x and y with respect to r and s. */
 typedef struct {
     double *x, *y, *x_r, *y_r, *x_s, *y_s;
 } mapped_points;
 
 /* Maps points of a part, whose own barycentric coordinates are (1 - r - s, r, s). */
-void triangle_map(const triangle *t, const triangle_part *part, size_t count, const double *r,
+void triangle_map(const triangle *t, const simplex_part *part, size_t count, const double *r,
                   const double *s, const mapped_points *out);
 
 /* The same for one point. The derivatives may be NULL. */
-xy triangle_point(const triangle *t, const triangle_part *part, double r, double s,
+xy triangle_point(const triangle *t, const simplex_part *part, double r, double s,
                   xy derivatives[2]);
 
 /* r and s, at a part of the way along a side. */

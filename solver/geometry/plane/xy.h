@@ -7,6 +7,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "geometry/xyz.h"
+
 typedef double complex xy;
 
 static inline xy xy_of(double x, double y)
@@ -16,6 +18,16 @@ static inline xy xy_of(double x, double y)
         xy whole;
     } point = {{x, y}};
     return point.whole;
+}
+
+static inline xyz xyz_of_xy(xy a)
+{
+    return (xyz){{creal(a), cimag(a), 0}};
+}
+
+static inline xy xy_of_xyz(xyz a)
+{
+    return xy_of(a.of[0], a.of[1]);
 }
 
 static inline double xy_part(xy a, size_t axis)

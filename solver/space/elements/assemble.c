@@ -4,6 +4,7 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "space/elements/patch.h"
+#include "space/elements/solid/affine.h"
 
 /* A coefficient this small beside the cell's largest is the rounding error of terms that cancel. */
 #define NEGLIGIBLE 1e-14
@@ -31,8 +32,9 @@ static void collapse_entry(const patch *p, const double *coefficient, size_t tes
                            double *data[SLOTS][SLOTS])
 {
     const element_geometry *g = &p->scratch->geometry;
-    for (size_t i = test ? SLOT_A : SLOT_VALUE; i <= (test ? SLOT_S : SLOT_VALUE); i++) {
-        for (size_t j = trial ? SLOT_A : SLOT_VALUE; j <= (trial ? SLOT_S : SLOT_VALUE); j++) {
+    for (size_t i = test ? SLOT_A : SLOT_VALUE; i <= (test ? g->dimension : SLOT_VALUE); i++) {
+        for (size_t j = trial ? SLOT_A : SLOT_VALUE; j <= (trial ? g->dimension : SLOT_VALUE);
+             j++) {
             if (!data[i][j]) {
                 data[i][j] = p->scratch->collapsed + (i * SLOTS + j) * p->count;
                 vector_clear(p->count, data[i][j]);
@@ -87,32 +89,87 @@ static bool has_mirror(const patch *p, size_t entry)
     return false;
 }
 
-/* The block of one order in time, test component and trial component. */
-static void add_block(assembly *a, const patch *p, size_t index, size_t block, double conductivity)
+/* The entries of one order in time, test component and trial component. */
+typedef struct {
+    size_t order, test, trial;
+    size_t count, entries[SLOTS * SLOTS];
+    bool is_mirrored, is_uniform;
+} block;
+
+static void find_entries(const patch *p, double conductivity, block *b)
 {
-    const element_system *s = a->system;
-    const size_t components = s->form->components, count = p->table->count, n = components * count;
-    const size_t order = block / components / components, test = block / components % components,
-                 trial = block % components;
-    double *data[SLOTS][SLOTS] = {{NULL}};
-    bool any = false, mirrored = true;
+    b->is_mirrored = true;
+    b->is_uniform = p->cell->reference->affine && p->grid == GRID_INSIDE &&
+                    element_is_straight(p->system->space->mesh, p->cell->element);
     for (size_t i = 0; i < p->integrand->entry_count; i++) {
         const jacobian_entry entry = p->integrand->entries[i];
-        if (order_of(entry) != order || entry.row / TEST_SIZE != test ||
-            entry.column / JET_SIZE != trial || is_negligible(p, i, conductivity))
+        if (order_of(entry) != b->order || entry.row / TEST_SIZE != b->test ||
+            entry.column / JET_SIZE != b->trial || is_negligible(p, i, conductivity))
             continue;
-        any = true;
-        collapse_entry(p, coefficient_of(p, i), entry.row % TEST_SIZE, trial_slot(entry), data);
-        mirrored &= has_mirror(p, i);
+        b->entries[b->count++] = i;
+        b->is_mirrored &= has_mirror(p, i);
+        b->is_uniform = b->is_uniform && vector_is_uniform(p->count, coefficient_of(p, i));
     }
-    if (!any)
+}
+
+static void integrate_block(const patch *p, const block *b, size_t stride, double *matrix)
+{
+    double *data[SLOTS][SLOTS] = {{NULL}}, constants[SLOTS][SLOTS] = {{0}};
+    for (const size_t *i = b->entries; i < b->entries + b->count; i++) {
+        const jacobian_entry entry = p->integrand->entries[*i];
+        constants[entry.row % TEST_SIZE][trial_slot(entry)] = *coefficient_of(p, *i);
+        if (!b->is_uniform)
+            collapse_entry(p, coefficient_of(p, *i), entry.row % TEST_SIZE, trial_slot(entry),
+                           data);
+    }
+    if (!b->is_uniform) {
+        table_matrix(p->table, data,
+                     b->is_mirrored && b->test == b->trial && p->grid == GRID_INSIDE, stride,
+                     matrix, p->scratch->work);
         return;
-    if (!mirrored)
+    }
+    xyz slopes[MAX_DIMENSION];
+    (void)element_point(p->system->space->mesh, p->cell->element, whole_simplex.corners[0], slopes);
+    affine_matrix(p->cell->reference, slopes, constants, stride, matrix);
+}
+
+/* Nothing has been added before the inside, so there a block may be the transpose of an earlier
+ * one. `mirrored` has a bit for each trial component of each test component that is. */
+static void add_block(assembly *a, const patch *p, size_t index, block *b, double conductivity,
+                      unsigned *mirrored)
+{
+    const element_system *s = a->system;
+    const size_t count = p->table->count, n = s->form->components * count;
+    find_entries(p, conductivity, b);
+    if (b->count == 0)
+        return;
+    if (!b->is_mirrored)
         atomic_store(&a->lopsided, true);
-    atomic_store(&a->uses_order[order], true);
-    table_matrix(p->table, data, mirrored && test == trial && p->grid == GRID_INSIDE, n,
-                 s->matrices[order] + s->matrix_starts[index] + (trial * n + test) * count,
-                 p->scratch->work);
+    atomic_store(&a->uses_order[b->order], true);
+    double *matrix = s->matrices[b->order] + s->matrix_starts[index];
+    double *own = matrix + (b->trial * n + b->test) * count;
+    const double *mirror = matrix + (b->test * n + b->trial) * count;
+    const bool is_known =
+        b->is_mirrored && p->grid == GRID_INSIDE && mirrored[b->trial] >> b->test & 1;
+    mirrored[b->test] |= (unsigned)b->is_mirrored << b->trial;
+    if (!is_known)
+        integrate_block(p, b, n, own);
+    for (size_t i = 0; is_known && i < count; i++)
+        for (size_t j = 0; j < count; j++)
+            own[i * n + j] = mirror[j * n + i];
+}
+
+static void add_blocks(assembly *a, const patch *p, size_t index, const double *conductivities)
+{
+    const weak_form *form = a->system->form;
+    for (size_t order = 0; order <= form->time_order; order++) {
+        unsigned mirrored[MAX_COMPONENTS] = {0};
+        for (size_t i = 0; i < form->components * form->components; i++) {
+            block own = {
+                .order = order, .test = i / form->components, .trial = i % form->components};
+            add_block(a, p, index, &own, conductivities[own.test], mirrored);
+        }
+    }
 }
 
 /* Also raises each equation's conductivity to its largest here. */
@@ -141,7 +198,7 @@ static solver_status cell_matrices(void *context, size_t index, size_t thread)
     assembly *a = context;
     const element_system *s = a->system;
     const cell *c = &s->space->cells[index];
-    const size_t orders = s->form->time_order + 1, components = s->form->components;
+    const size_t orders = s->form->time_order + 1;
     const size_t n = cell_size(s->space, c);
     for (size_t k = 0; k < orders; k++)
         if (s->matrices[k])
@@ -154,8 +211,7 @@ static solver_status cell_matrices(void *context, size_t index, size_t thread)
         TRY(patch_evaluate(&p, a->time, a->state, RESULT_JACOBIAN));
         if (grid == GRID_INSIDE)
             note_strengths(&p, conductivities);
-        for (size_t block = 0; block < orders * components * components; block++)
-            add_block(a, &p, index, block, conductivities[block / components % components]);
+        add_blocks(a, &p, index, conductivities);
     }
     for (size_t k = 0; k < orders; k++)
         if (s->matrices[k] && pass_to_heirs(s, c, n, s->matrices[k] + s->matrix_starts[index]))
@@ -188,10 +244,14 @@ solver_status element_system_linearise(element_system *s, double time, element_s
         vector_clear(OVERREAD, s->matrices[k] + entries);
     }
     assembly a = {.system = s, .time = time, .state = state};
-    TRY(for_each_cell(s->space, s->solver, FLOPS_PER_ENTRY * (double)entries, cell_matrices, &a));
+    TRY(patches_agree(
+        s, time, state, RESULT_JACOBIAN,
+        for_each_cell(s->space, s->solver, FLOPS_PER_ENTRY * (double)entries, cell_matrices, &a)));
     collect_strengths(s);
-    s->symmetric = !atomic_load(&a.lopsided);
+    team *ranks = s->space->team;
+    s->symmetric = team_max(ranks, atomic_load(&a.lopsided)) == 0;
     for (size_t k = 0; k < TIME_ORDERS; k++)
-        s->uses_order[k] = atomic_load(&a.uses_order[k]);
-    return SOLVER_OK;
+        s->uses_order[k] = team_max(ranks, atomic_load(&a.uses_order[k])) > 0;
+    return team_reduce(ranks, TEAM_MAX, (size_t)MAX_COMPONENTS * MAX_COMPONENTS,
+                       (double *)s->strengths.of);
 }

@@ -2,8 +2,9 @@
 
 #include <math.h>
 
-/* P_n = (c[0] x + c[1]) P_(n-1) - c[2] P_(n-2), for Jacobi's polynomials and n > 0. */
-static void jacobi_recurrence(double n, double alpha, double beta, double c[3])
+#include "space/elements/solid/basis.h"
+
+void jacobi_recurrence(double n, double alpha, double beta, double c[3])
 {
     const double sum = 2 * n + alpha + beta;
     if (n == 1) {
@@ -18,8 +19,8 @@ static void jacobi_recurrence(double n, double alpha, double beta, double c[3])
     c[2] = scale * 2 * (n + alpha - 1) * (n + beta - 1) * sum;
 }
 
-static void jacobi(size_t count, double alpha, double beta, double x, double *values,
-                   double *slopes)
+void jacobi_polynomials(size_t count, double alpha, double beta, double x, double *values,
+                        double *slopes)
 {
     for (size_t n = 0; n < count; n++) {
         values[n] = 1;
@@ -36,7 +37,7 @@ static void jacobi(size_t count, double alpha, double beta, double x, double *va
 
 void legendre_polynomials(size_t degree, double x, double *values, double *slopes)
 {
-    jacobi(degree + 1, 0, 0, x, values, slopes);
+    jacobi_polynomials(degree + 1, 0, 0, x, values, slopes);
 }
 
 /* The groups of shapes: corner 0 with side 2, corner 1 with side 1, then side 0's function of each
@@ -53,19 +54,28 @@ size_t group_size(basis_kind kind, size_t degree, size_t group)
     return group <= degree ? degree + 1 - group : 1;
 }
 
+static shape_role side_role(size_t side, size_t order)
+{
+    return (shape_role){.owner = SHAPE_OF_SIDE,
+                        .corners = side_corners(2, side),
+                        .order = order,
+                        .place = order - 2};
+}
+
 void shape_roles(size_t degree, shape_role *roles)
 {
     for (size_t group = 0; group < 2; group++) {
-        *roles++ = (shape_role){.owner = SHAPE_OF_CORNER, .which = group};
+        *roles++ = (shape_role){.owner = SHAPE_OF_CORNER, .corners = 1U << group};
         for (size_t order = 2; order <= degree; order++)
-            *roles++ = (shape_role){.owner = SHAPE_OF_SIDE, .which = 2 - group, .order = order};
+            *roles++ = side_role(2 - group, order);
     }
     for (size_t group = 2; group <= degree; group++) {
-        *roles++ = (shape_role){.owner = SHAPE_OF_SIDE, .which = 0, .order = group};
+        *roles++ = side_role(0, group);
         for (size_t order = group + 1; order <= degree; order++)
-            *roles++ = (shape_role){.owner = SHAPE_OF_INSIDE, .order = order};
+            *roles++ =
+                (shape_role){.owner = SHAPE_OF_INSIDE, .corners = all_corners(2), .order = order};
     }
-    *roles = (shape_role){.owner = SHAPE_OF_CORNER, .which = 2};
+    *roles = (shape_role){.owner = SHAPE_OF_CORNER, .corners = 1U << 2};
 }
 
 /* P_i - P_(i-2), from i = 2. */
@@ -103,7 +113,7 @@ static void modes_along(size_t degree, double s, double *values, double *slopes)
 {
     double power = 1, power_slope = 0; /* of 1 - s */
     for (size_t i = 0; i <= degree; i++) {
-        jacobi(degree + 1 - i, (double)(2 * i + 1), 0, 2 * s - 1, values, slopes);
+        jacobi_polynomials(degree + 1 - i, (double)(2 * i + 1), 0, 2 * s - 1, values, slopes);
         for (size_t j = 0; i + j <= degree; j++, values++, slopes++) {
             *slopes = mode_norm(i, j) * (2 * *slopes * power + *values * power_slope);
             *values *= mode_norm(i, j) * power;
@@ -133,7 +143,7 @@ static void shapes_along(size_t degree, double s, double *values, double *slopes
         power *= 1 - s;
         *values++ = power;
         *slopes++ = power_slope;
-        jacobi(degree - i, (double)(2 * i - 1), 1, 2 * s - 1, values, slopes);
+        jacobi_polynomials(degree - i, (double)(2 * i - 1), 1, 2 * s - 1, values, slopes);
         for (size_t j = 0; i + j < degree; j++, values++, slopes++) {
             const double scale = (double)(2 * i + j);
             *slopes = scale * (2 * *slopes * power * s + *values * (power + s * power_slope));
@@ -153,8 +163,13 @@ void basis_along(basis_kind kind, size_t degree, double s, double *values, doubl
 }
 
 /* Each group's first entry has its norm, and Legendre's recurrence on to the next group. */
-void mode_recurrences_init(mode_recurrences *out)
+void mode_recurrences_init(size_t dimension, mode_recurrences *out)
 {
+    out->dimension = dimension;
+    if (dimension == 3) {
+        solid_recurrences_init(out);
+        return;
+    }
     for (size_t i = 0; i <= MAX_ELEMENT_DEGREE; i++) {
         jacobi_recurrence((double)(i + 1), 0, 0, out->terms[i][0]);
         out->terms[i][0][1] = mode_norm(i, 0);
@@ -169,9 +184,12 @@ void mode_recurrences_init(mode_recurrences *out)
 }
 
 /* P_i(a) (1 - s)^i has a recurrence of its own, with no division by 1 - s. */
-double modes_sum(const mode_recurrences *recurrences, size_t degree, const double *modes, double r,
-                 double s)
+double modes_sum(const mode_recurrences *recurrences, size_t degree, const double *modes,
+                 const double coordinates[MAX_CORNERS])
 {
+    if (recurrences->dimension == 3)
+        return solid_modes_sum(recurrences, degree, modes, coordinates);
+    const double r = coordinates[1], s = coordinates[2];
     const double x = 2 * s - 1, width = 1 - s, offset = 2 * r - width;
     double sum = 0, across = 1, earlier_across = 0;
     for (size_t i = 0; i <= degree; i++) {
@@ -190,4 +208,31 @@ double modes_sum(const mode_recurrences *recurrences, size_t degree, const doubl
         across = next;
     }
     return sum;
+}
+
+/* Either kind is in runs. Run i has the degrees from i up: each once on a triangle, and on a
+ * tetrahedron degree i + j as many times as a triangle has modes of degree j. */
+static size_t repeats(size_t dimension, size_t j)
+{
+    return dimension == 2 ? 1 : j + 1;
+}
+
+void mode_degrees(size_t dimension, size_t degree, unsigned char *out)
+{
+    for (size_t i = 0; i <= degree; i++)
+        for (size_t j = 0; i + j <= degree; j++)
+            for (size_t k = 0; k < repeats(dimension, j); k++)
+                *out++ = (unsigned char)(i + j);
+}
+
+void modes_select(size_t dimension, size_t degree, const double *modes, size_t least,
+                  size_t new_degree, double *out)
+{
+    for (size_t i = 0; i <= new_degree; i++) {
+        for (size_t j = 0, n = 0; i + j <= new_degree; j++)
+            for (size_t k = 0; k < repeats(dimension, j); k++, n++)
+                *out++ = i + j >= least && i + j <= degree ? modes[n] : 0;
+        if (i <= degree)
+            modes += dimension == 2 ? degree + 1 - i : polynomial_count(2, degree - i);
+    }
 }

@@ -19,17 +19,18 @@ static size_t choose_pin(const element_system *s, size_t later, double *values)
 static void weigh_motion(const element_system *s, const free_motion *motion, double *values)
 {
     const element_space *space = s->space;
-    for (size_t i = 0; i < 3 * space->cell_count; i++) {
-        const element *e = space->cells[i / 3].element;
-        const xy at = element_corner(space->mesh, e, i % 3);
+    const size_t corners = mesh_corners(space->mesh);
+    for (size_t i = 0; i < corners * space->cell_count; i++) {
+        const element *e = space->cells[i / corners].element;
+        const xyz at = element_corner(space->mesh, e, i % corners);
         const double weight = element_diameter(space->mesh, e);
         for (size_t k = 0; k < space->components; k++) {
             const double *terms = motion->terms[k];
             const size_t unknown =
-                space->vertex_functions[e->vertices[i % 3]] * space->components + k;
+                space->vertex_functions[e->vertices[i % corners]] * space->components + k;
             if (!s->dirichlet[unknown] && !s->left_out[unknown])
-                values[unknown] += weight * (terms[JET_VALUE] + terms[JET_X] * creal(at) +
-                                             terms[JET_Y] * cimag(at));
+                values[unknown] +=
+                    weight * (terms[JET_VALUE] + xyz_dot(xyz_from(terms + JET_X), at));
         }
     }
 }
@@ -96,8 +97,8 @@ static void gather_lines(const bordered_factors *f, border_item item, split_arra
     for (size_t index = 0; index < space->cell_count; index++) {
         const cell *c = &space->cells[index];
         const size_t n = cell_size(space, c), shapes = c->reference->count;
-        const size_t corners[] = {0, c->reference->degree, shapes - 1};
-        for (size_t i = 0; i < 3; i++) {
+        const size_t *corners = c->reference->corners;
+        for (size_t i = 0; i < mesh_corners(space->mesh) && is_own_cell(space, c); i++) {
             if (item.function != NO_INDEX &&
                 space->links[c->first + corners[i]].function != item.function)
                 continue;
@@ -144,7 +145,10 @@ static solver_status find_response(bordered_factors *f, size_t j)
     const element_system *s = f->inner.system;
     const border_item item = f->border->items[j];
     const split_array response = item_vector(f, f->responses, j);
-    gather_lines(f, item, item_vector(f, f->rows, j), response);
+    const split_array row = item_vector(f, f->rows, j);
+    gather_lines(f, item, row, response);
+    TRY(team_reduce(s->space->team, TEAM_SUM, f->parts * size_of(f), row.real));
+    TRY(team_reduce(s->space->team, TEAM_SUM, f->parts * size_of(f), response.real));
     for (size_t i = 0; i < size_of(f); i++)
         split_set(response, i, s->dirichlet[i] ? 0 : -split_get(response, i));
     TRY(solve_inner(f, response));

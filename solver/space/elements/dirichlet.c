@@ -1,9 +1,33 @@
 #include "space/elements/dirichlet.h"
 
+#include "space/elements/solid/dirichlet.h"
+
 /* The points of an edge: Gauss's, its two ends, and a stand-in for each end where the data have
  * only a limit there, this far in. */
 enum { END_POINTS = 4, EDGE_POINTS = MAX_GRID_SIDE + END_POINTS };
 #define STAND_IN 1e-12
+
+static bool is_on_side(const element_space *space, const cell *c, size_t shape_index, size_t side)
+{
+    const size_t opposite = corner_opposite(space->mesh->dimension, side);
+    return !(c->reference->roles[shape_index].corners >> opposite & 1) &&
+           space->links[c->first + shape_index].sign != 0;
+}
+
+/* `shares` counts the walls that have given each unknown of the skeleton a value so far. */
+typedef struct {
+    unsigned *shares;
+    double *vector, *jumps;
+} receiver;
+
+static void give(const receiver *to, size_t unknown, double value, bool is_vertex)
+{
+    const unsigned before = to->shares[unknown]++;
+    const double gap = before > 0 ? value - to->vector[unknown] : 0;
+    if (to->jumps && is_vertex)
+        to->jumps[unknown] = fmax(to->jumps[unknown], fabs(gap));
+    to->vector[unknown] = value - gap * before / (before + 1);
+}
 
 static void mark_function(element_system *s, const integrand *wall, size_t function)
 {
@@ -18,15 +42,13 @@ static void mark_function(element_system *s, const integrand *wall, size_t funct
 void dirichlet_mark(element_system *s)
 {
     const element_space *space = s->space;
-    for (size_t i = 0; i < 3 * space->cell_count; i++) {
-        const element *e = space->cells[i / 3].element;
-        const integrand *wall = wall_integrand(s, &space->cells[i / 3], i % 3);
-        if (!wall)
-            continue;
-        for (size_t end = 0; end < 2; end++)
-            mark_function(s, wall, space->vertex_functions[e->vertices[(i + end) % 3]]);
-        for (size_t j = 0; j + 2 <= e->degree; j++)
-            mark_function(s, wall, space->edge_functions[e->edges[i % 3]] + j);
+    const size_t sides = mesh_corners(space->mesh);
+    for (size_t i = 0; i < sides * space->cell_count; i++) {
+        const cell *c = &space->cells[i / sides];
+        const integrand *wall = wall_integrand(s, c, i % sides);
+        for (size_t j = 0; wall && j < c->reference->count; j++)
+            if (is_on_side(space, c, j, i % sides))
+                mark_function(s, wall, space->links[c->first + j].function);
     }
 }
 
@@ -62,9 +84,8 @@ static solver_status sample_edge(const element_system *s, const cell *c, size_t 
     return wall->evaluate(wall->context, RESULT_DIRICHLET, count, arrays, time, results);
 }
 
-/* `shares` counts the walls that have given each unknown of the skeleton a value so far. */
 static solver_status give_edge(const element_system *s, const cell *c, size_t side, double time,
-                               unsigned char *shares, double *vector, double *jumps)
+                               const receiver *to)
 {
     const element_space *space = s->space;
     edge_samples samples;
@@ -78,28 +99,45 @@ static solver_status give_edge(const element_system *s, const cell *c, size_t si
             const size_t v = c->element->vertices[(side + end) % 3],
                          i = space->vertex_functions[v] * space->components + k;
             ends[end] = isfinite(at_ends[end]) ? at_ends[end] : at_ends[end + 2];
-            if (jumps && shares[i] > 0)
-                jumps[i] = fmax(jumps[i], fabs(ends[end] - vector[i]));
-            vector[i] = shares[i]++ > 0 ? (vector[i] + ends[end]) / 2 : ends[end];
+            give(to, i, ends[end], true);
         }
-        reference_project_side(
+        reference_project_edge(
             c->reference, g, ends, space->components,
-            vector + space->edge_functions[c->element->edges[side]] * space->components + k);
+            to->vector + space->edge_functions[c->element->edges[side]] * space->components + k);
     }
+    return SOLVER_OK;
+}
+
+static solver_status give_triangle(const element_system *s, const cell *c, size_t side, double time,
+                                   const receiver *to)
+{
+    const element_space *space = s->space;
+    const reference *ref = c->reference;
+    const unsigned given = wall_integrand(s, c, side)->dirichlet;
+    double *own = s->scratch->own;
+    TRY(solid_side_values(s, c, side, time, own));
+    for (size_t k = 0; k < space->components; k++)
+        for (size_t i = 0; given >> k & 1 && i < ref->count; i++)
+            if (is_on_side(space, c, i, side))
+                give(to, space->links[c->first + i].function * space->components + k,
+                     own[k * ref->count + i], ref->roles[i].owner == SHAPE_OF_CORNER);
     return SOLVER_OK;
 }
 
 solver_status dirichlet_values(element_system *s, double time, double *vector, double *jumps)
 {
-    unsigned char *shares = NULL;
-    solver_status status =
-        ALLOCATE(shares, s->space->skeleton * s->space->components) ? SOLVER_OK : SOLVER_NO_MEMORY;
-    for (size_t i = 0; status == SOLVER_OK && i < 3 * s->space->cell_count; i++) {
-        const cell *c = &s->space->cells[i / 3];
-        const integrand *wall = wall_integrand(s, c, i % 3);
+    const size_t sides = mesh_corners(s->space->mesh);
+    receiver to = {.vector = vector, .jumps = jumps};
+    solver_status status = ALLOCATE(to.shares, s->space->skeleton * s->space->components)
+                               ? SOLVER_OK
+                               : SOLVER_NO_MEMORY;
+    for (size_t i = 0; status == SOLVER_OK && i < sides * s->space->cell_count; i++) {
+        const cell *c = &s->space->cells[i / sides];
+        const integrand *wall = wall_integrand(s, c, i % sides);
         if (wall && wall->dirichlet)
-            status = give_edge(s, c, i % 3, time, shares, vector, jumps);
+            status = sides == 3 ? give_edge(s, c, i % sides, time, &to)
+                                : give_triangle(s, c, i % sides, time, &to);
     }
-    free(shares);
+    free(to.shares);
     return status;
 }

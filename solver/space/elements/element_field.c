@@ -3,25 +3,39 @@
 #include <stdatomic.h>
 
 #include "base/vector.h"
+#include "space/elements/solid/field_parts.h"
 
-enum { MAX_ORDER = 4, SLOTS_PER_SNAPSHOT = (MAX_ORDER + 1) * (MAX_ORDER + 1) };
+enum { MAX_ORDER = 4, SLOTS_PER_SNAPSHOT = 35 /* the derivatives up to that */ };
 
 /* A raster has about twice the field's own points along each axis, within limits. */
 enum { LEAST_PLANES = 33, USUAL_PLANES = 129, MOST_PLANES = 1025 };
 
+static size_t total_order(const unsigned char orders[MAX_DIMENSION])
+{
+    return (size_t)orders[0] + orders[1] + orders[2];
+}
+
+/* By total order, then by that in y and z, and then by that in z. */
+static size_t slot_of(const unsigned char orders[MAX_DIMENSION])
+{
+    const size_t later = (size_t)orders[1] + orders[2];
+    return polynomial_count(3, total_order(orders) - 1) + later * (later + 1) / 2 + orders[2];
+}
+
 solver_status element_field_modes(const element_field *f, size_t snapshot,
                                   const unsigned char orders[MAX_DIMENSION], const double **modes)
 {
-    INVARIANT(orders[0] + orders[1] <= MAX_ORDER);
+    INVARIANT(total_order(orders) <= MAX_ORDER);
     *modes = expansion_modes(&f->expansion, snapshot);
-    if (orders[0] + orders[1] == 0)
+    if (total_order(orders) == 0)
         return SOLVER_OK;
-    derivative_slot *slot = &f->derivatives[snapshot * SLOTS_PER_SNAPSHOT +
-                                            orders[0] * (size_t)(MAX_ORDER + 1) + orders[1]];
+    derivative_slot *slot = &f->derivatives[snapshot * SLOTS_PER_SNAPSHOT + slot_of(orders)];
     double *known = atomic_load(slot);
     if (!known) {
-        const size_t axis = orders[0] ? 0 : 1;
-        unsigned char lower[MAX_DIMENSION] = {orders[0], orders[1]};
+        size_t axis = 0;
+        while (orders[axis] == 0)
+            axis++;
+        unsigned char lower[MAX_DIMENSION] = {orders[0], orders[1], orders[2]};
         lower[axis]--;
         TRY(element_field_modes(f, snapshot, lower, modes));
         double *made = vector_reserve(f->expansion.mode_count);
@@ -37,16 +51,43 @@ solver_status element_field_modes(const element_field *f, size_t snapshot,
     return SOLVER_OK;
 }
 
-static size_t find_leaf(const element_field *f, const double point[MAX_DIMENSION],
-                        double coordinates[3])
+solver_status element_field_quantities(const rule_request *how, const double **modes)
 {
-    double x[2];
-    for (size_t k = 0; k < 2; k++) {
+    for (const field_quantity *q = how->quantities; q < how->quantities + how->quantity_count; q++)
+        TRY(element_field_modes((const element_field *)q->of, q->snapshot, q->orders, modes++));
+    return SOLVER_OK;
+}
+
+/* The unknowns of one solve have copies of one mesh. */
+static bool gives_values_of(const field *base, const field *other)
+{
+    if (other->gives_values_of != gives_values_of || other == base)
+        return other == base;
+    const element_field *f = (const element_field *)base, *g = (const element_field *)other;
+    const mesh *a = &f->expansion.mesh, *b = &g->expansion.mesh;
+    bool same = f->domain == g->domain && a->elements.count == b->elements.count &&
+                a->roots.count == b->roots.count && a->bend_degree == b->bend_degree;
+    for (size_t i = 0; same && i < a->elements.count; i++) {
+        const element *e = &a->elements.items[i], *twin = &b->elements.items[i];
+        same = e->first_child == twin->first_child &&
+               (is_leaf(e) ? e->degree == twin->degree
+                           : e->split_edge == twin->split_edge && e->split_at == twin->split_at);
+        for (size_t k = 0; same && i < a->roots.count && k < mesh_corners(a); k++)
+            same = xyz_distance(root_corner(a, i, k), root_corner(b, i, k)) == 0;
+    }
+    return same;
+}
+
+static size_t find_leaf(const element_field *f, const double point[MAX_DIMENSION],
+                        double coordinates[MAX_CORNERS])
+{
+    xyz x = {{0}};
+    for (size_t k = 0; k < f->base.dimension; k++) {
         const double low = f->domain->low[k], period = f->domain->high[k] - low;
         const bool wraps = f->domain->periodic[k] && (point[k] < low || point[k] > low + period);
-        x[k] = wraps ? point[k] - period * floor((point[k] - low) / period) : point[k];
+        x.of[k] = wraps ? point[k] - period * floor((point[k] - low) / period) : point[k];
     }
-    return locator_find(&f->locator, &f->expansion.mesh, xy_of(x[0], x[1]), coordinates);
+    return locator_find(&f->locator, &f->expansion.mesh, x, coordinates);
 }
 
 static solver_status evaluate(const field *base, size_t snapshot,
@@ -54,26 +95,26 @@ static solver_status evaluate(const field *base, size_t snapshot,
                               const double point[MAX_DIMENSION], double *value)
 {
     const element_field *f = (const element_field *)base;
-    double coordinates[3];
+    double coordinates[MAX_CORNERS];
     const size_t leaf = find_leaf(f, point, coordinates);
     *value = NAN;
-    if (leaf == NO_INDEX || orders[0] + orders[1] > MAX_ORDER)
+    if (leaf == NO_INDEX || total_order(orders) > MAX_ORDER)
         return SOLVER_OK;
     const double *modes = NULL;
     TRY(element_field_modes(f, snapshot, orders, &modes));
     *value = modes_sum(f->recurrences, f->expansion.mesh.elements.items[leaf].degree,
-                       modes + f->expansion.first[leaf], coordinates[1], coordinates[2]);
+                       modes + f->expansion.first[leaf], coordinates);
     return SOLVER_OK;
 }
 
 static size_t planes(const field *base, size_t axis, double *x)
 {
     const shape *s = ((const element_field *)base)->domain;
-    const double extent = s->high[axis] - s->low[axis],
-                 other = s->high[1 - axis] - s->low[1 - axis];
-    const double longest =
-        fmin(fmax(2 * sqrt((double)base->samples.count), USUAL_PLANES), MOST_PLANES);
-    const size_t cells = (size_t)fmax((longest - 1) * fmin(extent / other, 1), LEAST_PLANES - 1);
+    const double extent = s->high[axis] - s->low[axis];
+    const double wanted = base->dimension == 2 ? 2 * sqrt((double)base->samples.count) : 0;
+    const double longest = fmin(fmax(wanted, USUAL_PLANES), MOST_PLANES);
+    const size_t cells =
+        (size_t)fmax((longest - 1) * (extent / xyz_box_size(shape_bounds(s))), LEAST_PLANES - 1);
     for (size_t i = 0; x && i <= cells; i++)
         x[i] = i < cells ? s->low[axis] + extent * (double)i / (double)cells : s->high[axis];
     return cells + 1;
@@ -82,15 +123,16 @@ static size_t planes(const field *base, size_t axis, double *x)
 static double resolution(const field *base, const double point[MAX_DIMENSION], size_t axis)
 {
     const element_field *f = (const element_field *)base;
-    double coordinates[3];
+    double coordinates[MAX_CORNERS];
     const size_t leaf = find_leaf(f, point, coordinates);
     if (leaf == NO_INDEX)
         return (f->domain->high[axis] - f->domain->low[axis]) / (double)planes(base, axis, NULL);
     const element *e = &f->expansion.mesh.elements.items[leaf];
-    xy slopes[2];
-    triangle_point(root_shape(&f->expansion.mesh, e), &e->part, coordinates[1], coordinates[2],
-                   slopes);
-    const double extent = fmax(fabs(xy_part(slopes[0], axis)), fabs(xy_part(slopes[1], axis)));
+    xyz slopes[MAX_DIMENSION];
+    (void)element_point(&f->expansion.mesh, e, coordinates, slopes);
+    double extent = 0;
+    for (size_t j = 0; j < base->dimension; j++)
+        extent = fmax(extent, fabs(slopes[j].of[axis]));
     return fmax(extent / (double)e->degree, f->locator.slack);
 }
 
@@ -129,8 +171,9 @@ static solver_status coarsen(const field *base, field **out)
         const size_t degree = fine->mesh.elements.items[i].degree;
         for (size_t k = 0; is_leaf(&fine->mesh.elements.items[i]) && k < fine->snapshots; k++) {
             double lower[MAX_SHAPES];
-            modes_select(degree, expansion_modes(fine, k) + fine->first[i], 0, degree - 1, lower);
-            modes_select(degree - 1, lower, 0, degree,
+            modes_select(base->dimension, degree, expansion_modes(fine, k) + fine->first[i], 0,
+                         degree - 1, lower);
+            modes_select(base->dimension, degree - 1, lower, 0, degree,
                          expansion_modes(&f->expansion, k) + fine->first[i]);
         }
     }
@@ -144,19 +187,21 @@ solver_status element_field_new(expansion *of, size_t snapshots, const shape *do
     if (!f)
         return SOLVER_NO_MEMORY;
     f->base = (field){.kind = "elements",
-                      .dimension = 2,
+                      .dimension = of->mesh.dimension,
                       .max_order = MAX_ORDER,
-                      .gives_values = true,
+                      .gives_values_of = gives_values_of,
                       .evaluate = evaluate,
                       .resolution = resolution,
                       .integrate = element_field_integrate,
                       .tessellate = element_field_tessellate,
                       .planes = planes,
                       .draw = element_field_draw,
+                      .skin = of->mesh.dimension == 3 ? solid_skin : NULL,
                       .coarsen = coarsen,
                       .store = element_field_store,
                       .destroy = destroy};
     f->base.unknowns = of->unknowns;
+    f->base.elements = leaf_count(&of->mesh);
     f->domain = domain;
     f->expansion = *of;
     f->expansion.snapshots = snapshots;
@@ -164,12 +209,13 @@ solver_status element_field_new(expansion *of, size_t snapshots, const shape *do
     const mesh *m = &f->expansion.mesh;
     if (!ALLOCATE(f->recurrences, 1) || !ALLOCATE(f->derivatives, snapshots * SLOTS_PER_SNAPSHOT))
         return SOLVER_NO_MEMORY;
-    mode_recurrences_init(f->recurrences);
+    mode_recurrences_init(m->dimension, f->recurrences);
     TRY(locator_init(&f->locator, m));
     TRY(element_lattice(m, &f->samples));
     f->base.samples = points_as_set(&f->samples);
     f->base.bytes =
         sizeof(double) * (snapshots * f->expansion.mode_count + MAX_DIMENSION * f->samples.count) +
-        m->roots.count * sizeof(root_triangle) + m->elements.count * sizeof(element);
+        m->roots.count * sizeof(mesh_root) + m->elements.count * sizeof(element) +
+        m->bends.count * sizeof(xyz);
     return SOLVER_OK;
 }

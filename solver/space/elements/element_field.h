@@ -3,7 +3,7 @@
 #define SOLVER_ELEMENT_FIELD_H
 
 #include "field/field.h"
-#include "geometry/plane/locator.h"
+#include "geometry/locator.h"
 #include "space/elements/expansion.h"
 
 typedef _Atomic(double *) derivative_slot;
@@ -27,6 +27,9 @@ solver_status element_field_new(expansion *of, size_t snapshots, const shape *do
 /* The modes of a derivative, which last as long as the field. Safe from several threads. */
 solver_status element_field_modes(const element_field *f, size_t snapshot,
                                   const unsigned char orders[MAX_DIMENSION], const double **modes);
+
+/* Those of each quantity that a rule is asked for. */
+solver_status element_field_quantities(const rule_request *how, const double **modes);
 
 /* Its callbacks that have files of their own. */
 solver_status element_field_integrate(const field *base, const rule_request *how);

@@ -17,17 +17,16 @@ static bool is_wave(const element_equation *e)
     return e->system->form->time_order == 2;
 }
 
-/* The traces of K and M over a cell's corner functions. */
+/* The traces of K and M over a cell's corner functions. They are zero on another rank's. */
 static void corner_traces(const element_system *s, size_t index, double traces[2])
 {
     const cell *c = &s->space->cells[index];
-    const size_t corners[] = {0, c->reference->degree, c->reference->count - 1},
-                 n = cell_size(s->space, c);
+    const size_t n = cell_size(s->space, c);
     traces[0] = traces[1] = 0;
-    for (size_t i = 0; i < 3; i++) {
-        traces[0] += fabs(s->matrices[0][s->matrix_starts[index] + corners[i] * (n + 1)]);
-        traces[1] +=
-            fabs(s->matrices[s->form->time_order][s->matrix_starts[index] + corners[i] * (n + 1)]);
+    for (size_t i = 0; i < mesh_corners(s->space->mesh) && is_own_cell(s->space, c); i++) {
+        const size_t entry = s->matrix_starts[index] + c->reference->corners[i] * (n + 1);
+        traces[0] += fabs(s->matrices[0][entry]);
+        traces[1] += fabs(s->matrices[s->form->time_order][entry]);
     }
 }
 
@@ -42,20 +41,27 @@ static double typical_eigenvalue(const element_system *s)
         sum += 0.6 * (double)s->space->cells[i].reference->degree * sqrt(traces[0] * traces[1] / 8);
         mass += traces[1];
     }
-    return pow(sum / mass, 2);
+    sum = team_sum(s->space->team, sum);
+    return pow(sum / team_sum(s->space->team, mass), 2);
 }
 
 /* About the least diffusivity over the square of the domain's size: on that triangle the trace of K
- * is twice the conductivity, and that of M half the mass. */
+ * is twice the conductivity, and that of M half the mass. A tetrahedron's are about as much, times
+ * its size. */
 static double slowest_rate(const element_system *s, double length)
 {
     double least = INFINITY, mass = 0;
     for (size_t i = 0; i < s->space->cell_count; i++) {
         double traces[2];
         corner_traces(s, i, traces);
-        least = traces[0] > 0 ? fmin(least, traces[0] / 2) : least;
+        const mesh *m = s->space->mesh;
+        const double depth =
+            m->dimension == 3 ? element_diameter(m, s->space->cells[i].element) / length : 1;
+        least = traces[0] > 0 ? fmin(least, traces[0] / 2 / depth) : least;
         mass += 2 * traces[1];
     }
+    least = -team_max(s->space->team, -least);
+    mass = team_sum(s->space->team, mass);
     return isfinite(least / mass) ? least / mass : 1 / (length * length);
 }
 

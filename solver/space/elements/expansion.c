@@ -10,8 +10,9 @@ solver_status expansion_init(expansion *f, const mesh *m, size_t snapshots)
         return SOLVER_NO_MEMORY;
     for (size_t i = 0; i < m->elements.count; i++) {
         f->first[i] = f->mode_count;
-        f->mode_count +=
-            is_leaf(&m->elements.items[i]) ? polynomial_count(m->elements.items[i].degree) : 0;
+        f->mode_count += is_leaf(&m->elements.items[i])
+                             ? polynomial_count(m->dimension, m->elements.items[i].degree)
+                             : 0;
     }
     return ALLOCATE(f->modes, snapshots * f->mode_count) ? SOLVER_OK : SOLVER_NO_MEMORY;
 }
@@ -46,8 +47,8 @@ static solver_status project_leaf(const expansion *f, const element *e, referenc
         return SOLVER_OK;
     TRY(references_need(references, e->degree, BASIS_MODES, GRID_INSIDE));
     const reference *ref = references->degrees[e->degree];
-    geometry_of(&f->mesh, e, ref, GRID_INSIDE, &w->geometry);
-    const double *arrays[MAX_ARRAYS] = {w->geometry.x[0], w->geometry.x[1]};
+    geometry_of(&f->mesh, e, &ref->grids[GRID_INSIDE], GRID_INSIDE, &w->geometry);
+    const double *arrays[MAX_ARRAYS] = {w->geometry.x[0], w->geometry.x[1], w->geometry.x[2]};
     double *results[MAX_COMPONENTS * TEST_SIZE];
     for (size_t i = ARRAY_SPACING; i < MAX_ARRAYS; i++)
         arrays[i] = w->zeros;
@@ -79,7 +80,7 @@ solver_status expansion_of_load(expansion *f, size_t snapshot, reference_set *re
 solver_status expansion_derivative(const expansion *f, const double *modes, size_t axis,
                                    double *out)
 {
-    reference_set references = {{NULL}};
+    reference_set references = {.dimension = f->mesh.dimension};
     leaf_work *w = NULL;
     solver_status status = ALLOCATE(w, 1) ? SOLVER_OK : SOLVER_NO_MEMORY;
     for (size_t i = 0; status == SOLVER_OK && i < f->mesh.elements.count; i++) {
@@ -89,10 +90,10 @@ solver_status expansion_derivative(const expansion *f, const double *modes, size
         if (!is_leaf(e) || status != SOLVER_OK)
             continue;
         const reference *ref = references.degrees[e->degree];
-        geometry_of(&f->mesh, e, ref, GRID_INSIDE, &w->geometry);
+        geometry_of(&f->mesh, e, &ref->grids[GRID_INSIDE], GRID_INSIDE, &w->geometry);
         table_values(&ref->tables[BASIS_MODES][GRID_INSIDE], modes + f->first[i],
-                     (double *const[SLOTS]){NULL, w->values[0], w->values[1]});
-        geometry_gradient(&w->geometry, w->values[0], w->values[1]);
+                     (double *const[SLOTS]){NULL, w->values[0], w->values[1], w->values[2]});
+        geometry_gradient(&w->geometry, MAX_GRID_POINTS, (double *)w->values);
         reference_project(ref, w->values[axis], out + f->first[i]);
     }
     free(w);
@@ -100,19 +101,12 @@ solver_status expansion_derivative(const expansion *f, const double *modes, size
     return status;
 }
 
-void modes_select(size_t degree, const double *modes, size_t least, size_t new_degree, double *out)
-{
-    for (size_t i = 0; i <= new_degree; i++) {
-        for (size_t j = 0; i + j <= new_degree; j++)
-            *out++ = i + j >= least && i + j <= degree ? modes[j] : 0;
-        modes += i <= degree ? degree + 1 - i : 0;
-    }
-}
-
 void expansion_range(const expansion *f, size_t snapshot, double *low, double *high)
 {
     mode_recurrences recurrences;
-    mode_recurrences_init(&recurrences);
+    double middle[MAX_CORNERS];
+    mode_recurrences_init(f->mesh.dimension, &recurrences);
+    middle_of_corners(all_corners(f->mesh.dimension), middle);
     *low = INFINITY;
     *high = -INFINITY;
     for (size_t i = 0; i < f->mesh.elements.count; i++) {
@@ -120,7 +114,7 @@ void expansion_range(const expansion *f, size_t snapshot, double *low, double *h
         if (!is_leaf(e))
             continue;
         const double *modes = expansion_modes(f, snapshot) + f->first[i];
-        const double centre = modes_sum(&recurrences, e->degree, modes, 1 / 3.0, 1 / 3.0);
+        const double centre = modes_sum(&recurrences, e->degree, modes, middle);
         *low = fmin(*low, centre);
         *high = fmax(*high, centre);
     }

@@ -38,7 +38,4 @@ solver_status expansion_derivative(const expansion *f, const double *modes, size
 /* The least and the greatest of a snapshot's values at the centres of the leaves. */
 void expansion_range(const expansion *f, size_t snapshot, double *low, double *high);
 
-/* Copies the modes of degree `least` and more, as a series of another degree. */
-void modes_select(size_t degree, const double *modes, size_t least, size_t new_degree, double *out);
-
 #endif

@@ -4,11 +4,13 @@
 
 #include "base/vector.h"
 #include "linalg/small.h"
+#include "space/elements/iterative.h"
+#include "space/elements/joint.h"
 #include "space/elements/skeleton.h"
 
 /* A cell's unknowns, by their places in its own vectors and in the whole. */
 typedef struct {
-    size_t inner, count;
+    size_t most_order, inner, count;
     uint16_t *places;
     uint32_t *unknowns;
 } cell_listing;
@@ -20,7 +22,8 @@ static void list_component(const element_system *s, const cell *c, size_t k, boo
     for (size_t i = 0; i < c->reference->count; i++) {
         const shape_link link = space->links[c->first + i];
         const size_t unknown = link.function * space->components + k;
-        if (link.sign == 0 || (link.function < space->skeleton) != outer || s->left_out[unknown])
+        if (link.sign == 0 || (link.function < space->skeleton) != outer || s->left_out[unknown] ||
+            c->reference->roles[i].order > out->most_order)
             continue;
         out->places[out->count] = (uint16_t)(k * c->reference->count + i);
         out->unknowns[out->count++] = (uint32_t)unknown;
@@ -40,37 +43,58 @@ static void list_unknowns(const element_system *s, const cell *c, cell_listing *
         list_component(s, c, k, true, out);
 }
 
-static solver_status lay_out(element_factors *f, bool is_complex)
+static solver_status number_rows(element_factors *f)
 {
     const element_space *s = f->system->space;
-    const size_t skeleton = s->skeleton * s->components, most = s->link_count * s->components;
-    if (!ALLOCATE(f->cells, s->cell_count) || !ALLOCATE(f->unknowns, most) ||
-        !ALLOCATE(f->places, most) || !ALLOCATE(f->rows, skeleton))
+    const size_t skeleton = s->skeleton * s->components;
+    if (!ALLOCATE(f->rows, skeleton) || !ALLOCATE(f->is_solved, skeleton))
         return SOLVER_NO_MEMORY;
-    size_t unknowns = 0, entries = 0;
-    for (size_t index = 0; index < s->cell_count; index++) {
-        cell_listing found = {.places = f->places + unknowns, .unknowns = f->unknowns + unknowns};
-        list_unknowns(f->system, &s->cells[index], &found);
+    for (const cell *c = s->cells; c < s->cells + s->cell_count; c++) {
+        for (size_t i = 0; i < c->reference->count; i++) {
+            const shape_link link = s->links[c->first + i];
+            if (link.sign != 0 && link.function < s->skeleton)
+                f->is_solved[link.function * s->components] =
+                    c->reference->roles[i].order <= f->most_order;
+        }
+    }
+    for (size_t function = 0, i = 0; function < s->skeleton; function++) {
+        const bool takes_part = f->is_solved[i], is_held = !s->team || s->holders[function].is_held;
+        for (size_t k = 0; k < s->components; k++, i++) {
+            f->is_solved[i] = takes_part && !f->system->dirichlet[i] && !f->system->left_out[i];
+            f->rows[i] = f->is_solved[i] && is_held ? (long)f->row_count++ : -1;
+        }
+    }
+    f->skeleton = vector_reserve(MAX_VECTOR_COLUMNS * f->row_count);
+    return f->skeleton ? SOLVER_OK : SOLVER_NO_MEMORY;
+}
+
+static solver_status lay_out(element_factors *f)
+{
+    const element_space *s = f->system->space;
+    const size_t most = s->link_count * s->components, parts = has_complex_weights(f) ? 2 : 1;
+    if (!ALLOCATE(f->cells, s->cell_count) || !ALLOCATE(f->unknowns, most) ||
+        !ALLOCATE(f->places, most))
+        return SOLVER_NO_MEMORY;
+    for (size_t index = 0, unknowns = 0; index < s->cell_count; index++) {
+        cell_listing found = {.most_order = f->most_order,
+                              .places = f->places + unknowns,
+                              .unknowns = f->unknowns + unknowns};
+        if (is_own_cell(s, &s->cells[index]))
+            list_unknowns(f->system, &s->cells[index], &found);
         condensed_cell *own = &f->cells[index];
         *own = (condensed_cell){.inner = found.inner,
                                 .count = found.count,
                                 .first_unknown = unknowns,
-                                .first_entry = entries};
+                                .first_entry = f->block_entries};
         for (size_t i = 0; i < own->count; i++)
             own->touches_dirichlet |= f->system->dirichlet[found.unknowns[i]];
         unknowns += own->count;
-        entries += own->count * own->count + OVERREAD;
-        f->flops += (is_complex ? 8 : 2) * (double)(own->inner * own->count * own->count);
+        f->block_entries += own->count * own->count + OVERREAD;
+        f->flops += (double)(2 * parts * parts * own->inner * own->count * own->count);
     }
-    for (size_t i = 0; i < skeleton; i++)
-        f->rows[i] = f->system->dirichlet[i] || f->system->left_out[i] ? -1 : (long)f->row_count++;
-    f->bytes = (double)((entries << is_complex) * sizeof(double));
-    f->blocks.real = vector_reserve(entries << is_complex);
-    f->skeleton = vector_reserve(MAX_VECTOR_COLUMNS * f->row_count);
-    if (!f->blocks.real || !f->skeleton)
-        return SOLVER_NO_MEMORY;
-    f->blocks.imaginary = is_complex ? f->blocks.real + entries : NULL;
-    return SOLVER_OK;
+    f->bytes = team_max(s->team, (double)(parts * f->block_entries * sizeof(double)));
+    f->flops = team_sum(s->team, f->flops);
+    return number_rows(f);
 }
 
 typedef struct {
@@ -88,15 +112,13 @@ static void add_reordered(size_t count, const uint16_t *places, const double *re
     }
 }
 
-static solver_status condense_cell(void *context, size_t index, size_t thread)
+bool condense_cell(const element_factors *f, size_t index, size_t thread, split_array block)
 {
-    condensation *job = context;
-    const element_factors *f = job->factors;
     const element_system *s = f->system;
     const cell *c = &s->space->cells[index];
     const condensed_cell *own = &f->cells[index];
     const uint16_t *places = f->places + own->first_unknown;
-    const split_array block = split_from(f->blocks, own->first_entry);
+
     double *signs = s->scratch[thread].own, *work = s->scratch[thread].work;
     for (size_t i = 0; i < own->count; i++)
         signs[i] = s->space->links[c->first + places[i] % c->reference->count].sign;
@@ -112,20 +134,58 @@ static solver_status condense_cell(void *context, size_t index, size_t thread)
     }
     if (block.imaginary)
         small_eliminate_complex(own->count, own->inner, block, work);
-    if (block.imaginary || !small_eliminate(own->count, own->inner, block.real, work))
+    return !block.imaginary && small_eliminate(own->count, own->inner, block.real, work);
+}
+
+static solver_status condense_in_place(void *context, size_t index, size_t thread)
+{
+    condensation *job = context;
+    const element_factors *f = job->factors;
+    if (!condense_cell(f, index, thread, split_from(f->blocks, f->cells[index].first_entry)))
         atomic_store(&job->indefinite, true);
     return SOLVER_OK;
+}
+
+static solver_status condense(element_factors *f)
+{
+    const element_space *space = f->system->space;
+    f->blocks.real = vector_reserve(f->block_entries << has_complex_weights(f));
+    if (!f->blocks.real)
+        return SOLVER_NO_MEMORY;
+    f->blocks.imaginary = has_complex_weights(f) ? f->blocks.real + f->block_entries : NULL;
+    condensation job = {.factors = f};
+    TRY(for_each_cell(space, f->system->solver, f->flops + (double)f->block_entries,
+                      condense_in_place, &job));
+    f->definite &= team_max(space->team, atomic_load(&job.indefinite)) == 0;
+    return SOLVER_OK;
+}
+
+/* A solid's fronts are planned before its blocks are made, as they may not fit. */
+solver_status element_factors_up_to(element_factors *f, element_system *s,
+                                    const double complex weights[TIME_ORDERS], size_t order,
+                                    double room)
+{
+    *f = (element_factors){
+        .system = s, .most_order = order, .weights = {weights[0], weights[1], weights[2]}};
+    f->definite = s->symmetric && !has_complex_weights(f);
+    for (size_t k = 0; k < s->form->components; k++)
+        f->definite &= s->form->spaces[k] != SPACE_LOWERED;
+    TRY(lay_out(f));
+    if (s->space->mesh->dimension == 3)
+        TRY(skeleton_plan(f, room));
+    TRY(condense(f));
+    return skeleton_factor(f, room);
 }
 
 solver_status element_factors_init(element_factors *f, element_system *s,
                                    const double complex weights[TIME_ORDERS], double room)
 {
-    *f = (element_factors){.system = s, .weights = {weights[0], weights[1], weights[2]}};
-    TRY(lay_out(f, cimag(weights[1]) != 0 || cimag(weights[2]) != 0));
-    condensation job = {.factors = f};
-    TRY(for_each_cell(s->space, s->solver, f->flops, condense_cell, &job));
-    f->definite = s->symmetric && !atomic_load(&job.indefinite);
-    return skeleton_factor(f, room);
+    const solver_status status = element_factors_up_to(f, s, weights, MAX_ELEMENT_DEGREE, room);
+    if (status != SOLVER_TOO_LARGE || !f->definite || f->blocks.real ||
+        s->space->mesh->dimension != 3)
+        return status;
+    frontal_free(&f->frontal);
+    return iterative_init(f, room + element_matrix_bytes(s->space));
 }
 
 void element_factors_free(element_factors *f)
@@ -134,7 +194,10 @@ void element_factors_free(element_factors *f)
     free(f->unknowns);
     free(f->places);
     free(f->blocks.real);
+    free(f->is_solved);
     free(f->rows);
+    joint_free(f->joint);
+    iterative_free(f->iterative);
     free(f->skeleton);
     sparse_free(f->sparse);
     frontal_free(&f->frontal);

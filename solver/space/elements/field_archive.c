@@ -3,38 +3,19 @@
 #include <string.h>
 
 #include "base/vector.h"
+#include "geometry/plane/mesh.h"
+#include "geometry/solid/mesh_archive.h"
 #include "space/elements/element_field.h"
 
 /* The columns of "sides", which has three rows for each root. */
 enum { SIDE_X, SIDE_Y, SIDE_TWIN, SIDE_INTERFACE, SIDE_OWNER, SIDE_FACE, SIDE_TERMS, SIDE_COLUMNS };
-
-/* The place of a primitive in the domain's expression, from the left; or NO_INDEX. */
-static size_t primitive_number(const shape *s, const shape *primitive)
-{
-    for (; !shape_is_primitive(s); s = s->parts.left) {
-        const size_t right = primitive_number(s->parts.right, primitive);
-        if (right != NO_INDEX)
-            return s->parts.left->primitives + right;
-    }
-    return s == primitive ? 0 : NO_INDEX;
-}
-
-static const shape *primitive_numbered(const shape *s, size_t number)
-{
-    while (!shape_is_primitive(s)) {
-        const bool right = number >= s->parts.left->primitives;
-        number -= right ? s->parts.left->primitives : 0;
-        s = right ? s->parts.right : s->parts.left;
-    }
-    return s;
-}
 
 /* The tables of bends and of splits start with a row of zeros, so that they are never empty. */
 static solver_status store_mesh(const element_field *f, const archive *to, double *work)
 {
     const mesh *m = &f->expansion.mesh;
     for (size_t i = 0; i < 3 * m->roots.count; i++) {
-        const root_triangle *root = &m->roots.items[i / 3];
+        const mesh_root *root = &m->roots.items[i / 3];
         const root_side *side = &root->sides[i % 3];
         const bool is_wall = side->twin == NO_INDEX;
         const double row[SIDE_COLUMNS] = {
@@ -60,7 +41,11 @@ static solver_status store_mesh(const element_field *f, const archive *to, doubl
         work[2 * i + 2] = (double)m->splits.items[i].edge;
         work[2 * i + 3] = m->splits.items[i].at;
     }
-    TRY(to->put(to->context, "splits", (number_table){m->splits.count + 1, 2, work}));
+    return to->put(to->context, "splits", (number_table){m->splits.count + 1, 2, work});
+}
+
+static solver_status store_degrees(const mesh *m, const archive *to, double *work)
+{
     for (size_t i = 0; i < m->elements.count; i++)
         work[i] = is_leaf(&m->elements.items[i]) ? (double)m->elements.items[i].degree : 0;
     return to->put(to->context, "degrees", (number_table){m->elements.count, 1, work});
@@ -72,7 +57,10 @@ solver_status element_field_store(const field *base, const archive *to)
     const expansion *own = &f->expansion;
     double *work = vector_new(6 * (size_t)BEND_TERMS * own->mesh.roots.count +
                               2 * (own->mesh.elements.count + 1));
-    const solver_status status = work ? store_mesh(f, to, work) : SOLVER_NO_MEMORY;
+    solver_status status = work ? store_degrees(&own->mesh, to, work) : SOLVER_NO_MEMORY;
+    if (status == SOLVER_OK)
+        status =
+            base->dimension == 2 ? store_mesh(f, to, work) : solid_store(&own->mesh, f->domain, to);
     free(work);
     TRY(status);
     return to->put(to->context, "modes",
@@ -80,7 +68,7 @@ solver_status element_field_store(const field *base, const archive *to)
 }
 
 static solver_status restore_side(const double *row, const shape *domain, number_table *bends,
-                                  size_t sides, size_t side, root_triangle *out)
+                                  size_t sides, size_t side, mesh_root *out)
 {
     const bool is_wall = row[SIDE_TWIN] == -1;
     MUST((is_wall || is_count(row[SIDE_TWIN], 0, sides - 1)) &&
@@ -104,14 +92,14 @@ static solver_status restore_side(const double *row, const shape *domain, number
 
 static solver_status restore_mesh(const archive *from, const shape *domain, mesh *m)
 {
-    number_table sides, bends, splits, degrees;
+    number_table sides, bends, splits;
     TRY(from->get(from->context, "sides", SIDE_COLUMNS, &sides));
     TRY(from->get(from->context, "bends", 2, &bends));
     TRY(from->get(from->context, "splits", 2, &splits));
-    TRY(from->get(from->context, "degrees", 1, &degrees));
+
     MUST(domain->dimension == 2 && sides.rows > 0 && sides.rows % 3 == 0 && bends.rows > 0);
     for (size_t i = 0; i < sides.rows; i += 3) {
-        root_triangle root = {.material = 0};
+        mesh_root root = {.material = 0};
         for (size_t k = 0; k < 3; k++)
             TRY(restore_side(sides.values + (i + k) * SIDE_COLUMNS, domain, &bends, sides.rows, k,
                              &root));
@@ -123,9 +111,17 @@ static solver_status restore_mesh(const archive *from, const shape *domain, mesh
         MUST(is_count(edge, 0, m->edges.count - 1) && at > 0 && at < 1);
         TRY(mesh_split_edge(m, (size_t)edge, at));
     }
+    return SOLVER_OK;
+}
+
+static solver_status restore_degrees(const archive *from, mesh *m)
+{
+    number_table degrees;
+    TRY(from->get(from->context, "degrees", 1, &degrees));
     MUST(degrees.rows == m->elements.count);
     for (size_t i = 0; i < degrees.rows; i++) {
-        MUST(is_count(degrees.values[i], is_leaf(&m->elements.items[i]), MAX_ELEMENT_DEGREE));
+        MUST(is_count(degrees.values[i], is_leaf(&m->elements.items[i]),
+                      highest_degree(m->dimension)));
         m->elements.items[i].degree = (size_t)degrees.values[i];
     }
     return SOLVER_OK;
@@ -138,7 +134,9 @@ static solver_status restore_modes(const archive *from, const mesh *m, size_t sn
     TRY(from->get(from->context, "modes", 0, &modes));
     size_t count = 0;
     for (size_t i = 0; i < m->elements.count; i++)
-        count += is_leaf(&m->elements.items[i]) ? polynomial_count(m->elements.items[i].degree) : 0;
+        count += is_leaf(&m->elements.items[i])
+                     ? polynomial_count(m->dimension, m->elements.items[i].degree)
+                     : 0;
     MUST(modes.rows == snapshots && modes.columns == count);
     TRY(expansion_init(out, m, snapshots));
     memcpy(out->modes, modes.values, snapshots * count * sizeof *out->modes);
@@ -151,7 +149,10 @@ static solver_status restore(const archive *from, const shape *domain, number_ta
 {
     mesh m = {0};
     expansion own = {0};
-    solver_status status = restore_mesh(from, domain, &m);
+    solver_status status =
+        domain->dimension == 3 ? solid_restore(from, domain, &m) : restore_mesh(from, domain, &m);
+    if (status == SOLVER_OK)
+        status = restore_degrees(from, &m);
     if (status == SOLVER_OK)
         status = restore_modes(from, &m, snapshots, &own);
     if (status == SOLVER_OK)
@@ -161,10 +162,12 @@ static solver_status restore(const archive *from, const shape *domain, number_ta
     TRY(status);
     element_field *f = (element_field *)*out;
     f->samples.count = 0;
-    for (size_t i = 0; i < samples.rows; i++)
-        if (!points_add(&f->samples, (const double[MAX_DIMENSION]){samples.values[2 * i],
-                                                                   samples.values[2 * i + 1]}))
+    for (size_t i = 0; i < samples.rows; i++) {
+        double point[MAX_DIMENSION] = {0};
+        memcpy(point, samples.values + i * domain->dimension, domain->dimension * sizeof *point);
+        if (!points_add(&f->samples, point))
             return SOLVER_NO_MEMORY;
+    }
     f->base.samples = points_as_set(&f->samples);
     return SOLVER_OK;
 }

@@ -2,6 +2,7 @@
 #include "field/lattice.h"
 #include "field/untangle.h"
 #include "space/elements/element_field.h"
+#include "space/elements/solid/field_parts.h"
 
 enum { MOST_DIVISIONS = 8, DRAWN_DIVISIONS = 16 };
 
@@ -47,6 +48,8 @@ static bool owns_side(const mesh *m, size_t index, size_t side)
 
 solver_status element_lattice(const mesh *m, point_list *out)
 {
+    if (m->dimension == 3)
+        return solid_lattice(m, out);
     bool *seen = NULL, added = ALLOCATE(seen, mesh_vertex_count(m));
     for (size_t index = 0; added && index < m->elements.count; index++) {
         const element *e = &m->elements.items[index];
@@ -133,9 +136,11 @@ solver_status element_field_tessellate(const field *base, const section *of,
                                        const solver_context *solver, cell_mesh *out)
 {
     const element_field *f = (const element_field *)base;
-    if (of->dimension < 2)
+    if (of->dimension < base->dimension)
         return tessellate_on_planes(base, of, solver, out);
     const mesh *m = &f->expansion.mesh;
+    if (m->dimension == 3)
+        return solid_tessellate(m, solver, out);
     tiler t = {.mesh = m, .n = 1, .slack = f->locator.slack, .out = out};
     *out = (cell_mesh){{0}};
     for (size_t i = 0; i < m->elements.count; i++)
@@ -166,6 +171,8 @@ static bool draw_leaf(const mesh *m, const element *e, point_list *out)
 solver_status element_field_draw(const field *base, point_list *out)
 {
     const mesh *m = &((const element_field *)base)->expansion.mesh;
+    if (m->dimension == 3)
+        return solid_draw(m, out);
     for (size_t i = 0; i < m->elements.count; i++)
         if (is_leaf(&m->elements.items[i]) && !draw_leaf(m, &m->elements.items[i], out))
             return SOLVER_NO_MEMORY;

@@ -1,12 +1,15 @@
 /* Quadrature for an element field: Gauss's points on each leaf, or on each edge of a wall. The rule
  * gives the field's own values there, so that no point has to be searched for. */
 #include "field/grid_rule.h"
+#include "geometry/plane/mesh.h"
 #include "space/elements/element_field.h"
+#include "space/elements/solid/field_parts.h"
 
 /* Points beyond the degree, along each direction: the usual, and those of a finer rule. Finer rules
  * still divide the leaves. */
 enum { EXTRA_POINTS = 2, MORE_POINTS = 5, HALVINGS = 60, MOST_CUTS = 64 };
 
+enum { MOST_POINTS = MAX_GRID_SIDE * MAX_GRID_SIDE };
 #define SLICE_PANELS 12.0 /* across the domain, where slices must serve */
 #define ALIGNED 1e-9      /* of a leaf: a break this near its side does not cut it */
 
@@ -16,9 +19,8 @@ typedef struct {
     const double *modes[MAX_RULE_QUANTITIES];
     collapsed_grid grids[MAX_ELEMENT_DEGREE + 1];
     basis_table tables[MAX_ELEMENT_DEGREE + 1];
-    double r[MAX_GRID_POINTS], s[MAX_GRID_POINTS], weights[MAX_GRID_POINTS],
-        mapped[6][MAX_GRID_POINTS];
-    double values[MAX_RULE_QUANTITIES][MAX_GRID_POINTS];
+    double r[MOST_POINTS], s[MOST_POINTS], weights[MOST_POINTS], mapped[6][MOST_POINTS];
+    double values[MAX_RULE_QUANTITIES][MOST_POINTS];
 } integrator;
 
 static const mesh *mesh_of(const integrator *it)
@@ -31,14 +33,14 @@ static solver_status need_grid(integrator *it, size_t degree)
     if (it->tables[degree].g)
         return SOLVER_OK;
     TRY(grid_inside(
-        smaller(degree + (it->how->parts > 1 ? MORE_POINTS : EXTRA_POINTS), MAX_GRID_SIDE),
+        2, smaller(degree + (it->how->parts > 1 ? MORE_POINTS : EXTRA_POINTS), MAX_GRID_SIDE),
         &it->grids[degree]));
     return basis_table_init(BASIS_MODES, degree, &it->grids[degree], &it->tables[degree]);
 }
 
 static void map_points(integrator *it, const element *e, size_t count)
 {
-    double(*v)[MAX_GRID_POINTS] = it->mapped;
+    double(*v)[MOST_POINTS] = it->mapped;
     triangle_map(root_shape(mesh_of(it), e), &e->part, count, it->r, it->s,
                  &(mapped_points){v[0], v[1], v[2], v[3], v[4], v[5]});
 }
@@ -57,8 +59,8 @@ static solver_status visit(integrator *it, size_t index, size_t count, const bas
         if (table)
             table_values(table, modes, (double *const[SLOTS]){it->values[q]});
         for (size_t i = 0; !table && i < count; i++)
-            it->values[q][i] =
-                modes_sum(it->field->recurrences, e->degree, modes, it->r[i], it->s[i]);
+            it->values[q][i] = modes_sum(it->field->recurrences, e->degree, modes,
+                                         (const double[MAX_CORNERS]){0, it->r[i], it->s[i]});
         block.values[q] = it->values[q];
     }
     return it->how->visit(it->how->context, &block);
@@ -197,10 +199,8 @@ static solver_status integrate_all(integrator *it)
     for (size_t i = 0; may_be_cut && i < m->elements.count; i++)
         if (is_leaf(&m->elements.items[i]) && is_cut(it, &m->elements.items[i]))
             return integrate_by_slices(&it->field->base, how,
-                                       xy_box_size(it->field->locator.nodes->box) / SLICE_PANELS);
-    for (size_t q = 0; q < how->quantity_count; q++)
-        TRY(element_field_modes(it->field, how->quantities[q].snapshot, how->quantities[q].orders,
-                                &it->modes[q]));
+                                       xyz_box_size(it->field->locator.nodes->box) / SLICE_PANELS);
+    TRY(element_field_quantities(how, it->modes));
     const size_t n = at_least_one(how->parts / 2);
     for (size_t i = 0; i < m->elements.count; i++) {
         if (!is_leaf(&m->elements.items[i]))
@@ -214,6 +214,8 @@ static solver_status integrate_all(integrator *it)
 
 solver_status element_field_integrate(const field *base, const rule_request *how)
 {
+    if (base->dimension == 3)
+        return solid_integrate((const element_field *)base, how);
     integrator *it = NULL;
     if (!ALLOCATE(it, 1))
         return SOLVER_NO_MEMORY;

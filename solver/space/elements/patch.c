@@ -5,10 +5,9 @@
 bool patch_of(const element_system *s, size_t index, size_t grid, size_t thread, patch *out)
 {
     const cell *c = &s->space->cells[index];
-    const integrand *own =
-        grid == GRID_INSIDE
-            ? &s->form->materials[s->space->mesh->roots.items[c->element->root].material]
-            : wall_integrand(s, c, grid);
+    const integrand *own = grid == GRID_INSIDE
+                               ? &s->form->materials[element_material(s->space->mesh, c->element)]
+                               : wall_integrand(s, c, grid);
     *out = (patch){.system = s,
                    .cell = c,
                    .integrand = own,
@@ -23,13 +22,14 @@ bool patch_of(const element_system *s, size_t index, size_t grid, size_t thread,
 static void find_jet(const patch *p, double *coefficients, double *jet)
 {
     const reference *ref = p->cell->reference;
-    const double level = coefficients[0];
-    coefficients[0] = 0;
-    coefficients[ref->degree] -= level;
-    coefficients[ref->count - 1] -= level;
-    table_values(p->table, coefficients,
-                 (double *const[SLOTS]){jet, jet + p->count, jet + 2 * p->count});
-    geometry_gradient(&p->scratch->geometry, jet + p->count, jet + 2 * p->count);
+    const double level = coefficients[ref->corners[0]];
+    double *slots[SLOTS] = {NULL};
+    for (size_t k = 0; k <= ref->dimension; k++) {
+        coefficients[ref->corners[k]] -= level;
+        slots[k] = jet + k * p->count;
+    }
+    table_values(p->table, coefficients, slots);
+    geometry_gradient(&p->scratch->geometry, p->count, jet + p->count);
     for (size_t i = 0; i < p->count; i++)
         jet[i] += level;
 }
@@ -58,10 +58,7 @@ static double spacing_of(const patch *p)
     const double degree = (double)e->degree;
     if (p->grid == GRID_INSIDE)
         return element_diameter(m, e) / degree;
-    xy sides[2];
-    triangle_point(root_shape(m, e), &e->part, 1 / 3.0, 1 / 3.0, sides);
-    const double height = xy_cross(sides[0], sides[1]) / element_side_length(m, e, p->grid);
-    return height / (degree * degree);
+    return element_height(m, e, p->grid) / (degree * degree);
 }
 
 solver_status patch_evaluate(const patch *p, double time, element_state state, result_kind what)
@@ -69,10 +66,10 @@ solver_status patch_evaluate(const patch *p, double time, element_state state, r
     const weak_form *form = p->system->form;
     cell_scratch *scratch = p->scratch;
     const element_geometry *g = &scratch->geometry;
-    geometry_of(p->system->space->mesh, p->cell->element, p->cell->reference, p->grid,
-                &scratch->geometry);
-    const double *arrays[MAX_ARRAYS] = {g->x[0], g->x[1], [ARRAY_NORMAL] = g->normal[0],
-                                        g->normal[1], [ARRAY_SPACING] = scratch->spacing};
+    geometry_of(p->system->space->mesh, p->cell->element, &p->cell->reference->grids[p->grid],
+                p->grid, &scratch->geometry);
+    const double *arrays[MAX_ARRAYS] = {g->x[0],      g->x[1],      g->x[2],         g->normal[0],
+                                        g->normal[1], g->normal[2], scratch->spacing};
     const double spacing = form->reads_spacing ? spacing_of(p) : 0;
     for (size_t i = 0; form->reads_spacing && i < p->count; i++)
         scratch->spacing[i] = spacing;
@@ -86,6 +83,24 @@ solver_status patch_evaluate(const patch *p, double time, element_state state, r
         scratch->result_arrays[i] = scratch->results + i * p->count;
     return p->integrand->evaluate(p->integrand->context, what, p->count, arrays, time,
                                   scratch->result_arrays);
+}
+
+static solver_status find_fault(const element_system *s, double time, element_state state,
+                                result_kind what)
+{
+    for (size_t i = 0; i < (GRID_INSIDE + 1) * s->space->cell_count; i++) {
+        patch p;
+        if (patch_of(s, i / (GRID_INSIDE + 1), i % (GRID_INSIDE + 1), 0, &p))
+            TRY(patch_evaluate(&p, time, state, what));
+    }
+    return SOLVER_UNSTABLE;
+}
+
+solver_status patches_agree(const element_system *s, double time, element_state state,
+                            result_kind what, solver_status own)
+{
+    const solver_status status = team_agree(s->space->team, own);
+    return s->space->team && status == SOLVER_UNSTABLE ? find_fault(s, time, state, what) : status;
 }
 
 bool pass_to_heirs(const element_system *s, const cell *c, size_t count, double *vectors)

@@ -12,18 +12,6 @@ typedef struct {
     element_state state;
 } assembly;
 
-/* Weighs r0, and turns r1 and r2 into what multiplies a test function's derivatives in a and s. */
-VECTORISED static void weigh_residual(const element_geometry *restrict g, double *restrict r0,
-                                      double *restrict r1, double *restrict r2)
-{
-    for (size_t i = 0; i < g->count; i++) {
-        const double in_x = g->weights[i] * r1[i], in_y = g->weights[i] * r2[i];
-        r0[i] *= g->weights[i];
-        r1[i] = in_x * g->gradients[0][0][i] + in_y * g->gradients[0][1][i];
-        r2[i] = in_x * g->gradients[1][0][i] + in_y * g->gradients[1][1][i];
-    }
-}
-
 static solver_status cell_residual(void *context, size_t index, size_t thread)
 {
     const assembly *a = context;
@@ -38,9 +26,11 @@ static solver_status cell_residual(void *context, size_t index, size_t thread)
         TRY(patch_evaluate(&p, a->time, a->state, RESULT_RESIDUAL));
         for (size_t k = 0; k < space->components; k++) {
             double *r = p.scratch->results + k * TEST_SIZE * p.count;
-            weigh_residual(&p.scratch->geometry, r, r + p.count, r + 2 * p.count);
-            table_moments(p.table, (const double *const[SLOTS]){r, r + p.count, r + 2 * p.count},
-                          moments + k * p.table->count);
+            geometry_weigh(&p.scratch->geometry, r);
+            table_moments(
+                p.table,
+                (const double *const[SLOTS]){r, r + p.count, r + 2 * p.count, r + 3 * p.count},
+                moments + k * p.table->count);
         }
     }
     (void)pass_to_heirs(a->system, &space->cells[index], 1, moments);
@@ -52,12 +42,13 @@ solver_status element_system_residual(element_system *s, double time, element_st
 {
     const element_space *space = s->space;
     assembly a = {.system = s, .time = time, .state = state};
-    TRY(for_each_cell(space, s->solver,
-                      FLOPS_PER_LINK * (double)(space->link_count * space->components),
-                      cell_residual, &a));
+    const double work = FLOPS_PER_LINK * (double)(space->link_count * space->components);
+    TRY(patches_agree(s, time, state, RESULT_RESIDUAL,
+                      for_each_cell(space, s->solver, work, cell_residual, &a)));
     vector_clear(space_size(space), out);
     for (const cell *c = space->cells; c < space->cells + space->cell_count; c++)
         cell_scatter(space, c, s->cell_vectors + c->first * space->components, out);
+    TRY(team_reduce(space->team, TEAM_SUM, space_size(space), out));
     TRY(dirichlet_values(s, time, out, NULL));
     for (size_t i = 0; state.orders[0] && i < space->skeleton * space->components; i++)
         out[i] -= s->dirichlet[i] ? state.orders[0][i] : 0;

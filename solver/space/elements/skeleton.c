@@ -1,6 +1,7 @@
 #include "space/elements/skeleton.h"
 
 #include "base/vector.h"
+#include "space/elements/joint.h"
 
 /* Where the cells have each row of the sparse matrix. */
 typedef struct {
@@ -96,53 +97,97 @@ static solver_status factor_skeleton(element_factors *f, const row_index *index,
                                           : SOLVER_TOO_LARGE;
 }
 
-static solver_status merge_pieces(element_factors *f, dense_piece *pieces, uint32_t *rows,
-                                  bool *is_late, double room)
+/* The Schur complements of the cells. */
+typedef struct {
+    dense_piece *pieces;
+    uint32_t *rows;
+    pivot_turn *turns;
+} piece_list;
+
+static solver_status list_pieces(const element_factors *f, piece_list *out)
 {
     const element_space *s = f->system->space;
-    const size_t count = s->cell_count;
-    for (size_t i = 0; i < s->skeleton * s->components; i++)
-        if (f->rows[i] >= 0)
-            is_late[f->rows[i]] = f->system->form->spaces[i % s->components] == SPACE_LOWERED;
-    for (size_t index = 0; index < count; index++) {
+    if (!ALLOCATE(out->pieces, s->cell_count) ||
+        !ALLOCATE(out->rows, s->link_count * s->components) || !ALLOCATE(out->turns, f->row_count))
+        return SOLVER_NO_MEMORY;
+    for (size_t i = 0; i < s->skeleton * s->components; i++) {
+        if (f->rows[i] >= 0 && f->system->form->spaces[i % s->components] == SPACE_LOWERED)
+            out->turns[f->rows[i]] = PIVOT_LATE;
+        if (f->rows[i] >= 0 && s->team && s->holders[i / s->components].is_joint)
+            out->turns[f->rows[i]] = PIVOT_NEVER;
+    }
+    for (size_t index = 0; index < s->cell_count; index++) {
         const condensed_cell *c = &f->cells[index];
-        uint32_t *own = rows + c->first_unknown;
-        pieces[index] = (dense_piece){
-            .count = c->count - c->inner,
-            .stride = c->count,
-            .rows = own,
-            .entries = split_from(f->blocks, c->first_entry + c->inner * (c->count + 1))};
+        uint32_t *own = out->rows + c->first_unknown;
+        out->pieces[index] =
+            (dense_piece){.count = c->count - c->inner, .stride = c->count, .rows = own};
+        if (f->blocks.real)
+            out->pieces[index].entries =
+                split_from(f->blocks, c->first_entry + c->inner * (c->count + 1));
         for (size_t i = c->inner; i < c->count; i++) {
             const long row = f->rows[f->unknowns[c->first_unknown + i]];
             *own++ = row < 0 ? NO_ROW : (uint32_t)row;
         }
     }
-    TRY(frontal_analyse(&f->frontal, f->row_count, count, pieces, is_late));
-    f->bytes += f->frontal.bytes;
-    f->flops += f->frontal.flops;
-    return f->frontal.bytes < room ? frontal_factor(f->system->solver, &f->frontal, pieces)
-                                   : SOLVER_TOO_LARGE;
+    return SOLVER_OK;
 }
 
-static solver_status factor_by_fronts(element_factors *f, double room)
+/* In the plane, fronts are too small for BLAS to make up for Cholesky's overheads. */
+static front_kind kind_of(const element_factors *f)
+{
+    if (has_complex_weights(f))
+        return FRONTS_COMPLEX;
+    return f->definite && f->system->space->mesh->dimension == 3 ? FRONTS_DEFINITE : FRONTS_REAL;
+}
+
+static solver_status analyse(element_factors *f, const piece_list *list, double room)
 {
     const element_space *s = f->system->space;
-    dense_piece *pieces = NULL;
-    uint32_t *rows = NULL;
-    bool *is_late = NULL;
-    const solver_status status = ALLOCATE(pieces, s->cell_count) &&
-                                         ALLOCATE(rows, s->link_count * s->components) &&
-                                         ALLOCATE(is_late, f->row_count)
-                                     ? merge_pieces(f, pieces, rows, is_late, room)
-                                     : SOLVER_NO_MEMORY;
-    free(pieces);
-    free(rows);
-    free(is_late);
-    return status;
+    frontal_free(&f->frontal);
+    TRY(team_agree(s->team, frontal_analyse(&f->frontal, kind_of(f), f->row_count, s->cell_count,
+                                            list->pieces, list->turns)));
+    const double bytes = team_max(s->team, f->frontal.bytes);
+    f->bytes += bytes;
+    f->flops += team_sum(s->team, f->frontal.flops);
+    return bytes < room ? SOLVER_OK : SOLVER_TOO_LARGE;
+}
+
+/* It only plans while there are no blocks. */
+static solver_status factor_by_fronts(element_factors *f, double room)
+{
+    team *ranks = f->system->space->team;
+    piece_list list = {NULL};
+    solver_status status = list_pieces(f, &list);
+    if (status == SOLVER_OK && (f->frontal.piece_count == 0 || f->frontal.kind != kind_of(f)))
+        status = analyse(f, &list, room);
+    if (status == SOLVER_OK && f->blocks.real)
+        status = team_agree(ranks, frontal_factor(f->system->solver, &f->frontal, list.pieces));
+    free(list.pieces);
+    free(list.rows);
+    free(list.turns);
+    return status == SOLVER_OK && f->blocks.real && ranks ? joint_factor(f) : status;
+}
+
+solver_status skeleton_plan(element_factors *f, double room)
+{
+    return factor_by_fronts(f, room);
+}
+
+static solver_status factor_solid(element_factors *f, double room)
+{
+    const solver_status status = factor_by_fronts(f, room);
+    if (status != SOLVER_SINGULAR || !f->definite)
+        return status;
+    f->definite = false;
+    joint_free(f->joint);
+    f->joint = NULL;
+    return factor_by_fronts(f, room);
 }
 
 solver_status skeleton_factor(element_factors *f, double room)
 {
+    if (f->system->space->mesh->dimension == 3)
+        return factor_solid(f, room);
     /* Fronts have no pivoting, so they need a caller that iterates. Those of systems and of complex
      * shifts do. */
     if (f->system->space->components > 1 || f->blocks.imaginary)

@@ -61,8 +61,9 @@ static solver_status refine(steady_solver *s, double time, double *u, steady_out
         s->pinned = choose_pinned(s->system->space, s->how->sink);
         s->system->dirichlet[s->pinned] = true;
     }
-    const solver_status status = element_factors_init(
-        &s->factors, s->system, (const double complex[]){1, 0, 0}, s->how->room);
+    const solver_status status =
+        element_factors_init(&s->factors, s->system, (const double complex[]){1, 0, 0},
+                             s->how->room - element_matrix_bytes(s->system->space));
     *out = (steady_outcome){.rounding = INFINITY,
                             .bytes = s->factors.bytes,
                             .flops = s->factors.flops,
@@ -95,6 +96,7 @@ solver_status element_solve_steady(element_system *system, double time, const st
 {
     const size_t n = space_size(system->space);
     TRY(element_system_linearise(system, time, (element_state){{NULL}}));
+    system->accuracy = SETTLED * SETTLED * how->tolerance;
     steady_solver s = {
         .system = system, .how = how, .change = vector_reserve(how->sink ? 3 * n : n)};
     if (!s.change)
@@ -126,12 +128,12 @@ solver_status find_floating_piece(const element_system *s, size_t *floating, siz
         return SOLVER_NO_MEMORY;
     for (size_t v = 0; v < count; v++)
         sets[v] = v;
-    for (size_t edge = 0; edge < space->mesh->edges.count; edge++)
-        join_sets(sets, edge_vertex(space->mesh, edge, 0), edge_vertex(space->mesh, edge, 1));
+    for (const cell *c = space->cells; c < space->cells + space->cell_count; c++)
+        for (size_t k = 1; k < mesh_corners(space->mesh); k++)
+            join_sets(sets, c->element->vertices[0], c->element->vertices[k]);
     for (const cell *c = space->cells; c < space->cells + space->cell_count; c++) {
-        bool anchored =
-            anchors(&s->form->materials[space->mesh->roots.items[c->element->root].material]);
-        for (size_t side = 0; side < 3; side++)
+        bool anchored = anchors(&s->form->materials[element_material(space->mesh, c->element)]);
+        for (size_t side = 0; side < mesh_corners(space->mesh); side++)
             anchored |= anchors(wall_integrand(s, c, side));
         sets[count + set_of(sets, c->element->vertices[0])] |= anchored;
     }

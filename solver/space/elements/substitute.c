@@ -3,6 +3,8 @@
 
 #include "linalg/small.h"
 #include "space/elements/factors.h"
+#include "space/elements/iterative.h"
+#include "space/elements/joint.h"
 
 /* Solves inside a cell as if its skeleton were zero, and takes the effect from the skeleton's load,
  * with that of the Dirichlet values. */
@@ -58,27 +60,37 @@ static void extend_into_cell(const element_factors *f, const condensed_cell *c, 
             x[j * size + unknowns[i]] += image[j * n + i];
 }
 
+static solver_status solve_skeleton(element_factors *f, size_t columns, double *x)
+{
+    if (f->sparse)
+        return sparse_solve(f->sparse, columns, f->skeleton);
+    frontal_forward(&f->frontal, columns, f->skeleton);
+    if (f->joint)
+        TRY(joint_solve(f, columns, x));
+    frontal_backward(&f->frontal, columns, f->skeleton);
+    return SOLVER_OK;
+}
+
 static solver_status solve_columns(element_factors *f, size_t columns, double *x)
 {
     const element_space *s = f->system->space;
     const size_t size = space_size(s), skeleton = s->skeleton * s->components;
+    if (f->joint)
+        joint_take_loads(f, columns, x);
     for (size_t i = 0; i < s->cell_count; i++)
         reduce_cell(f, &f->cells[i], columns, x);
     for (size_t j = 0; j < columns; j++)
         for (size_t i = 0; i < skeleton; i++)
             if (f->rows[i] >= 0)
                 f->skeleton[j * f->row_count + (size_t)f->rows[i]] = x[j * size + i];
-    if (!f->sparse)
-        frontal_solve(&f->frontal, columns, f->skeleton);
-    else
-        TRY(sparse_solve(f->sparse, columns, f->skeleton));
+    TRY(solve_skeleton(f, columns, x));
     for (size_t j = 0; j < columns; j++)
         for (size_t i = 0; i < skeleton; i++)
             if (f->rows[i] >= 0)
                 x[j * size + i] = f->skeleton[j * f->row_count + (size_t)f->rows[i]];
     for (size_t i = 0; i < s->cell_count; i++)
         extend_into_cell(f, &f->cells[i], columns, x);
-    return SOLVER_OK;
+    return f->joint ? joint_gather(f, columns, x) : SOLVER_OK;
 }
 
 solver_status element_factors_solve(element_factors *f, size_t columns, const double *b, double *x)
@@ -86,7 +98,9 @@ solver_status element_factors_solve(element_factors *f, size_t columns, const do
     const size_t size = space_size(f->system->space);
     INVARIANT(!f->blocks.imaginary || columns == 2);
     memmove(x, b, columns * size * sizeof *x);
-    for (size_t first = 0; first < columns; first += MAX_VECTOR_COLUMNS)
+    for (size_t j = 0; f->iterative && j < columns; j++)
+        TRY(iterative_solve(f, x + j * size));
+    for (size_t first = 0; !f->iterative && first < columns; first += MAX_VECTOR_COLUMNS)
         TRY(solve_columns(f, smaller(MAX_VECTOR_COLUMNS, columns - first), x + first * size));
     return SOLVER_OK;
 }

@@ -8,28 +8,31 @@
 
 const integrand *wall_integrand(const element_system *s, const cell *c, size_t side)
 {
-    const size_t part = edge_part(s->space->mesh, c->element->edges[side]);
+    const mesh *m = s->space->mesh;
+    const size_t part = side < mesh_corners(m) ? side_part(m, c->element, side) : NO_INDEX;
     return part == NO_INDEX ? NULL : &s->form->parts[part];
 }
 
 double element_matrix_bytes(const element_space *space)
 {
-    double entries = 0;
-    for (const cell *c = space->cells; c < space->cells + space->cell_count; c++)
-        entries += pow((double)cell_size(space, c), 2);
-    return sizeof(double) * entries;
+    return sizeof(double) * mesh_matrix_entries(space->mesh, space->components) /
+           (double)team_size(space->team);
 }
 
 static solver_status scratch_init(const element_system *s, cell_scratch *out)
 {
     const size_t degree = s->space->highest_degree, components = s->form->components;
-    const size_t points = (degree + 4) * (degree + 4), size = components * polynomial_count(degree);
+    const size_t dimension = s->space->mesh->dimension,
+                 size = components * polynomial_count(dimension, degree);
+    const size_t points =
+        s->space->references->degrees[degree]->grids[GRID_INSIDE].count + OVERREAD;
     const size_t results = larger(s->form->most_entries, TEST_SIZE * components);
     out->own = vector_new(2 * size * MAX_VECTOR_COLUMNS + OVERREAD);
     out->jets = vector_new(JET_SIZE * components * points);
     out->results = vector_new(results * points);
     out->collapsed = vector_new((size_t)SLOTS * SLOTS * points);
-    out->work = vector_new(larger(table_work_size(degree), 4 * (size + 1) * PANEL + OVERREAD));
+    out->work =
+        vector_new(larger(table_work_size(dimension, degree), 4 * (size + 1) * PANEL + OVERREAD));
     out->result_arrays = calloc(results, sizeof(double *));
     return out->result_arrays && out->own && out->jets && out->results && out->collapsed &&
                    out->work
@@ -70,9 +73,11 @@ solver_status element_system_init(element_system *s, const solver_context *solve
         return SOLVER_NO_MEMORY;
     for (int i = 0; i < solver->threads; i++)
         TRY(scratch_init(s, &s->scratch[i]));
-    for (size_t i = 0; i < space->cell_count; i++)
-        s->matrix_starts[i + 1] = s->matrix_starts[i] + cell_size(space, &space->cells[i]) *
-                                                            cell_size(space, &space->cells[i]);
+    for (size_t i = 0; i < space->cell_count; i++) {
+        const size_t n =
+            is_own_cell(space, &space->cells[i]) ? cell_size(space, &space->cells[i]) : 0;
+        s->matrix_starts[i + 1] = s->matrix_starts[i] + n * n;
+    }
     for (size_t k = 0; k < form->components; k++)
         if (form->spaces[k] != SPACE_FULL)
             mark_left_out(s, k);
@@ -138,8 +143,10 @@ solver_status element_system_apply(element_system *s, const double weights[TIME_
     vector_clear(columns * size, y);
     for (size_t first = 0; first < columns; first += MAX_VECTOR_COLUMNS)
         for (size_t i = 0; i < s->space->cell_count; i++)
-            apply_cell(s, i, weights, smaller(MAX_VECTOR_COLUMNS, columns - first),
-                       x + first * size, y + first * size);
+            if (is_own_cell(s->space, &s->space->cells[i]))
+                apply_cell(s, i, weights, smaller(MAX_VECTOR_COLUMNS, columns - first),
+                           x + first * size, y + first * size);
+    TRY(team_reduce(s->space->team, TEAM_SUM, columns * size, y));
     for (size_t i = 0; i < s->space->skeleton * s->space->components; i++)
         for (size_t j = 0; s->dirichlet[i] && j < columns; j++)
             y[j * size + i] = weights[0] * x[j * size + i];
@@ -155,6 +162,8 @@ void element_system_diagonal(const element_system *s, const double weights[TIME_
         const cell *c = &space->cells[index];
         const size_t n = cell_size(space, c), count = c->reference->count;
         double *own = s->scratch->own;
+        if (!is_own_cell(space, c))
+            continue;
         vector_clear(n, own);
         for (size_t k = 0; k < TIME_ORDERS; k++)
             for (size_t i = 0; s->uses_order[k] && i < n;
@@ -163,6 +172,7 @@ void element_system_diagonal(const element_system *s, const double weights[TIME_
                           space->links[c->first + i % count].sign;
         cell_scatter(space, c, own, out);
     }
+    (void)team_reduce(space->team, TEAM_SUM, space_size(space), out);
     for (size_t i = 0; i < space->skeleton * space->components; i++)
         out[i] = s->dirichlet[i] ? weights[0] : out[i];
 }

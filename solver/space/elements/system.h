@@ -35,6 +35,11 @@ typedef struct {
     const weak_form *form;
     double length, duration; /* for the strengths; 1 unless the caller sets them */
 
+    /* For solves that iterate. With an accuracy, the caller corrects its first solve by later ones,
+     * and needs it only to that part. */
+    double accuracy;
+    size_t iterations;
+
     /* For each unknown. */
     bool *dirichlet;
     bool *left_out;       /* of the factors */
@@ -57,7 +62,8 @@ solver_status element_system_init(element_system *s, const solver_context *solve
                                   const element_space *space, const weak_form *form);
 void element_system_free(element_system *s);
 
-/* The bytes of one matrix of every cell. Condensed factors take as many. */
+/* The bytes of one matrix of every cell, over the count of ranks that share them. Condensed factors
+ * take as many. */
 double element_matrix_bytes(const element_space *space);
 
 solver_status element_system_residual(element_system *s, double time, element_state state,

@@ -3,69 +3,9 @@
 #include <string.h>
 
 #include "base/vector.h"
-#include "linalg/quadrature.h"
 #include "linalg/small.h"
 
-enum { LANES = 4, ROWS = MAX_GRID_SIDE * MAX_GRID_SIDE + OVERREAD };
-
-typedef struct {
-    size_t count;
-    double x[MAX_GRID_SIDE], weights[MAX_GRID_SIDE];
-} unit_rule;
-
-static unit_rule rule_of(quadrature_kind kind, size_t count)
-{
-    unit_rule rule = {.count = count};
-    INVARIANT(count <= MAX_GRID_SIDE);
-    quadrature_rule(kind, count, rule.x, rule.weights);
-    return rule;
-}
-
-static solver_status grid_of(const unit_rule *across, const unit_rule *along, collapsed_grid *out)
-{
-    const size_t count = across->count * along->count;
-    *out = (collapsed_grid){.across = across->count, .along = along->count, .count = count};
-    if (!ALLOCATE(out->a, 4 * count))
-        return SOLVER_NO_MEMORY;
-    out->r = out->a + count;
-    out->s = out->r + count;
-    out->weights = out->s + count;
-    for (size_t i = 0; i < count; i++) {
-        const size_t k = i / along->count, l = i % along->count;
-        out->a[i] = 2 * across->x[k] - 1;
-        out->s[i] = along->x[l];
-        out->r[i] = across->x[k] * (1 - along->x[l]);
-        out->weights[i] = across->weights[k] * along->weights[l];
-    }
-    return SOLVER_OK;
-}
-
-solver_status grid_inside(size_t points, collapsed_grid *out)
-{
-    const unit_rule gauss = rule_of(RULE_GAUSS, points);
-    unit_rule narrowing = gauss;
-    for (size_t l = 0; l < points; l++)
-        narrowing.weights[l] *= 1 - gauss.x[l];
-    return grid_of(&gauss, &narrowing, out);
-}
-
-solver_status grid_on_side(size_t points, size_t side, collapsed_grid *out)
-{
-    const unit_rule gauss = rule_of(RULE_GAUSS, points),
-                    end = {.count = 1, .x = {side == 1}, .weights = {1}};
-    return side == 0 ? grid_of(&gauss, &end, out) : grid_of(&end, &gauss, out);
-}
-
-solver_status grid_closed(size_t points, collapsed_grid *out)
-{
-    const unit_rule lobatto = rule_of(RULE_LOBATTO, points);
-    return grid_of(&lobatto, &lobatto, out);
-}
-
-void collapsed_grid_free(collapsed_grid *g)
-{
-    free(g->a);
-}
+enum { PLANE_SLOTS = SLOT_T, LANES = 4, ROWS = MAX_GRID_SIDE * MAX_GRID_SIDE + OVERREAD };
 
 static size_t whole_vectors(size_t count)
 {
@@ -75,8 +15,15 @@ static size_t whole_vectors(size_t count)
 solver_status basis_table_init(basis_kind kind, size_t degree, const collapsed_grid *grid,
                                basis_table *out)
 {
-    basis_table t = {.groups = group_count(kind, degree),
-                     .count = polynomial_count(degree),
+    if (grid->dimension == 3) {
+        *out = (basis_table){
+            .dimension = 3, .count = polynomial_count(3, degree), .points = grid->count};
+        return layered_init(kind, degree, grid, &out->layered);
+    }
+    basis_table t = {.dimension = 2,
+                     .points = grid->count,
+                     .groups = group_count(kind, degree),
+                     .count = polynomial_count(2, degree),
                      .across = grid->across,
                      .along = grid->along,
                      .width = whole_vectors(grid->along)};
@@ -109,10 +56,15 @@ solver_status basis_table_init(basis_kind kind, size_t degree, const collapsed_g
 void basis_table_free(basis_table *t)
 {
     free(t->g);
+    free(t->layered.lifts);
 }
 
 void table_values(const basis_table *t, const double *coefficients, double *const out[SLOTS])
 {
+    if (t->dimension == 3) {
+        layered_values(&t->layered, coefficients, out);
+        return;
+    }
     const size_t row = 2 * t->width;
     double sums[2 * ROWS];
     product_shape shape = {.rows = 1, .columns = out[SLOT_S] ? row : t->width, .right_stride = row};
@@ -126,7 +78,7 @@ void table_values(const basis_table *t, const double *coefficients, double *cons
                             .columns = t->along,
                             .right_stride = row,
                             .result_stride = t->along};
-    for (size_t slot = 0; slot < SLOTS; slot++)
+    for (size_t slot = 0; slot < PLANE_SLOTS; slot++)
         if (out[slot])
             small_multiply(&shape, (left_factor){t->f[slot == SLOT_A], 1, t->across},
                            sums + (slot == SLOT_S ? t->width : 0), out[slot]);
@@ -142,6 +94,10 @@ static void pad(const basis_table *t, const double *data, double *padded)
 
 void table_moments(const basis_table *t, const double *const data[SLOTS], double *moments)
 {
+    if (t->dimension == 3) {
+        layered_moments(&t->layered, data, moments);
+        return;
+    }
     const size_t row = 2 * t->width;
     double sums[2 * ROWS], padded[ROWS];
     memset(sums, 0, t->groups * row * sizeof *sums);
@@ -151,7 +107,7 @@ void table_moments(const basis_table *t, const double *const data[SLOTS], double
                            .right_stride = t->width,
                            .result_stride = row,
                            .adds = true};
-    for (size_t slot = 0; slot < SLOTS; slot++) {
+    for (size_t slot = 0; slot < PLANE_SLOTS; slot++) {
         if (!data[slot])
             continue;
         pad(t, data[slot], padded);
@@ -167,10 +123,13 @@ void table_moments(const basis_table *t, const double *const data[SLOTS], double
     }
 }
 
-size_t table_work_size(size_t degree)
+size_t table_work_size(size_t dimension, size_t degree)
 {
+    if (dimension == 3)
+        return layered_work_size(degree);
     const size_t width = whole_vectors(degree + 4), plane = (degree + 4) * width;
-    return (SLOTS * SLOTS + 2 + 4) * plane + 2 * width * polynomial_count(degree) + OVERREAD;
+    return (PLANE_SLOTS * PLANE_SLOTS + 2 + 4) * plane + 2 * width * polynomial_count(2, degree) +
+           OVERREAD;
 }
 
 /* weighted[k][test derivative in s][l]: the data of one trial slot, times a group's f. */
@@ -216,20 +175,20 @@ VECTORISED static void spread_over_trials(const basis_table *t, size_t first_gro
     }
 }
 
-void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetric, size_t stride,
-                  double *matrix, double *work)
+static void triangle_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetric,
+                            size_t stride, double *matrix, double *work)
 {
     const size_t plane = t->across * t->width, row = 2 * t->width;
     const double *by_trial[SLOTS][SLOTS];
     bool tried[SLOTS] = {false};
-    for (size_t i = 0; i < (size_t)SLOTS * SLOTS; i++, work += plane) {
-        const double *own = data[i / SLOTS][i % SLOTS];
+    for (size_t i = 0; i < (size_t)PLANE_SLOTS * PLANE_SLOTS; i++, work += plane) {
+        const double *own = data[i / PLANE_SLOTS][i % PLANE_SLOTS];
         if (own)
             pad(t, own, work);
         else
             memset(work, 0, plane * sizeof *work);
-        by_trial[i % SLOTS][i / SLOTS] = work;
-        tried[i % SLOTS] |= own != NULL;
+        by_trial[i % PLANE_SLOTS][i / PLANE_SLOTS] = work;
+        tried[i % PLANE_SLOTS] |= own != NULL;
     }
     double *weighted = work, *sums = weighted + 2 * plane, *spread = sums + 2 * t->groups * row;
     const bool slopes_tested =
@@ -244,7 +203,7 @@ void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetr
                                .result_stride = row,
                                .adds = true};
         memset(sums, 0, 2 * count * row * sizeof *sums);
-        for (size_t slot = 0; slot < SLOTS; slot++) {
+        for (size_t slot = 0; slot < PLANE_SLOTS; slot++) {
             if (!tried[slot])
                 continue;
             weigh_by_group(t, group, by_trial[slot], weighted);
@@ -265,4 +224,13 @@ void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetr
     for (size_t i = 0; symmetric && i < t->count; i++)
         for (size_t j = i + 1; j < t->count; j++)
             matrix[i * stride + j] = matrix[j * stride + i];
+}
+
+void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetric, size_t stride,
+                  double *matrix, double *work)
+{
+    if (t->dimension == 3)
+        layered_matrix(&t->layered, data, stride, matrix, work);
+    else
+        triangle_matrix(t, data, symmetric, stride, matrix, work);
 }

@@ -1,31 +1,14 @@
-/* A basis on a tensor grid of the collapsed triangle, and the sums that it allows. For degree p
- * they take p^3 operations for a vector, and p^5 for a matrix. */
+/* A basis on a tensor grid of a collapsed simplex, and the sums that it allows. On a triangle of
+ * degree p they take p^3 operations for a vector, and p^5 for a matrix. */
 #ifndef SOLVER_ELEMENT_TABLES_H
 #define SOLVER_ELEMENT_TABLES_H
 
-#include "space/elements/basis.h"
-
-enum { MAX_GRID_SIDE = MAX_ELEMENT_DEGREE + 4, MAX_GRID_POINTS = MAX_GRID_SIDE * MAX_GRID_SIDE };
-
-/* Point k * along + l has the kth a and the lth s. */
-typedef struct {
-    size_t across, along, count;
-    double *a, *r, *s,
-        *weights; /* at each point. The weights sum to the area, or to 1 on a side. */
-} collapsed_grid;
-
-/* Gauss's points; so many on a side; or a grid that takes in the sides and the corners, and has no
- * weights. Free each whatever the status. */
-solver_status grid_inside(size_t points, collapsed_grid *out);
-solver_status grid_on_side(size_t points, size_t side, collapsed_grid *out);
-solver_status grid_closed(size_t points, collapsed_grid *out);
-void collapsed_grid_free(collapsed_grid *g);
-
-/* What a function has at a point: its value, and its derivatives in a and s. */
-enum { SLOT_VALUE, SLOT_A, SLOT_S, SLOTS };
+#include "space/elements/solid/layers.h"
 
 typedef struct {
-    size_t groups, count, across, along;
+    size_t dimension, count, points;
+    layered_table layered; /* of a tetrahedron; the rest is of a triangle */
+    size_t groups, across, along;
     size_t width; /* `along`, rounded up to whole vectors */
     size_t first[MAX_GROUPS + 1];
     double *f[2];       /* [group][k], and the derivative */
@@ -49,6 +32,6 @@ void table_moments(const basis_table *t, const double *const data[SLOTS], double
  * saved. */
 void table_matrix(const basis_table *t, double *data[SLOTS][SLOTS], bool symmetric, size_t stride,
                   double *matrix, double *work);
-size_t table_work_size(size_t degree);
+size_t table_work_size(size_t dimension, size_t degree);
 
 #endif

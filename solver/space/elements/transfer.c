@@ -1,7 +1,9 @@
-/* The vertices take their values, then the edges what is left along them, and last the insides. */
+/* On triangles the vertices take their values, then the edges what is left along them, and last the
+ * insides. A tetrahedron takes the nearest polynomial, and the last to have a function sets it. */
 #include "space/elements/transfer.h"
 
 #include "base/vector.h"
+#include "linalg/dense.h"
 #include "linalg/small.h"
 
 typedef struct {
@@ -16,7 +18,7 @@ typedef struct {
 typedef struct {
     const transfer *transfer;
     size_t ancestor;
-    triangle_part part;
+    simplex_part part;
 } source;
 
 static source source_of(const transfer *t, const cell *c)
@@ -30,16 +32,18 @@ static source source_of(const transfer *t, const cell *c)
     return s;
 }
 
-static double value_at(const source *from, double r, double s)
+static double value_in_cell(const source *from, const double coordinates[MAX_CORNERS])
 {
     const expansion *f = from->transfer->from;
-    double at[3];
-    for (size_t k = 1; k < 3; k++)
-        at[k] = (1 - r - s) * from->part.corners[0][k] + r * from->part.corners[1][k] +
-                s * from->part.corners[2][k];
+    double at[MAX_CORNERS];
+    part_point(&from->part, coordinates, at);
     return modes_sum(&from->transfer->recurrences, f->mesh.elements.items[from->ancestor].degree,
-                     expansion_modes(f, from->transfer->component) + f->first[from->ancestor],
-                     at[1], at[2]);
+                     expansion_modes(f, from->transfer->component) + f->first[from->ancestor], at);
+}
+
+static double value_at(const source *from, double r, double s)
+{
+    return value_in_cell(from, (const double[MAX_CORNERS]){1 - r - s, r, s});
 }
 
 static void transfer_skeleton(const transfer *t, const cell *c, double *out)
@@ -54,17 +58,17 @@ static void transfer_skeleton(const transfer *t, const cell *c, double *out)
             const xy place = side_place(side, ref->grids[GRID_INSIDE].s[i]);
             values[i] = value_at(&from, creal(place), cimag(place));
         }
-        reference_project_side(ref, values,
+        reference_project_edge(ref, values,
                                (const double[]){corners[side], corners[(side + 1) % 3]}, 1,
                                sides[side] + 2);
     }
     for (size_t i = 0; i < ref->count; i++) {
         const shape_link link = t->space->links[c->first + i];
         const shape_role role = ref->roles[i];
-        if (link.sign != 0 && role.owner != SHAPE_OF_INSIDE)
-            out[link.function] = role.owner == SHAPE_OF_CORNER
-                                     ? corners[role.which]
-                                     : link.sign * sides[role.which][role.order];
+        if (role.owner == SHAPE_OF_CORNER)
+            out[link.function] = corners[lowest_corner(role.corners)];
+        if (role.owner == SHAPE_OF_SIDE && link.sign != 0)
+            out[link.function] = link.sign * sides[side_between(role.corners)][role.order];
     }
 }
 
@@ -108,14 +112,51 @@ static solver_status transfer_inside(transfer *t, const cell *c, double *out)
     return SOLVER_OK;
 }
 
+static solver_status invert_shapes(reference *ref)
+{
+    const size_t n = ref->count;
+    if (!ALLOCATE(ref->from_modes, 2 * n * n))
+        return SOLVER_NO_MEMORY;
+    for (size_t j = 0; j < n; j++) {
+        double own[MAX_SHAPES] = {0}, values[MAX_GRID_POINTS];
+        own[j] = ref->from_modes[2 * n * j + n + j] = 1;
+        table_values(&ref->tables[BASIS_SHAPES][GRID_INSIDE], own, (double *const[SLOTS]){values});
+        reference_project(ref, values, own);
+        for (size_t i = 0; i < n; i++)
+            ref->from_modes[2 * n * i + j] = own[i];
+    }
+    return dense_eliminate(n, 2 * n, ref->from_modes);
+}
+
+static solver_status transfer_tetrahedron(const transfer *t, const cell *c, double *out)
+{
+    reference *ref = t->space->references->degrees[c->element->degree];
+    const source from = source_of(t, c);
+    const size_t n = ref->count;
+    if (!ref->from_modes)
+        TRY(invert_shapes(ref));
+    double values[MAX_GRID_POINTS], modes[MAX_SHAPES], at[MAX_CORNERS];
+    for (size_t i = 0; i < ref->grids[GRID_INSIDE].count; i++) {
+        grid_coordinates(&ref->grids[GRID_INSIDE], i, at);
+        values[i] = value_in_cell(&from, at);
+    }
+    reference_project(ref, values, modes);
+    for (size_t i = 0; i < n; i++)
+        if (t->space->links[c->first + i].sign != 0)
+            out[t->space->links[c->first + i].function] =
+                vector_dot(1, n, ref->from_modes + 2 * n * i + n, modes);
+    return SOLVER_OK;
+}
+
 static solver_status transfer_component(transfer *t, double *own, double *out)
 {
     const element_space *s = t->space;
     vector_clear(s->functions, own);
-    for (size_t i = 0; i < s->cell_count; i++)
+    for (size_t i = 0; i < s->cell_count && s->mesh->dimension == 2; i++)
         transfer_skeleton(t, &s->cells[i], own);
     for (size_t i = 0; i < s->cell_count; i++)
-        TRY(transfer_inside(t, &s->cells[i], own));
+        TRY(s->mesh->dimension == 2 ? transfer_inside(t, &s->cells[i], own)
+                                    : transfer_tetrahedron(t, &s->cells[i], own));
     for (size_t i = 0; i < s->functions; i++)
         out[i * s->components + t->component] = own[i];
     return SOLVER_OK;
@@ -123,13 +164,14 @@ static solver_status transfer_component(transfer *t, double *own, double *out)
 
 solver_status space_from_expansion(const element_space *s, const expansion *f, double *out)
 {
-    const size_t most = polynomial_count(s->highest_degree);
+    const size_t most = polynomial_count(2, s->highest_degree);
     transfer t = {.space = s,
                   .from = f,
-                  .work = vector_new(table_work_size(s->highest_degree) + 2 * (most + 1) * PANEL)};
+                  .work =
+                      vector_new(table_work_size(2, s->highest_degree) + 2 * (most + 1) * PANEL)};
     double *own = vector_reserve(s->functions);
     solver_status status = t.work && own ? SOLVER_OK : SOLVER_NO_MEMORY;
-    mode_recurrences_init(&t.recurrences);
+    mode_recurrences_init(s->mesh->dimension, &t.recurrences);
     for (; status == SOLVER_OK && t.component < s->components; t.component++)
         status = transfer_component(&t, own, out);
     free(own);

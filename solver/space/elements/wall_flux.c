@@ -262,7 +262,7 @@ solver_status add_small_corrections(expansion *answer, const expansion *correcti
         const size_t k = i / m->elements.count, index = i % m->elements.count;
         const element *e = &m->elements.items[index];
         const double *modes = expansion_modes(corrections, k) + answer->first[index];
-        if (!is_leaf(e) || vector_largest(polynomial_count(e->degree), modes) == 0)
+        if (!is_leaf(e) || vector_largest(polynomial_count(2, e->degree), modes) == 0)
             continue;
         TRY(references_need(references, e->degree, BASIS_MODES, GRID_INSIDE));
         const basis_table *table =

@@ -1,6 +1,6 @@
 /* A weak form, as functions at points. For each component's test function v the residual is
  *
- *     R(v) = integral of (r0 v + r1 dv/dx + r2 dv/dy) over the domain + integral of r0 v over the
+ *     R(v) = integral of (r0 v + (r1, r2, r3) . grad v) over the domain + integral of r0 v over the
  * walls,
  *
  * where each r depends on the place, the time and the jets of all components. */
@@ -11,12 +11,13 @@
 
 enum { MAX_COMPONENTS = 16 };
 
-/* A component's jet: the three slots that a test function has too, and then the same of its first
+/* A component's jet: the four slots that a test function has too, and then the same of its first
  * and second derivatives in time. */
 enum {
     JET_VALUE,
     JET_X,
     JET_Y,
+    JET_Z, /* which nothing reads in the plane */
     TEST_SIZE,
     JET_RATE = TEST_SIZE,
     JET_ACCELERATION = 2 * TEST_SIZE,
@@ -69,7 +70,7 @@ typedef enum {
 } component_space;
 
 /* A state that the derivative of the residual takes to zero, once the uniform components are left
- * out. Each component is a + b x + c y. */
+ * out. Each component is a + b x + c y + d z. */
 typedef struct {
     double terms[MAX_COMPONENTS][TEST_SIZE];
 } free_motion;
@@ -80,6 +81,7 @@ typedef struct {
     size_t motion_count;
     const free_motion *motions;
     bool reads_spacing, reads_rate_gradients;
+    bool gives_by_normal; /* some Dirichlet value depends on the normal */
     size_t time_order;
     bool damped;                        /* some entry is in a rate, though the order is 2 */
     size_t most_entries;                /* of any integrand */

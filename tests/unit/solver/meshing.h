@@ -62,7 +62,7 @@ typedef struct {
     size_t triangles, folded; /* those whose Jacobian is not positive at some Gauss point */
 } mesh_measure;
 
-static inline void measure_root(const root_triangle *t, const double *x, const double *w,
+static inline void measure_root(const mesh_root *t, const double *x, const double *w,
                                 mesh_measure *sums)
 {
     double area = 0;
@@ -71,7 +71,7 @@ static inline void measure_root(const root_triangle *t, const double *x, const d
         double r[GAUSS], v[6][GAUSS];
         for (size_t j = 0; j < GAUSS; j++)
             r[j] = x[i] * (1 - x[j]);
-        triangle_map(&t->shape, &whole_triangle, GAUSS, r, x,
+        triangle_map(&t->shape, &whole_simplex, GAUSS, r, x,
                      &(mapped_points){v[0], v[1], v[2], v[3], v[4], v[5]});
         for (size_t j = 0; j < GAUSS; j++) {
             const double jacobian = v[2][j] * v[5][j] - v[3][j] * v[4][j];
@@ -83,7 +83,7 @@ static inline void measure_root(const root_triangle *t, const double *x, const d
             xy d[2];
             if (!t->sides[k].on_outline && t->sides[k].twin != NO_INDEX)
                 continue;
-            triangle_point(&t->shape, &whole_triangle, places[k][0], places[k][1], d);
+            triangle_point(&t->shape, &whole_simplex, places[k][0], places[k][1], d);
             const double length = w[i] * cabs(k == 1 ? d[1] - d[0] : d[k / 2]);
             if (t->sides[k].twin == NO_INDEX)
                 sums->perimeter += length;

@@ -173,8 +173,8 @@ static void check_descent(const mesh *m, uint64_t *seed)
         assert_below(cabs(triangle_point(root_shape(m, e), &e->part, r, s, NULL) -
                           triangle_point(root_shape(m, e), &leaf->part, place[1], place[2], NULL)),
                      1e-13);
-        const triangle_part within = element_within(m, index, i),
-                            whole = part_of_part(&e->part, &within);
+        const simplex_part within = element_within(m, index, i),
+                           whole = part_of_part(&e->part, &within);
         for (size_t k = 0; k < 9; k++)
             assert_near(whole.corners[k / 3][k % 3], leaf->part.corners[k / 3][k % 3], 1e-14);
     }
@@ -256,7 +256,7 @@ static void check_location(const triangle *t, xy p, double outside)
         fail_msg("(%.17g, %.17g) is %g outside, not %g", creal(p), cimag(p), outside, distance);
     if (outside > 0)
         return;
-    assert_below(cabs(triangle_point(t, &whole_triangle, place[1], place[2], NULL) - p), rounding);
+    assert_below(cabs(triangle_point(t, &whole_simplex, place[1], place[2], NULL) - p), rounding);
     assert_true(xy_boxes_meet(xy_box_grown(triangle_box(t), rounding), xy_box_at(p)));
 }
 
@@ -273,7 +273,7 @@ static void check_locations(const triangle *t, uint64_t *seed)
         place[(side + 1) % 3] = from_corner * (1 - across);
         place[(side + 2) % 3] = from_corner * across;
         xy d[2];
-        const xy p = triangle_point(t, &whole_triangle, place[1], place[2], d);
+        const xy p = triangle_point(t, &whole_simplex, place[1], place[2], d);
         check_location(t, p, 0);
         const xy tangents[] = {d[0], d[1] - d[0], -d[1]};
         const double outside = pow(10, uniform(seed, -11, -5));
