@@ -91,7 +91,7 @@ void mark_jump(corner *c, double gap, const jump_scales *scales)
                       .exponent = 1,
                       .known = true,
                       .jumps = true,
-                      .is_end = c->is_end,
+                      .line_ends = c->line_ends,
                       .gap = fmax(c->gap, gap / fmax(scales->largest, gap))};
 }
 

@@ -7,12 +7,12 @@
 #include "space/elements/weak_form.h"
 
 typedef struct {
-    xyz at;          /* the middle of an edge */
-    double exponent; /* the least power of r to expect; infinite where the outline is smooth */
-    bool known;      /* it comes from the angle or from measurement, and is not just a guess */
-    bool jumps;      /* the solution itself jumps there, or is unbounded */
-    bool is_end;     /* a solid's singular edges meet or end at this vertex */
-    double gap;      /* between the Dirichlet values that meet there, over the largest such value */
+    xyz at;           /* the middle of an edge */
+    double exponent;  /* the least power of r to expect; infinite where the outline is smooth */
+    bool known;       /* it comes from the angle or from measurement, and is not just a guess */
+    bool jumps;       /* the solution itself jumps there, or is unbounded */
+    size_t line_ends; /* of a solid's singular edges at this vertex; 0 if one only passes through */
+    double gap; /* between the Dirichlet values that meet there, over the largest such value */
 
     /* For measuring the exponent: the error there in the last run, and the layers added since. */
     double last_error;

@@ -81,12 +81,47 @@ static void diagnose_triangle(const basis_table *table, size_t degree, const dou
     }
 }
 
+/* The index on a closed grid of the ith of its points along an edge. */
+static size_t point_on_edge(size_t n, size_t edge, size_t i)
+{
+    const size_t starts[] = {0, 0, (n - 1) * n, 0, (n - 1) * n, n - 1},
+                 strides[] = {n, 1, 1, n * n, n * n, n * n};
+    return starts[edge] + i * strides[edge];
+}
+
+/* By the last two terms of the Legendre series along each edge. Lobatto's weights are in proportion
+ * to the inverse square of the polynomial whose extremes his points are. */
+static size_t roughest_edge(const reference *ref, const double *modes)
+{
+    const collapsed_grid *grid = &ref->grids[GRID_CLOSED];
+    const size_t n = grid->along;
+    double values[MAX_GRID_POINTS], terms[MAX_EDGES][2] = {{0}};
+    table_values(&ref->tables[BASIS_MODES][GRID_CLOSED], modes, (double *const[SLOTS]){values});
+    for (size_t i = 0; i < n; i++) {
+        double legendre[MAX_GROUPS], slopes[MAX_GROUPS];
+        legendre_polynomials(n - 1, 2 * grid->b[i] - 1, legendre, slopes);
+        for (size_t j = 0; j < 2 * (size_t)MAX_EDGES; j++)
+            terms[j / 2][j % 2] += values[point_on_edge(n, j / 2, i)] *
+                                   legendre[larger(ref->degree - j % 2, 2)] /
+                                   pow(legendre[n - 1], 2);
+    }
+    size_t roughest = 0;
+    for (size_t edge = 1; edge < MAX_EDGES; edge++)
+        roughest =
+            hypot(terms[edge][0], terms[edge][1]) > hypot(terms[roughest][0], terms[roughest][1])
+                ? edge
+                : roughest;
+    return roughest;
+}
+
 /* One mode of each degree depends on a corner's coordinate alone, and only it is not zero there. A
  * point source at the corner gives those modes one sign, and a layer along the opposite side
  * alternating signs. */
-static void diagnose_tetrahedron(const basis_table *table, size_t degree, const double *modes,
-                                 indicator *out)
+static void diagnose_tetrahedron(const reference *ref, const double *modes, indicator *out)
 {
+    const basis_table *table = &ref->tables[BASIS_MODES][GRID_CLOSED];
+    const size_t degree = ref->degree;
+    out->roughest_edge = roughest_edge(ref, modes);
     double shell[MAX_SHAPES], last[MAX_GRID_POINTS], both[MAX_GRID_POINTS];
     modes_select(3, degree, modes, degree - 1, degree, shell);
     table_values(table, shell, (double *const[SLOTS]){both});
@@ -136,18 +171,57 @@ static double singular_share(const corner *c, double decay)
     return fmin(fmax(decay / CORNER_DECAY - 1, whole_power ? 0 : HIDDEN_SHARE), 1);
 }
 
-/* The multiple of the last two shells that a leaf's corners leave beyond them. */
-static double corner_allowance(const mesh *m, const element *e, corner *corners, double decay)
+/* The multiple of the last two shells that a singularity leaves beyond them. */
+static double allowance_of(const corner *c, size_t degree, double decay)
+{
+    return c->jumps ? 1 : (double)degree / (4 * c->exponent) * singular_share(c, decay);
+}
+
+static double beyond_plane_corners(const mesh *m, const element *e, corner *corners, double decay,
+                                   const basis_table *table, const double *tail)
 {
     double allowance = 0;
-    for (size_t k = 0; k < mesh_corners(m); k++) {
+    for (size_t k = 0; k < 3; k++) {
         const corner *c = element_singularity(m, corners, e, k);
-        if (!c)
-            continue;
-        const double tail = (double)e->degree / (4 * c->exponent);
-        allowance = fmax(allowance, c->jumps ? 1 : tail * singular_share(c, decay));
+        allowance = c ? fmax(allowance, allowance_of(c, e->degree, decay)) : allowance;
     }
-    return allowance;
+    return allowance > 0 ? allowance * largest_of(table, tail) : 0;
+}
+
+/* The larger of two smooth means along an edge, which lean to either end. */
+static double mean_along(const reference *ref, const double *values, size_t edge)
+{
+    const collapsed_grid *grid = &ref->grids[GRID_CLOSED];
+    double sums[2] = {0}, total = 0;
+    for (size_t i = 0; i < grid->along; i++) {
+        const double s = grid->b[i], weight = pow(s * (1 - s), 1.5);
+        sums[0] += weight * (1 - s) * values[point_on_edge(grid->along, edge, i)];
+        sums[1] += weight * s * values[point_on_edge(grid->along, edge, i)];
+        total += weight / 2;
+    }
+    return vector_largest(2, sums) / total;
+}
+
+/* A singular edge shows in the mean of the last shells along it. What only varies along the edge,
+ * as it does in a thin layer, has next to none. Every point of such an edge has leaves that hold a
+ * stretch of it, so those that only touch it  need not count. */
+static double beyond_solid_corners(const mesh *m, const element *e, const error_measure *how,
+                                   double decay, const double *tail)
+{
+    const reference *ref = how->references->degrees[e->degree];
+    double values[MAX_GRID_POINTS], largest = 0;
+    bool is_summed = false;
+    for (size_t edge = 0; edge < MAX_EDGES; edge++) {
+        const corner *c = singularity_along(m, how->corners, e, edge_corners(edge));
+        const double allowance = c ? allowance_of(c, e->degree, decay) : 0;
+        if (allowance > 0 && !is_summed)
+            table_values(&ref->tables[BASIS_MODES][GRID_CLOSED], tail,
+                         (double *const[SLOTS]){values});
+        is_summed |= allowance > 0;
+        largest =
+            allowance > 0 ? fmax(largest, allowance * mean_along(ref, values, edge)) : largest;
+    }
+    return largest;
 }
 
 /* In absolute terms, and with no diagnosis. */
@@ -164,13 +238,14 @@ static indicator error_of(const mesh *m, const element *e, const error_measure *
     const double last_alone = FASTEST_DECAY * sqrt(squares[e->degree]);
     const bool shows_decay = e->degree >= LEAST_DECAYING;
     const double smooth = PEAK_OVER_MEAN * scale * (shows_decay ? next / (1 - q) : last_alone);
-    const double allowance = how->is_data ? 0 : corner_allowance(m, e, how->corners, decay);
-    if (allowance == 0)
+    if (how->is_data)
         return (indicator){smooth, smooth, smooth, decay};
     double tail[MAX_SHAPES];
     modes_select(m->dimension, e->degree, modes, shows_decay ? e->degree - 1 : e->degree, e->degree,
                  tail);
-    const double singular = allowance * largest_of(table, tail);
+    const double singular = m->dimension == 2
+                                ? beyond_plane_corners(m, e, how->corners, decay, table, tail)
+                                : beyond_solid_corners(m, e, how, decay, tail);
     return (indicator){fmax(smooth, (1 - how->corner_discount) * singular), fmax(smooth, singular),
                        smooth, decay};
 }
@@ -202,7 +277,7 @@ static solver_status indicate(const expansion *f, size_t index, const error_meas
             if (f->mesh.dimension == 2)
                 diagnose_triangle(table, e.degree, modes, out);
             else
-                diagnose_tetrahedron(table, e.degree, modes, out);
+                diagnose_tetrahedron(how->references->degrees[e.degree], modes, out);
         }
     }
     return SOLVER_OK;

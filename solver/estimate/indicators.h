@@ -16,6 +16,7 @@ typedef struct {
     /* From 0 to 1: how much the last modes look like a singularity at each corner, or a layer along
      * each side. */
     double at_corner[MAX_CORNERS], along_side[MAX_CORNERS];
+    size_t roughest_edge; /* of a tetrahedron: that along which the last terms are largest */
 } indicator;
 
 typedef struct {

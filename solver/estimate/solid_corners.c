@@ -49,7 +49,7 @@ static void add_lines(const mesh *m, size_t root, unsigned char *met, line_meeti
         const xyz direction = edge_tangent(slopes, from, edge_end(i / 2, 1 - i % 2));
         own->turns |= own->count > 0 && xyz_angle(direction, own->first) < M_PI - SAME_LINE;
         own->first = own->count++ == 0 ? direction : own->first;
-        end->is_end = own->count != 2 || own->turns;
+        end->line_ends = own->count != 2 || own->turns ? own->count : 0;
     }
 }
 
@@ -81,7 +81,9 @@ solver_status find_solid_corners(const mesh *m, const weak_form *form, corner *o
         all[i].owners_differ = false; /* fused parts are common, and a needless line is dear */
         lines[i] = wedge_corner(&all[i], STRAIGHT);
         lines[i].at = at;
-        lines[i].exponent *= form->components > 2 ? SYSTEM_SHARE : 1;
+        const bool is_clamped = corner_count(all[i].dirichlet_once) >= 3;
+        if (form->components >= 3 && (is_clamped || all[i].angle > M_PI + STRAIGHT))
+            lines[i].exponent *= SYSTEM_SHARE;
     }
     if (allocated)
         judge_vertices(m, out);

@@ -1,22 +1,22 @@
 /* Marking in a solid. A leaf whose error sits on a singular edge gets layers that are thin across
- * the edge and long along it. They cannot mend an error that varies along the edge, so where the
- * last layers have gained too little, the leaf is shortened as well. */
+ * the edge and long along it. They cannot mend an error that varies along the edge, as it does
+ * toward an end, so those get layers of their own. */
 #include <string.h>
 
-#include "estimate/prospects.h"
+#include "estimate/solid_layers.h"
 #include "geometry/solid/grading.h"
 #include "space/elements/space.h"
 
 #define WEAK_EXPONENT 1.4 /* beyond this, degrees are cheaper than layers for a long way */
-#define POOR_GAIN 0.5     /* of what the layers should have gained, as a logarithm */
+#define NEAR_END 0.1      /* of a leaf's length */
 #define RELAXATION 1.5    /* of the goal, while the mesh would grow too much */
-enum { MOST_NEW_LAYERS = 3, MOST_JUMP_LAYERS = 5, MOST_LAYERS = 16, MOST_RELAXATIONS = 40 };
-
-typedef struct {
-    vertex_plan plan;
-    corner *corner;
-    bool is_point; /* the layers close in on the vertex itself, and not on its lines */
-} solid_vertex;
+enum {
+    MOST_POINT_LAYERS = 2,
+    MOST_NEW_LAYERS = 3,
+    MOST_JUMP_LAYERS = 5,
+    MOST_LAYERS = 16,
+    MOST_RELAXATIONS = 40
+};
 
 typedef struct {
     mesh *mesh;
@@ -28,14 +28,19 @@ typedef struct {
     bool changed;
 } planner;
 
+/* Where only the smooth part shows, a leaf that is as wide as it is long may still have a singular
+ * point, but more layers would be lost on a slender one. */
 static bool blames_corner(const planner *p, const element *e, const indicator *own, const corner *c)
 {
     if (!c || p->how.fixed_layers)
         return false;
-    if (c->jumps || c->layers > 0)
+    if (c->jumps)
+        return own->pointwise > own->smooth || own->error > own->pointwise;
+    if (own->pointwise <= own->smooth)
+        return c->line_ends > 0 && c->layers > 0 && !is_slender(p->mesh, e) &&
+               own->decay > WEAK_DECAY;
+    if (c->layers > 0 || c->exponent < STRONG_EXPONENT)
         return true;
-    if (c->exponent < STRONG_EXPONENT)
-        return own->pointwise > own->smooth && own->decay > SINGULAR_DECAY;
     const size_t patience = c->exponent < WEAK_EXPONENT ? 0 : 2;
     return e->degree + 1 >= telling_degree(3) + patience && own->decay > WEAK_DECAY;
 }
@@ -48,33 +53,52 @@ static size_t blamed_side(const planner *p, const element *e, const indicator *o
     return NO_INDEX;
 }
 
-/* Whether the layers that were last added left an error so large. */
-static bool has_stalled(const corner *c, double error)
+static size_t layers_for(const planner *p, double error, double exponent)
 {
-    const double expected = -log(LAYER_RATIO) * c->exponent * (double)c->new_layers;
-    return c->new_layers > 0 && !c->jumps && log(c->last_error / error) < POOR_GAIN * expected;
+    return (size_t)ceil(log(error / (AIM * p->how.goal)) / (-log(LAYER_RATIO) * exponent));
+}
+
+/* A thin leaf that runs from the end of an edge, or from very near it, feels how the solution
+ * varies toward that end. Returns whether there is such an end. */
+static bool blame_end(planner *p, const element *e, const indicator *own)
+{
+    const mesh *m = p->mesh;
+    if (own->smooth < own->pointwise || own->decay <= SLOW_DECAY || p->how.fixed_layers ||
+        !is_slender(m, e))
+        return false;
+    for (size_t i = 0; i < (size_t)MAX_CORNERS * MAX_CORNERS; i++) {
+        const size_t v = m->elements.items[e->root].vertices[i / MAX_CORNERS];
+        corner *c = &p->corners[v];
+        solid_vertex *end = &p->vertices[v];
+        if (c->line_ends == 0 || c->layers == 0 ||
+            xyz_distance(element_corner(m, e, i % MAX_CORNERS), c->at) >
+                NEAR_END * element_diameter(m, e))
+            continue;
+        end->corner = c;
+        end->point_layers =
+            larger(end->point_layers, smaller(layers_for(p, own->error, 1), MOST_POINT_LAYERS));
+        p->changed = true;
+        return true;
+    }
+    return false;
 }
 
 /* Returns whether it blamed any. */
 static bool blame_corners(planner *p, size_t index, const indicator *own)
 {
     const element *e = &p->mesh->elements.items[index];
-    bool is_blamed = false, is_too_long = false, is_at_end = false;
+    bool is_blamed = false;
     for (size_t k = 0; k < MAX_CORNERS; k++) {
         corner *c = element_singularity(p->mesh, p->corners, e, k);
         solid_vertex *v = &p->vertices[e->vertices[k]];
         if (!blames_corner(p, e, own, c))
             continue;
         is_blamed = true;
-        is_too_long |= has_stalled(c, own->error);
-        is_at_end |= c->is_end;
         v->corner = c;
-        v->is_point |= c->is_end && has_stalled(c, own->error);
         if (own->error > v->plan.error)
             v->plan =
                 (vertex_plan){.error = own->error, .degree = e->degree, .exponent = c->exponent};
     }
-    p->halvings[index] = is_too_long && !is_at_end;
     return is_blamed;
 }
 
@@ -85,6 +109,8 @@ static void plan_leaf(planner *p, size_t index, const indicator *own)
     if (side != NO_INDEX) {
         p->wall_layers[MAX_CORNERS * index + side] = 1;
         e->degree += !p->how.fixed_degree && degree < telling_degree(3);
+    } else if (blame_end(p, e, own)) {
+        return;
     } else if (!blame_corners(p, index, own)) {
         p->halvings[index] = plan_smooth(p->mesh, e, own, &p->how, false);
     } else if (!p->how.fixed_degree && p->how.is_for_energy) {
@@ -93,100 +119,25 @@ static void plan_leaf(planner *p, size_t index, const indicator *own)
     p->changed |= side != NO_INDEX || e->degree != degree || p->halvings[index] > 0;
 }
 
+/* Where several edges end, the point is about as singular as they are. */
 static void plan_layers(planner *p)
 {
-    for (solid_vertex *v = p->vertices; v < p->vertices + p->vertex_count; v++) {
-        if (!v->corner)
-            continue;
-        const double wanted =
-            ceil(log(v->plan.error / (AIM * p->how.goal)) / (-log(LAYER_RATIO) * v->plan.exponent));
-        const size_t most = v->corner->jumps ? MOST_JUMP_LAYERS : MOST_NEW_LAYERS;
-        v->plan.layers = smaller(
-            (size_t)wanted, smaller(most, MOST_LAYERS - smaller(v->corner->layers, MOST_LAYERS)));
-        p->changed |= v->plan.layers > 0;
-    }
-    for (size_t i = 0; i < corner_total(p->mesh); i++) {
+    for (size_t i = 0; i < corner_total(p->mesh); i++)
         p->corners[i].new_layers = 0;
-        p->corners[i].last_error = 0;
-    }
-    for (const solid_vertex *v = p->vertices; v < p->vertices + p->vertex_count; v++) {
-        if (!v->corner)
+    for (solid_vertex *v = p->vertices; v < p->vertices + p->vertex_count; v++) {
+        if (v->plan.error == 0)
             continue;
-        v->corner->new_layers = larger(v->corner->new_layers, v->plan.layers);
-        v->corner->last_error = fmax(v->corner->last_error, v->plan.error);
+        corner *c = v->corner;
+        const size_t most = c->jumps ? MOST_JUMP_LAYERS : MOST_NEW_LAYERS;
+        v->plan.layers = smaller(layers_for(p, v->plan.error, v->plan.exponent),
+                                 smaller(most, MOST_LAYERS - smaller(c->layers, MOST_LAYERS)));
+        if (c->line_ends > 1 && v->plan.layers > 0)
+            v->point_layers = larger(v->point_layers, v->plan.layers);
+        c->new_layers = larger(c->new_layers, v->plan.layers);
+        p->changed |= v->plan.layers > 0;
     }
     for (size_t i = 0; i < corner_total(p->mesh); i++)
         p->corners[i].layers += p->corners[i].new_layers;
-}
-
-static void add_line(focus *toward, xyz direction)
-{
-    const double same = 1e-3; /* radians */
-    bool is_new = toward->line_count < MOST_FOCAL_LINES;
-    for (size_t i = 0; i < toward->line_count; i++)
-        is_new &= xyz_angle(direction, toward->lines[i]) > same;
-    if (is_new)
-        toward->lines[toward->line_count++] = xyz_unit(direction);
-}
-
-/* The lines from a vertex that are about as singular as it is. */
-static focus lines_at(const planner *p, size_t v)
-{
-    const mesh *m = p->mesh;
-    focus toward = {.line_count = 0};
-    for (size_t i = next_leaf_at(m, v, NO_INDEX); i != NO_INDEX; i = next_leaf_at(m, v, i)) {
-        const element *e = &m->elements.items[i];
-        const size_t own = corner_of(e, v);
-        for (size_t k = 0; k < MAX_CORNERS; k++) {
-            const corner *line =
-                k == own ? NULL : singularity_along(m, p->corners, e, 1U << own | 1U << k);
-            xyz slopes[MAX_DIMENSION];
-            if (!line || !is_alike(line, p->vertices[v].corner))
-                continue;
-            (void)element_point(m, e, whole_simplex.corners[own], slopes);
-            add_line(&toward, edge_tangent(slopes, own, k));
-        }
-    }
-    return toward;
-}
-
-/* An inner layer is as long as an outer one, so no degree falls below what the leaf had. */
-static void set_layer_degrees(const planner *p, size_t layer)
-{
-    mesh *m = p->mesh;
-    for (element *e = m->elements.items; e < m->elements.items + m->elements.count; e++) {
-        size_t degree = 0;
-        for (size_t k = 0; k < MAX_CORNERS && is_leaf(e); k++) {
-            const vertex_plan *v =
-                e->vertices[k] < p->vertex_count ? &p->vertices[e->vertices[k]].plan : NULL;
-            if (!v || v->layers == 0 || layer > v->layers)
-                continue;
-            const double wanted = layer == v->layers ? 0 : singular_degree(v, layer, p->how.goal);
-            const size_t least = v->degree + (layer == 0 ? p->how.least_gain : 0);
-            degree =
-                larger(degree, (size_t)fmin(fmax(wanted, (double)least), (double)(v->degree + 2)));
-        }
-        if (degree > 0)
-            e->degree = larger(smaller(degree, p->how.most_degree), layer == 0 ? e->degree : 0);
-    }
-}
-
-static solver_status add_corner_layers(const planner *p)
-{
-    for (size_t layer = 0, any = 1; any; layer++) {
-        any = 0;
-        if (!p->how.fixed_degree)
-            set_layer_degrees(p, layer);
-        for (size_t v = 0; v < p->vertex_count; v++) {
-            if (p->vertices[v].plan.layers <= layer)
-                continue;
-            const focus toward =
-                p->vertices[v].is_point ? (focus){.line_count = 0} : lines_at(p, v);
-            TRY(solid_peel(p->mesh, v, &toward));
-            any++;
-        }
-    }
-    return SOLVER_OK;
 }
 
 static bool planner_init(planner *p, mesh *m, corner *corners, const marking *how)
@@ -208,6 +159,18 @@ static void planner_free(planner *p)
     free(p->halvings);
 }
 
+/* Shortening a slender leaf may be to no purpose, so it is cut where the solution is roughest. */
+static solver_status halve(const planner *p, size_t index, const indicator *own)
+{
+    const element *e = &p->mesh->elements.items[index];
+    if (p->halvings[index] == 0 || !is_slender(p->mesh, e))
+        return halve_leaf(p->mesh, index, p->halvings[index]);
+    const size_t edge = own->roughest_edge;
+    return is_leaf(e) ? solid_split(p->mesh, e->vertices[edge_end(edge, 0)],
+                                    e->vertices[edge_end(edge, 1)], 0.5)
+                      : SOLVER_OK;
+}
+
 static solver_status refine(planner *p, const indicator *indicators)
 {
     mesh *m = p->mesh;
@@ -224,8 +187,8 @@ static solver_status refine(planner *p, const indicator *indicators)
     plan_layers(p);
     TRY(solid_add_wall_layers(m, p->wall_layers, p->element_count));
     for (size_t i = 0; i < p->element_count; i++)
-        TRY(halve_leaf(m, i, p->halvings[i]));
-    return add_corner_layers(p);
+        TRY(halve(p, i, &indicators[i]));
+    return add_solid_layers(m, p->corners, p->vertices, p->vertex_count, &p->how);
 }
 
 static solver_status refine_copy(const mesh *m, const indicator *indicators, corner *corners,
@@ -283,7 +246,9 @@ solver_status layer_solid_corners(mesh *m, corner *corners, size_t layers)
         corners[v].layers = p.vertices[v].plan.layers =
             corners[v].exponent < WEAK_EXPONENT ? smaller(layers, MOST_LAYERS) : 0;
     }
-    const solver_status status = allocated ? add_corner_layers(&p) : SOLVER_NO_MEMORY;
+    const solver_status status =
+        allocated ? add_solid_layers(m, corners, p.vertices, p.vertex_count, &p.how)
+                  : SOLVER_NO_MEMORY;
     planner_free(&p);
     return status;
 }

@@ -14,6 +14,10 @@
 #define TINY 1e-9
 #define ROUNDING 1e-13
 
+/* In a solid no scale is less than this part. A bent beam bulges by a thousandth of its deflection,
+ * and to find that to its own size would take far more layers than all the rest. */
+#define LEAST_IN_SOLID 0.1
+
 /* Parts of the component's own size, that show it to be error: its indicator in a first run, and
  * its change from a run before. */
 #define ROUGH 0.05
@@ -147,6 +151,8 @@ static solver_status choose_sizes(mesh_problem *p, stage *s, const stage *before
         if (i % each < asked)
             TRY(is_all_error(p, s, before, i, implied[k], &is_zero));
         chosen[i] = is_zero ? implied[k] : fmax(s->sizes[i], least_part * peaks[k]);
+        if (p->layout.mesh.dimension == 3)
+            chosen[i] = fmax(chosen[i], LEAST_IN_SOLID * implied[k]);
         if (i % each >= asked)
             chosen[i] = fmax(peaks[k], vector_largest(asked, chosen + k * each));
     }

@@ -79,12 +79,12 @@ static solver_status split_element(mesh *m, size_t whole_side, double at, const 
     element child = old;
     child.parent = index;
     child.part = plane_child_part(&old.part, side, at, 0);
-    memcpy(child.vertices, (size_t[]){old.vertices[side], added, old.vertices[before]},
+    memcpy(child.vertices, (size_t[]){old.vertices[side], added, old.vertices[before], 0},
            sizeof child.vertices);
     memcpy(child.edges, (size_t[]){halves[0], inner, old.edges[before]}, sizeof child.edges);
     PUSH(m->elements, child);
     child.part = plane_child_part(&old.part, side, at, 1);
-    memcpy(child.vertices, (size_t[]){added, old.vertices[after], old.vertices[before]},
+    memcpy(child.vertices, (size_t[]){added, old.vertices[after], old.vertices[before], 0},
            sizeof child.vertices);
     memcpy(child.edges, (size_t[]){halves[1], old.edges[after], inner}, sizeof child.edges);
     PUSH(m->elements, child);

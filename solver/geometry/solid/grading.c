@@ -1,5 +1,7 @@
 #include "geometry/solid/grading.h"
 
+#define SLENDER 0.1     /* the least height over the longest edge */
+#define WELL_INSIDE 0.5 /* of the radius of a layer around a point */
 #define LATEST_CUT 0.55 /* along an edge; one that is nearly short enough stays whole */
 
 typedef struct {
@@ -59,6 +61,69 @@ solver_status solid_peel(mesh *m, size_t v, const focus *toward)
             status = solid_split(m, v, around.items[i].vertex, at);
     }
     free(around.items);
+    return status;
+}
+
+solver_status solid_reach(const mesh *m, size_t v, const focus *toward, double *reach)
+{
+    neighbour_list around = {0};
+    const solver_status status = list_neighbours(m, v, toward, &around);
+    *reach = 0;
+    for (size_t i = 0; i < around.count; i++)
+        *reach = fmax(*reach, around.items[i].distance);
+    free(around.items);
+    return status;
+}
+
+static xyz vertex_place(const mesh *m, size_t v)
+{
+    const element *e = &m->elements.items[m->last_holders.items[v]];
+    return element_corner(m, e, corner_of(e, v));
+}
+
+typedef struct {
+    mesh *mesh;
+    xyz centre;
+    double radius;
+    size_list inner; /* the vertices that are well inside the sphere */
+    neighbour_list around;
+} sphere_cut;
+
+static solver_status cut_from(sphere_cut *c, size_t v)
+{
+    const double own = xyz_distance(vertex_place(c->mesh, v), c->centre);
+    c->around.count = 0;
+    TRY(list_neighbours(c->mesh, v, &(focus){.line_count = 0}, &c->around));
+    SORT(c->around, furthest_first);
+    for (const neighbour *w = c->around.items; w < c->around.items + c->around.count; w++) {
+        const double distance = xyz_distance(vertex_place(c->mesh, w->vertex), c->centre);
+        bool is_new = distance < WELL_INSIDE * c->radius;
+        for (size_t i = 0; is_new && i < c->inner.count; i++)
+            is_new = c->inner.items[i] != w->vertex;
+        if (is_new)
+            PUSH(c->inner, w->vertex);
+        if (c->radius <= LATEST_CUT * distance)
+            TRY(solid_split(c->mesh, v, w->vertex, (c->radius - own) / (distance - own)));
+    }
+    return SOLVER_OK;
+}
+
+static solver_status cut_sphere(sphere_cut *c, size_t v)
+{
+    TRY(solid_reach(c->mesh, v, &(focus){.line_count = 0}, &c->radius));
+    c->radius *= LAYER_RATIO;
+    PUSH(c->inner, v);
+    for (size_t i = 0; i < c->inner.count; i++)
+        TRY(cut_from(c, c->inner.items[i]));
+    return SOLVER_OK;
+}
+
+solver_status solid_peel_point(mesh *m, size_t v)
+{
+    sphere_cut c = {.mesh = m, .centre = vertex_place(m, v)};
+    const solver_status status = cut_sphere(&c, v);
+    free(c.inner.items);
+    free(c.around.items);
     return status;
 }
 
@@ -137,6 +202,17 @@ static measured_edge longest_edge(const mesh *m, const element *e)
     return longest;
 }
 
+bool is_slender(const mesh *m, const element *e)
+{
+    double middle[MAX_CORNERS], steepest = 0;
+    xyz slopes[MAX_DIMENSION];
+    middle_of_corners(all_corners(3), middle);
+    (void)element_point(m, e, middle, slopes);
+    for (size_t k = 0; k < MAX_CORNERS; k++)
+        steepest = fmax(steepest, xyz_length(coordinate_gradient(slopes, k)));
+    return SLENDER * element_diameter(m, e) * steepest > 1;
+}
+
 /* The edges along the path grow, so it ends. */
 static measured_edge end_of_path(const mesh *m, measured_edge edge)
 {
@@ -146,7 +222,7 @@ static measured_edge end_of_path(const mesh *m, measured_edge edge)
         if (corner_of(e, edge.ends[0]) == NO_INDEX)
             continue;
         const measured_edge other = longest_edge(m, e);
-        if (edge.length < NEARLY_LONGEST * other.length)
+        if (edge.length < NEARLY_LONGEST * other.length && !is_slender(m, e))
             return end_of_path(m, other);
     }
     return edge;
