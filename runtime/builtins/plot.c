@@ -257,9 +257,9 @@ static bool plot(const invocation *given, value *out)
     return drawn && ranks_meet(call.state);
 }
 
-const builtin plot_builtins[] = {
-    {"plot",
-     {"what", "file", "title", "labels", "xlabel", "ylabel", "x", "over", "slice", "log", "limits"},
-     1,
-     plot},
-    {NULL}};
+const builtin plot_builtins[] = {{"plot",
+                                  {"what", "file", "title", "labels", "xlabel", "ylabel", "x",
+                                   "over", "slice", "log", "limits", "view"},
+                                  1,
+                                  plot},
+                                 {NULL}};

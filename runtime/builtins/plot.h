@@ -16,7 +16,9 @@ enum {
     PLOT_OVER,
     PLOT_SLICE,
     PLOT_LOG,
-    PLOT_LIMITS
+    PLOT_LIMITS,
+    PLOT_VIEW
+
 };
 
 /* What one curve or the map shows. A complex item of `what` gives one of these for each part. */

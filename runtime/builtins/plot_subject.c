@@ -6,6 +6,7 @@
 #include "formula/interpolant.h"
 #include "formula/walk.h"
 #include "interp/print.h"
+#include "plot/surface.h"
 #include "values/complex.h"
 #include "values/domain.h"
 #include "values/solution.h"
@@ -54,13 +55,40 @@ static bool read_over(const invocation *call, view *v)
     return need_extent(call, PLOT_OVER, &v->extents[0].low, &v->extents[0].high);
 }
 
-/* A solid is cut through its middle, unless the user says where. */
+static bool check_surface(const plot_request *r, const view *v)
+{
+    const invocation *call = r->call;
+    const source_span span = call->arguments[PLOT_VIEW].span;
+    if (is_given(call, PLOT_SLICE))
+        return FAIL(call->state, span,
+                    "a picture shows a slice or a view of the surface, not both");
+    if (v->dimension < 3 || !view_is_whole(v))
+        return FAIL(call->state, span, "a view shows the surface of a field or a mesh in 3D");
+    return !r->animated || FAIL(call->state, span, "a view of the surface cannot go in a .gif");
+}
+
+static bool read_viewpoint(const invocation *call, viewpoint *out)
+{
+    const value angles = call->arguments[PLOT_VIEW].value;
+    bool is_pair = angles.kind == VALUE_LIST && angles.list->count == 2;
+    for (size_t i = 0; is_pair && i < 2; i++)
+        is_pair =
+            angles.list->items[i].kind == VALUE_NUMBER && isfinite(angles.list->items[i].number);
+    REQUIRE(is_pair || WRONG_ARGUMENT(call, PLOT_VIEW, "[azimuth, elevation], in degrees"));
+    *out = (viewpoint){fmod(angles.list->items[0].number, 360),
+                       fmod(angles.list->items[1].number, 360)};
+    return true;
+}
+
+/* A solid is cut through its middle, unless the user says where, or asks for its surface. */
 static bool read_slice(plot_request *r, view *v)
 {
     const invocation *call = r->call;
     const value slice = call->arguments[PLOT_SLICE].value;
     size_t axis = 2;
     double place = (v->extents[2].low + v->extents[2].high) / 2;
+    if (is_given(call, PLOT_VIEW))
+        return check_surface(r, v);
     if (!is_given(call, PLOT_SLICE) && v->dimension < 3)
         return true;
     if (is_given(call, PLOT_SLICE)) {
@@ -157,6 +185,12 @@ static bool read_map(plot_request *r, const view *v, const formula *f)
     fig->curve_count = 0;
     fig->scales[VALUES].log = fig->scales[ACROSS].log || fig->scales[UP].log;
     fig->scales[VALUES].label = r->name.label;
+    if (v->dimension == 3) {
+        viewpoint from = {.azimuth = -60, .elevation = 30}; /* shows three sides of a box */
+        return (!is_given(r->call, PLOT_VIEW) || read_viewpoint(r->call, &from)) &&
+               surface_sample(r->call->state, fig, v, from, f, r->pixels,
+                              r->call->arguments[PLOT_WHAT].span);
+    }
     for (size_t k = 0; k < 2; k++)
         fig->scales[k] =
             (scale){v->extents[k].low, v->extents[k].high, false, axis_names[v->axes[k]]};
@@ -205,7 +239,15 @@ static bool read_mesh(plot_request *r, const solution *of)
                     "only a mesh in 3D can be sliced, but this is %zuD", v.dimension);
     if (v.dimension == 1)
         return read_spacing(r, of);
-    return read_slice(r, &v) && read_map(r, &v, NULL) &&
+    const bool has_tetrahedra = of->field->skin != NULL;
+    if (has_tetrahedra && !is_given(call, PLOT_SLICE))
+        return read_map(r, &v, NULL);
+    REQUIRE(read_slice(r, &v) && read_map(r, &v, NULL));
+    if (has_tetrahedra)
+        report_warning(call->state, span,
+                       "a slice of tetrahedra shows only its outline; leave out the slice to see "
+                       "the mesh on the walls");
+    return has_tetrahedra || v.dimension == 3 ||
            mesh_sample(call->state, &v, span, &r->figure.map.mesh);
 }
 

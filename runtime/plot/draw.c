@@ -222,6 +222,39 @@ static void draw_mesh(const page *p)
     }
 }
 
+static uint32_t in_light(colour paint, double light)
+{
+    return light > 0 ? 0xFF000000 | colour_mix(0, paint & WHITE, light) : 0;
+}
+
+static bool draw_plain_solid(const page *p)
+{
+    const map_data *map = &p->fig->map;
+    uint32_t *pixels = NULL;
+    REQUIRE(ALLOCATE(pixels, map->rows * map->columns));
+    for (size_t row = 0; row < map->rows; row++)
+        for (size_t i = 0; i < map->columns; i++)
+            pixels[row * map->columns + i] =
+                in_light(DOMAIN_GREY, map->lights[(map->rows - 1 - row) * map->columns + i]);
+    canvas_image(p->canvas, (raster){map->columns, map->rows, pixels}, p->axes);
+    free(pixels);
+    draw_mesh(p);
+    return true;
+}
+
+/* It stands in the corner that the labels of a map's axes would take. */
+static void draw_compass(const page *p)
+{
+    const double arm = 14, to_letter = 20, x = to_letter + GAP, y = p->height - to_letter - GAP;
+    for (size_t k = 0; k < MAX_DIMENSION; k++) {
+        const double *way = p->fig->map.compass[k];
+        draw_segment(p->canvas, x, y, arm * way[ACROSS], -arm * way[UP]);
+        canvas_stroke(p->canvas, INK, 0.7, false);
+        canvas_text(p->canvas, x + to_letter * way[ACROSS], y - to_letter * way[UP], TEXT_MIDDLE,
+                    SMALL, (const char[]){"xyz"[k], '\0'});
+    }
+}
+
 static bool draw_values(const page *p)
 {
     enum { SHADES = 256 };
@@ -237,8 +270,10 @@ static bool draw_values(const page *p)
                          part = own <= 0 && p->fig->scales[VALUES].log
                                     ? 0
                                     : scale_fraction(&p->fig->scales[VALUES], own);
-            pixels[row * map->columns + i] =
-                isnan(part) ? 0 : shades[lround(fmin(fmax(1 - part, 0), 1) * (SHADES - 1))];
+            uint32_t *pixel = &pixels[row * map->columns + i];
+            *pixel = isnan(part) ? 0 : shades[lround(fmin(fmax(1 - part, 0), 1) * (SHADES - 1))];
+            if (map->lights && *pixel)
+                *pixel = in_light(*pixel, map->lights[(map->rows - 1 - row) * map->columns + i]);
         }
     }
     canvas_image(p->canvas, (raster){1, SHADES, shades}, p->bar);
@@ -273,6 +308,8 @@ static bool draw_page(const page *p)
         draw_curves(p);
     } else if (p->fig->map.values) {
         REQUIRE(draw_values(p));
+    } else if (p->fig->map.lights) {
+        REQUIRE(draw_plain_solid(p));
     } else {
         trace_walls(p);
         canvas_fill(p->canvas, DOMAIN_GREY);
@@ -280,8 +317,12 @@ static bool draw_page(const page *p)
     }
     trace_walls(p);
     canvas_stroke(p->canvas, INK, 0.7, false);
-    draw_axis(p, ACROSS);
-    draw_axis(p, UP);
+    if (p->fig->map.lights) {
+        draw_compass(p);
+    } else {
+        draw_axis(p, ACROSS);
+        draw_axis(p, UP);
+    }
     draw_heading(p);
     return true;
 }

@@ -18,6 +18,7 @@ void figure_free(figure *f)
     }
     free(f->curves);
     free(f->map.values);
+    free(f->map.lights);
     free(f->map.walls.points.x);
     free(f->map.mesh.x);
     free(f->times);

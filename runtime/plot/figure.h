@@ -25,6 +25,9 @@ typedef struct {
     outline walls;   /* empty if the map fills its box */
     point_list mesh; /* lines, which start as the loops do */
     bool diverges;
+    /* These two are for a solid's surface. */
+    double *lights; /* on each pixel, up to 1, and 0 beside the solid; NULL for a flat map */
+    double compass[MAX_DIMENSION][2]; /* how x, y and z point on the page */
 } map_data;
 
 enum { ACROSS, UP, VALUES };

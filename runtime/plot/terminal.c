@@ -89,6 +89,9 @@ static bool is_inside(const figure *fig, double across, double up)
     const double x = fig->scales[ACROSS].low +
                      across * (fig->scales[ACROSS].high - fig->scales[ACROSS].low),
                  y = fig->scales[UP].low + up * (fig->scales[UP].high - fig->scales[UP].low);
+    const map_data *map = &fig->map;
+    if (map->lights)
+        return map->lights[(size_t)y * map->columns + (size_t)x] > 0;
     bool inside = points->count == 0;
     for (size_t i = 0, start = 0; i < points->count; i++) {
         start = points->x[i][2] != 0 ? i : start;
@@ -161,7 +164,7 @@ static void print_rows(const screen *s)
                          0),
                     (double)s->rows - 1) != (double)row)
             tick++;
-        if (tick < ticks.count)
+        if (tick < ticks.count && !s->fig->map.lights)
             fprintf(s->out, "%*.7g ┤", MARGIN - 2, ticks.at[tick] + 0.0);
         else
             fprintf(s->out, "%*s│", MARGIN - 1, "");
@@ -244,7 +247,8 @@ bool figure_print(fcs_state *state, const figure *fig)
         set_lines(&s, &fig->map.walls.points, true);
     }
     print_rows(&s);
-    print_bottom(&s);
+    if (!fig->map.lights)
+        print_bottom(&s);
     print_key(&s);
     return text_emit(state, &text, true);
 }
