@@ -1,6 +1,7 @@
 #include "methods/elements/cost.h"
 
 #include "formula/walk.h"
+#include "methods/elements/solid_survey.h"
 #include "methods/scheme.h"
 #include "model/system/system.h"
 
@@ -65,9 +66,8 @@ double elements_cost(const request *r)
 {
     if (!model_is_classical(r->model))
         return LAST_RESORT;
-    if (r->model->dimension == 3)
-        return 1e-9;
-    const bool unfitted = has_unfitted_jump(scalar_equation(r->model)->line->residual);
+    const bool unfitted = has_unfitted_jump(scalar_equation(r->model)->line->residual) ||
+                          (r->model->dimension == 3 && !solid_follows_jumps(r));
     const double point_work = takes_many_steps(r) ? STEPPING_WORK * POINT_WORK : POINT_WORK;
     return predicted_work(r, unfitted ? UNFITTED_ORDER : EFFECTIVE_ORDER, point_work);
 }

@@ -59,3 +59,12 @@ bool solid_fits(const request *r, refusal *why)
     free(survey.surfaces.items);
     return fits;
 }
+
+bool solid_follows_jumps(const request *r)
+{
+    solid_survey survey;
+    refusal why;
+    const bool follows = survey_solid(r, &survey, &why) && survey.follows_all;
+    free(survey.surfaces.items);
+    return follows;
+}

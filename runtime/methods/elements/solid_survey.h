@@ -22,4 +22,7 @@ bool survey_solid(const request *r, solid_survey *out, refusal *why);
 /* The same, for whether it can be meshed alone. */
 bool solid_fits(const request *r, refusal *why);
 
+/* Whether a mesh would have faces wherever the formulas switch. */
+bool solid_follows_jumps(const request *r);
+
 #endif
