@@ -9,7 +9,7 @@
 #include "meshing.h"
 #include "space/elements/steady.h"
 
-enum { COMPONENTS = 2, ROWS = COMPONENTS * TEST_SIZE, PARTS = 3 };
+enum { COMPONENTS = 2, PLANE_JET = JET_Y + 1, ROWS = COMPONENTS * PLANE_JET, PARTS = 3 };
 
 typedef struct {
     double c[ROWS][ROWS];
@@ -18,7 +18,7 @@ typedef struct {
 } linear_case;
 
 /* Component k is the sine of wave_numbers[k] . (1, x, y). */
-static const double wave_numbers[COMPONENTS][TEST_SIZE] = {{0.3, 2, 1}, {1.1, -1, 2.5}};
+static const double wave_numbers[COMPONENTS][PLANE_JET] = {{0.3, 2, 1}, {1.1, -1, 2.5}};
 
 /* The derivative along two of (nothing, x, y). */
 static double exact(size_t component, size_t first, size_t second, double x, double y)
@@ -33,7 +33,7 @@ static double exact_flux(const linear_case *c, size_t row, size_t along, double 
 {
     double sum = 0;
     for (size_t j = 0; j < ROWS; j++)
-        sum += c->c[row][j] * exact(j / TEST_SIZE, j % TEST_SIZE, along, x, y);
+        sum += c->c[row][j] * exact(j / PLANE_JET, j % PLANE_JET, along, x, y);
     return sum;
 }
 
@@ -44,9 +44,16 @@ typedef struct {
     weak_form form;
 } case_form;
 
+/* A row of C as one of the form's, which leaves room for z. */
+static size_t form_row(size_t row)
+{
+    return row / PLANE_JET * TEST_SIZE + row % PLANE_JET;
+}
+
 static double coefficient_of(const case_form *f, jacobian_entry e)
 {
-    return f->of->c[e.row][e.column / JET_SIZE * TEST_SIZE + e.column % JET_SIZE];
+    const size_t row = e.row / TEST_SIZE * PLANE_JET + e.row % TEST_SIZE;
+    return f->of->c[row][e.column / JET_SIZE * PLANE_JET + e.column % JET_SIZE];
 }
 
 static solver_status evaluate_inside(const void *context, result_kind what, size_t count,
@@ -58,10 +65,10 @@ static solver_status evaluate_inside(const void *context, result_kind what, size
     for (size_t p = 0; p < count; p++) {
         const double x = arrays[ARRAY_X][p], y = arrays[ARRAY_X + 1][p];
         for (size_t row = 0; what == RESULT_RESIDUAL && row < ROWS; row++)
-            results[row][p] = row % TEST_SIZE ? 0
-                                              : exact_flux(f->of, row, 0, x, y) -
-                                                    exact_flux(f->of, row + 1, 1, x, y) -
-                                                    exact_flux(f->of, row + 2, 2, x, y);
+            results[form_row(row)][p] = row % PLANE_JET ? 0
+                                                        : exact_flux(f->of, row, 0, x, y) -
+                                                              exact_flux(f->of, row + 1, 1, x, y) -
+                                                              exact_flux(f->of, row + 2, 2, x, y);
         for (size_t i = 0; i < f->inside.entry_count; i++) {
             const jacobian_entry e = f->entries[i];
             if (what == RESULT_RESIDUAL)
@@ -84,8 +91,8 @@ static solver_status evaluate_wall(const void *context, result_kind what, size_t
         for (size_t k = 0; what == RESULT_DIRICHLET && k < COMPONENTS; k++)
             results[k][p] = exact(k, 0, 0, x, y);
         for (size_t row = 0; what == RESULT_RESIDUAL && row < ROWS; row++)
-            results[row][p] =
-                row % TEST_SIZE
+            results[form_row(row)][p] =
+                row % PLANE_JET
                     ? 0
                     : arrays[ARRAY_NORMAL][p] * exact_flux(f->of, row + 1, 0, x, y) +
                           arrays[ARRAY_NORMAL + 1][p] * exact_flux(f->of, row + 2, 0, x, y);
@@ -101,7 +108,7 @@ static void form_init(case_form *f, const linear_case *c)
         for (size_t j = 0; j < ROWS; j++)
             if (c->c[row][j] != 0)
                 f->entries[count++] = (jacobian_entry){
-                    .row = row, .column = j / TEST_SIZE * JET_SIZE + j % TEST_SIZE};
+                    .row = form_row(row), .column = j / PLANE_JET * JET_SIZE + j % PLANE_JET};
     f->inside = (integrand){.has_load = true,
                             .entry_count = count,
                             .entries = f->entries,
@@ -147,7 +154,7 @@ static double largest_error(const element_space *space, const double *u)
 {
     static const double places[][2] = {{0, 0}, {0.5, 0}, {0.3, 0.7}, {0, 0.2}, {0.3, 0.3}};
     mode_recurrences recurrences;
-    mode_recurrences_init(&recurrences);
+    mode_recurrences_init(2, &recurrences);
     double *modes = vector_new(space->link_count), worst = 0;
     assert_holds(modes);
     for (size_t k = 0; k < COMPONENTS; k++) {
@@ -157,9 +164,9 @@ static double largest_error(const element_space *space, const double *u)
             const double r = places[i % COUNT(places)][0], s = places[i % COUNT(places)][1];
             const xy p =
                 triangle_point(root_shape(space->mesh, c->element), &c->element->part, r, s, NULL);
-            worst =
-                worse(worst, modes_sum(&recurrences, c->element->degree, modes + c->first, r, s) -
-                                 exact(k, 0, 0, creal(p), cimag(p)));
+            const double at[MAX_CORNERS] = {1 - r - s, r, s};
+            worst = worse(worst, modes_sum(&recurrences, c->element->degree, modes + c->first, at) -
+                                     exact(k, 0, 0, creal(p), cimag(p)));
         }
     }
     free(modes);
@@ -199,11 +206,11 @@ static answer solve_case(const linear_case *c, size_t degree, size_t bisections,
     mesh m = plate_mesh(degree, bisections);
     case_form f;
     form_init(&f, c);
-    reference_set references = {{NULL}};
+    reference_set references = {.dimension = 2};
     element_space space;
     element_system system;
     steady_outcome outcome;
-    assert_ok(element_space_init(&space, &m, &references, COMPONENTS));
+    assert_ok(element_space_init(&space, &m, &references, COMPONENTS, NULL));
     assert_ok(element_system_init(&system, &solver, &space, &f.form));
     answer out = {.size = space_size(&space), .u = vector_new(space_size(&space))};
     assert_holds(out.u);

@@ -14,7 +14,7 @@ typedef struct {
     uint32_t rows[PIECES][WIDTH];
     double entries[2][PIECES][ENTRIES];
     double exact[2][UNKNOWNS], sides[2][UNKNOWNS];
-    bool is_late[UNKNOWNS];
+    pivot_turn turns[UNKNOWNS];
 } grid_system;
 
 static void add_piece(grid_system *g, size_t index, bool is_complex)
@@ -55,11 +55,14 @@ static void fronts_solve_a_sum_of_pieces(void **unused)
         for (size_t i = 0; i < PIECES; i++)
             add_piece(g, i, parts == 2);
         for (size_t i = 0; i < UNKNOWNS; i++)
-            g->is_late[i] = i % PER_NODE == 2;
+            g->turns[i] = i % PER_NODE == 2 ? PIVOT_LATE : PIVOT_EARLY;
+        const front_kind kind = parts == 2 ? FRONTS_COMPLEX : FRONTS_REAL;
         frontal_factors f;
-        assert_int_equal(frontal_analyse(&f, UNKNOWNS, PIECES, g->pieces, g->is_late), SOLVER_OK);
+        assert_int_equal(frontal_analyse(&f, kind, UNKNOWNS, PIECES, g->pieces, g->turns),
+                         SOLVER_OK);
         assert_int_equal(frontal_factor(&solver, &f, g->pieces), SOLVER_OK);
-        frontal_solve(&f, parts, (double *)g->sides);
+        frontal_forward(&f, parts, (double *)g->sides);
+        frontal_backward(&f, parts, (double *)g->sides);
         for (size_t i = 0; i < parts * UNKNOWNS; i++)
             assert_below(
                 fabs(g->sides[i / UNKNOWNS][i % UNKNOWNS] - g->exact[i / UNKNOWNS][i % UNKNOWNS]),

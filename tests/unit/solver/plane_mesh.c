@@ -165,7 +165,7 @@ static void check_descent(const mesh *m, uint64_t *seed)
     for (size_t i = 0; i < m->elements.count; i++) {
         const element *e = &m->elements.items[i];
         const double r = uniform(seed, 0, 1), s = uniform(seed, 0, 1 - r);
-        double place[] = {1 - r - s, r, s};
+        double place[MAX_CORNERS] = {1 - r - s, r, s};
         const size_t index = mesh_descend(m, i, place);
         const element *leaf = &m->elements.items[index];
         assert_true(is_leaf(leaf));
