@@ -177,7 +177,9 @@ solver_status lines_assemble(tensor_lines *lines, const weak_coefficients *c)
 {
     TRY(find_envelope(lines));
     const size_t entries = skyline_entries(&lines->envelope), p = lines->axis->points;
-    lines->blocks = all_alike(lines, c) ? 1 : lines->batches;
+    const bool are_alike = all_alike(lines, c);
+    lines->blocks = are_alike ? 1 : lines->batches;
+    lines->base.common_length = are_alike && !c->drift && !c->pinned ? lines->axis->count : 0;
     lines->wall_reach = lines->axis->periodic ? 0 : smaller(p, lines->axis->count);
     lines->matrices = (lanes *)vector_new(LANES * entries * lines->blocks);
     lines->wall_columns = (lanes *)vector_new(2 * lines->wall_reach * lines->blocks * LANES);

@@ -188,6 +188,21 @@ static solver_status factor(const line_operator *base, double shift, double tole
     return (solver_status)worst;
 }
 
+static void common_matrix(const line_operator *base, double *by_rows, double *scales)
+{
+    const tensor_lines *lines = (const tensor_lines *)base;
+    const size_t n = base->common_length;
+    lanes *unit = lines->buffers, *column = unit + n;
+    for (size_t j = 0; j < n; j++) {
+        vector_clear(LANES * n, (double *)unit);
+        unit[j][0] = 1;
+        skyline_multiply(&lines->envelope, lines->matrices, unit, column);
+        for (size_t i = 0; i < n; i++)
+            by_rows[i * n + j] = column[i][0];
+        scales[j] = lines->row_scales[j][0];
+    }
+}
+
 static void destroy(line_operator *base)
 {
     tensor_lines *lines = (tensor_lines *)base;
@@ -207,7 +222,10 @@ solver_status legendre_lines_new(const tensor_grid *grid, size_t axis, const wea
     if (!lines)
         return SOLVER_NO_MEMORY;
     *lines = (tensor_lines){
-        {.apply = apply, .factor = factor, .destroy = destroy}, &grid->axes[axis], 1, 1};
+        {.apply = apply, .factor = factor, .destroy = destroy, .common_matrix = common_matrix},
+        &grid->axes[axis],
+        1,
+        1};
     for (size_t k = 0; k < MAX_DIMENSION; k++) {
         lines->line_count *= k != axis ? grid->axes[k].count : 1;
         lines->stride *= k < axis ? grid->axes[k].count : 1;

@@ -39,6 +39,7 @@ void cycle_forget(adi_cycle *cycle)
 {
     for (size_t i = 0; i < MAX_RUNGS; i++)
         clear_rung(&cycle->rungs[i]);
+    separable_free(&cycle->direct);
 }
 
 void cycle_free(adi_cycle *cycle)
@@ -145,6 +146,14 @@ solver_status cycle_run(adi_cycle *cycle, double sigma, const double *r, double 
         TRY(cycle_factors(cycle, shift, &factors));
         TRY(factors[0]->solve(factors[0], &(line_pass){r, .result = d}));
         vector_combine(cycle->threads, cycle->points, shift, d, 0, d);
+        return SOLVER_OK;
+    }
+    if (cycle->dimension == 3 && is_separable(cycle->axes)) {
+        if (cycle->direct.points == 0) {
+            separable_free(&cycle->direct);
+            TRY(separable_init(&cycle->direct, cycle->threads, cycle->axes));
+        }
+        separable_solve(&cycle->direct, sigma, r, cycle->change, d);
         return SOLVER_OK;
     }
     schedule s;

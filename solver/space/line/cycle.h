@@ -4,7 +4,7 @@
 #ifndef SOLVER_ADI_CYCLE_H
 #define SOLVER_ADI_CYCLE_H
 
-#include "space/line/line.h"
+#include "space/line/separable.h"
 
 enum { MAX_RUNGS = 48 };
 
@@ -20,6 +20,7 @@ typedef struct {
     line_operator *const *axes;
     rung rungs[MAX_RUNGS];
     double *residual, *change;
+    separable_solver direct; /* in place of the steps, where the axes allow */
 } adi_cycle;
 
 /* Free the cycle whatever the status. */

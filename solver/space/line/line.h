@@ -60,6 +60,10 @@ struct line_operator {
     solver_status (*factor)(const line_operator *lines, double shift, double tolerance,
                             line_factors **factors);
     void (*destroy)(line_operator *lines);
+    /* If every line has one matrix, which is diag(scales) times a symmetric one, its size; else 0.
+     */
+    size_t common_length;
+    void (*common_matrix)(const line_operator *lines, double *by_rows, double *scales);
 };
 
 static inline void line_operator_free(line_operator *lines)

@@ -1,10 +1,10 @@
 /* The dense algebra of one kind of element. */
 #include <cblas.h>
-#include <lapacke.h>
 #include <math.h>
 
 #include "base/jobs.h"
 #include "linalg/blas.h"
+#include "linalg/symmetric.h"
 #include "space/patches/leaves.h"
 
 size_t leaf_kind_size(const leaf_set *set)
@@ -32,23 +32,6 @@ static double stiffness_entry(const leaf_set *set, size_t element, size_t first,
         }
     }
     return sum;
-}
-
-/* Replaces a matrix by its eigenvectors. */
-static solver_status symmetric_eigenpairs(size_t n, double *matrix, double *eigenvalues)
-{
-    const size_t reals = 1 + 6 * n + 2 * n * n, integers = 3 + 5 * n;
-    double *work = NULL;
-    lapack_int *indices = NULL;
-    const solver_status status =
-        ALLOCATE(work, reals) && ALLOCATE(indices, integers)
-            ? lapack_spectrum_status(LAPACKE_dsyevd_work(
-                  LAPACK_COL_MAJOR, 'V', 'U', (lapack_int)n, matrix, (lapack_int)n, eigenvalues,
-                  work, (lapack_int)reals, indices, (lapack_int)integers))
-            : SOLVER_NO_MEMORY;
-    free(work);
-    free(indices);
-    return status;
 }
 
 /* `work` has room for inner * rim doubles. */
