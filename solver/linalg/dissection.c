@@ -1,6 +1,7 @@
 #include "linalg/dissection.h"
 
 #include <metis.h>
+#include <pthread.h>
 
 /* With no repeats and no loops, as METIS requires. */
 typedef struct {
@@ -38,21 +39,22 @@ static solver_status simplify(const sparse_matrix *graph, const size_t *weights,
  * calls it at a time, and the host's generator is set aside meanwhile. */
 static solver_status call_metis(simple_graph *g)
 {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     int code = METIS_ERROR;
-#pragma omp critical(metis)
-    {
-        int32_t generator[32];
-        char *hosts = initstate(1, (char *)generator, sizeof generator);
-        idx_t constraints = 1, cut = 0;
-        if (g->parts == 0)
-            code = METIS_NodeND(&g->size, g->starts, g->neighbours, g->weights, NULL, g->answer,
-                                g->work);
-        else
-            code = METIS_PartGraphRecursive(&g->size, &constraints, g->starts, g->neighbours,
-                                            g->weights, NULL, NULL, &g->parts, NULL, NULL, NULL,
-                                            &cut, g->answer);
-        (void)setstate(hosts);
-    }
+    if (pthread_mutex_lock(&lock) != 0)
+        return SOLVER_BAD_CALL;
+    int32_t generator[32];
+    char *hosts = initstate(1, (char *)generator, sizeof generator);
+    idx_t constraints = 1, cut = 0;
+    if (g->parts == 0)
+        code =
+            METIS_NodeND(&g->size, g->starts, g->neighbours, g->weights, NULL, g->answer, g->work);
+    else
+        code =
+            METIS_PartGraphRecursive(&g->size, &constraints, g->starts, g->neighbours, g->weights,
+                                     NULL, NULL, &g->parts, NULL, NULL, NULL, &cut, g->answer);
+    (void)setstate(hosts);
+    (void)pthread_mutex_unlock(&lock);
     if (code == METIS_ERROR_MEMORY)
         return SOLVER_NO_MEMORY;
     return code == METIS_OK ? SOLVER_OK : SOLVER_BAD_CALL;
