@@ -63,7 +63,7 @@ endforeach()
 add_test(NAME command COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/command $<TARGET_FILE:fcs_command>)
 
 add_test(NAME layers COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/layers.py)
-foreach(test prompt reference files tables pictures)
+foreach(test prompt reference files tables pictures solids)
     add_test(NAME ${test} COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${test}.py
              $<TARGET_FILE:fcs_command>)
 endforeach()

@@ -158,10 +158,12 @@ solver_status script_part(script *s, const step_file *part, double scale, size_t
     (void)fprintf(s->out, "Geometry.OCCTargetUnit = \"%s\";\nGeometry.OCCScaling = %.17g;\n",
                   part->unit->symbol, scale);
     (void)fprintf(s->out,
-                  "before = #Volume{:};\nshapes() = ShapeFromFile(\"" GMSH_PART_FILE "\");\n",
+                  "before() = Volume{:};\nshapes() = ShapeFromFile(\"" GMSH_PART_FILE "\");\n",
                   s->job->parts.count);
-    (void)fprintf(s->out, "If (#Volume{:} > before)\ns%zu() = shapes();\nEndIf\n", *name);
-    PUSH(s->job->parts, part);
+    (void)fprintf(s->out,
+                  "after() = Volume{:};\nIf (#after() > #before())\ns%zu() = shapes();\nEndIf\n",
+                  *name);
+    PUSH(s->job->parts, *part);
     return SOLVER_OK;
 }
 
