@@ -73,7 +73,7 @@ static bool write_file(workshop *w, const char *name, const char *bytes, size_t 
 static bool write_inputs(workshop *w, const gmsh_job *job)
 {
     for (size_t i = 0; i < job->parts.count; i++) {
-        const step_file *part = job->parts.items[i];
+        const step_file *part = &job->parts.items[i];
         char name[64];
         (void)snprintf(name, sizeof name, GMSH_PART_FILE, i);
         REQUIRE(write_file(w, name, part->bytes, part->count));

@@ -11,8 +11,8 @@
 #define GMSH_SURFACE_FILE "surfaces.msh"
 
 typedef struct {
-    char *script; /* it holds only numbers and fcs's own words */
-    LIST_OF(const step_file *) parts;
+    char *script;             /* it holds only numbers and fcs's own words */
+    LIST_OF(step_file) parts; /* their bytes are borrowed */
 } gmsh_job;
 
 typedef struct {
