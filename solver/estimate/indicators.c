@@ -147,7 +147,7 @@ static void square_shells(size_t dimension, size_t degree, const double *modes, 
     unsigned char shells[MAX_SHAPES];
     mode_degrees(dimension, degree, shells);
     *scale = vector_largest(count - 1, modes + 1);
-    for (size_t i = 1; i<count && * scale> 0; i++)
+    for (size_t i = 1; *scale > 0 && i < count; i++)
         squares[shells[i]] += (modes[i] / *scale) * (modes[i] / *scale);
 }
 
@@ -204,7 +204,7 @@ static double mean_along(const reference *ref, const double *values, size_t edge
 
 /* A singular edge shows in the mean of the last shells along it. What only varies along the edge,
  * as it does in a thin layer, has next to none. Every point of such an edge has leaves that hold a
- * stretch of it, so those that only touch it  need not count. */
+ * stretch of it, so those that only touch it need not count. */
 static double beyond_solid_corners(const mesh *m, const element *e, const error_measure *how,
                                    double decay, const double *tail)
 {
@@ -214,12 +214,13 @@ static double beyond_solid_corners(const mesh *m, const element *e, const error_
     for (size_t edge = 0; edge < MAX_EDGES; edge++) {
         const corner *c = singularity_along(m, how->corners, e, edge_corners(edge));
         const double allowance = c ? allowance_of(c, e->degree, decay) : 0;
-        if (allowance > 0 && !is_summed)
-            table_values(&ref->tables[BASIS_MODES][GRID_CLOSED], tail,
-                         (double *const[SLOTS]){values});
-        is_summed |= allowance > 0;
-        largest =
-            allowance > 0 ? fmax(largest, allowance * mean_along(ref, values, edge)) : largest;
+        if (allowance > 0) {
+            if (!is_summed)
+                table_values(&ref->tables[BASIS_MODES][GRID_CLOSED], tail,
+                             (double *const[SLOTS]){values});
+            is_summed = true;
+            largest = fmax(largest, allowance * mean_along(ref, values, edge));
+        }
     }
     return largest;
 }

@@ -17,10 +17,12 @@ static bool has_faces(const shape *primitive, bool counts_regions)
 
 static const shape *leftmost_with_faces(const shape *s, bool counts_regions)
 {
-    if (shape_is_primitive(s))
-        return has_faces(s, counts_regions) ? s : NULL;
-    const shape *found = leftmost_with_faces(s->parts.left, counts_regions);
-    return found ? found : leftmost_with_faces(s->parts.right, counts_regions);
+    for (; !shape_is_primitive(s); s = s->parts.right) {
+        const shape *found = leftmost_with_faces(s->parts.left, counts_regions);
+        if (found)
+            return found;
+    }
+    return has_faces(s, counts_regions) ? s : NULL;
 }
 
 const shape *shape_face_owner(const shape *s)

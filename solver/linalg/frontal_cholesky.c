@@ -82,9 +82,9 @@ static solver_status eliminate(const solver_context *solver, const merger *m, si
 }
 
 solver_status cholesky_factor(const solver_context *solver, frontal_factors *f,
-                              const dense_piece *pieces, double **updates)
+                              const dense_piece *pieces, double **matrices)
 {
-    merger m = {.factors = f, .pieces = pieces, .updates = updates};
+    merger m = {.factors = f, .pieces = pieces, .updates = matrices};
     solver_status status = ALLOCATE(m.places, f->size) && ALLOCATE(m.positions, f->longest)
                                ? SOLVER_OK
                                : SOLVER_NO_MEMORY;

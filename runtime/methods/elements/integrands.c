@@ -41,6 +41,7 @@ static void add_upwinding(formula_pool *pool, const divergence_form *equation, c
     const formula *speed = APPLY(F_SQRT, square);
     const formula *reach =
         TIMES(NUMBER(0.5), formula_leaf(pool, F_INPUT, ARRAY_SPACING - MAX_DIMENSION));
+    INVARIANT(leaf->dimension <= MAX_DIMENSION);
     for (size_t axis = 0; axis < leaf->dimension && is_first_order; axis++)
         residual[JET_X + axis] =
             PLUS(residual[JET_X + axis], TIMES(TIMES(reach, OVER(velocity[axis], speed)), strong));

@@ -135,8 +135,9 @@ static bool label_wall(const labeller *l, const element *e, size_t side, root_si
     middle_of_corners(side_corners(3, side), middle);
     const xyz x = element_point(m, e, middle, NULL), normal = element_normal(m, e, side, middle);
     const double height = element_height(m, e, side);
-    double step = fmax(FIRST_STEP * l->layout->length, shape_slack(s)) + m->deviation;
-    for (; step < LAST_STEP * height; step *= 4) {
+    const double first = fmax(FIRST_STEP * l->layout->length, shape_slack(s)) + m->deviation;
+    for (int doublings = 0; ldexp(first, doublings) < LAST_STEP * height; doublings += 2) {
+        const double step = ldexp(first, doublings);
         const xyz inside = xyz_add(x, -step, normal), outside = xyz_add(x, step, normal);
         bool holds[2] = {false};
         REQUIRE(check_solver(r->state, shape_contains(s, inside.of, 0, &holds[0]), r->span) &&

@@ -41,7 +41,7 @@ static solver_status pair_sides(mesh *m, triple_table *triangles, size_list *fir
         size_t number = 0;
         TRY(triples_add(triangles, triple_of_set(v[(k + 1) % 4], v[(k + 2) % 4], v[(k + 3) % 4]),
                         &number));
-        if (number == firsts->count) {
+        if (number >= firsts->count) {
             PUSH(*firsts, i);
             continue;
         }

@@ -161,6 +161,7 @@ static void scaled_rises(const double (*terms)[3], size_t count, double own, dou
 double solid_modes_sum(const mode_recurrences *recurrences, size_t degree, const double *modes,
                        const double coordinates[MAX_CORNERS])
 {
+    INVARIANT(degree <= MAX_SOLID_DEGREE);
     const double *l = coordinates, on_segment = l[0] + l[1];
     double segment[MOST_RISES], rises[MOST_RISES], tops[MOST_RISES][MOST_RISES];
     double triangle[MOST_RISES * (MOST_RISES + 1) / 2], sum = 0;
