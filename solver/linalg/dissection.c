@@ -37,7 +37,7 @@ static solver_status simplify(const sparse_matrix *graph, const size_t *weights,
 
 /* METIS seeds the C library's random numbers and sets signal handlers while it runs. So one thread
  * calls it at a time, and the host's generator is set aside meanwhile. */
-static solver_status call_metis(simple_graph *g)
+static solver_status call_metis(const simple_graph *g)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     int code = METIS_ERROR;
@@ -45,14 +45,12 @@ static solver_status call_metis(simple_graph *g)
         return SOLVER_BAD_CALL;
     int32_t generator[32];
     char *hosts = initstate(1, (char *)generator, sizeof generator);
-    idx_t constraints = 1, cut = 0;
-    if (g->parts == 0)
-        code =
-            METIS_NodeND(&g->size, g->starts, g->neighbours, g->weights, NULL, g->answer, g->work);
+    idx_t size = g->size, parts = g->parts, constraints = 1, cut = 0;
+    if (parts == 0)
+        code = METIS_NodeND(&size, g->starts, g->neighbours, g->weights, NULL, g->answer, g->work);
     else
-        code =
-            METIS_PartGraphRecursive(&g->size, &constraints, g->starts, g->neighbours, g->weights,
-                                     NULL, NULL, &g->parts, NULL, NULL, NULL, &cut, g->answer);
+        code = METIS_PartGraphRecursive(&size, &constraints, g->starts, g->neighbours, g->weights,
+                                        NULL, NULL, &parts, NULL, NULL, NULL, &cut, g->answer);
     (void)setstate(hosts);
     (void)pthread_mutex_unlock(&lock);
     if (code == METIS_ERROR_MEMORY)
