@@ -175,9 +175,12 @@ static void tables_match_sums_point_by_point(void **unused)
                         .degree = degrees[i / 2 / GRID_KINDS],
                         .seed = i};
         const size_t points = c.degree + 2 + i % 3;
-        assert_ok(which == INSIDE   ? grid_inside(2, points, &c.grid)
-                  : which == CLOSED ? grid_closed(2, points, &c.grid)
-                                    : grid_on_side(2, points, which, &c.grid));
+        if (which == INSIDE)
+            assert_ok(grid_inside(2, points, &c.grid));
+        else if (which == CLOSED)
+            assert_ok(grid_closed(2, points, &c.grid));
+        else
+            assert_ok(grid_on_side(2, points, which, &c.grid));
         assert_ok(basis_table_init(c.kind, c.degree, &c.grid, &c.table));
         check_vectors(&c);
         check_matrix(&c, ALL_PAIRS, false);
