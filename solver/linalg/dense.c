@@ -1,35 +1,70 @@
 #include "linalg/dense.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
 #include "base/vector.h"
 
-/* Removes from `v` its parts along the first `count` columns: modified Gram-Schmidt. */
-static void orthogonalise(const least_squares *problem, size_t count, double *v, double *parts)
+enum { PANEL = 12, WIDEST_UNBLOCKED = 48 }; /* columns; the second covers every fit in the plane */
+
+/* Removes from `v` its parts along some columns: modified Gram-Schmidt. */
+static void orthogonalise(const least_squares *problem, size_t first, size_t end, double *v,
+                          double *parts)
 {
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = first; i < end; i++) {
         const double *column = problem->q + i * problem->rows;
         parts[i] = vector_dot(1, problem->rows, column, v);
         vector_combine(1, problem->rows, -parts[i], column, 1, v);
     }
 }
 
+/* The same for all the columns after a panel Q. Taking its columns in turn removes the parts
+ * inverse(I + L) Q' v, where L is the strict lower triangle of Q' Q (Bjorck, "Numerics of
+ * Gram-Schmidt orthogonalization"). */
+static void orthogonalise_rest(const least_squares *problem, size_t first, size_t end)
+{
+    const int rows = (int)problem->rows, columns = (int)problem->columns;
+    const int width = (int)(end - first), rest = (int)(problem->columns - end);
+    const double *panel = problem->q + first * problem->rows;
+    double *others = problem->q + end * problem->rows;
+    double *parts = problem->r + end * problem->columns + first;
+    double overlaps[PANEL * PANEL];
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, width, width, rows, 1, panel, rows, panel,
+                rows, 0, overlaps, PANEL);
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, width, rest, rows, 1, panel, rows, others,
+                rows, 0, parts, columns);
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, width, rest, 1,
+                overlaps, PANEL, parts, columns);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, rest, width, -1, panel, rows,
+                parts, columns, 1, others, rows);
+}
+
 void least_squares_factor(const least_squares *problem, double cutoff)
 {
-    for (size_t j = 0; j < problem->columns; j++) {
-        double *column = problem->q + j * problem->rows, *parts = problem->r + j * problem->columns;
-        const double before = sqrt(vector_dot(1, problem->rows, column, column));
-        orthogonalise(problem, j, column, parts);
-        const double after = sqrt(vector_dot(1, problem->rows, column, column));
-        parts[j] = after > cutoff * before ? after : 0;
-        vector_combine(1, problem->rows, parts[j] > 0 ? 1 / after : 0, column, 0, column);
+    const size_t rows = problem->rows, columns = problem->columns;
+    const size_t width = columns > WIDEST_UNBLOCKED ? PANEL : columns;
+    for (size_t j = 0; j < columns; j++) { /* the diagonal holds each column's first length */
+        const double *column = problem->q + j * rows;
+        problem->r[j * columns + j] = sqrt(vector_dot(1, rows, column, column));
+    }
+    for (size_t first = 0; first < columns; first += width) {
+        const size_t end = smaller(first + width, columns);
+        for (size_t j = first; j < end; j++) {
+            double *column = problem->q + j * rows, *parts = problem->r + j * columns;
+            orthogonalise(problem, first, j, column, parts);
+            const double after = sqrt(vector_dot(1, rows, column, column));
+            parts[j] = after > cutoff * parts[j] ? after : 0;
+            vector_combine(1, rows, parts[j] > 0 ? 1 / after : 0, column, 0, column);
+        }
+        if (end < columns && rows > 0)
+            orthogonalise_rest(problem, first, end);
     }
 }
 
 void least_squares_solve(const least_squares *problem, double *data, double *coefficients)
 {
-    orthogonalise(problem, problem->columns, data, coefficients);
+    orthogonalise(problem, 0, problem->columns, data, coefficients);
     for (size_t j = problem->columns; j-- > 0;) {
         const double *parts = problem->r + j * problem->columns;
         coefficients[j] = parts[j] > 0 ? coefficients[j] / parts[j] : 0;
