@@ -68,6 +68,9 @@ double elements_cost(const request *r)
         return LAST_RESORT;
     const bool unfitted = has_unfitted_jump(scalar_equation(r->model)->line->residual) ||
                           (r->model->dimension == 3 && !solid_follows_jumps(r));
-    const double point_work = takes_many_steps(r) ? STEPPING_WORK * POINT_WORK : POINT_WORK;
+    /* A wave fills a solid with fine tetrahedra, whose factors are dear beside a grid's steps. */
+    const bool is_solid_wave = r->model->dimension == 3 && model_time_order(r->model) == 2;
+    const double point_work =
+        takes_many_steps(r) || is_solid_wave ? STEPPING_WORK * POINT_WORK : POINT_WORK;
     return predicted_work(r, unfitted ? UNFITTED_ORDER : EFFECTIVE_ORDER, point_work);
 }
