@@ -20,7 +20,7 @@ def run(ranks, case):
 
 print("| Solve | One | Two ranks | Ratio | Memory of one | Of each rank | Share | Difference |")
 print("|---|---|---|---|---|---|---|---|")
-for name in ["rexi", "sdc", "adi"]:
+for name in ["rexi", "sdc", "adi", "elements"]:
     one, two = map(min, zip(*[(run(1, name), run(2, name)) for _ in range(2)]))
     print(f"| `{name}` | {one[0]:.1f} s | {two[0]:.1f} s | {one[0] / two[0]:.2f} | {one[1]:.0f} MB | {two[1]:.0f} MB "
           f"| {two[1] / one[1]:.0%} | {abs(one[2] - two[2]):.0e} |", flush=True)

@@ -66,6 +66,16 @@ assert "gaussian" in finish(start(2, "-e", """problem p(u) on rectangle(0..1, 0.
     dtt(u) = lap(u); u = 0 on boundary; u = sin(pi*x) * sin(pi*y) at t = 0; dt(u) = 0 at t = 0 }
     print(solve(p, until = 1, space = patches(elements = 2, points = 10), time = rexi()).method)"""))[1]
 
+assert agrees("""import mechanics
+    problem p(u, v, w) on extrude(disk([0, 0], 1), 0..2) {
+        let stress = solid_stress([u, v, w], 1, 0.3)
+        div(stress) = [0, 0, 1]; [u, v, w] = 0 at z = 0; dot(normal, stress) = [0, 0, 0] elsewhere
+    }
+    let [u, v, w] = solve(p, tol = 0.05)
+    print(w(0, 0, 2), u(0.5, 0, 1), w.points)
+    problem q(c) on box(0..1, 0..1, 0..2) { unknown k; -lap(c) = k * c; c = 0 on boundary }
+    print(eigen(q, count = 1, tol = 1e-2, space = elements())[0][0])""")[0] == 0
+
 # Faults that only the last rank meets, or only the first.
 DISK = "problem p(u) on disk([0, 0], 1) { dt(u) = lap(u) + %s; u = 0 on boundary; u = 0 at t = 0 }\n"
 MARCH = "solve(p, until = 1, space = gram(h = 0.1), time = adi(step = 0.01))"

@@ -119,3 +119,16 @@ assert {"a", "b", "c"} <= set(words("l.svg"))
 places = [text.get("transform") for text in xml.etree.ElementTree.parse("m.svg").iter() if text.text == "y"]
 assert len(set(places)) == 3
 refused(DRUM + 'plot(modes, "m.png", labels = ["a"])', "one string for each map")
+
+# From the x axis a brick shows its side of 2 by 1, where u = y rises to the right.
+BRICK = "problem p(u) on box(0..4, 0..2, 0..1) { lap(u) = 0; u = y on boundary }; let u = solve(p, space = %s)\n"
+for space in ["elements()", "legendre(1, 4)"]:
+    run(BRICK % space + 'plot(u, "s.png", view = [0, 0]); plot(u.mesh, "m.svg", view = [30, 20]); plot(u, view = [30, 20])')
+    colours, tinted = left_of_the_bar("s.png")
+    rows, columns = np.flatnonzero(tinted.any(axis=1)), np.flatnonzero(tinted.any(axis=0))
+    greens = colours[rows[len(rows) // 2], columns[5:-5], 1]
+    assert abs(len(columns) / len(rows) - 2) < 0.02 and greens[-1] > 10 * greens[0] and np.diff(greens).min() > -2
+    assert {"x", "y", "z"} <= set(words("m.svg"))
+for code, cause in [("plot(u, view = 3)", "azimuth"), ("plot(u, view = [0, 0], slice = x == 1)", "not both"),
+                    ("plot(sin(x), view = [0, 0])", "in 3D")]:
+    refused(BRICK % "legendre(1, 4)" + code, cause)

@@ -7,6 +7,7 @@
 #define WAVE "dtt(u) = lap(u); u = 0 on boundary; u = 0 at t = 0; dt(u) = x * (1 - x) at t = 0"
 #define DISK "disk([0, 0], 1)"
 #define SQUARE "rectangle(0..1, 0..1)"
+#define CUBE "box(0..1, 0..1, 0..1)"
 #define LINE "interval(0..1)"
 #define WEDGE "polygon([[0, 0], [1, 0], [0, 1]])"
 #define DART "polygon([[0, 0], [2, 0], [0.8, 0.8], [0, 2]])"
@@ -91,6 +92,8 @@ static const char *const scripts[] = {
     PROBLEM("rectangle(0..1, 0..1)", MODES) "eigen(p, count = 1, space = legendre(1, 4))",
     PROBLEM("interval(0..1)", MODES) "eigen(p, count = 1, tol = 0.1, space = gram(h = 0.05))",
     PROBLEM(DART, "lap(u) = 1; u = 0 on boundary") "solve(p, space = elements(), tol = 3e-2)",
+    PROBLEM(CUBE, "lap(u) = 1; u = 0 on boundary") "solve(p, space = legendre(1, 4))",
+    PROBLEM(CUBE, "lap(u) = 1; u = 0 on boundary") "plot(solve(p, " COARSE "), view = [30, 20])",
     PROBLEM(DISK, "lap(u) + dx(u) = u^3; dn(u) = 1 - u on boundary") "solve(p, " COARSE
                                                                      ", tol = 1e-2)",
     PROBLEM(WEDGE, HEAT) "solve(p, until = 0.1, " COARSE ", tol = 1e-2)",
