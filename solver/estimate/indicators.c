@@ -5,6 +5,7 @@
 
 #include "base/vector.h"
 #include "estimate/jumps.h"
+#include "geometry/solid/grading.h"
 
 /* Limits on the decay that is assumed beyond the last shell. A faster one seldom lasts, and a
  * slower one away from a corner is most often a neighbour's error, seen along their edge. */
@@ -202,11 +203,38 @@ static double mean_along(const reference *ref, const double *values, size_t edge
     return vector_largest(2, sums) / total;
 }
 
+/* How much the values change from an edge to the other two corners. In a thin layer each of those
+ * is beside one of the edge's ends. */
+static double change_across(const reference *ref, const double *modes, size_t edge)
+{
+    const basis_table *table = &ref->tables[BASIS_MODES][GRID_CLOSED];
+    const size_t n = table->layered.layers, corners[] = {0, (n - 1) * n, n - 1, table->points - 1};
+    double values[MAX_GRID_POINTS], change = 0;
+    table_values(table, modes, (double *const[SLOTS]){values});
+    const double first = values[corners[edge_end(edge, 0)]],
+                 last = values[corners[edge_end(edge, 1)]];
+    for (size_t k = 0; k < MAX_CORNERS; k++)
+        change =
+            fmax(change, fmin(fabs(values[corners[k]] - first), fabs(values[corners[k]] - last)));
+    return change;
+}
+
+static bool is_layer_at(const mesh *m, const element *e, corner *corners, size_t edge)
+{
+    for (size_t end = 0; end < 2; end++) {
+        const corner *c = element_singularity(m, corners, e, edge_end(edge, end));
+        if (c && c->layers > 0)
+            return is_slender(m, e);
+    }
+    return false;
+}
+
 /* A singular edge shows in the mean of the last shells along it. What only varies along the edge,
  * as it does in a thin layer, has next to none. Every point of such an edge has leaves that hold a
- * stretch of it, so those that only touch it need not count. */
+ * stretch of it, so those that only touch it need not count. In a layer, the singularity cannot
+ * leave more error than the whole change across it. */
 static double beyond_solid_corners(const mesh *m, const element *e, const error_measure *how,
-                                   double decay, const double *tail)
+                                   double decay, const double *modes, const double *tail)
 {
     const reference *ref = how->references->degrees[e->degree];
     double values[MAX_GRID_POINTS], largest = 0;
@@ -219,7 +247,9 @@ static double beyond_solid_corners(const mesh *m, const element *e, const error_
                 table_values(&ref->tables[BASIS_MODES][GRID_CLOSED], tail,
                              (double *const[SLOTS]){values});
             is_summed = true;
-            largest = fmax(largest, allowance * mean_along(ref, values, edge));
+            const bool is_layer = !c->jumps && is_layer_at(m, e, how->corners, edge);
+            const double bound = is_layer ? change_across(ref, modes, edge) : INFINITY;
+            largest = fmax(largest, fmin(allowance * mean_along(ref, values, edge), bound));
         }
     }
     return largest;
@@ -246,7 +276,7 @@ static indicator error_of(const mesh *m, const element *e, const error_measure *
                  tail);
     const double singular = m->dimension == 2
                                 ? beyond_plane_corners(m, e, how->corners, decay, table, tail)
-                                : beyond_solid_corners(m, e, how, decay, tail);
+                                : beyond_solid_corners(m, e, how, decay, modes, tail);
     return (indicator){fmax(smooth, (1 - how->corner_discount) * singular), fmax(smooth, singular),
                        smooth, decay};
 }
