@@ -1,6 +1,7 @@
 """Usage: limits.py FCS [sanitized]    Scripts as people save them, and scripts past every limit."""
 import pathlib
 import resource
+import subprocess
 import sys
 
 from running import FCS, attempt, refused, run
@@ -60,3 +61,16 @@ centre = run("""let corners = []
     problem p(u) on polygon(corners) { lap(u) = 1; dn(u) = -30 * u on boundary }
     print(solve(p, space = gram(h = 0.05))(0, 0))""")
 assert abs(float(centre) + 1 / 4 + 1 / 60) < 1e-7  # as on the disk
+
+# With no room for its factors, a solid is solved by iteration, to the same answer.
+BLOCK = """import mechanics
+    problem p(u, v, w) on box(0..4, 0..2, 0..2) {
+        let stress = solid_stress([u, v, w], 1, 0.3)
+        div(stress) = [0, 0, 1]; [u, v, w] = 0 at x = 0; dot(normal, stress) = [0, 0, 0] elsewhere
+    }
+    print(solve(p, space = elements(h = 0.34, degree = 3, layers = 0))[2](4, 1, 1))"""
+if len(sys.argv) < 3:
+    tight = subprocess.run([FCS, "--threads", "1", "--explain", "-e", BLOCK], capture_output=True, text=True, check=True,
+                           preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (700 << 20, 700 << 20)))
+    assert "conjugate gradients" in tight.stdout + tight.stderr
+    assert abs(float(tight.stdout.split()[-1]) / float(run(BLOCK)) - 1) < 1e-6

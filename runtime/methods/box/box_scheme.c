@@ -119,17 +119,21 @@ double box_expected_order(const request *r)
     const model *m = r->model;
     const double slanted_order = 0.5, singular_order = 3;
     bool singular = walls_disagree(&r->state->formulas, m);
+    bool has_patch = false; /* on a wall, with a rim that no grid line follows */
     for (const linear_form *form = m->forms; form < m->forms + m->problem->line_count; form++) {
         const unsigned uses = form->line->residual->uses;
         if (!is_boundary_line(form->line) && uses & USES_JUMP && uses & USES_SLANT)
             return slanted_order;
+        has_patch |= uses & USES_JUMP && uses & USES_SLANT;
+
         singular |= form->line->where || (form->line->kind == LINE_INITIAL && uses & USES_JUMP &&
                                           (uses & USES_SPACE) == 3);
         for (size_t j = 0; j < form->flux_count; j++)
             singular |=
                 form->fluxes[j]->uses & USES_JUMP && (form->fluxes[j]->uses & USES_SPACE) == 3;
     }
-    return singular && m->dimension == 2 ? singular_order : SPECTRAL_ORDER;
+    const bool is_slow = m->dimension == 3 ? has_patch : singular && m->dimension == 2;
+    return is_slow ? singular_order : SPECTRAL_ORDER;
 }
 
 bool all_axes_periodic(const model *m, refusal *why)

@@ -129,8 +129,13 @@ bool split_plates(pde_system *s, refusal *why)
     for (size_t k = 0; k < m->problem->unknown_count; k++) {
         for (size_t e = 0; e < m->problem->unknown_count && !s->components[k].laplacian; e++) {
             const term *highest = highest_term(m->equations[e], k);
-            if (highest && space_order(highest->of) == 4)
-                REQUIRE(split(s, k, m->equations[e]->line->span, why));
+            if (!highest || space_order(highest->of) != 4)
+                continue;
+            const source_span span = m->equations[e]->line->span;
+            if (m->dimension == 3)
+                return REFUSE(why, span,
+                              "it is of fourth order, and in 3D the most is second order");
+            REQUIRE(split(s, k, span, why));
         }
     }
     for (const pde_component *w = s->components; w < s->components + s->size; w++)

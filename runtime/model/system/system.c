@@ -182,8 +182,8 @@ bool pde_system_read(fcs_state *state, const model *m, double duration, pde_syst
     REQUIRE(add_own_components(out, why) && read_integrands(out));
     if (out->is_classical)
         return read_classical(out, why);
-    return (m->dimension == 3 || split_plates(out, why)) && substitute_definitions(out) &&
-           check_all_orders(out, why) && match_equations(out, why) && match_constants(out, why);
+    return split_plates(out, why) && substitute_definitions(out) && check_all_orders(out, why) &&
+           match_equations(out, why) && match_constants(out, why);
 }
 
 void pde_system_free(pde_system *s)
