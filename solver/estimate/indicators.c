@@ -241,7 +241,9 @@ static double beyond_solid_corners(const mesh *m, const element *e, const error_
     bool is_summed = false;
     for (size_t edge = 0; edge < MAX_EDGES; edge++) {
         const corner *c = singularity_along(m, how->corners, e, edge_corners(edge));
-        const double allowance = c ? allowance_of(c, e->degree, decay) : 0;
+        if (!c)
+            continue;
+        const double allowance = allowance_of(c, e->degree, decay);
         if (allowance > 0) {
             if (!is_summed)
                 table_values(&ref->tables[BASIS_MODES][GRID_CLOSED], tail,
