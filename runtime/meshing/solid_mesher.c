@@ -34,7 +34,8 @@ static solver_status list_planes(const shape *s, const surface_list *surfaces,
                                  break_list planes[MAX_DIMENSION], bool *is_bricks)
 {
     *is_bricks = true;
-    for (const surface *own = surfaces->items; own < surfaces->items + surfaces->count; own++) {
+    for (size_t i = 0; i < surfaces->count; i++) {
+        const surface *own = &surfaces->items[i];
         const size_t axis = xyz_main_axis(own->axis);
         *is_bricks &= own->kind == SURFACE_PLANE && fabs(own->axis.of[axis]) == 1;
         TRY(breaks_add(&planes[axis], own->point.of[axis]));
