@@ -54,8 +54,22 @@ void geometry_of(const mesh *m, const element *e, const collapsed_grid *grid, si
     invert_map(grid, which == GRID_INSIDE, out);
 }
 
+VECTOR_PART double gradient_entry(bool transposes, const element_geometry *g, size_t row,
+                                  size_t column, size_t point)
+{
+    return transposes ? g->gradients[row][column][point] : g->gradients[column][row][point];
+}
+
+VECTOR_PART double row_product(size_t dimension, bool transposes, const element_geometry *g,
+                               size_t row, size_t point, double first, double second, double third)
+{
+    const double sum = first * gradient_entry(transposes, g, row, 0, point) +
+                       second * gradient_entry(transposes, g, row, 1, point);
+    return dimension == 3 ? sum + third * gradient_entry(transposes, g, row, 2, point) : sum;
+}
+
 /* Multiplies the vector at each point by the matrix of gradients, or by its transpose and the
- * weight. The first two arguments are constants, so that the loops over them unroll. */
+ * weight. The first two arguments are constants, so that the loop has no branches. */
 VECTOR_PART void transform(size_t dimension, bool weighs, const element_geometry *restrict g,
                            size_t stride, double *vectors)
 {
@@ -64,14 +78,10 @@ VECTOR_PART void transform(size_t dimension, bool weighs, const element_geometry
         const double weight = weighs ? g->weights[i] : 1;
         const double first = weight * vectors[i], second = weight * vectors[stride + i];
         const double third = dimension == 3 ? weight * vectors[2 * stride + i] : 0;
-#pragma GCC unroll 3
-        for (size_t k = 0; k < dimension; k++) {
-            double sum = first * g->gradients[weighs ? k : 0][weighs ? 0 : k][i] +
-                         second * g->gradients[weighs ? k : 1][weighs ? 1 : k][i];
-            if (dimension == 3)
-                sum += third * g->gradients[weighs ? k : 2][weighs ? 2 : k][i];
-            vectors[k * stride + i] = sum;
-        }
+        vectors[i] = row_product(dimension, weighs, g, 0, i, first, second, third);
+        vectors[stride + i] = row_product(dimension, weighs, g, 1, i, first, second, third);
+        if (dimension == 3)
+            vectors[2 * stride + i] = row_product(dimension, weighs, g, 2, i, first, second, third);
     }
 }
 
