@@ -82,6 +82,14 @@ static void diagnose_triangle(const basis_table *table, size_t degree, const dou
     }
 }
 
+/* The index of a tetrahedron's corner on a closed grid. */
+static size_t point_at_corner(const basis_table *table, size_t k)
+{
+    const size_t n = table->layered.layers;
+    const size_t points[MAX_CORNERS] = {0, (n - 1) * n, n - 1, table->points - 1};
+    return points[k];
+}
+
 /* The index on a closed grid of the ith of its points along an edge. */
 static size_t point_on_edge(size_t n, size_t edge, size_t i)
 {
@@ -128,12 +136,11 @@ static void diagnose_tetrahedron(const reference *ref, const double *modes, indi
     table_values(table, shell, (double *const[SLOTS]){both});
     modes_select(3, degree, modes, degree, degree, shell);
     table_values(table, shell, (double *const[SLOTS]){last});
-    const size_t n = table->layered.layers, corners[] = {0, (n - 1) * n, n - 1, table->points - 1};
     const double peak = sqrt((double)(2 * degree + 3) / 3) * (double)polynomial_count(2, degree);
     const double size = sqrt(vector_dot(1, table->count, shell, shell));
     for (size_t k = 0; size > 0 && k < MAX_CORNERS; k++) {
-        const double own = last[corners[k]], likeness = fabs(own) / (peak * size);
-        const bool alternates = own * (both[corners[k]] - own) < 0;
+        const double own = last[point_at_corner(table, k)], likeness = fabs(own) / (peak * size);
+        const bool alternates = own * (both[point_at_corner(table, k)] - own) < 0;
         out->at_corner[k] = alternates ? 0 : likeness;
         out->along_side[k] = alternates ? likeness : 0;
     }
@@ -208,14 +215,13 @@ static double mean_along(const reference *ref, const double *values, size_t edge
 static double change_across(const reference *ref, const double *modes, size_t edge)
 {
     const basis_table *table = &ref->tables[BASIS_MODES][GRID_CLOSED];
-    const size_t n = table->layered.layers, corners[] = {0, (n - 1) * n, n - 1, table->points - 1};
     double values[MAX_GRID_POINTS], change = 0;
     table_values(table, modes, (double *const[SLOTS]){values});
-    const double first = values[corners[edge_end(edge, 0)]],
-                 last = values[corners[edge_end(edge, 1)]];
+    const double first = values[point_at_corner(table, edge_end(edge, 0))],
+                 last = values[point_at_corner(table, edge_end(edge, 1))];
     for (size_t k = 0; k < MAX_CORNERS; k++)
-        change =
-            fmax(change, fmin(fabs(values[corners[k]] - first), fabs(values[corners[k]] - last)));
+        change = fmax(change, fmin(fabs(values[point_at_corner(table, k)] - first),
+                                   fabs(values[point_at_corner(table, k)] - last)));
     return change;
 }
 
